@@ -1,0 +1,3 @@
+using System.CommandLine;
+
+return new RootCommand("Worldvolume HMC for lattice theories with a sign problem.").Parse(args).Invoke();

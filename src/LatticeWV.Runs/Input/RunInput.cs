@@ -1,0 +1,42 @@
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Runs.Input;
+
+/// <summary>An input file, read and checked.</summary>
+/// <param name="ModelKeys">The [model] table as canonical TOML text for each key, so that equal models have equal entries.</param>
+/// <param name="Grid">parallel.grid: workers per direction within one chain.</param>
+internal sealed record RunInput(Model Model, IReadOnlyDictionary<string, string> ModelKeys, SamplerSettings Sampler, RunSettings Run, int[]? Grid);
+
+/// <summary>The [run] table.</summary>
+internal sealed record RunSettings
+{
+    /// <summary>The number of trajectories when neither they nor a wall time are given.</summary>
+    public const int DefaultTrajectories = 2000;
+
+    /// <summary>Per chain, after warm-up.</summary>
+    public long? Trajectories { get; init; }
+
+    /// <summary>Trajectories per chain on the deformed surface.</summary>
+    public int? Warmup { get; init; }
+
+    /// <summary>For one invocation, warm-up included.</summary>
+    public TimeSpan? WallTime { get; init; }
+
+    public int? Chains { get; init; }
+
+    public ulong Seed { get; init; } = 1;
+
+    public int MeasureEvery { get; init; } = 1;
+
+    /// <summary>0 saves no configurations.</summary>
+    public int SaveEvery { get; init; }
+
+    public TimeSpan CheckpointEvery { get; init; } = TimeSpan.FromMinutes(5);
+
+    /// <summary>The full path of a saved configuration that every chain starts from.</summary>
+    public string? StartFrom { get; init; }
+
+    /// <summary>Whether the two-point function has columns in measurements.csv. Left out: up to 32 time slices.</summary>
+    public bool? CorrelatorInCsv { get; init; }
+}

@@ -1,0 +1,65 @@
+using System.Runtime.CompilerServices;
+
+namespace LatticeWV.Lattices;
+
+/// <summary>The function f that a <see cref="Stage"/> applies to its input v. H is the Hessian of S at the background.</summary>
+internal enum StageKind
+{
+    /// <summary>conj ∂S(v): the flow of z.</summary>
+    Gradient,
+
+    /// <summary>conj(H v): the flow of a tangent vector.</summary>
+    Hessian,
+
+    /// <summary>About (Re H − i damping Im H) v, for preconditioning.</summary>
+    DampedHessian,
+}
+
+/// <summary>
+/// One sweep over the lattice, fused with the sum it feeds: Output = Scale f(Input) + Σ Weights[j] Terms[j].
+/// The output may be one of the terms, but not the input.
+/// </summary>
+internal sealed class Stage
+{
+    public const int MaxTerms = 6;
+
+    private InlineArray6<Field> _terms;
+    private InlineArray6<double> _weights;
+    private int _count;
+
+    public Stage(Lattice lattice)
+    {
+        using Field placeholder = lattice.Borrow();
+        Input = Background = Output = placeholder;
+    }
+
+    public StageKind Kind { get; private set; }
+
+    public Field Input { get; private set; }
+
+    public Field Background { get; private set; }
+
+    public Field Output { get; private set; }
+
+    public double Scale { get; private set; }
+
+    public double Damping { get; set; }
+
+    public ReadOnlySpan<Field> Terms => _terms[.._count];
+
+    public ReadOnlySpan<double> Weights => _weights[.._count];
+
+    /// <summary>Starts the stage anew, with no terms.</summary>
+    public Stage Set(Field output, double scale, StageKind kind, Field input, Field background)
+    {
+        (Output, Scale, Kind, Input, Background, _count) = (output, scale, kind, input, background, 0);
+        return this;
+    }
+
+    public Stage Plus(double weight, Field term)
+    {
+        _weights[_count] = weight;
+        _terms[_count++] = term;
+        return this;
+    }
+}

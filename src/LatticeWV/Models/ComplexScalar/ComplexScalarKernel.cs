@@ -1,0 +1,173 @@
+using System.Runtime.CompilerServices;
+using LatticeWV.Lattices;
+
+namespace LatticeWV.Models.ComplexScalar;
+
+/// <summary>Sums over the lattice of |φ|², |φ|⁴, φ̄_n φ_{n+0}, φ̄_{n+0} φ_n and the spatial links.</summary>
+internal readonly record struct SiteSums(Complex Phi2, Complex Phi4, Complex Forward, Complex Backward, Complex Spatial);
+
+/// <summary>
+/// The SIMD site loops of the complex scalar. With the free part
+/// (K v)_n = 2(2d + m²) v_n − 2 cosh μ (v_{n+0} + v_{n−0}) + 2 sinh μ σ₂ (v_{n+0} − v_{n−0}) − 2 Σ_k (v_{n+k} + v_{n−k}),
+/// the gradient is K z + 4λ (z·z) z, and H v = K v + 4λ (z·z) v + 8λ (z·v) z.
+/// </summary>
+internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Lattice lattice) : IStencilKernel
+{
+    private readonly Stencil _stencil = lattice.Stencil ?? throw new ArgumentException("The lattice has no stencil.", nameof(lattice));
+    private readonly int _legs = 2 * model.Extents.Count;
+    private readonly double _diagonal = 2 * (2 * model.Extents.Count + model.Mass * model.Mass);
+    private readonly double _cosh = 2 * Math.Cosh(model.Mu);
+    private readonly double _sinh = 2 * Math.Sinh(model.Mu);
+    private readonly double _quartic = 4 * model.Lambda;
+
+    private interface IKind
+    {
+        static abstract StageKind Value { get; }
+    }
+
+    public void Run(ReadOnlySpan<Stage> stages) => _stencil.Run(this, stages);
+
+    public void Sweep(Stage stage, int start, int end)
+    {
+        switch (stage.Kind)
+        {
+            case StageKind.Gradient:
+                Sweep<Gradient>(stage, start, end);
+                break;
+            case StageKind.Hessian:
+                Sweep<Hessian>(stage, start, end);
+                break;
+            default:
+                Sweep<DampedHessian>(stage, start, end);
+                break;
+        }
+    }
+
+    public SiteSums Sums(Field field)
+    {
+        _stencil.FillHalo(field);
+        var z = (Doublet*)field.Data;
+        ComplexLanes phi2 = default, phi4 = default, even = default, odd = default, spatial = default;
+        for (int block = 0; block < lattice.Layout.Blocks; block++)
+        {
+            ReadOnlySpan<int> legs = _stencil.Neighbours.AsSpan(block * _legs, _legs);
+            Doublet here = z[block], later = Neighbour(z, legs[0], 1);
+            ComplexLanes square = here.Dot(here);
+            phi2 += square;
+            phi4 += square * square;
+            even += here.Dot(later);
+            odd += here.R * later.I - here.I * later.R;
+            for (int leg = 2; leg < legs.Length; leg += 2)
+            {
+                spatial += here.Dot(Neighbour(z, legs[leg], 1));
+            }
+        }
+
+        Complex current = Complex.ImaginaryOne * odd.Total;
+        Span<Complex> sums = [phi2.Total, phi4.Total, even.Total + current, even.Total - current, 2 * spatial.Total];
+        lattice.Communicator.Sum(sums);
+        return new SiteSums(sums[0], sums[1], sums[2], sums[3], sums[4]);
+    }
+
+    /// <summary>The largest (Re z)² of any site. Collective.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double LargestSquare(Field field)
+    {
+        var z = (Doublet*)field.Data;
+        Vector<double> largest = default;
+        for (int block = 0, blocks = lattice.Layout.Blocks; block < blocks; block++)
+        {
+            largest = Vector.MaxNative(largest, z[block].R.Re * z[block].R.Re + z[block].I.Re * z[block].I.Re);
+        }
+
+        double result = 0;
+        for (int lane = 0; lane < SiteLayout.Lanes; lane++)
+        {
+            result = double.MaxNumber(result, largest[lane]);
+        }
+
+        return lattice.Communicator.Max(result);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sweep<TKind>(Stage stage, int start, int end)
+        where TKind : struct, IKind
+    {
+        bool damped = TKind.Value == StageKind.DampedHessian;
+        double sinh = damped ? -stage.Damping * _sinh : _sinh;
+        Vector<double> diagonal = new(_diagonal), cosh = new(-_cosh), later = new(sinh), earlier = new(-sinh), spatial = new(-2.0);
+        Vector<double> quartic = new(_quartic), twiceQuartic = new(2 * _quartic), damping = new(-stage.Damping);
+        Vector<double> scaleRe = new(stage.Scale), scaleIm = new(damped ? stage.Scale : -stage.Scale);
+        Doublet* input = (Doublet*)stage.Input.Data, background = (Doublet*)stage.Background.Data, output = (Doublet*)stage.Output.Data;
+
+        Term* terms = stackalloc Term[Stage.MaxTerms];
+        Term* termsEnd = terms + stage.Terms.Length;
+        for (int j = 0; j < stage.Terms.Length; j++)
+        {
+            terms[j] = new Term((Doublet*)stage.Terms[j].Data, stage.Weights[j]);
+        }
+
+        nint legCount = _legs;
+        fixed (int* table = _stencil.Neighbours)
+        {
+            int* legs = table + start * legCount;
+            for (nint block = start; block < end; block++, legs += legCount)
+            {
+                Doublet v = input[block], z = TKind.Value == StageKind.Gradient ? v : background[block];
+                if (damped)
+                {
+                    z = new Doublet(new(z.R.Re, damping * z.R.Im), new(z.I.Re, damping * z.I.Im));
+                }
+
+                ComplexLanes square = z.Dot(z);
+                square = new ComplexLanes(Simd.AddProduct(diagonal, quartic, square.Re), quartic * square.Im);
+                Doublet sum = new(square * v.R, square * v.I);
+                if (TKind.Value != StageKind.Gradient)
+                {
+                    sum = sum.Plus(twiceQuartic * z.Dot(v), z);
+                }
+
+                Doublet next = Neighbour(input, legs[0], 1);
+                sum = sum.Plus(cosh, next).PlusSigma2(later, next);
+                next = Neighbour(input, legs[1], -1);
+                sum = sum.Plus(cosh, next).PlusSigma2(earlier, next);
+                for (nint leg = 2; leg < legCount; leg += 2)
+                {
+                    sum = sum.Plus(spatial, Neighbour(input, legs[leg], 1) + Neighbour(input, legs[leg + 1], -1));
+                }
+
+                sum = sum.Scale(scaleRe, scaleIm);
+                for (Term* term = terms; term < termsEnd; term++)
+                {
+                    sum = sum.Plus(new Vector<double>(term->Weight), term->Values[block]);
+                }
+
+                output[block] = sum;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Doublet Neighbour(Doublet* field, int entry, int step) => entry >= 0 ? field[entry] : field[~entry].Rotate(step);
+
+    private readonly struct Term(Doublet* values, double weight)
+    {
+        public readonly Doublet* Values = values;
+        public readonly double Weight = weight;
+    }
+
+    private readonly struct Gradient : IKind
+    {
+        public static StageKind Value => StageKind.Gradient;
+    }
+
+    private readonly struct Hessian : IKind
+    {
+        public static StageKind Value => StageKind.Hessian;
+    }
+
+    private readonly struct DampedHessian : IKind
+    {
+        public static StageKind Value => StageKind.DampedHessian;
+    }
+}

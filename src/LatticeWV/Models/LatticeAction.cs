@@ -1,0 +1,44 @@
+using LatticeWV.Lattices;
+
+namespace LatticeWV.Models;
+
+/// <summary>
+/// A model at work on one worker's part of the lattice. Every method is collective and allocates nothing once warm.
+/// At a singularity the results are NaN or infinite: nothing throws.
+/// </summary>
+internal abstract class LatticeAction(Lattice lattice)
+{
+    private readonly Stage _single = new(lattice);
+
+    public Lattice Lattice => lattice;
+
+    /// <summary>The stages run so far: the unit in which work is counted.</summary>
+    public long Sweeps { get; protected set; }
+
+    /// <summary>S(z). Its imaginary part matters modulo 2π only.</summary>
+    public abstract Complex Value(Field z);
+
+    /// <summary>The model's observables at z, in their order.</summary>
+    public abstract void Observe(Field z, Span<Complex> values);
+
+    /// <summary>
+    /// About the lowest and highest eigenvalue of Re H(z), erring outwards. A model that returns null goes without
+    /// preconditioning and never meets <see cref="StageKind.DampedHessian"/>.
+    /// </summary>
+    public virtual (double Low, double High)? Spectrum(Field z) => null;
+
+    /// <summary>Runs the stages in order.</summary>
+    public void Run(ReadOnlySpan<Stage> stages)
+    {
+        Sweeps += stages.Length;
+        Sweep(stages);
+    }
+
+    /// <summary>ξ = conj ∂S(z).</summary>
+    public void FlowVector(Field z, Field xi) => Run([_single.Set(xi, 1, StageKind.Gradient, z, z)]);
+
+    /// <summary>result = conj(H(z) v).</summary>
+    public void ConjugateHessianTimes(Field z, Field v, Field result) => Run([_single.Set(result, 1, StageKind.Hessian, v, z)]);
+
+    protected abstract void Sweep(ReadOnlySpan<Stage> stages);
+}

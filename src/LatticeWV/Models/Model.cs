@@ -1,0 +1,41 @@
+using LatticeWV.Lattices;
+
+namespace LatticeWV.Models;
+
+/// <summary>A holomorphic action S(z) with its observables. Immutable, so one model serves every chain.</summary>
+public abstract class Model
+{
+    private protected Model()
+    {
+    }
+
+    /// <summary>The shape of the lattice, time first.</summary>
+    public abstract IReadOnlyList<int> Extents { get; }
+
+    /// <summary>The real variables at each site. A configuration is ordered [component, extents...].</summary>
+    public virtual int Components => 1;
+
+    /// <summary>What is measured on each configuration.</summary>
+    public abstract IReadOnlyList<Observable> Observables { get; }
+
+    /// <summary>Whether S is finite everywhere, so that no zeros of exp(−S) can cut a flowed surface into pieces.</summary>
+    public virtual bool IsEntire => false;
+
+    /// <summary>Whether S is real on the real surface, which leaves no sign problem and no worldvolume.</summary>
+    public virtual bool IsReal => false;
+
+    /// <summary>Whether S couples nearest neighbours only, so that workers can share the lattice.</summary>
+    internal virtual bool IsLocal => false;
+
+    /// <summary>The paper's N.</summary>
+    internal long Variables => Components * Box.VolumeOf(Extents);
+
+    /// <summary>One worker's part of the lattice. Collective.</summary>
+    internal Lattice CreateLattice(ICommunicator communicator, int[] grid) => new(new Decomposition([.. Extents], grid), Components, communicator, IsLocal);
+
+    /// <summary>The whole lattice, for one worker.</summary>
+    internal Lattice CreateLattice() => CreateLattice(SoloCommunicator.Instance, [.. Extents.Select(_ => 1)]);
+
+    /// <summary>The kernels and work space for one worker.</summary>
+    internal abstract LatticeAction Bind(Lattice lattice);
+}

@@ -1,0 +1,36 @@
+namespace LatticeWV.Sampling;
+
+/// <summary>RATTLE steps tried, and those not taken, by cause. Bounces off a wall are no failures.</summary>
+internal readonly record struct StepCounts(int Tried, int Diverged, int Unconverged, int Irreversible, int Bounced)
+{
+    public int Failed => Diverged + Unconverged + Irreversible;
+
+    public static StepCounts operator +(StepCounts a, StepCounts b) =>
+        new(a.Tried + b.Tried, a.Diverged + b.Diverged, a.Unconverged + b.Unconverged, a.Irreversible + b.Irreversible, a.Bounced + b.Bounced);
+}
+
+/// <summary>
+/// One HMC trajectory. One that is abandoned after a failed step is the identity map: not accepted, with ΔH = 0,
+/// which keeps ⟨exp(−ΔH)⟩ = 1.
+/// </summary>
+/// <param name="Distance">|z′ − z|/√N if accepted, and otherwise 0.</param>
+internal readonly record struct Trajectory(bool Accepted, double DeltaH, double Distance, StepCounts Steps);
+
+/// <summary>Swaps between neighbouring TLT replicas, and journeys from the top of the ladder to its foot and back.</summary>
+internal readonly record struct SwapCounts(int Tried, int Accepted, int RoundTrips);
+
+/// <summary>One step of the Markov chain. For TLT, the flow time and the trajectory are the top replica's.</summary>
+/// <param name="Embedded">The fixed-t trajectory that followed a worldvolume one.</param>
+/// <param name="Sweeps">The work done, as <see cref="Models.LatticeAction.Sweeps"/> counts it.</param>
+internal readonly record struct Update(double FlowTime, Trajectory Trajectory, Trajectory? Embedded, SwapCounts Swaps, long Sweeps);
+
+/// <summary>What is measured on one configuration.</summary>
+/// <param name="Weight">The paper's F.</param>
+/// <param name="FlowError">DOPRI5(4)'s estimate of the relative error of z.</param>
+/// <param name="PhaseError">A one-sample estimate of the error of a probed arg det E, whose rms over rows is the error; 0 if dense.</param>
+/// <param name="SpectralAngle">The largest |arg| of an eigenvalue that probing saw. The logarithm's cut is at π.</param>
+internal sealed record Measurement(Complex Weight, Complex Action, Complex[] Observables, double FlowError, double PhaseError, double SpectralAngle);
+
+/// <summary>One line of a chain's history after warm-up, numbered from 1.</summary>
+/// <param name="Seconds">The time of the update without the measurement.</param>
+internal sealed record Row(long Number, Update Update, double Seconds, Measurement? Measurement);
