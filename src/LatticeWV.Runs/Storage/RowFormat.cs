@@ -1,0 +1,132 @@
+using LatticeWV.Models;
+using LatticeWV.Runs.Input;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Runs.Storage;
+
+/// <summary>
+/// A <see cref="Row"/> as a line of measurements.csv and, if the two-point function is kept apart, one of correlator.csv.
+/// Numbers are the shortest text that reads back to the same bits.
+/// </summary>
+internal sealed class RowFormat
+{
+    private const int MostSlicesInline = 32;
+
+    private static readonly string[] MotionColumns = ["distance", "steps", "steps_diverged", "steps_unconverged", "steps_irreversible", "steps_bounced"];
+
+    private readonly int[] _inline;
+    private readonly int[] _apart;
+
+    public RowFormat(IReadOnlyList<Observable> observables, bool correlatorInline)
+    {
+        ILookup<bool, int> isInline = Enumerable.Range(0, observables.Count).ToLookup(i => correlatorInline || observables[i].Separation is null);
+        (_inline, _apart) = ([.. isInline[true]], [.. isInline[false]]);
+        Header = string.Join(',', (string[])
+        [
+            "trajectory", "flow_time", "accepted", "delta_h", "seconds", "weight_re", "weight_im", "action_re", "action_im",
+            .. Columns(_inline), "flow_error", "phase_error", "spectral_angle", .. MotionColumns,
+            "embedded_accepted", "embedded_delta_h", .. MotionColumns.Select(name => "embedded_" + name),
+            "swaps", "swaps_accepted", "round_trips", "sweeps",
+        ]);
+        CorrelatorHeader = _apart.Length > 0 ? string.Join(',', Columns(_apart).Prepend("trajectory")) : null;
+
+        IEnumerable<string> Columns(int[] indices) => indices.SelectMany(i => (string[])[observables[i].Name + "_re", observables[i].Name + "_im"]);
+    }
+
+    public string Header { get; }
+
+    /// <summary>Null if there is no correlator.csv.</summary>
+    public string? CorrelatorHeader { get; }
+
+    public static RowFormat Of(RunInput input) => new(input.Model.Observables, CorrelatorInline(input));
+
+    public static bool CorrelatorInline(RunInput input) => input.Run.CorrelatorInCsv ?? input.Model.Extents[0] <= MostSlicesInline;
+
+    public void Write(Row row, CellWriter cells)
+    {
+        (double flowTime, Trajectory main, Trajectory? embedded, SwapCounts swaps, long sweeps) = row.Update;
+        cells.Add(row.Number).Add(flowTime).Add(main.Accepted).Add(main.DeltaH).Add(row.Seconds);
+        if (row.Measurement is { } measured)
+        {
+            WriteObservables(measured, _inline, cells.Add(measured.Weight).Add(measured.Action));
+            cells.Add(measured.FlowError).Add(measured.PhaseError).Add(measured.SpectralAngle);
+        }
+        else
+        {
+            cells.Skip(MeasuredCells);
+        }
+
+        WriteMotion(main, cells);
+        if (embedded is { } second)
+        {
+            WriteMotion(second, cells.Add(second.Accepted).Add(second.DeltaH));
+        }
+        else
+        {
+            cells.Skip(EmbeddedCells);
+        }
+
+        cells.Add(swaps.Tried).Add(swaps.Accepted).Add(swaps.RoundTrips).Add(sweeps);
+    }
+
+    public void WriteCorrelator(long number, Measurement measured, CellWriter cells) => WriteObservables(measured, _apart, cells.Add(number));
+
+    /// <exception cref="FormatException">The line is not a row.</exception>
+    public Row Read(string line)
+    {
+        var cells = new CellReader(line);
+        (long number, double flowTime, bool accepted, double deltaH, double seconds) = (cells.Long(), cells.Real(), cells.Flag(), cells.Real(), cells.Real());
+        Measurement? measured = cells.SkipIfEmpty(MeasuredCells) ? null : new Measurement(
+            cells.Complex(), cells.Complex(), ReadObservables(new Complex[_inline.Length + _apart.Length], _inline, cells), cells.Real(), cells.Real(), cells.Real());
+        Trajectory main = ReadMotion(accepted, deltaH, cells);
+        Trajectory? embedded = cells.SkipIfEmpty(EmbeddedCells) ? null : ReadMotion(cells.Flag(), cells.Real(), cells);
+        var update = new Update(flowTime, main, embedded, new SwapCounts(cells.Int(), cells.Int(), cells.Int()), cells.Long());
+        cells.End();
+        return new Row(number, update, seconds, measured);
+    }
+
+    /// <summary>Fills in the two-point function of a measured row.</summary>
+    /// <exception cref="FormatException">The line is not that row's.</exception>
+    public void ReadCorrelator(string line, long number, Measurement measured)
+    {
+        var cells = new CellReader(line);
+        if (cells.Long() != number)
+        {
+            throw new FormatException($"it should hold trajectory {number}");
+        }
+
+        ReadObservables(measured.Observables, _apart, cells);
+        cells.End();
+    }
+
+    private int MeasuredCells => 2 * (2 + _inline.Length) + 3;
+
+    private static int EmbeddedCells => 2 + MotionColumns.Length;
+
+    private static void WriteObservables(Measurement measured, int[] indices, CellWriter cells)
+    {
+        foreach (int i in indices)
+        {
+            cells.Add(measured.Observables[i]);
+        }
+    }
+
+    private static Complex[] ReadObservables(Complex[] values, int[] indices, CellReader cells)
+    {
+        foreach (int i in indices)
+        {
+            values[i] = cells.Complex();
+        }
+
+        return values;
+    }
+
+    private static void WriteMotion(Trajectory trajectory, CellWriter cells)
+    {
+        StepCounts steps = trajectory.Steps;
+        cells.Add(trajectory.Distance).Add(steps.Tried).Add(steps.Diverged).Add(steps.Unconverged).Add(steps.Irreversible).Add(steps.Bounced);
+    }
+
+    private static Trajectory ReadMotion(bool accepted, double deltaH, CellReader cells) =>
+        new(accepted, deltaH, cells.Real(), new StepCounts(cells.Int(), cells.Int(), cells.Int(), cells.Int(), cells.Int()));
+}

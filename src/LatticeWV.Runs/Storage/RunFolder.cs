@@ -1,0 +1,49 @@
+namespace LatticeWV.Runs.Storage;
+
+/// <summary>Where a run keeps its files. docs/files.md describes them.</summary>
+internal sealed record RunFolder(string Root)
+{
+    public string Input => In("input.toml");
+
+    public string Summary => In("summary.json");
+
+    public string Report => In("report.html");
+
+    /// <summary>An empty file that exists while the run has done all that its input asks.</summary>
+    public string Complete => In("complete");
+
+    /// <summary>Made by the user, to stop the run.</summary>
+    public string Stop => In("stop");
+
+    public string Lock => In(".lock");
+
+    /// <summary>Whether a run has been started here.</summary>
+    public bool Exists => File.Exists(Input) && Directory.Exists(Chain(0).Root);
+
+    public ChainFolder Chain(int index) => new(In($"chain-{index}"));
+
+    private string In(string name) => Path.Combine(Root, name);
+}
+
+/// <summary>Where one chain keeps its files.</summary>
+internal sealed record ChainFolder(string Root)
+{
+    public string Measurements => In("measurements.csv");
+
+    /// <summary>The two-point function, when it is kept out of the measurements.</summary>
+    public string Correlator => In("correlator.csv");
+
+    public string Checkpoint => In("checkpoint.h5");
+
+    public string PreviousCheckpoint => In("checkpoint.previous.h5");
+
+    public string NextCheckpoint => In("checkpoint.next.h5");
+
+    public string Configurations => In("configs");
+
+    public string Lock => In(".lock");
+
+    public string Configuration(long trajectory) => Path.Combine(Configurations, $"{trajectory:D8}.h5");
+
+    private string In(string name) => Path.Combine(Root, name);
+}
