@@ -1,0 +1,39 @@
+using LatticeWV.Models.ComplexScalar;
+using static LatticeWV.Runs.Input.ValueKinds;
+
+namespace LatticeWV.Runs.Input;
+
+/// <summary>The models that come with the program, and their keys.</summary>
+internal static class BuiltInModels
+{
+    private const int LongestExtent = 1 << 20;
+
+    // The random numbers' counter has 44 bits for the variable.
+    private const double MostSites = 1L << 40;
+
+    public static IReadOnlyList<ModelType> All { get; } =
+    [
+        new("complex-scalar", "The complex scalar field at finite density",
+            [Extents("[8, 8]", "time first; 1 to 4 dimensions"), Parameter("mass", "0.1", "m"), Parameter("lambda", "1.0", "the quartic coupling"), Mu("0.8")],
+            a => new ComplexScalarModel((int[])a[0]!, (double)a[1]!, (double)a[2]!, (double)a[3]!))
+        {
+            Problems = a => ComplexScalarModel.Problems(a[0] as int[] ?? [], (double)a[1]!, (double)a[2]!, (double)a[3]!),
+        },
+    ];
+
+    public static string Names => string.Join(", ", All.Select(type => type.Name));
+
+    public static ModelType? Find(string name) => All.FirstOrDefault(type => Spelling.Same(type.Name, name));
+
+    private static Key Parameter(string name, string example, string help) => new("model", name, Real, example, help);
+
+    private static Key Mu(string example) => Parameter("mu", example, "the chemical potential");
+
+    private static Key Extents(string example, string help) => new("model", "extents", ReadExtents, example, help);
+
+    private static object ReadExtents(object value, string folder) => ListOf<int>(Whole<int>(1, LongestExtent))(value, folder) switch
+    {
+        int[] extents when extents.Aggregate(1.0, (sites, extent) => sites * extent) > MostSites => new BadValue("is too large: a lattice can have at most 2^40 sites"),
+        var read => read,
+    };
+}

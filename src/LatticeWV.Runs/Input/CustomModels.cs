@@ -1,0 +1,87 @@
+using System.Reflection;
+using System.Text.Json;
+using LatticeWV.Models;
+using static LatticeWV.Runs.Input.ValueKinds;
+
+namespace LatticeWV.Runs.Input;
+
+/// <summary>Users' models: public classes in an assembly, whose constructor's parameters are the keys of [model].</summary>
+internal static class CustomModels
+{
+    /// <summary>The models of an assembly, or a <see cref="BadValue"/>.</summary>
+    public static object Load(string path)
+    {
+        if (!File.Exists(path))
+        {
+            return new BadValue($"there is no file {path}; build the model first, and give the path of its .dll");
+        }
+
+        try
+        {
+            // The assembly's own references are found beside it, but LatticeWV itself is always this program's.
+            Type[] models = [.. Assembly.LoadFrom(path).GetExportedTypes().Where(type => type.IsSubclassOf(typeof(Model)) && !type.IsAbstract && !type.ContainsGenericParameters)];
+            return models.Length > 0 ? models : new BadValue($"{path} has no public class derived from AutoDiffModel or KernelModel");
+        }
+        catch (BadImageFormatException)
+        {
+            return new BadValue($"{path} is not a .NET assembly; give the .dll that `dotnet build` made");
+        }
+        catch (Exception e) when (e is IOException or TypeLoadException or UnauthorizedAccessException)
+        {
+            return new BadValue($"cannot load {path}: {e.Message.ReplaceLineEndings(" ").Trim()}");
+        }
+    }
+
+    /// <summary>The <see cref="ModelType"/> of that name, or a <see cref="BadValue"/>. A lone model needs no name.</summary>
+    public static object Choose(Type[] models, string? name)
+    {
+        Type[] named = [.. models.Where(type => name is null || Spelling.Same(type.Name, name) || Spelling.Same(type.FullName!, name))];
+        return (models.FirstOrDefault(type => type.FullName == name) ?? (named.Length == 1 ? named[0] : null)) is { } model
+            ? Describe(model)
+            : new BadValue($"must name one of the assembly's models: {string.Join(", ", models.Select(type => type.FullName))}");
+    }
+
+    private static object Describe(Type model)
+    {
+        if (model.GetConstructors() is not [ConstructorInfo constructor])
+        {
+            return new BadValue($"{model.Name} must have exactly one public constructor");
+        }
+
+        ParameterInfo[] parameters = constructor.GetParameters();
+        if (parameters.FirstOrDefault(parameter => KeyOf(parameter.Name!) is "name" or "assembly") is { } reserved)
+        {
+            return new BadValue($"{model.Name} cannot have a parameter called {reserved.Name}, because [model] uses that key itself");
+        }
+
+        if (parameters.FirstOrDefault(parameter => KindOf(parameter.ParameterType) is null) is { } unreadable)
+        {
+            return new BadValue($"{model.Name}'s parameter {unreadable.Name} is a {unreadable.ParameterType.Name}; "
+                + "an input can give a double, int, long, bool, string, enum, or a list of doubles or ints");
+        }
+
+        return new ModelType(
+            model.FullName!,
+            "",
+            [.. parameters.Select(parameter => new Key("model", KeyOf(parameter.Name!), KindOf(parameter.ParameterType)!))],
+            arguments => (Model)constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null))
+        {
+            Defaults = parameters.Where(parameter => parameter.HasDefaultValue).ToDictionary(parameter => KeyOf(parameter.Name!), parameter => parameter.DefaultValue),
+        };
+    }
+
+    private static string KeyOf(string parameter) => JsonNamingPolicy.SnakeCaseLower.ConvertName(parameter);
+
+    private static ValueKind? KindOf(Type type) => type switch
+    {
+        _ when type == typeof(double) => Real,
+        _ when type == typeof(int) => Whole<int>(int.MinValue),
+        _ when type == typeof(long) => Whole<long>(long.MinValue, long.MaxValue),
+        _ when type == typeof(bool) => Flag,
+        _ when type == typeof(string) => Text,
+        _ when type.IsEnum => Choice(type),
+        _ when type.IsAssignableFrom(typeof(double[])) => ListOf<double>(Real),
+        _ when type.IsAssignableFrom(typeof(int[])) => ListOf<int>(Whole<int>(int.MinValue)),
+        _ => Nullable.GetUnderlyingType(type) is { } underlying ? KindOf(underlying) : null,
+    };
+}

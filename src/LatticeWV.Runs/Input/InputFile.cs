@@ -1,0 +1,82 @@
+using System.Text;
+
+namespace LatticeWV.Runs.Input;
+
+/// <summary>Reads and writes inputs. Reading throws one <see cref="BadInputException"/> with a line for each error.</summary>
+internal static class InputFile
+{
+    /// <param name="sets">"section.key=value" overrides the file, and "section.key=" takes a key out.</param>
+    public static RunInput Read(string path, IEnumerable<string>? sets = null) => Parse(InputText.Read(path), path, sets);
+
+    /// <param name="source">The file that errors name, beside which relative paths start.</param>
+    public static RunInput Parse(string text, string source = "input.toml", IEnumerable<string>? sets = null)
+    {
+        var errors = new InputErrors();
+        var file = new Place(source, 0, Path.GetDirectoryName(Path.GetFullPath(source))!);
+        var entries = new Dictionary<string, Entry>();
+        foreach (Entry entry in TomlEntries.FromText(text, file, errors))
+        {
+            if (!entries.TryAdd(entry.Key, entry))
+            {
+                errors.Add(entry.Place, $"{entry.Key}: is given twice, first on line {entries[entry.Key].Place.Line}");
+            }
+        }
+
+        foreach (string set in sets ?? [])
+        {
+            var option = new Place($"--set {set}", 0, Environment.CurrentDirectory);
+            if (set.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, string value])
+            {
+                errors.Add(option, "expected section.key=value, as in --set model.mu=0.8");
+            }
+            else if (value.Length > 0 || !(entries.Remove(key) || SettingKeys.All.Any(known => known.FullName == key)))
+            {
+                entries[key] = new Entry(key, TomlEntries.FromOption(value), option);
+            }
+        }
+
+        return new InputReader(entries, file, errors).Read();
+    }
+
+    /// <summary>Every key that has a value, as "section.key" and canonical TOML. Equal inputs have equal entries.</summary>
+    public static IEnumerable<(string Key, string Value)> Entries(RunInput input)
+    {
+        IEnumerable<(Key Key, object? Value)> settings =
+        [
+            .. SettingKeys.Sampler.Select(key => (key, SettingKeys.PropertyOf(input.Sampler, key).GetValue(input.Sampler))),
+            .. SettingKeys.Run.Select(key => (key, SettingKeys.PropertyOf(input.Run, key).GetValue(input.Run))),
+            (SettingKeys.Grid, input.Grid),
+        ];
+        return input.ModelKeys.Select(pair => ($"model.{pair.Key}", pair.Value))
+            .Concat(settings.Where(setting => setting.Value is not null).Select(setting => (setting.Key.FullName, ValueKinds.Format(setting.Value!))));
+    }
+
+    /// <summary>TOML that reads back as the same input, wherever the file is put.</summary>
+    public static string Write(RunInput input) => string.Join('\n',
+        from entry in Entries(input)
+        let parts = entry.Key.Split('.', 2)
+        group $"{parts[1]} = {entry.Value}\n" by parts[0] into section
+        select $"[{section.Key}]\n{string.Concat(section)}");
+
+    /// <summary>An input that runs as it stands, with every other key in a comment.</summary>
+    public static string Template(ModelType type)
+    {
+        var text = new StringBuilder($"# {type.Summary}. Run it with: latticewv run FILE\n");
+        text.Append("# Only [model] is required. The values in comments are examples, not defaults.\n\n");
+        text.Append("[model]\nname = ").Append(ValueKinds.Format(type.Name)).Append('\n');
+        Append("", type.Parameters);
+        text.Append("\n[run]\n");
+        Append("# ", SettingKeys.Run);
+        text.Append("\n# A setting that is left out is tuned in warm-up; one that is given is obeyed.\n[sampler]\n");
+        Append("# ", SettingKeys.Sampler);
+        if (type.Create([.. type.Parameters.Select(key => key.Kind(TomlEntries.FromOption(key.Example), ""))]).IsLocal)
+        {
+            text.Append("\n[parallel]\n");
+            Append("# ", [SettingKeys.Grid]);
+        }
+
+        return text.ToString();
+
+        void Append(string prefix, IEnumerable<Key> keys) => text.AppendJoin("", keys.Select(key => $"{$"{prefix}{key.Name} = {key.Example}",-31}# {key.Help}\n"));
+    }
+}

@@ -1,0 +1,13 @@
+using LatticeWV.Models;
+
+namespace LatticeWV.Runs.Input;
+
+/// <summary>A kind of model that an input can ask for. Its functions take one argument for each parameter.</summary>
+internal sealed record ModelType(string Name, string Summary, IReadOnlyList<Key> Parameters, Func<object?[], Model> Create)
+{
+    /// <summary>Everything that is wrong with the arguments. Numbers that could not be read come as NaN.</summary>
+    public Func<object?[], IEnumerable<(string Parameter, string Cause)>> Problems { get; init; } = _ => [];
+
+    /// <summary>The values of the parameters that may be left out.</summary>
+    public IReadOnlyDictionary<string, object?> Defaults { get; init; } = new Dictionary<string, object?>();
+}

@@ -1,0 +1,63 @@
+using System.Reflection;
+using LatticeWV.Sampling;
+using static LatticeWV.Runs.Input.ValueKinds;
+
+namespace LatticeWV.Runs.Input;
+
+/// <summary>
+/// The keys outside [model]. Each of [sampler] and [run] stands for the property of the same name in
+/// <see cref="SamplerSettings"/> or <see cref="RunSettings"/>.
+/// </summary>
+internal static class SettingKeys
+{
+    // The random numbers' counter has 40 bits for the trajectory.
+    private const long MostTrajectories = 1L << 38;
+
+    public static Key Grid { get; } = new("parallel", "grid", ListOf<int>(Whole<int>(1, 1 << 20)), "[2, 1]", "workers per direction within one chain");
+
+    public static IReadOnlyList<Key> Sampler { get; } =
+    [
+        new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"", "auto, gt-hmc, wv-hmc, tlt or reweighting"),
+        new("sampler", "flow_time", ListOf<double>(NotNegative), "[0.0, 0.12]", "[T0, T1]; one number for gt-hmc; for tlt also the whole ladder"),
+        new("sampler", "step_size", Positive, "0.02", "of the molecular dynamics"),
+        new("sampler", "steps", Whole<int>(1, 1_000_000), "50", "per trajectory"),
+        new("sampler", "jitter", Number(x => x is >= 0 and < 1, "be at least 0 and less than 1"), "0.3", "the number of steps varies by this fraction"),
+        new("sampler", "embedded", Flag, "true", "a fixed-t trajectory follows each worldvolume one"),
+        new("sampler", "embedded_step_size", Positive, "0.05", "of the fixed-t trajectories"),
+        new("sampler", "embedded_steps", Whole<int>(1, 1_000_000), "20", "per fixed-t trajectory"),
+        new("sampler", "tilt", ListOf<double>(Real), "20.0", "-W'(t): one number, or values at evenly spaced t from T0 to T1"),
+        new("sampler", "c0", NotNegative, "1.0", "height of the wall below T0"),
+        new("sampler", "c1", NotNegative, "1.0", "height of the wall above T1"),
+        new("sampler", "d0", Positive, "0.01", "depth of the wall below T0"),
+        new("sampler", "d1", Positive, "0.01", "depth of the wall above T1"),
+        new("sampler", "bounce", Choice(typeof(Bounce)), "\"reflect\"", "at a wall: reflect or flip"),
+        new("sampler", "window", ListOf<double>(Real), "[0.06, 0.12]", "the flow times that enter wv-hmc's estimates"),
+        new("sampler", "solver", Choice(typeof(Solver)), "\"auto\"", "auto, dense, accelerated, simplified or newton"),
+        new("sampler", "phase", Choice(typeof(PhaseMethod)), "\"auto\"", "of the Jacobian: auto, dense or probing"),
+        new("sampler", "phase_tolerance", Positive, "0.01", "rms error of a probed phase, in radians"),
+        new("sampler", "probe_distance", Whole<int>(0, 1 << 20), "2", "sites that share a probe are more links apart than this"),
+        new("sampler", "flow_tolerance", Tolerance, "1e-6", "relative error of the flowed configuration"),
+        new("sampler", "flow_steps", Whole<int>(1, 100_000), "4", "Runge-Kutta steps in one flow"),
+        new("sampler", "constraint_tolerance", Tolerance, "1e-8", "on the residual |B| of a step"),
+        new("sampler", "reverse_check", Flag, "true", "a step counts only if it can be retraced"),
+        new("sampler", "cache_megabytes", NotNegative, "1024", "per worker, for the stages of a flow"),
+    ];
+
+    public static IReadOnlyList<Key> Run { get; } =
+    [
+        new("run", "trajectories", Whole<long>(1, MostTrajectories), "2000", "per chain, after warm-up"),
+        new("run", "warmup", Whole<int>(0), "200", "trajectories per chain on the deformed surface"),
+        new("run", "wall_time", Time, "\"10m\"", "also \"90s\", \"2h\" or \"1-12:00:00\"; given alone, the run lasts this long"),
+        new("run", "chains", Whole<int>(1, 1 << 20), "2", "independent Markov chains"),
+        new("run", "seed", Whole<ulong>(0, long.MaxValue), "1", "of the random numbers"),
+        new("run", "measure_every", Whole<int>(1), "1", "trajectories between measurements"),
+        new("run", "save_every", Whole<int>(0), "0", "trajectories between saved configurations; 0 saves none"),
+        new("run", "checkpoint_every", Time, "\"5m\"", "time between checkpoints"),
+        new("run", "start_from", FullPath, "\"00000100.h5\"", "a saved configuration to start from"),
+        new("run", "correlator_in_csv", Flag, "true", "the two-point function has columns in measurements.csv"),
+    ];
+
+    public static IReadOnlyList<Key> All { get; } = [.. Sampler, .. Run, Grid];
+
+    public static PropertyInfo PropertyOf(object settings, Key key) => settings.GetType().GetProperties().Single(property => Spelling.Same(property.Name, key.Name));
+}

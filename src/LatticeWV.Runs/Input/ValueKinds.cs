@@ -1,0 +1,108 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+
+namespace LatticeWV.Runs.Input;
+
+/// <summary>Converts an entry's value to what its key needs, or returns a <see cref="BadValue"/>.</summary>
+/// <param name="folder">What a relative path starts from.</param>
+internal delegate object ValueKind(object value, string folder);
+
+/// <summary>The kinds of value that keys take, and the one way in which each is written back.</summary>
+internal static partial class ValueKinds
+{
+    public static readonly BadValue NotUtf8 = new("has characters of a legacy code page: save the file as UTF-8");
+
+    public static ValueKind Real { get; } = Number(_ => true, "");
+
+    public static ValueKind Positive { get; } = Number(x => x > 0, "be greater than 0");
+
+    public static ValueKind NotNegative { get; } = Number(x => x >= 0, "not be negative");
+
+    public static ValueKind Tolerance { get; } = Number(x => x is > 0 and < 1, "lie between 0 and 1");
+
+    public static ValueKind Flag { get; } = (value, _) =>
+        value is bool ? value : bool.TryParse(value as string, out bool flag) ? flag : Expected("be true or false", value);
+
+    public static ValueKind Text { get; } = (value, _) =>
+        value is not string text ? Expected("be text in quotes", value) : text.Contains(InputText.Undecodable) ? NotUtf8 : text;
+
+    public static ValueKind FullPath { get; } = (value, folder) => Text(value, folder) switch
+    {
+        string path when path.Length == 0 || path.Contains('\0') => Expected("be the path of a file", value),
+        string path when path.StartsWith("~/", StringComparison.Ordinal) => Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), path[2..]),
+        string path => Path.GetFullPath(path, folder),
+        var bad => bad,
+    };
+
+    public static ValueKind Time { get; } = (value, _) => value is string text && Duration.Parse(text.Trim()) is { } time
+        ? time
+        : Expected("be a time above zero with its unit, such as \"90s\", \"10m\", \"1.5h\" or \"1-12:00:00\"", value);
+
+    public static ValueKind Number(Func<double, bool> allowed, string rule) => (value, _) => AsNumber(value) switch
+    {
+        null => DecimalComma(value as string ?? "") ?? Expected("be a number", value),
+        { } x when !double.IsFinite(x) => Expected("be a finite number", value),
+        { } x => allowed(x) ? x : Expected(rule, value),
+    };
+
+    /// <summary>Also takes 8.0 and 1e4.</summary>
+    public static ValueKind Whole<T>(long least, long most = int.MaxValue)
+        where T : INumber<T> => (value, _) =>
+    {
+        long? whole = value as long? ?? (AsNumber(value) is { } x && double.IsInteger(x) && Math.Abs(x) <= 1L << 53 ? (long)x : null);
+        return whole switch
+        {
+            null => Expected("be a whole number", value),
+            _ when whole < least => Expected($"be at least {least}", value),
+            _ when whole > most => new BadValue($"is too large: {whole} is more than {most}"),
+            _ => T.CreateChecked(whole.Value),
+        };
+    };
+
+    /// <summary>A lone value counts as a list of one.</summary>
+    public static ValueKind ListOf<T>(ValueKind item) => (value, folder) =>
+    {
+        object[] items = [.. (value as object[] ?? [value]).Select(one => item(one, folder))];
+        return items.OfType<BadValue>().FirstOrDefault() switch
+        {
+            { } bad when value is string => new BadValue($"{bad.Cause} (a list goes in brackets, as in [8, 8])"),
+            { } bad => bad,
+            _ => items.Length == 0 ? new BadValue("must not be an empty list") : items.Cast<T>().ToArray(),
+        };
+    };
+
+    public static ValueKind Choice(Type choices) => (value, _) =>
+        Enum.GetValues(choices).Cast<Enum>().FirstOrDefault(choice => value is string name && Spelling.Same(name, choice.ToString()))
+        ?? (object)Expected($"be one of {string.Join(", ", Enum.GetValues(choices).Cast<Enum>().Select(Format))}", value);
+
+    public static BadValue? DecimalComma(string text) =>
+        CommaNumber().IsMatch(text) ? new BadValue($"{text} has a decimal comma: write {text.Replace(',', '.')}") : null;
+
+    /// <summary>TOML that reads back as the very same value.</summary>
+    public static string Format(object value) => value switch
+    {
+        bool flag => flag ? "true" : "false",
+        double x when !double.IsFinite(x) => double.IsNaN(x) ? "nan" : x > 0 ? "inf" : "-inf",
+        double x => x.ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant() is var digits && digits.AsSpan().ContainsAny('.', 'e') ? digits : $"{digits}.0",
+        string text => $"\"{string.Concat(text.Select(c => c is '"' or '\\' ? $"\\{c}" : char.IsControl(c) ? $"\\u{(int)c:X4}" : $"{c}"))}\"",
+        Enum choice => Format(JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString())),
+        TimeSpan time => Format(Duration.Format(time)),
+        IReadOnlyList<double> and [double only] => Format(only),
+        System.Collections.IEnumerable list => $"[{string.Join(", ", list.Cast<object>().Select(Format))}]",
+        _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
+    };
+
+    private static double? AsNumber(object value) => value switch
+    {
+        long whole => whole,
+        double real => real + 0.0, // −0 is 0.
+        string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double real) => real + 0.0,
+        _ => null,
+    };
+
+    private static BadValue Expected(string rule, object value) => value as BadValue ?? new BadValue($"must {rule}, not {Format(value)}");
+
+    [GeneratedRegex(@"^[+-]?\d+,\d+([eE][+-]?\d+)?$")]
+    private static partial Regex CommaNumber();
+}
