@@ -6,7 +6,26 @@ namespace LatticeWV.Runs.Storage;
 /// <summary>What a run folder holds so far. During warm-up the chains are empty and the input is not tuned yet.</summary>
 /// <param name="Input">The settings as used.</param>
 /// <param name="Chains">The rows of each chain.</param>
-/// <param name="Complete">Whether the run has done all that its input asks.</param>
+/// <param name="Complete">Whether every chain has all the trajectories that the input asks for.</param>
 internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<IReadOnlyList<Row>> Chains, bool Complete)
 {
+    /// <summary>Reads a folder, which a running job may be writing.</summary>
+    /// <exception cref="BadInputException">It holds no run, or a damaged one.</exception>
+    public static RunData Load(string root)
+    {
+        var folder = new RunFolder(root);
+        if (!folder.Exists)
+        {
+            throw new BadInputException(Directory.Exists(root)
+                ? $"{root} is not the output folder of a run: it lacks input.toml or chain-0."
+                : $"There is no folder {root}.");
+        }
+
+        // The reverse of the order in which a run writes them: rows imply tuned settings, and the mark implies all rows.
+        bool complete = File.Exists(folder.Complete);
+        RunInput input = InputFile.Read(folder.Input);
+        var format = RowFormat.Of(input);
+        List<Row>[] chains = [.. Enumerable.Range(0, input.Run.Chains ?? 1).Select(index => RowReader.Read(folder.Chain(index), format))];
+        return new RunData(folder, InputFile.Read(folder.Input), chains, complete);
+    }
 }

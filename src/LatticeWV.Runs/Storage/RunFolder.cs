@@ -9,13 +9,14 @@ internal sealed record RunFolder(string Root)
 
     public string Report => In("report.html");
 
-    /// <summary>An empty file that exists while the run has done all that its input asks.</summary>
+    /// <summary>An empty file that exists while every chain has all the trajectories that the input asks for.</summary>
     public string Complete => In("complete");
 
     /// <summary>Made by the user, to stop the run.</summary>
     public string Stop => In("stop");
 
-    public string Lock => In(".lock");
+    /// <summary>Made by a rank that gets a signal, to stop the teams that did not.</summary>
+    public string Signalled => In(".signalled");
 
     /// <summary>Whether a run has been started here.</summary>
     public bool Exists => File.Exists(Input) && Directory.Exists(Chain(0).Root);
@@ -39,9 +40,9 @@ internal sealed record ChainFolder(string Root)
 
     public string NextCheckpoint => In("checkpoint.next.h5");
 
-    public string Configurations => In("configs");
+    public string DamagedCheckpoint => In("checkpoint.damaged.h5");
 
-    public string Lock => In(".lock");
+    public string Configurations => In("configs");
 
     public string Configuration(long trajectory) => Path.Combine(Configurations, $"{trajectory:D8}.h5");
 
