@@ -1,4 +1,6 @@
 using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Models.Stephanov;
+using LatticeWV.Models.Thirring;
 using static LatticeWV.Runs.Input.ValueKinds;
 
 namespace LatticeWV.Runs.Input;
@@ -18,6 +20,18 @@ internal static class BuiltInModels
             a => new ComplexScalarModel((int[])a[0]!, (double)a[1]!, (double)a[2]!, (double)a[3]!))
         {
             Problems = a => ComplexScalarModel.Problems(a[0] as int[] ?? [], (double)a[1]!, (double)a[2]!, (double)a[3]!),
+        },
+        new("thirring", "The Thirring model in 0+1 dimensions",
+            [Extents("[8]", "the even number of time slices"), Parameter("mass", "1.0", "m"), Parameter("g2", "0.5", "the coupling g squared"), Mu("1.0")],
+            a => new ThirringModel(((int[])a[0]!)[0], (double)a[1]!, (double)a[2]!, (double)a[3]!))
+        {
+            Problems = a => ThirringModel.Problems(a[0] as int[] ?? [], (double)a[1]!, (double)a[2]!, (double)a[3]!),
+        },
+        new("stephanov", "Stephanov's chiral random matrix model",
+            [Extents("[4]", "the size n of the matrix"), Parameter("mass", "0.004", "m"), Mu("0.6")],
+            a => new StephanovModel(((int[])a[0]!)[0], (double)a[1]!, (double)a[2]!))
+        {
+            Problems = a => StephanovModel.Problems(a[0] as int[] ?? [], (double)a[1]!, (double)a[2]!),
         },
     ];
 

@@ -1,0 +1,103 @@
+using LatticeWV.Models.Nonlocal;
+
+namespace LatticeWV.Models.Stephanov;
+
+/// <summary>
+/// With X = x + iy, X† = xᵀ − iyᵀ, A = X − iμ and B = X† − iμ, the determinant is that of M = m² + BA.
+/// Then δ ln det M = tr(P δB) + tr(Q δA), where K = M⁻¹, P = AK and Q = KB.
+/// </summary>
+/// <param name="d">Work space, which one worker's expansions share.</param>
+internal sealed class StephanovExpansion(StephanovModel model, StephanovExpansion.Variations d) : Expansion
+{
+    private readonly int _n = model.Size;
+    private readonly SquareMatrix _a = new(model.Size), _b = new(model.Size), _k = new(model.Size), _p = new(model.Size), _q = new(model.Size);
+    private readonly Complex[] _pivots = new Complex[model.Size];
+    private Complex[] _z = [];
+
+    public override long Bytes => 5 * _a.Bytes;
+
+    public override void MoveTo(Complex[] z)
+    {
+        _z = z;
+        ToMatrices(z, _a, _b);
+        _a.AddToDiagonal(new Complex(0, -model.Mu));
+        _b.AddToDiagonal(new Complex(0, -model.Mu));
+        _k.SetProduct(_b, _a);
+        _k.AddToDiagonal(model.Mass * model.Mass);
+        _k.Invert(_pivots);
+        _p.SetProduct(_a, _k);
+        _q.SetProduct(_k, _b);
+    }
+
+    public override Complex Value()
+    {
+        Complex action = -_n * model.Mu * model.Mu;
+        foreach (Complex variable in _z)
+        {
+            action += _n * variable * variable;
+        }
+
+        foreach (Complex pivot in _pivots)
+        {
+            action -= Complex.Log(pivot);
+        }
+
+        return action;
+    }
+
+    public override void Gradient(Span<Complex> gradient) => ToGradient(_z, _p, _q, gradient);
+
+    // δM = δB A + B δA, δP = (δA − P δM) K and δQ = K (δB − δM Q).
+    public override void HessianTimes(ReadOnlySpan<Complex> v, Span<Complex> product)
+    {
+        ToMatrices(v, d.A, d.B);
+        d.M.SetProduct(d.B, _a);
+        d.M.AddProduct(_b, d.A);
+        d.A.SubtractProduct(_p, d.M);
+        d.B.SubtractProduct(d.M, _q);
+        d.P.SetProduct(d.A, _k);
+        d.Q.SetProduct(_k, d.B);
+        ToGradient(v, d.P, d.Q, product);
+    }
+
+    public override void Observe(Span<Complex> values) =>
+        (values[0], values[1]) = (model.Mu - TimesI(_p.Trace() + _q.Trace()) / (2 * _n), model.Mass * _k.Trace() / _n);
+
+    private static Complex TimesI(Complex z) => new(-z.Imaginary, z.Real);
+
+    // X and X† of the variables (x, y).
+    private void ToMatrices(ReadOnlySpan<Complex> variables, SquareMatrix matrix, SquareMatrix adjoint)
+    {
+        int n = _n;
+        for (int i = 0; i < n; i++)
+        {
+            ReadOnlySpan<Complex> x = variables.Slice(i * n, n), y = variables.Slice((n + i) * n, n);
+            for (int j = 0; j < n; j++)
+            {
+                Complex iy = TimesI(y[j]);
+                (matrix[i, j], adjoint[j, i]) = (x[j] + iy, x[j] - iy);
+            }
+        }
+    }
+
+    // ∂S/∂x = 2nx − (P + Qᵀ) and ∂S/∂y = 2ny + i(P − Qᵀ). Both are linear, so they also give the variation.
+    private void ToGradient(ReadOnlySpan<Complex> variables, SquareMatrix p, SquareMatrix q, Span<Complex> gradient)
+    {
+        int n = _n;
+        double twoN = 2 * n;
+        for (int i = 0; i < n; i++)
+        {
+            ReadOnlySpan<Complex> x = variables.Slice(i * n, n), y = variables.Slice((n + i) * n, n);
+            Span<Complex> byX = gradient.Slice(i * n, n), byY = gradient.Slice((n + i) * n, n);
+            for (int j = 0; j < n; j++)
+            {
+                Complex pij = p[i, j], qji = q[j, i];
+                byX[j] = new Complex(twoN * x[j].Real, twoN * x[j].Imaginary) - (pij + qji);
+                byY[j] = new Complex(twoN * y[j].Real, twoN * y[j].Imaginary) + TimesI(pij - qji);
+            }
+        }
+    }
+
+    /// <summary>δA, δB, δM, δP and δQ.</summary>
+    internal sealed record Variations(SquareMatrix A, SquareMatrix B, SquareMatrix M, SquareMatrix P, SquareMatrix Q);
+}
