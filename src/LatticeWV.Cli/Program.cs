@@ -14,6 +14,7 @@ internal static class Program
         new VersionOption(),
         // Commands, in the order of --help.
         InitCommand.Create(),
+        AnalyzeCommand.Create(),
     }.WithExamples("latticewv init complex-scalar > input.toml", "latticewv run input.toml --output results", "latticewv run --help");
 
     /// <summary>Runs one command line and returns its exit code.</summary>

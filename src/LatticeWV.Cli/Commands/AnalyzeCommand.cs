@@ -1,0 +1,36 @@
+using System.CommandLine;
+using LatticeWV.Analysis;
+using LatticeWV.Runs.Results;
+using LatticeWV.Runs.Storage;
+
+namespace LatticeWV.Cli.Commands;
+
+/// <summary><c>latticewv analyze</c>. It changes nothing in the folder.</summary>
+internal static class AnalyzeCommand
+{
+    public static Command Create()
+    {
+        var folder = new Argument<string>("dir") { Description = "The output folder of a run, which may still be running." };
+        var json = new Option<bool>("--json") { Description = "Print the results as summary.json holds them." };
+        var window = new WindowOption();
+        var strict = new Option<bool>("--strict") { Description = "Exit with code 3 if there is a warning." };
+        var command = new Command("analyze", "Print a run's estimates, with their errors and diagnostics.") { folder, json, window, strict };
+        command.SetAction(parsed =>
+        {
+            Window? chosen = window.Read(parsed);
+            var results = RunResults.Of(RunData.Load(parsed.GetRequiredValue(folder)), chosen);
+            InvocationConfiguration console = parsed.InvocationConfiguration;
+            if (parsed.GetValue(json))
+            {
+                console.Output.Write(SummaryJson.Of(results));
+            }
+            else
+            {
+                ResultsText.Print(results, console.Output, console.Error);
+            }
+
+            return parsed.GetValue(strict) && results.Summary.Verdict != Verdict.Ok ? ExitCode.ProblemFound : ExitCode.Success;
+        });
+        return command.WithExamples("latticewv analyze results", "latticewv analyze results --window 0.1 0.2 --json", "latticewv analyze results --strict");
+    }
+}

@@ -1,0 +1,109 @@
+using LatticeWV.Analysis;
+using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Runs.Execution;
+
+namespace LatticeWV.Runs.Results;
+
+/// <summary>The results in words and tables, for the terminal and for the report. Plain ASCII, which every batch log can show.</summary>
+internal static class ResultsText
+{
+    private const int MostSeparations = 32;
+
+    /// <summary>The results go to <paramref name="output"/>, and the warnings to <paramref name="error"/>.</summary>
+    public static void Print(RunResults results, TextWriter output, TextWriter error)
+    {
+        Summary summary = results.Summary;
+        output.WriteLine(Title(results));
+        output.WriteLine();
+        PrintTable(output, [.. Facts(results).Select(fact => new[] { fact.Name, fact.Value })]);
+        if (summary.Verdict != Verdict.NoEstimates)
+        {
+            int left = summary.Correlator.Count() - MostSeparations;
+            PrintTable(output, Table([.. summary.Scalars, .. summary.Correlator.Take(MostSeparations)]));
+            output.Write(left > 0 ? $"summary.json and `analyze --json` have the other {left} separations.\n\n" : "");
+        }
+
+        output.WriteLine(Conclusion(summary));
+        output.Flush();
+        foreach (Warning warning in summary.Warnings)
+        {
+            error.WriteLine($"\nwarning ({RunResults.Kebab(warning.Problem)}): {warning.Finding}\n  {warning.Consequence}\n  {warning.Remedy}");
+        }
+    }
+
+    /// <summary>The model and its parameters.</summary>
+    public static string Title(RunResults results) => string.Join(", ", results.Run.Input.ModelKeys
+        .Where(key => key.Key != "assembly")
+        .Select(key => key.Key == "name" ? key.Value.Trim('"') : $"{key.Key} = {key.Value}"));
+
+    public static string Conclusion(Summary summary) => summary.Verdict switch
+    {
+        Verdict.NoEstimates => "No estimates yet: the run is too short.",
+        Verdict.Meaningless => "These estimates mean nothing: the average phase is compatible with zero.",
+        Verdict.Warnings => $"Read the {Words.Count(summary.Warnings.Count, "warning")} before using these estimates.",
+        _ => "All diagnostics passed.",
+    };
+
+    /// <summary>How the run went.</summary>
+    public static IEnumerable<(string Name, string Value)> Facts(RunResults results)
+    {
+        Summary summary = results.Summary;
+        yield return ("method", results.Method + results.Run.Input.Sampler.FlowTime switch
+        {
+            [double t] => $" at t = {t:g4}",
+            [double t0, .., double t1] => $" over t in {new Window(t0, t1)}",
+            _ => "",
+        });
+        yield return ("trajectories", $"{summary.Trajectories} in {Words.Count(results.Run.Chains.Count, "chain")}{(results.Run.Complete ? "" : ", not complete")}");
+        if (summary.Verdict == Verdict.NoEstimates)
+        {
+            yield break;
+        }
+
+        yield return ("measurements", $"{summary.History.Ensemble.Count}{(results.Window is { } window ? $" in the window {window}" : "")}"
+            + (double.IsFinite(summary.EffectiveSamples) ? $", worth {summary.EffectiveSamples:F0} independent ones without a phase" : ""));
+        yield return ("acceptance", Describe(summary.Motion));
+        if (summary.Embedded is { } embedded)
+        {
+            yield return ("  at fixed t", Describe(embedded));
+        }
+
+        if (summary.Worldvolume is { } worldvolume)
+        {
+            yield return ("flow time", $"{Words.Count(worldvolume.Crossings.Sum(), "crossing")}, tau_int = {worldvolume.FlowTime.TauInt:F1}");
+        }
+
+        if (summary.Tempering is { } tempering)
+        {
+            yield return ("swaps", $"{tempering.SwapRate:F2} accepted, {Words.Count(tempering.RoundTrips, "round trip")}");
+        }
+
+        if (summary.Accuracy is { FlowError.Value: > 0 } accuracy)
+        {
+            yield return ("rms errors", $"flow {accuracy.FlowError.Value:0.0e0}{(accuracy.PhaseError.Value > 0 ? $", probed phase {accuracy.PhaseError.Value:0.0e0} rad" : "")}");
+        }
+
+        yield return ("average phase", $"{summary.AveragePhase.Re}, imaginary part {summary.AveragePhase.Im}");
+    }
+
+    /// <summary>A header, and a row of cells for each estimate.</summary>
+    public static string[][] Table(IEnumerable<ObservableEstimate> estimates) =>
+    [
+        ["observable", "estimate", "imaginary part", "tau_int"],
+        .. estimates.Select(one => new[] { one.Name, $"{one.Re}", $"{one.Im}", double.IsFinite(one.Re.TauInt) ? $"{one.Re.TauInt:F1}" : "n/a" }),
+    ];
+
+    /// <summary>In columns, with a blank line after.</summary>
+    public static void PrintTable(TextWriter output, string[][] rows)
+    {
+        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
+        foreach (string[] row in rows)
+        {
+            output.WriteLine(string.Join("   ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
+        }
+
+        output.WriteLine();
+    }
+
+    private static string Describe(Motion motion) => $"{motion.Acceptance:F2}, <exp(-dH)> = {motion.Creutz}, {100 * motion.Steps.FailedFraction:0.##}% of steps failed";
+}

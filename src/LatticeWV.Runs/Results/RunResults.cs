@@ -1,0 +1,47 @@
+using System.Text.Json;
+using LatticeWV.Analysis;
+using LatticeWV.Runs.Storage;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Runs.Results;
+
+/// <summary>A run and its analysis, from which the text, summary.json and the report are made.</summary>
+internal sealed record RunResults(RunData Run, Summary Summary)
+{
+    /// <summary>As the input spells it.</summary>
+    public string Method => Kebab(Run.Input.Sampler.Method);
+
+    /// <summary>The length of the shortest chain, which is what run.trajectories asks for.</summary>
+    public int TrajectoriesPerChain => Run.Chains.Min(rows => rows.Count);
+
+    /// <summary>The flow times that enter the estimates, if they are a choice.</summary>
+    public Window? Window => Summary.History.Ensemble.Window is var window && window != Analysis.Window.Everything ? window : null;
+
+    /// <param name="window">In place of the run's own.</param>
+    /// <exception cref="BadInputException">The run has no such window.</exception>
+    public static RunResults Of(RunData run, Window? window = null)
+    {
+        SamplerSettings settings = run.Input.Sampler;
+        if (window is { } chosen)
+        {
+            settings = Objection(chosen, settings) is { } cause
+                ? throw new BadInputException($"--window {chosen.From} {chosen.To}: {cause}")
+                : settings with { Window = [chosen.From, chosen.To] };
+        }
+
+        return new RunResults(run, Summary.Of(run.Input.Model.Observables, settings, run.Chains));
+    }
+
+    public static string Kebab(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
+
+    /// <summary>Replaces the folder's summary.json in one step.</summary>
+    public void Save() => WholeFile.Write(Run.Folder.Summary, SummaryJson.Of(this));
+
+    private static string? Objection(Window window, SamplerSettings settings) => settings switch
+    {
+        _ when !double.IsFinite(window.From) || !double.IsFinite(window.To) || window.From >= window.To => "needs two finite flow times, the smaller first",
+        { Method: not (Sampling.Method.WvHmc or Sampling.Method.Auto) } => $"only wv-hmc has a range of flow times, and this run is {Kebab(settings.Method)}",
+        { FlowTime: [double t0, double t1] } when window.To <= t0 || window.From >= t1 => $"lies outside the run's flow times {new Window(t0, t1)}",
+        _ => null,
+    };
+}

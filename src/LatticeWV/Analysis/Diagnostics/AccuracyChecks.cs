@@ -1,0 +1,35 @@
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Analysis.Diagnostics;
+
+/// <summary>Have the flow and the probed phase stayed as accurate as warm-up made them?</summary>
+internal static class AccuracyChecks
+{
+    private const double LargestAngle = 0.75 * Math.PI;
+
+    public static IEnumerable<Warning?> All(Summary summary) =>
+        [BranchCut(summary.Accuracy), PhaseError(summary.Accuracy, summary.History.Settings), FlowError(summary.Accuracy, summary.History.Settings)];
+
+    private static Warning? BranchCut(Accuracy accuracy) => accuracy.SpectralAngle > LargestAngle
+        ? new Warning(
+            Problem.BranchCut,
+            $"An eigenvalue of the Jacobian lies at an angle of {accuracy.SpectralAngle:F2} rad, near the logarithm's branch cut at pi.",
+            "There log E is not short-ranged, so the probed phase may be wrong by more than its error says.",
+            "Lower sampler.flow_time, or set sampler.phase = \"dense\".")
+        : null;
+
+    private static Warning? PhaseError(Accuracy accuracy, SamplerSettings settings) => !Exceeds(accuracy.PhaseError, settings.PhaseTolerance) ? null : new Warning(
+        Problem.PhaseError,
+        $"The probed phase has an rms error of {accuracy.PhaseError.Value:g2} rad, above sampler.phase_tolerance = {settings.PhaseTolerance:g}.",
+        $"Noise in the phase biases the weights, by about {accuracy.PhaseError.Value * accuracy.PhaseError.Value / 2:g1} of their size.",
+        "Raise sampler.probe_distance, or set sampler.phase = \"dense\".");
+
+    private static Warning? FlowError(Accuracy accuracy, SamplerSettings settings) => !Exceeds(accuracy.FlowError, settings.FlowTolerance) ? null : new Warning(
+        Problem.FlowError,
+        $"The flow has an rms relative error of {accuracy.FlowError.Value:g2}, above sampler.flow_tolerance = {settings.FlowTolerance:g}.",
+        "The sampler takes the flow to be exact, so the estimates may be biased.",
+        "Raise sampler.flow_steps.");
+
+    // Warm-up aims just below the tolerance, so a slight excess must be significant.
+    private static bool Exceeds(Estimate rms, double tolerance) => rms.Value > 2 * tolerance || rms.Value - 3 * rms.Error > tolerance;
+}

@@ -1,0 +1,109 @@
+using static LatticeWV.Analysis.Diagnostics.Significance;
+
+namespace LatticeWV.Analysis.Diagnostics;
+
+/// <summary>
+/// Have the chains forgotten where they started? In equilibrium every function of the configuration has one distribution at
+/// all times and in all chains. So these tests use plain histories, which are free of the noise of F, with outliers clipped.
+/// </summary>
+internal static class EquilibriumChecks
+{
+    // The least lengths, in units of τ_int.
+    private const int ShortestRun = 50, ShortestChain = 10;
+
+    public static IEnumerable<Warning?> All(Summary summary)
+    {
+        (string Name, Series Series)[] traces = [.. Traces(summary).Select(trace => (trace.Name, Clipped(trace.Series))).Where(trace => Varies(trace.Item2))];
+        return [TooShort(summary, traces), Drift(traces), ChainsDisagree(traces)];
+    }
+
+    private static IEnumerable<(string Name, Series Series)> Traces(Summary summary)
+    {
+        Ensemble ensemble = summary.History.Ensemble;
+        yield return ("the flow time", ensemble.FlowTimes);
+        yield return ("the action", ensemble.Trace(one => one.Action.Real));
+        yield return ("the phase of the weight", ensemble.Trace(one => Math.Sin(one.Weight.Phase)));
+        foreach ((int index, string name) in summary.History.Scalars)
+        {
+            yield return (name, ensemble.Trace(one => one.Observables[index].Real));
+        }
+    }
+
+    private static Series Clipped(Series series)
+    {
+        double[] quartiles = series.Quantiles(0.25, 0.75);
+        double reach = 1.5 * (quartiles[1] - quartiles[0]);
+        return reach > 0 ? series.Select(x => Math.Min(Math.Max(x, quartiles[0] - reach), quartiles[1] + reach)) : series;
+    }
+
+    // By more than rounding.
+    private static bool Varies(Series series)
+    {
+        double least = series.Chains.Min(chain => chain.Min()), most = series.Chains.Max(chain => chain.Max());
+        return most - least > 1e-10 * Math.Max(Math.Abs(most), 1e-3);
+    }
+
+    private static Warning? TooShort(Summary summary, (string Name, Series Series)[] traces)
+    {
+        (string name, double tau) = traces.Select(trace => (trace.Name, GammaMethod.Mean(trace.Series).TauInt))
+            .Concat(summary.Scalars.Select(one => (one.Name, one.Re.TauInt)))
+            .Append((Name: "the measurements", TauInt: summary.Trajectories / (2.0 * summary.History.Ensemble.Count)))
+            .MaxBy(one => one.TauInt);
+        int chains = summary.History.Chains.Count;
+        double needed = tau * Math.Max(ShortestRun, ShortestChain * chains);
+        return summary.Trajectories >= needed ? null : new Warning(
+            Problem.TooShort,
+            $"The run is too short for its autocorrelation: tau_int of {name} is at least {tau:F1} trajectories, and it has {summary.Trajectories}{(chains > 1 ? $" in {chains} chains" : "")}.",
+            "The errors are unreliable, and probably too small.",
+            $"Extend it to at least {Math.Ceiling(2 * needed / chains):F0} trajectories a chain.");
+    }
+
+    // The start of the chains against their second half, whose fluctuations alone set the error: a drift would inflate the start's own.
+    private static Warning? Drift((string Name, Series Series)[] traces)
+    {
+        (string Name, double Fraction)[] starts = [("tenth", 0.1), ("half", 0.5)];
+        return Worst([
+            .. from trace in traces
+               let late = trace.Series.Part(0.5, 1)
+               let settled = GammaMethod.Mean(late)
+               where late.Count * late.Spacing >= ShortestRun / 2 * settled.TauInt
+               from start in starts
+               let early = trace.Series.Part(0, start.Fraction)
+               select ((Trace: trace.Name, Start: start.Name), settled with { Value = early.Mean - settled.Value, Error = settled.Error * Math.Sqrt(1 + (double)late.Count / early.Count) }),
+        ]) is not var (worst, difference) ? null : new Warning(
+            Problem.Drift,
+            $"The run drifts: the mean of {worst.Trace} in its first {worst.Start} is {InErrors(difference)} from that in its second half.",
+            "Warm-up ended before equilibrium, or a mode is slower than the run, so the estimates may be biased.",
+            "Start a new run with a longer run.warmup.");
+    }
+
+    // An analysis of variance: the scatter of the chains' means against the fluctuations within the chains.
+    private static Warning? ChainsDisagree((string Name, Series Series)[] traces)
+    {
+        foreach ((string name, Series series) in traces.Where(trace => trace.Series.Chains.Length > 1))
+        {
+            int chains = series.Chains.Length;
+            double mean = series.Mean, between = series.Chains.Sum(chain => chain.Length * Math.Pow(chain.Average() - mean, 2)) / (chains - 1);
+            Estimate within = GammaMethod.FromDeviations(mean, series with { Chains = Array.ConvertAll(series.Chains, Centred) }, fitted: chains);
+            double ratio = between / (within.Error * within.Error * series.Count);
+
+            // With hundreds of chains, a few percent of bias in the error would be significant.
+            if (ratio > 2 && IsExcess(ratio, chains - 1, within.Freedom, traces.Length))
+            {
+                return new Warning(
+                    Problem.ChainsDisagree,
+                    $"The {chains} chains disagree: their means of {name} scatter {(ratio < 1e4 ? $"{Math.Sqrt(ratio):F1}" : "over 100")} times as much as their errors allow.",
+                    "They are caught in different regions, and pooling them does not weigh those regions rightly.",
+                    "Run longer, with a longer run.warmup, and with wv-hmc or tlt if the method is gt-hmc.");
+            }
+        }
+
+        return null;
+
+        static double[] Centred(double[] chain)
+        {
+            double mean = chain.Average();
+            return Array.ConvertAll(chain, x => x - mean);
+        }
+    }
+}

@@ -1,0 +1,32 @@
+namespace LatticeWV.Analysis.Diagnostics;
+
+/// <summary>What can be wrong with a run, the gravest first. In kebab case these are the codes of summary.json.</summary>
+internal enum Problem
+{
+    NoEstimates,
+    PhaseZero,
+    NotFinite,
+    Stuck,
+    Cauchy,
+    DeltaH,
+    ChainsDisagree,
+    Drift,
+    ImaginaryPart,
+    WindowDependence,
+    TooShort,
+    FewCrossings,
+    FewSwaps,
+    FewRoundTrips,
+    ErrorsDisagree,
+    FailedSteps,
+    UncheckedSteps,
+    BranchCut,
+    PhaseError,
+    FlowError,
+}
+
+/// <summary>What was seen, what it does to the results, and what to do about it, each in whole sentences.</summary>
+internal sealed record Warning(Problem Problem, string Finding, string Consequence, string Remedy)
+{
+    public override string ToString() => $"{Finding} {Consequence} {Remedy}";
+}

@@ -1,0 +1,75 @@
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Analysis;
+
+/// <summary>
+/// The measured rows of all chains, seen through a window of t. A row outside it keeps its place in the history with
+/// F = 0, so that autocorrelations are those of the chain itself.
+/// </summary>
+internal sealed class Ensemble
+{
+    private readonly Sample[][] _chains;
+    private readonly Complex[][] _weights;
+
+    private Ensemble(Sample[][] chains, double spacing, Window window)
+    {
+        (_chains, Spacing, Window) = (chains, spacing, window);
+        _weights = Inside(sample => sample.Weight);
+        Count = chains.Sum(chain => chain.Count(sample => window.Contains(sample.FlowTime)));
+    }
+
+    public Window Window { get; }
+
+    /// <summary>Trajectories from one measurement to the next.</summary>
+    public double Spacing { get; }
+
+    /// <summary>The measurements inside the window.</summary>
+    public int Count { get; }
+
+    /// <summary>The measurements inside the window, in no special order.</summary>
+    public IEnumerable<Measurement> Measurements => Samples.Select(sample => sample.Measurement);
+
+    /// <summary>|ΣF|²/Σ|F|²: how many measurements of equal weight and no phase these are worth, were they independent.</summary>
+    public double WeightedCount =>
+        Math.Pow(Samples.Aggregate(Complex.Zero, (sum, sample) => sum + sample.Weight).Magnitude, 2) / Samples.Sum(sample => Math.Pow(sample.Weight.Magnitude, 2));
+
+    /// <summary>The flow times of all measured rows, whatever the window.</summary>
+    public Series FlowTimes => Series.Of(_chains, sample => sample.FlowTime, Spacing);
+
+    private IEnumerable<Sample> Samples => _chains.SelectMany(chain => chain).Where(sample => Window.Contains(sample.FlowTime));
+
+    public static Ensemble Of(IReadOnlyList<IReadOnlyList<Row>> chains, Window window)
+    {
+        Sample[][] measured =
+        [
+            .. chains.Select(rows => rows.Where(row => row.Measurement is not null).Select(Sample.Of).ToArray()).Where(chain => chain.Length > 0),
+        ];
+        int gaps = measured.Sum(chain => chain.Length - 1);
+        return new Ensemble(measured, gaps > 0 ? measured.Sum(chain => chain[^1].Number - chain[0].Number) / (double)gaps : 1, window);
+    }
+
+    public Ensemble Within(Window window) => new(_chains, Spacing, window);
+
+    /// <summary>⟨O⟩ = ⟨F O⟩/⟨F⟩.</summary>
+    public Ratio Expectation(int observable) => new(Inside(sample => sample.Weight * sample.Measurement.Observables[observable]), _weights, Spacing);
+
+    /// <summary>⟨F⟩/⟨|F|⟩.</summary>
+    public Ratio AveragePhase() => new(_weights, Inside(sample => sample.Weight.Magnitude), Spacing);
+
+    /// <summary>The part of ⟨F⟩ that comes from some of the flow times.</summary>
+    public Ratio Share(Window part) => new(Inside(sample => part.Contains(sample.FlowTime) ? sample.Weight : 0), _weights, Spacing);
+
+    /// <summary>The plain mean over the window, without F.</summary>
+    public Estimate Mean(Func<Measurement, double> value) => new Ratio(Inside(sample => value(sample.Measurement)), Inside(_ => 1), Spacing).Estimate().Re;
+
+    /// <summary>A quantity on all measured rows, whatever the window.</summary>
+    public Series Trace(Func<Measurement, double> value) => Series.Of(_chains, sample => value(sample.Measurement), Spacing);
+
+    private Complex[][] Inside(Func<Sample, Complex> value) =>
+        Array.ConvertAll(_chains, chain => Array.ConvertAll(chain, sample => Window.Contains(sample.FlowTime) ? value(sample) : 0));
+
+    private readonly record struct Sample(long Number, double FlowTime, Complex Weight, Measurement Measurement)
+    {
+        public static Sample Of(Row row) => new(row.Number, row.Update.FlowTime, row.Measurement!.Weight, row.Measurement);
+    }
+}

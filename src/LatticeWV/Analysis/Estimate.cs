@@ -1,0 +1,63 @@
+using System.Globalization;
+using LatticeWV.Models;
+
+namespace LatticeWV.Analysis;
+
+/// <summary>A Monte Carlo result. What the data cannot tell is NaN.</summary>
+/// <param name="Error">One standard deviation.</param>
+/// <param name="TauInt">The integrated autocorrelation time in trajectories; ½ for independent ones.</param>
+/// <param name="Freedom">How well the error itself is known, as the degrees of freedom of a χ².</param>
+internal readonly record struct Estimate(double Value, double Error, double TauInt = double.NaN, double Freedom = double.NaN)
+{
+    public static Estimate Unknown { get; } = new(double.NaN, double.NaN);
+
+    /// <summary>As 0.0608(12): the error to two digits, in units of the value's last digit.</summary>
+    public override string ToString()
+    {
+        if (!double.IsFinite(Value))
+        {
+            return "n/a";
+        }
+
+        if (!double.IsFinite(Error))
+        {
+            return $"{Value:g3}(?)";
+        }
+
+        if (Error <= Math.Max(1e-13 * Math.Abs(Value), 1e-300))
+        {
+            return $"{Value + 0.0:g12}";
+        }
+
+        int magnitude = Exponent(Math.Max(Math.Abs(Value), Error));
+        int exponent = magnitude < -4 || Exponent(Error) > 3 ? magnitude : 0;
+        int last = Exponent(Error) - 1, decimals = Math.Max(0, exponent - last);
+        string value = Digits(Value, last, exponent, decimals);
+        string error = last - exponent < -1 ? Digits(Error, last, last, 0) : Digits(Error, last, exponent, decimals);
+        return exponent == 0 ? $"{value}({error})" : $"{value}({error})e{exponent}";
+    }
+
+    // Of x rounded to two digits, so that 0.0996 counts as 0.10.
+    private static int Exponent(double x) => (int)Math.Floor(Math.Log10(x / 0.995));
+
+    private static string Digits(double x, int last, int exponent, int decimals) =>
+        (Math.Round(x / Math.Pow(10, last)) * Math.Pow(10, last - exponent) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture);
+}
+
+/// <summary>A complex result, each part with its own error.</summary>
+internal readonly record struct ComplexEstimate(Estimate Re, Estimate Im)
+{
+    public Complex Value => new(Re.Value, Im.Value);
+
+    /// <summary>The modulus, with the error along the direction of the value.</summary>
+    public Estimate Modulus => new(
+        Value.Magnitude,
+        double.Hypot(Math.Cos(Value.Phase) * Re.Error, Math.Sin(Value.Phase) * Im.Error),
+        Freedom: Math.Abs(Re.Value) >= Math.Abs(Im.Value) ? Re.Freedom : Im.Freedom);
+}
+
+/// <summary>⟨F O⟩/⟨F⟩ with Γ-method errors, and with the jackknife's as a cross-check.</summary>
+internal sealed record ObservableEstimate(Observable Observable, Estimate Re, Estimate Im, ComplexEstimate Jackknife)
+{
+    public string Name => Observable.Name;
+}

@@ -1,0 +1,20 @@
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Analysis;
+
+/// <summary>What is analysed: the rows of each chain after warm-up, and the settings that made them.</summary>
+internal sealed class History(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains)
+{
+    public IReadOnlyList<Observable> Observables => observables;
+
+    public SamplerSettings Settings => settings;
+
+    public IReadOnlyList<IReadOnlyList<Row>> Chains => chains;
+
+    public Ensemble Ensemble { get; } = Ensemble.Of(chains, Window.Of(settings));
+
+    /// <summary>The observables that are not points of the two-point function.</summary>
+    public IReadOnlyList<(int Index, string Name)> Scalars { get; } =
+        [.. observables.Index().Where(one => one.Item.Separation is null).Select(one => (one.Index, one.Item.Name))];
+}

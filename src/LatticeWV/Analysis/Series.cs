@@ -1,0 +1,60 @@
+namespace LatticeWV.Analysis;
+
+/// <summary>The history of a real quantity in independent chains, which may differ in length. Never changed once made.</summary>
+/// <param name="Spacing">Trajectories from one entry to the next.</param>
+internal sealed record Series(double[][] Chains, double Spacing = 1)
+{
+    public int Count => Chains.Sum(chain => chain.Length);
+
+    public double Mean => Chains.Sum(chain => chain.Sum()) / Count;
+
+    public static Series Of<T>(IEnumerable<IEnumerable<T>> chains, Func<T, double> value, double spacing = 1) =>
+        new([.. chains.Select(chain => chain.Select(value).ToArray()).Where(chain => chain.Length > 0)], spacing);
+
+    public Series Select(Func<double, double> map) => this with { Chains = Array.ConvertAll(Chains, chain => Array.ConvertAll(chain, x => map(x))) };
+
+    /// <summary>The same fraction of each chain.</summary>
+    public Series Part(double from, double to) =>
+        Of(Chains.Select(chain => chain[(int)(from * chain.Length)..(int)(to * chain.Length)]), x => x, Spacing);
+
+    /// <summary>Sums of consecutive entries, which have the same total. A chain's last sum may have fewer terms.</summary>
+    public Series Blocked(int size) => new(Array.ConvertAll(Chains, chain =>
+    {
+        double[] sums = new double[(chain.Length + size - 1) / size];
+        for (int i = 0; i < chain.Length; i++)
+        {
+            sums[i / size] += chain[i];
+        }
+
+        return sums;
+    }), Spacing * size);
+
+    /// <summary>Σ x_i x_{i+lag} within the chains.</summary>
+    public double LaggedProduct(int lag) => Chains.Sum(chain => lag < chain.Length ? Dot(chain.AsSpan(lag), chain) : 0);
+
+    /// <summary>The values below which these fractions of the entries lie, judged from a few thousand of them.</summary>
+    public double[] Quantiles(params IEnumerable<double> fractions)
+    {
+        int stride = Count / 4096 + 1;
+        double[] sorted = [.. Chains.SelectMany(chain => chain).Where((_, i) => i % stride == 0).Order()];
+        return [.. fractions.Select(fraction => sorted[(int)Math.Round(fraction * (sorted.Length - 1))])];
+    }
+
+    private static double Dot(ReadOnlySpan<double> shorter, ReadOnlySpan<double> longer)
+    {
+        Vector<double> sums = default;
+        int i = 0;
+        for (; i + Vector<double>.Count <= shorter.Length; i += Vector<double>.Count)
+        {
+            sums += new Vector<double>(shorter[i..]) * new Vector<double>(longer[i..]);
+        }
+
+        double sum = Vector.Sum(sums);
+        for (; i < shorter.Length; i++)
+        {
+            sum += shorter[i] * longer[i];
+        }
+
+        return sum;
+    }
+}

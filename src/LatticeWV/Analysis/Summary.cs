@@ -1,0 +1,112 @@
+using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Analysis;
+
+/// <summary>How far a run's estimates can be trusted.</summary>
+internal enum Verdict
+{
+    Ok,
+    Warnings,
+
+    /// <summary>The average phase is compatible with zero.</summary>
+    Meaningless,
+
+    /// <summary>Too few measurements for an error.</summary>
+    NoEstimates,
+}
+
+/// <summary>TLT's swaps, over all chains.</summary>
+internal sealed record Tempering(double SwapRate, long RoundTrips);
+
+/// <summary>The numerical errors of the measurements in the window.</summary>
+/// <param name="FlowError">The rms relative error of z.</param>
+/// <param name="PhaseError">The rms error of arg det E, in radians.</param>
+/// <param name="SpectralAngle">The largest |arg| of an eigenvalue of E that probing saw.</param>
+internal sealed record Accuracy(Estimate FlowError, Estimate PhaseError, double SpectralAngle)
+{
+    public static Accuracy Of(Ensemble ensemble) => new(
+        Root(ensemble.Mean(one => one.FlowError * one.FlowError)),
+        Root(ensemble.Mean(one => one.PhaseError * one.PhaseError)),
+        ensemble.Measurements.Select(one => one.SpectralAngle).DefaultIfEmpty(double.NaN).Max());
+
+    private static Estimate Root(Estimate square) =>
+        square with { Value = Math.Sqrt(square.Value), Error = square.Value > 0 ? square.Error / (2 * Math.Sqrt(square.Value)) : 0 };
+}
+
+/// <summary>The estimates of a run and what speaks against them. Any rows will do, even none: what they cannot tell is NaN.</summary>
+internal sealed class Summary
+{
+    private Summary(History history)
+    {
+        History = history;
+        (IReadOnlyList<IReadOnlyList<Row>> chains, Ensemble ensemble) = (history.Chains, history.Ensemble);
+        AveragePhase = ensemble.AveragePhase().Estimate();
+        Observables = [.. history.Observables.Select((observable, index) =>
+        {
+            Ratio ratio = ensemble.Expectation(index);
+            (Estimate re, Estimate im) = ratio.Estimate();
+            return new ObservableEstimate(observable, re, im, ratio.BinnedJackknife());
+        })];
+        EffectiveSamples = ensemble.WeightedCount * ensemble.Spacing / (2 * Scalars.Select(one => one.Re.TauInt).DefaultIfEmpty(double.NaN).Max());
+        Motion = Motion.Of(chains, update => update.Trajectory);
+        Embedded = chains.Any(rows => rows.Any(row => row.Update.Embedded is not null)) ? Motion.Of(chains, update => update.Embedded) : null;
+        Accuracy = Accuracy.Of(ensemble);
+        Worldvolume = Worldvolume.Of(history);
+        Tempering = history.Settings.Method == Method.Tlt
+            ? new Tempering((double)Swaps(swaps => swaps.Accepted) / Swaps(swaps => swaps.Tried), Swaps(swaps => swaps.RoundTrips))
+            : null;
+        Warnings = Checks.All(this);
+
+        long Swaps(Func<SwapCounts, long> count) => chains.Sum(rows => rows.Sum(row => count(row.Update.Swaps)));
+    }
+
+    public History History { get; }
+
+    /// <summary>Of all chains together.</summary>
+    public long Trajectories => History.Chains.Sum(rows => (long)rows.Count);
+
+    /// <summary>The time spent on updates, summed over the chains.</summary>
+    public double Seconds => History.Chains.Sum(rows => rows.Sum(row => row.Seconds));
+
+    /// <summary>⟨F⟩/⟨|F|⟩ in the window.</summary>
+    public ComplexEstimate AveragePhase { get; }
+
+    /// <summary>In the model's order.</summary>
+    public IReadOnlyList<ObservableEstimate> Observables { get; }
+
+    /// <summary>The observables that are not points of the two-point function.</summary>
+    public IEnumerable<ObservableEstimate> Scalars => History.Scalars.Select(scalar => Observables[scalar.Index]);
+
+    public IEnumerable<ObservableEstimate> Correlator => Observables.Where(one => one.Observable.Separation is not null);
+
+    /// <summary>How many independent samples without a sign problem the run is worth, for its slowest observable.</summary>
+    public double EffectiveSamples { get; }
+
+    public Motion Motion { get; }
+
+    /// <summary>The fixed-t trajectories of WV-HMC, if there are any.</summary>
+    public Motion? Embedded { get; }
+
+    public Accuracy Accuracy { get; }
+
+    public Worldvolume? Worldvolume { get; }
+
+    public Tempering? Tempering { get; }
+
+    /// <summary>The gravest first.</summary>
+    public IReadOnlyList<Warning> Warnings { get; }
+
+    public Verdict Verdict =>
+        Warnings.Any(warning => warning.Problem == Problem.NoEstimates) ? Verdict.NoEstimates
+        : Warnings.Any(warning => warning.Problem == Problem.PhaseZero) ? Verdict.Meaningless
+        : Warnings.Count > 0 ? Verdict.Warnings : Verdict.Ok;
+
+    public ObservableEstimate this[string name] => Observables.First(one => one.Name == name);
+
+    /// <param name="settings">As tuned.</param>
+    /// <param name="chains">The rows of each chain after warm-up.</param>
+    public static Summary Of(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains) =>
+        new(new History(observables, settings, chains));
+}
