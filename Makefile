@@ -1,0 +1,83 @@
+# make              build bin/latticewv
+# make run          run the example: a real sign problem on an 8x8 lattice
+# make test         run the tests, installing the Debian packages that they lack
+# make test-slow    run the long tests
+# make test-slurm   run the templates of jobs/ on a one-node SLURM (as root)
+# make validate     run the table of reference values
+# make lint         check the format and run the analyzers
+# make install      install the program in PREFIX/bin
+# make pack         build the dotnet tool and the library's NuGet package in dist/
+# make dist         build an archive in dist/ for machines with no .NET
+# make clean        remove all that was built
+
+PREFIX ?= /usr/local
+DOTNET ?= dotnet
+VERSION := $(shell sed -n 's|.*<Version>\(.*\)</Version>.*|\1|p' Directory.Build.props)
+RUNTIME ?= linux-$(if $(filter aarch64 arm64,$(shell uname -m)),arm64,x64)
+
+CLI := src/LatticeWV.Cli
+RELEASE := --configuration Release --disable-build-servers
+TEST := $(DOTNET) test tests/LatticeWV.Tests $(RELEASE) --results-directory artifacts/test-results --logger "trx;LogFileName=tests.trx"
+TEST_PACKAGES := openmpi-bin libhdf5-openmpi-103-1 mpich libhdf5-mpich-103-1 libopenblas0 python3-h5py python3-pandas
+SLURM_PACKAGES := slurmctld slurmd slurm-client munge iproute2
+ARCHIVE := latticewv-$(VERSION)-$(RUNTIME)
+
+export DOTNET_NOLOGO := 1
+
+.PHONY: all run test test-slow test-slurm validate lint install uninstall pack dist clean
+.NOTPARALLEL:
+
+all:
+	$(DOTNET) build $(CLI) $(RELEASE) --verbosity quiet
+	@mkdir -p bin
+	@ln -sf ../artifacts/bin/LatticeWV.Cli/release/LatticeWV.Cli bin/latticewv
+
+run: all
+	rm -rf artifacts/example
+	bin/latticewv run examples/scalar-8x8.toml --output artifacts/example
+
+test: all
+	@scripts/need-packages $(TEST_PACKAGES)
+	$(TEST)
+
+test-slow: all
+	@scripts/need-packages $(TEST_PACKAGES)
+	$(TEST) --filter TestCategory=Slow
+
+test-slurm: all
+	@scripts/need-packages $(TEST_PACKAGES) $(SLURM_PACKAGES)
+	scripts/with-slurm $(TEST) --filter TestCategory=Slurm --logger "console;verbosity=normal"
+
+validate:
+	$(DOTNET) run --project tests/LatticeWV.Validation $(RELEASE)
+
+lint:
+	$(DOTNET) build LatticeWV.sln $(RELEASE) -warnaserror
+	$(DOTNET) format LatticeWV.sln --verify-no-changes --no-restore
+
+install:
+	rm -rf artifacts/install
+	$(DOTNET) publish $(CLI) $(RELEASE) --output artifacts/install
+	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib"
+	rm -rf "$(DESTDIR)$(PREFIX)/lib/latticewv"
+	cp -R artifacts/install "$(DESTDIR)$(PREFIX)/lib/latticewv"
+	ln -sf ../lib/latticewv/LatticeWV.Cli "$(DESTDIR)$(PREFIX)/bin/latticewv"
+
+uninstall:
+	rm -rf "$(DESTDIR)$(PREFIX)/bin/latticewv" "$(DESTDIR)$(PREFIX)/lib/latticewv"
+
+pack:
+	$(DOTNET) pack src/LatticeWV $(RELEASE) --output dist
+	$(DOTNET) pack $(CLI) $(RELEASE) --output dist
+
+dist:
+	rm -rf artifacts/archive/$(ARCHIVE)
+	$(DOTNET) publish $(CLI) $(RELEASE) --runtime $(RUNTIME) --self-contained -p:PublishReadyToRun=true \
+		--artifacts-path artifacts/archive/build --output artifacts/archive/$(ARCHIVE)/lib/latticewv
+	mkdir -p dist artifacts/archive/$(ARCHIVE)/bin
+	ln -s ../lib/latticewv/LatticeWV.Cli artifacts/archive/$(ARCHIVE)/bin/latticewv
+	cp -R LICENSE README.md docs examples jobs artifacts/archive/$(ARCHIVE)
+	tar -C artifacts/archive -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
+
+clean:
+	rm -rf artifacts bin dist
