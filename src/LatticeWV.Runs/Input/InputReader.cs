@@ -89,15 +89,22 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
     {
         try
         {
-            return type.Create(arguments);
+            Model model = type.Create(arguments);
+            if (ModelRules.Problem(model) is not { } problem)
+            {
+                return model;
+            }
+
+            Report(NameKey.FullName, $"{type.Name} cannot be used: {problem}");
         }
         catch (Exception e)
         {
             Key? culprit = type.Parameters.FirstOrDefault(key => Spelling.Same(key.Name, (e as ArgumentException)?.ParamName ?? ""));
             string cause = e is ArgumentException ? e.Message : $"{e.GetType().Name}: {e.Message}";
             Report((culprit ?? NameKey).FullName, $"{type.Name} cannot be used: {cause.ReplaceLineEndings(" ")}");
-            return null;
         }
+
+        return null;
     }
 
     private T ReadInto<T>(T settings, IEnumerable<Key> keys)
@@ -153,7 +160,8 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
 
     private void Record(Key key, object? value)
     {
-        if (value is not null)
+        // A default that an input cannot give, such as infinity, stays unwritten.
+        if (value is not (null or double.NaN or double.PositiveInfinity or double.NegativeInfinity))
         {
             _modelKeys[key.Name] = ValueKinds.Format(value);
         }

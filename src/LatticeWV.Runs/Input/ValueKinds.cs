@@ -76,15 +76,19 @@ internal static partial class ValueKinds
         Enum.GetValues(choices).Cast<Enum>().FirstOrDefault(choice => value is string name && Spelling.Same(name, choice.ToString()))
         ?? (object)Expected($"be one of {string.Join(", ", Enum.GetValues(choices).Cast<Enum>().Select(Format))}", value);
 
-    public static BadValue? DecimalComma(string text) =>
-        CommaNumber().IsMatch(text) ? new BadValue($"{text} has a decimal comma: write {text.Replace(',', '.')}") : null;
+    public static BadValue? DecimalComma(string text) => text switch
+    {
+        _ when Thousands().IsMatch(text) => new BadValue($"{text} has a comma: write thousands as {text.Replace(",", "")}, and decimals with a point"),
+        _ when CommaNumber().IsMatch(text) => new BadValue($"{text} has a decimal comma: write {text.Replace(',', '.')}"),
+        _ => null,
+    };
 
     /// <summary>TOML that reads back as the very same value.</summary>
     public static string Format(object value) => value switch
     {
         bool flag => flag ? "true" : "false",
         double x when !double.IsFinite(x) => double.IsNaN(x) ? "nan" : x > 0 ? "inf" : "-inf",
-        double x => x.ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant() is var digits && digits.AsSpan().ContainsAny('.', 'e') ? digits : $"{digits}.0",
+        double x => (x + 0.0).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant() is var digits && digits.AsSpan().ContainsAny('.', 'e') ? digits : $"{digits}.0",
         string text => $"\"{string.Concat(text.Select(c => c is '"' or '\\' ? $"\\{c}" : char.IsControl(c) ? $"\\u{(int)c:X4}" : $"{c}"))}\"",
         Enum choice => Format(JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString())),
         TimeSpan time => Format(Duration.Format(time)),
@@ -105,4 +109,7 @@ internal static partial class ValueKinds
 
     [GeneratedRegex(@"^[+-]?\d+,\d+([eE][+-]?\d+)?$")]
     private static partial Regex CommaNumber();
+
+    [GeneratedRegex(@"^[+-]?[1-9]\d{0,2}(,\d{3})+$")]
+    private static partial Regex Thousands();
 }
