@@ -1,0 +1,71 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LatticeWV.Lattices;
+using LatticeWV.Mpi.Native;
+
+namespace LatticeWV.Mpi;
+
+/// <summary>Ranks as workers. Only a rank's first thread may use it.</summary>
+internal sealed unsafe class MpiCommunicator : ICommunicator
+{
+    public MpiCommunicator(MpiLibrary library, nint handle)
+    {
+        (Library, Handle) = (library, handle);
+        (Rank, Size) = library.Place(handle);
+    }
+
+    public MpiLibrary Library { get; }
+
+    public nint Handle { get; }
+
+    public int Rank { get; }
+
+    public int Size { get; }
+
+    /// <summary>The ranks that give the same colour, in their present order. Collective.</summary>
+    public MpiCommunicator Split(int colour) => new(Library, Library.Split(Handle, colour));
+
+    public void Sum(Span<double> values) => Reduce(values, Reduction.Sum);
+
+    public void Max(Span<double> values) => Reduce(values, Reduction.Max);
+
+    /// <summary>Only the ranks that have transfers need take part.</summary>
+    public IExchange CreateExchange(IReadOnlyList<Transfer> transfers) => new Exchange(Library, Handle, [.. transfers]);
+
+    private void Reduce(Span<double> values, Reduction reduction)
+    {
+        fixed (double* first = values)
+        {
+            Library.Reduce(Handle, first, values.Length, reduction);
+        }
+    }
+
+    private sealed class Exchange(MpiLibrary library, nint communicator, Transfer[] transfers) : IExchange
+    {
+        private readonly nint[] _requests = new nint[2 * transfers.Length];
+
+        public void Start()
+        {
+            int next = 0;
+            foreach (Transfer transfer in transfers)
+            {
+                _requests[next++] = library.Receive(communicator, Pinned(transfer.Receive), transfer.Receive.Length, transfer.Peer);
+            }
+
+            foreach (Transfer transfer in transfers)
+            {
+                _requests[next++] = library.Send(communicator, Pinned(transfer.Send), transfer.Send.Length, transfer.Peer);
+            }
+        }
+
+        public void Finish()
+        {
+            foreach (nint request in _requests)
+            {
+                library.Wait(request);
+            }
+        }
+
+        private static double* Pinned(double[] buffer) => (double*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(buffer));
+    }
+}

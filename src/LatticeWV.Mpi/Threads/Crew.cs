@@ -1,0 +1,80 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+
+namespace LatticeWV.Mpi.Threads;
+
+/// <summary>The threads of one rank: how they wait for each other, and how the failure of one ends them all.</summary>
+/// <param name="crowded">Whether they outnumber their cores, so that spinning would only keep the awaited thread from running.</param>
+internal sealed class Crew(int threads, bool crowded)
+{
+    private const int StackBytes = 8 << 20;
+
+    /// <summary>Longer waits are for a file or another chain, not for a sweep, and are slept through.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(20);
+
+    private readonly int _spins = crowded ? 0 : 512;
+    private Exception? _failure;
+
+    /// <summary>Runs the work on each thread, the caller being thread 0, and throws the first failure once all have ended.</summary>
+    public void Run(Action<int> work)
+    {
+        void Guarded(int thread)
+        {
+            try
+            {
+                work(thread);
+            }
+            catch (Exception exception)
+            {
+                Interlocked.CompareExchange(ref _failure, exception, null);
+            }
+        }
+
+        List<Thread> others = [.. Enumerable.Range(1, threads - 1).Select(thread => new Thread(() => Guarded(thread), StackBytes) { IsBackground = true })];
+        others.ForEach(thread => thread.Start());
+        Guarded(0);
+        others.ForEach(thread => thread.Join());
+        if (_failure is not null)
+        {
+            ExceptionDispatchInfo.Throw(_failure);
+        }
+    }
+
+    public void EndIfAnotherFailed()
+    {
+        if (Volatile.Read(ref _failure) is not null)
+        {
+            throw new OperationCanceledException("Another worker failed.");
+        }
+    }
+
+    /// <summary>Returns when the mailbox holds the given round.</summary>
+    public void Await(Mailbox mailbox, long round)
+    {
+        for (int spin = 0; spin < _spins && !mailbox.Holds(round); spin++)
+        {
+            Thread.SpinWait(1);
+        }
+
+        if (!mailbox.Holds(round))
+        {
+            AwaitIdly(mailbox, round);
+        }
+    }
+
+    private void AwaitIdly(Mailbox mailbox, long round)
+    {
+        for (long start = Stopwatch.GetTimestamp(); !mailbox.Holds(round);)
+        {
+            EndIfAnotherFailed();
+            if (Stopwatch.GetElapsedTime(start) < Patience)
+            {
+                Thread.Yield();
+            }
+            else
+            {
+                Thread.Sleep(1);
+            }
+        }
+    }
+}
