@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using LatticeWV.Models.Nonlocal;
 
 namespace LatticeWV.Models.AutoDiff;
 
@@ -22,12 +23,12 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
 
     /// <summary>Adds a node to the tape that this thread is recording, and returns its place.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Record(int a, Complex byA, int b, Complex byB, Complex byAAndB)
+    public static int Record(int a, PackedComplex byA, int b, PackedComplex byB, PackedComplex byAAndB)
     {
         Tape tape = _recording!;
         if (tape._count == tape._nodes.Length)
         {
-            Array.Resize(ref tape._nodes, checked(tape._count + tape._count / 2));
+            tape.Grow();
         }
 
         ref Node node = ref tape._nodes[tape._count];
@@ -36,37 +37,39 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
     }
 
     /// <summary>Records S(z) and works out its gradient.</summary>
+    [MethodImpl(PackedComplex.Kernel)]
     public void Differentiate(AutoDiffModel model, ReadOnlySpan<Complex> z, Span<Complex> gradient)
     {
         Span<TapedNumber> inputs = scratch.Inputs(variables);
         for (int i = 0; i < variables; i++)
         {
-            inputs[i] = new TapedNumber(z[i], i + 1);
+            inputs[i] = new TapedNumber(z[i], 1, i + 1);
         }
 
         (_count, _recording) = (variables + 1, this);
-        _result = model.Action<TapedNumber>(inputs).Node;
-        _recording = null;
+        TapedNumber action = model.Action<TapedNumber>(inputs);
+        (_result, _recording) = (action.Node, null);
 
-        Span<Complex> adjoint = scratch.Adjoints(_count);
-        adjoint[_result] = 1;
+        Span<PackedComplex> adjoint = scratch.Adjoints(_count);
+        adjoint[_result] = action.Scale;
         for (int i = _result; i > variables; i--)
         {
             ref Node node = ref _nodes[i];
-            Complex weight = adjoint[i];
+            PackedComplex weight = adjoint[i];
             adjoint[node.A] += node.ByA * weight;
             adjoint[node.B] += node.ByB * weight;
             node.Mixed *= weight;
         }
 
-        adjoint.Slice(1, variables).CopyTo(gradient);
+        adjoint.Slice(1, variables).CopyTo(PackedComplex.View(gradient));
     }
 
+    [MethodImpl(PackedComplex.Kernel)]
     public void HessianTimes(ReadOnlySpan<Complex> v, Span<Complex> product)
     {
         ReadOnlySpan<Node> nodes = _nodes;
-        Span<Complex> tangent = scratch.Tangents(_count), adjoint = scratch.Adjoints(_count);
-        v.CopyTo(tangent[1..]);
+        Span<PackedComplex> tangent = scratch.Tangents(_count), adjoint = scratch.Adjoints(_count);
+        PackedComplex.View(v).CopyTo(tangent[1..]);
         for (int i = variables + 1; i <= _result; i++)
         {
             ref readonly Node node = ref nodes[i];
@@ -76,38 +79,39 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
         for (int i = _result; i > variables; i--)
         {
             ref readonly Node node = ref nodes[i];
-            Complex weight = adjoint[i];
+            PackedComplex weight = adjoint[i];
             adjoint[node.A] += node.ByA * weight + node.Mixed * tangent[node.B];
             adjoint[node.B] += node.ByB * weight + node.Mixed * tangent[node.A];
         }
 
-        adjoint.Slice(1, variables).CopyTo(product);
+        adjoint.Slice(1, variables).CopyTo(PackedComplex.View(product));
     }
+
+    private void Grow() => Array.Resize(ref _nodes, checked(_count + _count / 2));
 
     private struct Node
     {
         public int A, B;
-        public Complex ByA, ByB;
+        public PackedComplex ByA, ByB;
 
         /// <summary>∂²f/∂a∂b; after the backward sweep, times ∂S/∂y.</summary>
-        public Complex Mixed;
+        public PackedComplex Mixed;
     }
 
-    /// <summary>One number for each node.</summary>
+    /// <summary>One number for each node, with arbitrary contents unless stated.</summary>
     internal sealed class Scratch
     {
         private TapedNumber[] _inputs = [];
-        private Complex[] _tangents = [], _adjoints = [];
+        private PackedComplex[] _tangents = [], _adjoints = [];
 
         public Span<TapedNumber> Inputs(int count) => AtLeast(ref _inputs, count);
 
-        /// <summary>The constant's is zero, and the others are arbitrary.</summary>
-        public Span<Complex> Tangents(int count) => AtLeast(ref _tangents, count);
+        public Span<PackedComplex> Tangents(int count) => AtLeast(ref _tangents, count);
 
         /// <summary>All zero.</summary>
-        public Span<Complex> Adjoints(int count)
+        public Span<PackedComplex> Adjoints(int count)
         {
-            Span<Complex> adjoints = AtLeast(ref _adjoints, count);
+            Span<PackedComplex> adjoints = AtLeast(ref _adjoints, count);
             adjoints.Clear();
             return adjoints;
         }

@@ -1,33 +1,54 @@
+using System.Runtime.CompilerServices;
+using LatticeWV.Models.Nonlocal;
+
 namespace LatticeWV.Models.AutoDiff;
 
-/// <summary>A complex number whose operations are written, with their derivatives, on the thread's <see cref="Tape"/>.</summary>
-/// <param name="Node">Its place on the tape, or <see cref="Tape.Constant"/>.</param>
-internal readonly record struct TapedNumber(Complex Value, int Node) : IComplexNumber<TapedNumber>
+/// <summary>
+/// A complex number whose operations are written, with their derivatives, on the thread's <see cref="Tape"/>.
+/// It varies as <paramref name="scale"/> times its node does, so that arithmetic with constants adds no nodes.
+/// A constant has node 0 and scale 0, which lets one formula serve whichever operand is constant.
+/// </summary>
+/// <param name="node">Its place on the tape, or <see cref="Tape.Constant"/>.</param>
+internal readonly struct TapedNumber(PackedComplex value, PackedComplex scale, int node) : IComplexNumber<TapedNumber>
 {
+    private readonly PackedComplex _value = value;
+
+    public Complex Value => (Complex)_value;
+
+    public PackedComplex Scale { get; } = scale;
+
+    public int Node { get; } = node;
+
     private bool IsConstant => Node == Tape.Constant;
 
-    public static implicit operator TapedNumber(double constant) => new(constant, Tape.Constant);
+    public static implicit operator TapedNumber(double constant) => new(constant, default, Tape.Constant);
 
-    public static implicit operator TapedNumber(Complex constant) => new(constant, Tape.Constant);
+    public static implicit operator TapedNumber(Complex constant) => new(constant, default, Tape.Constant);
 
-    // Adding a constant changes no derivative, so the sum shares the other term's node.
-    public static TapedNumber operator +(TapedNumber a, TapedNumber b) =>
-        new(a.Value + b.Value, a.IsConstant ? b.Node : b.IsConstant ? a.Node : Tape.Record(a.Node, 1, b.Node, 1, 0));
+    [MethodImpl(PackedComplex.Kernel)]
+    public static TapedNumber operator +(TapedNumber a, TapedNumber b) => a.IsConstant || b.IsConstant || a.Node == b.Node
+        ? new(a._value + b._value, a.Scale + b.Scale, a.Node | b.Node)
+        : new(a._value + b._value, 1, Tape.Record(a.Node, a.Scale, b.Node, b.Scale, default));
 
-    public static TapedNumber operator -(TapedNumber a, TapedNumber b) =>
-        new(a.Value - b.Value, b.IsConstant ? a.Node : Tape.Record(a.Node, 1, b.Node, -1, 0));
+    [MethodImpl(PackedComplex.Kernel)]
+    public static TapedNumber operator -(TapedNumber a, TapedNumber b) => a + new TapedNumber(-b._value, -b.Scale, b.Node);
 
-    public static TapedNumber operator -(TapedNumber a) => a.Apply(-a.Value, -1, 0);
+    [MethodImpl(PackedComplex.Kernel)]
+    public static TapedNumber operator -(TapedNumber a) => new(-a._value, -a.Scale, a.Node);
 
-    public static TapedNumber operator *(TapedNumber a, TapedNumber b) =>
-        new(a.Value * b.Value, a.IsConstant && b.IsConstant ? Tape.Constant : Tape.Record(a.Node, b.Value, b.Node, a.Value, 1));
+    [MethodImpl(PackedComplex.Kernel)]
+    public static TapedNumber operator *(TapedNumber a, TapedNumber b) => a.IsConstant || b.IsConstant
+        ? new(a._value * b._value, a.Scale * b._value + a._value * b.Scale, a.Node | b.Node)
+        : new(a._value * b._value, 1, Tape.Record(a.Node, a.Scale * b._value, b.Node, a._value * b.Scale, a.Scale * b.Scale));
 
+    [MethodImpl(PackedComplex.Kernel)]
     public static TapedNumber operator /(TapedNumber a, TapedNumber b)
     {
-        Complex inverse = 1 / b.Value;
-        return a * b.Apply(inverse, -inverse * inverse, 2 * inverse * inverse * inverse);
+        PackedComplex inverse = 1 / b.Value, square = inverse * inverse;
+        return a * b.Apply(inverse, -square, 2 * (square * inverse));
     }
 
+    [MethodImpl(PackedComplex.Kernel)]
     public static TapedNumber Pow(TapedNumber z, int power)
     {
         if (power is 0 or 1)
@@ -35,8 +56,8 @@ internal readonly record struct TapedNumber(Complex Value, int Node) : IComplexN
             return power == 0 ? 1 : z;
         }
 
-        Complex lower = PlainNumber.Pow(z.Value, power - 2).Value;
-        return z.Apply(lower * z.Value * z.Value, power * lower * z.Value, power * (power - 1.0) * lower);
+        PackedComplex second = PlainNumber.Pow(z.Value, power - 2).Value, first = second * z._value;
+        return z.Apply(first * z._value, power * first, power * (power - 1.0) * second);
     }
 
     public static TapedNumber Sqrt(TapedNumber z)
@@ -69,6 +90,8 @@ internal readonly record struct TapedNumber(Complex Value, int Node) : IComplexN
     private TapedNumber Oscillate(Complex f, Complex slope, double sign) => Apply(f, slope, sign * f);
 
     // A function of one number is recorded as a function of two equal ones, whose mixed derivative counts twice.
-    private TapedNumber Apply(Complex f, Complex slope, Complex curvature) =>
-        new(f, IsConstant ? Tape.Constant : Tape.Record(Node, slope, Node, 0, 0.5 * curvature));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TapedNumber Apply(PackedComplex f, PackedComplex slope, PackedComplex curvature) => IsConstant
+        ? new(f, default, Tape.Constant)
+        : new(f, 1, Tape.Record(Node, slope * Scale, Node, default, 0.5 * (curvature * Scale * Scale)));
 }

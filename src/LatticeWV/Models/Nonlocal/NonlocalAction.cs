@@ -89,18 +89,20 @@ internal sealed unsafe class NonlocalAction : LatticeAction
         return point;
     }
 
-    private void Unpack(Field field, Span<Complex> values)
+    [MethodImpl(PackedComplex.Kernel)]
+    private void Unpack(Field field, Span<Complex> result)
     {
         double* data = field.Data;
         ReadOnlySpan<int> offsets = _offsets;
-        values = values[..offsets.Length];
+        Span<PackedComplex> values = PackedComplex.View(result)[..offsets.Length];
         for (int i = 0; i < offsets.Length; i++)
         {
             double* real = data + offsets[i];
-            values[i] = new Complex(real[0], real[SiteLayout.Lanes]);
+            values[i] = PackedComplex.Of(real[0], real[SiteLayout.Lanes]);
         }
     }
 
+    [MethodImpl(PackedComplex.Kernel)]
     private void PackConjugate(ReadOnlySpan<Complex> values, Field field)
     {
         double* data = field.Data;

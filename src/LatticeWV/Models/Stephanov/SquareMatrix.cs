@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using LatticeWV.Lattices;
+using LatticeWV.Models.Nonlocal;
 
 namespace LatticeWV.Models.Stephanov;
 
@@ -29,20 +30,24 @@ internal sealed unsafe class SquareMatrix
 
     private static int PerVector => Vector<double>.Count / 2;
 
-    public ref Complex this[nint row, nint column] => ref ((Complex*)Row(row))[column];
+    private ref PackedComplex this[nint row, nint column] => ref ((PackedComplex*)Vectors(row))[column];
+
+    public Line Row(int row) => new((PackedComplex*)Vectors(row), 1);
+
+    public Line Column(int column) => new((PackedComplex*)_data + column, _rowVectors * PerVector);
 
     public Complex Trace()
     {
-        Complex trace = 0;
+        PackedComplex trace = 0;
         for (int i = 0; i < _size; i++)
         {
             trace += this[i, i];
         }
 
-        return trace;
+        return (Complex)trace;
     }
 
-    public void AddToDiagonal(Complex shift)
+    public void AddToDiagonal(PackedComplex shift)
     {
         for (int i = 0; i < _size; i++)
         {
@@ -58,6 +63,7 @@ internal sealed unsafe class SquareMatrix
 
     /// <summary>Gauss-Jordan elimination in place, with row pivoting. A singular matrix ends up with NaNs.</summary>
     /// <param name="pivots">Gets factors whose product is the determinant.</param>
+    [MethodImpl(PackedComplex.Kernel)]
     public void Invert(Span<Complex> pivots)
     {
         nint size = _size, vectors = _rowVectors;
@@ -65,9 +71,9 @@ internal sealed unsafe class SquareMatrix
         for (int k = 0; k < size; k++)
         {
             swaps[k] = LargestBelow(k);
-            Vector<double>* pivotRow = Row(k), other = Row(swaps[k]);
-            Complex pivot = this[swaps[k], k];
-            pivots[k] = swaps[k] == k ? pivot : -pivot;
+            Vector<double>* pivotRow = Vectors(k), other = Vectors(swaps[k]);
+            PackedComplex pivot = this[swaps[k], k];
+            pivots[k] = (Complex)(swaps[k] == k ? pivot : -pivot);
             double scale = 1 / SquaredModulus(pivot);
             var (re, im) = (new Vector<double>(pivot.Real * scale), new Vector<double>(-pivot.Imaginary * scale));
             for (nint j = 0; j < vectors; j++)
@@ -78,13 +84,13 @@ internal sealed unsafe class SquareMatrix
             }
 
             // Column k is not needed again, so it takes a column of the inverse.
-            var inverse = new Complex(re[0], im[0]);
+            var inverse = PackedComplex.Of(re[0], im[0]);
             for (nint i = 0; i < size; i++)
             {
                 if (i != k)
                 {
-                    Complex factor = this[i, k];
-                    Vector<double>* row = Row(i);
+                    PackedComplex factor = this[i, k];
+                    Vector<double>* row = Vectors(i);
                     (re, im) = (new Vector<double>(-factor.Real), new Vector<double>(-factor.Imaginary));
                     for (nint j = 0; j < vectors; j++)
                     {
@@ -107,7 +113,7 @@ internal sealed unsafe class SquareMatrix
         }
     }
 
-    private static double SquaredModulus(Complex z) => z.Real * z.Real + z.Imaginary * z.Imaginary;
+    private static double SquaredModulus(PackedComplex z) => z.Real * z.Real + z.Imaginary * z.Imaginary;
 
     /// <summary>a + ib, for vectors of (re, im) pairs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -119,7 +125,7 @@ internal sealed unsafe class SquareMatrix
             a, Vector512.Create(-1.0, 1, -1, 1, -1, 1, -1, 1).AsVector(), Vector512.Shuffle(b.AsVector512(), Vector512.Create(1, 0, 3, 2, 5, 4, 7, 6)).AsVector()),
     };
 
-    private Vector<double>* Row(nint row) => _data + row * _rowVectors;
+    private Vector<double>* Vectors(nint row) => _data + row * _rowVectors;
 
     private int LargestBelow(int k)
     {
@@ -136,7 +142,7 @@ internal sealed unsafe class SquareMatrix
     }
 
     // A tile of a row is Σ Re a_ik b_k + i Σ Im a_ik b_k, so the loop over k needs no shuffles.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(PackedComplex.Kernel)]
     private void Multiply<TStore>(SquareMatrix a, SquareMatrix b)
         where TStore : struct, IStore
     {
@@ -160,6 +166,12 @@ internal sealed unsafe class SquareMatrix
                 TStore.Store(result + 2, PlusITimes(re2, im2));
             }
         }
+    }
+
+    /// <summary>A row or a column.</summary>
+    internal readonly struct Line(PackedComplex* first, nint stride)
+    {
+        public ref PackedComplex this[nint index] => ref first[index * stride];
     }
 
     private interface IStore

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LatticeWV.Models.Nonlocal;
 
 namespace LatticeWV.Models.Stephanov;
@@ -61,42 +62,46 @@ internal sealed class StephanovExpansion(StephanovModel model, StephanovExpansio
     }
 
     public override void Observe(Span<Complex> values) =>
-        (values[0], values[1]) = (model.Mu - TimesI(_p.Trace() + _q.Trace()) / (2 * _n), model.Mass * _k.Trace() / _n);
-
-    private static Complex TimesI(Complex z) => new(-z.Imaginary, z.Real);
+        (values[0], values[1]) = (model.Mu - Complex.ImaginaryOne * (_p.Trace() + _q.Trace()) / (2 * _n), model.Mass * _k.Trace() / _n);
 
     // X and X† of the variables (x, y).
+    [MethodImpl(PackedComplex.Kernel)]
     private void ToMatrices(ReadOnlySpan<Complex> variables, SquareMatrix matrix, SquareMatrix adjoint)
     {
         int n = _n;
         for (int i = 0; i < n; i++)
         {
-            ReadOnlySpan<Complex> x = variables.Slice(i * n, n), y = variables.Slice((n + i) * n, n);
-            for (int j = 0; j < n; j++)
+            ReadOnlySpan<PackedComplex> x = Row(variables, i), y = Row(variables, n + i);
+            SquareMatrix.Line row = matrix.Row(i), column = adjoint.Column(i);
+            for (int j = 0; j < x.Length; j++)
             {
-                Complex iy = TimesI(y[j]);
-                (matrix[i, j], adjoint[j, i]) = (x[j] + iy, x[j] - iy);
+                PackedComplex real = x[j], imaginary = y[j].TimesI();
+                (row[j], column[j]) = (real + imaginary, real - imaginary);
             }
         }
     }
 
     // ∂S/∂x = 2nx − (P + Qᵀ) and ∂S/∂y = 2ny + i(P − Qᵀ). Both are linear, so they also give the variation.
+    [MethodImpl(PackedComplex.Kernel)]
     private void ToGradient(ReadOnlySpan<Complex> variables, SquareMatrix p, SquareMatrix q, Span<Complex> gradient)
     {
         int n = _n;
         double twoN = 2 * n;
         for (int i = 0; i < n; i++)
         {
-            ReadOnlySpan<Complex> x = variables.Slice(i * n, n), y = variables.Slice((n + i) * n, n);
-            Span<Complex> byX = gradient.Slice(i * n, n), byY = gradient.Slice((n + i) * n, n);
-            for (int j = 0; j < n; j++)
+            ReadOnlySpan<PackedComplex> x = Row(variables, i), y = Row(variables, n + i);
+            Span<PackedComplex> byX = PackedComplex.View(gradient).Slice(i * n, n), byY = PackedComplex.View(gradient).Slice((n + i) * n, n);
+            SquareMatrix.Line row = p.Row(i), column = q.Column(i);
+            for (int j = 0; j < x.Length; j++)
             {
-                Complex pij = p[i, j], qji = q[j, i];
-                byX[j] = new Complex(twoN * x[j].Real, twoN * x[j].Imaginary) - (pij + qji);
-                byY[j] = new Complex(twoN * y[j].Real, twoN * y[j].Imaginary) + TimesI(pij - qji);
+                PackedComplex pij = row[j], qji = column[j];
+                byX[j] = twoN * x[j] - (pij + qji);
+                byY[j] = twoN * y[j] + (pij - qji).TimesI();
             }
         }
     }
+
+    private ReadOnlySpan<PackedComplex> Row(ReadOnlySpan<Complex> variables, int i) => PackedComplex.View(variables).Slice(i * _n, _n);
 
     /// <summary>δA, δB, δM, δP and δQ.</summary>
     internal sealed record Variations(SquareMatrix A, SquareMatrix B, SquareMatrix M, SquareMatrix P, SquareMatrix Q);
