@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using LatticeWV.Cli.Commands;
 
 namespace LatticeWV.Cli;
@@ -9,12 +10,15 @@ internal static class Program
     /// <summary>Set this environment variable to see the stack trace of a failure.</summary>
     private const string TraceVariable = "LATTICEWV_TRACE";
 
+    public static string NameAndVersion { get; } = $"latticewv {typeof(Program).Assembly.GetName().Version!.ToString(3)}";
+
     public static Command Create() => new Command("latticewv", "Worldvolume HMC for lattice theories with a sign problem.")
     {
-        new VersionOption(),
+        new VersionOption { Action = new PrintVersion() },
         // Commands, in the order of --help.
         InitCommand.Create(),
         AnalyzeCommand.Create(),
+        ReportCommand.Create(),
     }.WithExamples("latticewv init complex-scalar > input.toml", "latticewv run input.toml --output results", "latticewv run --help");
 
     /// <summary>Runs one command line and returns its exit code.</summary>
@@ -97,5 +101,16 @@ internal static class Program
         }
 
         return exitCode;
+    }
+
+    private sealed class PrintVersion : SynchronousCommandLineAction
+    {
+        public override bool ClearsParseErrors => true;
+
+        public override int Invoke(ParseResult parseResult)
+        {
+            parseResult.InvocationConfiguration.Output.WriteLine(NameAndVersion);
+            return ExitCode.Success;
+        }
     }
 }

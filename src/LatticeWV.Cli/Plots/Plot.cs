@@ -1,3 +1,6 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using OxyPlot;
 using OxyPlot.Axes;
@@ -40,7 +43,7 @@ internal enum LegendPlace
 }
 
 /// <summary>Curves on a pair of axes, later ones on top. Points that the axes cannot show are left out.</summary>
-internal sealed record Plot(string XLabel, string YLabel, IReadOnlyList<Curve> Curves)
+internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<Curve> Curves)
 {
     // Okabe and Ito's colours, which readers with any colour vision can tell apart.
     private static readonly OxyColor[] Palette = [.. "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #000000".Split(' ').Select(OxyColor.Parse)];
@@ -70,7 +73,7 @@ internal sealed record Plot(string XLabel, string YLabel, IReadOnlyList<Curve> C
     {
         Curve[] curves = [.. Curves.Select(curve => curve with { Points = [.. curve.Points.Where(CanShow)] })];
         Point[] points = [.. curves.SelectMany(curve => curve.Points)];
-        var model = new PlotModel { Title = Title, TitleFontSize = 15, DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White };
+        var model = new PlotModel { Title = Literal(Title), TitleFontSize = 15, DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White };
         model.Padding = new OxyThickness(8, 10, 24, 8);
         model.Axes.Add(MakeAxis(AxisPosition.Bottom, XLabel, LogX, Fit(points.Select(point => point.X), LogX)));
         model.Axes.Add(MakeAxis(AxisPosition.Left, YLabel, LogY, YRange ?? Fit(points.SelectMany(Ends), LogY)));
@@ -82,8 +85,17 @@ internal sealed record Plot(string XLabel, string YLabel, IReadOnlyList<Curve> C
 
         var svg = XElement.Parse(SvgExporter.ExportToString(model, Width, Height, isDocument: false));
         svg.SetAttributeValue("viewBox", $"0 0 {Width} {Height}");
-        return svg.ToString(SaveOptions.DisableFormatting);
+
+        // OxyPlot numbers the clip paths of every plot from 1, but the plots of a page share their ids.
+        string text = svg.ToString(SaveOptions.DisableFormatting);
+        return ClipPathId().Replace(text, $"clip{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 4)}-");
     }
+
+    [GeneratedRegex("""(?<= id="| clip-path="url\(#)clipPath""")]
+    private static partial Regex ClipPathId();
+
+    // OxyPlot reads _{ and ^{ as markup, and XML has no control characters.
+    private static string? Literal(string? text) => text is null ? null : string.Concat(text.Where(c => !char.IsControl(c))).Replace("{", "\u200B{");
 
     private static double[] Ends(Point point) => [point.Y, point.Y - point.Error, point.Y + point.Error];
 
@@ -98,7 +110,7 @@ internal sealed record Plot(string XLabel, string YLabel, IReadOnlyList<Curve> C
     private static Axis MakeAxis(AxisPosition position, string title, bool log, (double Least, double Most) range)
     {
         Axis axis = log ? new LogarithmicAxis() : new LinearAxis();
-        (axis.Position, axis.Title, axis.Minimum, axis.Maximum) = (position, title, range.Least, range.Most);
+        (axis.Position, axis.Title, axis.Minimum, axis.Maximum) = (position, Literal(title), range.Least, range.Most);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.AxisTitleDistance) = (LineStyle.Solid, OxyColor.FromRgb(232, 232, 232), 10);
         axis.IntervalLength = position == AxisPosition.Left ? 45 : 70;
         axis.LabelFormatter = value => value == 0 || Math.Abs(value) is >= 1e-3 and < 1e6 ? $"{value + 0.0:g7}" : $"{value:0.#####e0}";
@@ -126,7 +138,7 @@ internal sealed record Plot(string XLabel, string YLabel, IReadOnlyList<Curve> C
 
         var line = new LineSeries
         {
-            Title = curve.Label,
+            Title = Literal(curve.Label),
             Color = colour,
             StrokeThickness = curve.Points.Count > 200 ? 0.8 : 1.6,
             LineStyle = curve.Mark switch { Mark.Points or Mark.Rings => LineStyle.None, Mark.Dashes => LineStyle.Dash, _ => LineStyle.Solid },

@@ -3,6 +3,9 @@ namespace LatticeWV.Analysis;
 /// <summary>R = ⟨a⟩/⟨b⟩ for complex histories a and b, such as F O and F.</summary>
 internal sealed class Ratio
 {
+    /// <summary>Relative differences below this are the rounding of a long sum, not fluctuations.</summary>
+    public const double Rounding = 1e-9;
+
     private const int JackknifeBins = 32;
 
     private readonly Complex[][] _a, _b;
@@ -30,7 +33,8 @@ internal sealed class Ratio
         {
             for (int i = 0; i < _a[chain].Length; i++)
             {
-                Complex deviation = (_a[chain][i] - Value * _b[chain][i]) * scale;
+                Complex difference = _a[chain][i] - Value * _b[chain][i];
+                Complex deviation = Size(difference) < Rounding * Size(_a[chain][i]) ? 0 : difference * scale;
                 (re[chain][i], im[chain][i]) = (deviation.Real, deviation.Imaginary);
             }
         }
@@ -74,6 +78,8 @@ internal sealed class Ratio
     private bool HasErrors => _b.SelectMany(chain => chain).Where(b => b != 0).Skip(GammaMethod.FewestEntries - 1).Any();
 
     private ComplexEstimate WithoutErrors => new(new(Value.Real, double.NaN), new(Value.Imaginary, double.NaN));
+
+    private static double Size(Complex z) => Math.Abs(z.Real) + Math.Abs(z.Imaginary);
 
     private static Complex Total(Complex[][] chains)
     {

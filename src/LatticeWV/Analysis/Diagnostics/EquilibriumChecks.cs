@@ -58,14 +58,14 @@ internal static class EquilibriumChecks
             $"Extend it to at least {Math.Ceiling(2 * needed / chains):F0} trajectories a chain.");
     }
 
-    // The start of the chains against their second half, whose fluctuations alone set the error: a drift would inflate the start's own.
+    // The start of the chains against their second half, whose fluctuations about a line set the error: a drift must not inflate it.
     private static Warning? Drift((string Name, Series Series)[] traces)
     {
         (string Name, double Fraction)[] starts = [("tenth", 0.1), ("half", 0.5)];
         return Worst([
             .. from trace in traces
                let late = trace.Series.Part(0.5, 1)
-               let settled = GammaMethod.Mean(late)
+               let settled = GammaMethod.FromDeviations(late.Mean, Detrended(late), fitted: late.Chains.Length + 1)
                where late.Count * late.Spacing >= ShortestRun / 2 * settled.TauInt
                from start in starts
                let early = trace.Series.Part(0, start.Fraction)
@@ -75,6 +75,13 @@ internal static class EquilibriumChecks
             $"The run drifts: the mean of {worst.Trace} in its first {worst.Start} is {InErrors(difference)} from that in its second half.",
             "Warm-up ended before equilibrium, or a mode is slower than the run, so the estimates may be biased.",
             "Start a new run with a longer run.warmup.");
+    }
+
+    private static Series Detrended(Series series)
+    {
+        IEnumerable<(double Time, double Value)>[] points = [.. series.Chains.Select(chain => Centred(chain).Select((x, i) => ((i + 0.5) / chain.Length - 0.5, x)))];
+        double slope = points.Sum(chain => chain.Sum(point => point.Time * point.Value)) / points.Sum(chain => chain.Sum(point => point.Time * point.Time));
+        return Series.Of(points, point => point.Value - slope * point.Time, series.Spacing);
     }
 
     // An analysis of variance: the scatter of the chains' means against the fluctuations within the chains.
@@ -99,11 +106,11 @@ internal static class EquilibriumChecks
         }
 
         return null;
+    }
 
-        static double[] Centred(double[] chain)
-        {
-            double mean = chain.Average();
-            return Array.ConvertAll(chain, x => x - mean);
-        }
+    private static double[] Centred(double[] chain)
+    {
+        double mean = chain.Average();
+        return Array.ConvertAll(chain, x => x - mean);
     }
 }

@@ -6,9 +6,6 @@ namespace LatticeWV.Analysis.Diagnostics;
 /// <summary>Do the estimates exist, and do they obey what is known about them?</summary>
 internal static class EstimateChecks
 {
-    // Relative differences below this are rounding, however small the statistical error.
-    private const double Rounding = 1e-9;
-
     public static Warning? NoEstimates(Summary summary)
     {
         Ensemble ensemble = summary.History.Ensemble;
@@ -114,5 +111,5 @@ internal static class EstimateChecks
         "A slow mode or a few heavy rows rule the estimate, and the quoted error is too small.",
         "Run longer, and until then quote the jackknife's error.");
 
-    private static Estimate AboveRounding(Estimate estimate, double scale) => estimate with { Error = Math.Max(estimate.Error, Rounding * Math.Abs(scale)) };
+    private static Estimate AboveRounding(Estimate estimate, double scale) => estimate with { Error = Math.Max(estimate.Error, Ratio.Rounding * Math.Abs(scale)) };
 }
