@@ -73,7 +73,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
     {
         Curve[] curves = [.. Curves.Select(curve => curve with { Points = [.. curve.Points.Where(CanShow)] })];
         Point[] points = [.. curves.SelectMany(curve => curve.Points)];
-        var model = new PlotModel { Title = Literal(Title), TitleFontSize = 15, DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White };
+        var model = new PlotModel { Title = Literal(Title), TitleFontSize = 15, DefaultFont = "Arial", DefaultFontSize = 13, Background = OxyColors.White };
         model.Padding = new OxyThickness(8, 10, 24, 8);
         model.Axes.Add(MakeAxis(AxisPosition.Bottom, XLabel, LogX, Fit(points.Select(point => point.X), LogX)));
         model.Axes.Add(MakeAxis(AxisPosition.Left, YLabel, LogY, YRange ?? Fit(points.SelectMany(Ends), LogY)));
@@ -85,6 +85,10 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
 
         var svg = XElement.Parse(SvgExporter.ExportToString(model, Width, Height, isDocument: false));
         svg.SetAttributeValue("viewBox", $"0 0 {Width} {Height}");
+
+        // OxyPlot knows the widths of Arial's letters, and of no list of fonts.
+        svg.SetAttributeValue("font-family", "Arial, Helvetica, sans-serif");
+        svg.Descendants().Attributes("font-family").Remove();
 
         // OxyPlot numbers the clip paths of every plot from 1, but the plots of a page share their ids.
         string text = svg.ToString(SaveOptions.DisableFormatting);

@@ -8,12 +8,15 @@ namespace LatticeWV.Analysis;
 /// </summary>
 internal sealed class Ensemble
 {
+    private const int MostBlocks = 1 << 14;
+
     private readonly Sample[][] _chains;
+    private readonly int _block;
     private readonly Complex[][] _weights;
 
-    private Ensemble(Sample[][] chains, double spacing, Window window)
+    private Ensemble(Sample[][] chains, double spacing, Window window, int block)
     {
-        (_chains, Spacing, Window) = (chains, spacing, window);
+        (_chains, Spacing, Window, _block) = (chains, spacing, window, block);
         _weights = Inside(sample => sample.Weight);
         Count = chains.Sum(chain => chain.Count(sample => window.Contains(sample.FlowTime)));
     }
@@ -45,28 +48,40 @@ internal sealed class Ensemble
             .. chains.Select(rows => rows.Where(row => row.Measurement is not null).Select(Sample.Of).ToArray()).Where(chain => chain.Length > 0),
         ];
         int gaps = measured.Sum(chain => chain.Length - 1);
-        return new Ensemble(measured, gaps > 0 ? measured.Sum(chain => chain[^1].Number - chain[0].Number) / (double)gaps : 1, window);
+        return new Ensemble(measured, gaps > 0 ? measured.Sum(chain => chain[^1].Number - chain[0].Number) / (double)gaps : 1, window, block: 1);
     }
 
-    public Ensemble Within(Window window) => new(_chains, Spacing, window);
+    /// <summary>Through another window. A long run is summed in blocks, which keeps errors and saves time, but overstates a small τ_int.</summary>
+    public Ensemble Within(Window window) => new(_chains, Spacing, window, _chains.Sum(chain => chain.Length) / MostBlocks + 1);
 
     /// <summary>⟨O⟩ = ⟨F O⟩/⟨F⟩.</summary>
-    public Ratio Expectation(int observable) => new(Inside(sample => sample.Weight * sample.Measurement.Observables[observable]), _weights, Spacing);
+    public Ratio Expectation(int observable) => new(Inside(sample => sample.Weight * sample.Measurement.Observables[observable]), _weights, _block * Spacing);
 
     /// <summary>⟨F⟩/⟨|F|⟩.</summary>
-    public Ratio AveragePhase() => new(_weights, Inside(sample => sample.Weight.Magnitude), Spacing);
+    public Ratio AveragePhase() => new(_weights, Inside(sample => sample.Weight.Magnitude), _block * Spacing);
 
     /// <summary>The part of ⟨F⟩ that comes from some of the flow times.</summary>
-    public Ratio Share(Window part) => new(Inside(sample => part.Contains(sample.FlowTime) ? sample.Weight : 0), _weights, Spacing);
+    public Ratio Share(Window part) => new(Inside(sample => part.Contains(sample.FlowTime) ? sample.Weight : 0), _weights, _block * Spacing);
 
     /// <summary>The plain mean over the window, without F.</summary>
-    public Estimate Mean(Func<Measurement, double> value) => new Ratio(Inside(sample => value(sample.Measurement)), Inside(_ => 1), Spacing).Estimate().Re;
+    public Estimate Mean(Func<Measurement, double> value) => new Ratio(Inside(sample => value(sample.Measurement)), Inside(_ => 1), _block * Spacing).Estimate().Re;
 
     /// <summary>A quantity on all measured rows, whatever the window.</summary>
     public Series Trace(Func<Measurement, double> value) => Series.Of(_chains, sample => value(sample.Measurement), Spacing);
 
-    private Complex[][] Inside(Func<Sample, Complex> value) =>
-        Array.ConvertAll(_chains, chain => Array.ConvertAll(chain, sample => Window.Contains(sample.FlowTime) ? value(sample) : 0));
+    private Complex[][] Inside(Func<Sample, Complex> value) => Array.ConvertAll(_chains, chain =>
+    {
+        var sums = new Complex[(chain.Length + _block - 1) / _block];
+        for (int i = 0; i < chain.Length; i++)
+        {
+            if (Window.Contains(chain[i].FlowTime))
+            {
+                sums[i / _block] += value(chain[i]);
+            }
+        }
+
+        return sums;
+    });
 
     private readonly record struct Sample(long Number, double FlowTime, Complex Weight, Measurement Measurement)
     {

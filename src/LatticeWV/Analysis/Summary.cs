@@ -52,7 +52,7 @@ internal sealed class Summary
         EffectiveSamples = ensemble.WeightedCount * ensemble.Spacing / (2 * Scalars.Select(one => one.Re.TauInt).DefaultIfEmpty(double.NaN).Max());
         Motion = Motion.Of(chains, update => update.Trajectory);
         Embedded = chains.Any(rows => rows.Any(row => row.Update.Embedded is not null)) ? Motion.Of(chains, update => update.Embedded) : null;
-        Accuracy = Accuracy.Of(ensemble);
+        Accuracy = Accuracy.Of(ensemble.Within(ensemble.Window));
         Worldvolume = Worldvolume.Of(history);
         Tempering = history.Settings.Method == Method.Tlt
             ? new Tempering((double)Swaps(swaps => swaps.Accepted) / Swaps(swaps => swaps.Tried), Swaps(swaps => swaps.RoundTrips))

@@ -26,7 +26,7 @@ internal sealed class DiagnosticTests
         yield return Bad(Problem.ChainsDisagree, "an offset", Add(Good, (_, chain) => chain));
         yield return Bad(Problem.ChainsDisagree, "conjugate thimbles", Thimble.SpoilMeasurements((one, _, chain) => one with { Weight = one.Weight * Complex.Exp(new(0, chain - 0.5)) }));
         yield return Bad(Problem.Drift, "a transient", Add(Good, (row, _) => 5 * Math.Exp(-row.Number / 100.0)));
-        yield return Bad(Problem.Drift, "a slope", Add(Good, (row, _) => row.Number / 3000.0));
+        yield return Bad(Problem.Drift, "a slope of one standard deviation", Add(Good, (row, _) => row.Number / 1500.0));
         yield return Bad(Problem.ImaginaryPart, "an imaginary offset", Add(Good, (_, _) => new Complex(0, 0.5)));
         yield return Bad(Problem.WindowDependence, "an estimate that grows with t", Add(Good, (row, _) => 15 * row.Update.FlowTime));
         yield return Bad(Problem.TooShort, "25 tau", Thimble with { Correlation = 0.99, Shift = 0.3, Lengths = [2500] });
