@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
 using LatticeWV.Cli.Commands;
+using LatticeWV.Mpi;
 
 namespace LatticeWV.Cli;
 
@@ -22,28 +23,27 @@ internal static class Program
     }.WithExamples("latticewv init complex-scalar > input.toml", "latticewv run input.toml --output results", "latticewv run --help");
 
     /// <summary>Runs one command line and returns its exit code.</summary>
-    /// <param name="speaks">False on the ranks that leave help and errors, which all ranks share, to rank 0.</param>
-    public static int Run(Command root, string[] arguments, TextWriter output, TextWriter error, bool speaks = true)
+    public static int Run(Command root, string[] arguments, TextWriter output, TextWriter error)
     {
         var console = new InvocationConfiguration
         {
-            Output = speaks ? output : TextWriter.Null,
-            Error = speaks ? error : TextWriter.Null,
+            Output = output,
+            Error = error,
             EnableDefaultExceptionHandler = false,
             ProcessTerminationTimeout = null, // A run handles signals itself, to end with a checkpoint.
         };
         try
         {
             ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
-            return parsed.Errors.Count == 0 ? parsed.Invoke(console) : Refuse(parsed, console.Error);
+            return parsed.Errors.Count == 0 ? parsed.Invoke(console) : Refuse(parsed, error);
         }
         catch (BadInputException exception)
         {
-            return Fail(console.Error, exception.Message, exception, ExitCode.BadInput);
+            return Fail(error, exception.Message, exception, ExitCode.BadInput);
         }
         catch (RunFailedException exception)
         {
-            return Fail(console.Error, exception.Message, exception, ExitCode.Failure);
+            return Fail(error, exception.Message, exception, ExitCode.Failure);
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
@@ -56,25 +56,7 @@ internal static class Program
         }
     }
 
-    private static int Main(string[] arguments)
-    {
-        // Before the console is first used: Open MPI gives each rank a pseudo-terminal, whose escape codes would reach the log.
-        string? rank = ((string[])["OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"]).Select(Environment.GetEnvironmentVariable).FirstOrDefault(value => value is not null);
-        if (rank is not null)
-        {
-            Environment.SetEnvironmentVariable("TERM", "dumb");
-        }
-
-        bool speaks = rank is null or "0";
-        int exitCode = Run(Create(), arguments, Console.Out, Console.Error, speaks);
-        if (!speaks && exitCode is ExitCode.BadInput or ExitCode.Failure)
-        {
-            // The launcher kills every rank when one fails. Let rank 0 say why first.
-            Thread.Sleep(TimeSpan.FromSeconds(2));
-        }
-
-        return exitCode;
-    }
+    private static int Main(string[] arguments) => JobHost.Run((output, error) => Run(Create(), arguments, output, error));
 
     private static int Refuse(ParseResult parsed, TextWriter error)
     {

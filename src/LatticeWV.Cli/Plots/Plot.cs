@@ -73,7 +73,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
     {
         Curve[] curves = [.. Curves.Select(curve => curve with { Points = [.. curve.Points.Where(CanShow)] })];
         Point[] points = [.. curves.SelectMany(curve => curve.Points)];
-        var model = new PlotModel { Title = Literal(Title), TitleFontSize = 15, DefaultFont = "Arial", DefaultFontSize = 13, Background = OxyColors.White };
+        var model = new PlotModel { Title = Literal(Title), TitleFontSize = 15, DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White };
         model.Padding = new OxyThickness(8, 10, 24, 8);
         model.Axes.Add(MakeAxis(AxisPosition.Bottom, XLabel, LogX, Fit(points.Select(point => point.X), LogX)));
         model.Axes.Add(MakeAxis(AxisPosition.Left, YLabel, LogY, YRange ?? Fit(points.SelectMany(Ends), LogY)));
@@ -85,10 +85,6 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
 
         var svg = XElement.Parse(SvgExporter.ExportToString(model, Width, Height, isDocument: false));
         svg.SetAttributeValue("viewBox", $"0 0 {Width} {Height}");
-
-        // OxyPlot knows the widths of Arial's letters, and of no list of fonts.
-        svg.SetAttributeValue("font-family", "Arial, Helvetica, sans-serif");
-        svg.Descendants().Attributes("font-family").Remove();
 
         // OxyPlot numbers the clip paths of every plot from 1, but the plots of a page share their ids.
         string text = svg.ToString(SaveOptions.DisableFormatting);
@@ -115,7 +111,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
     {
         Axis axis = log ? new LogarithmicAxis() : new LinearAxis();
         (axis.Position, axis.Title, axis.Minimum, axis.Maximum) = (position, Literal(title), range.Least, range.Most);
-        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.AxisTitleDistance) = (LineStyle.Solid, OxyColor.FromRgb(232, 232, 232), 10);
+        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.AxisTitleDistance) = (LineStyle.Solid, OxyColor.FromRgb(232, 232, 232), 18);
         axis.IntervalLength = position == AxisPosition.Left ? 45 : 70;
         axis.LabelFormatter = value => value == 0 || Math.Abs(value) is >= 1e-3 and < 1e6 ? $"{value + 0.0:g7}" : $"{value:0.#####e0}";
         return axis;
@@ -142,7 +138,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
 
         var line = new LineSeries
         {
-            Title = Literal(curve.Label),
+            Title = curve.Label is { } label ? Literal(label) + new string('\u00A0', label.Length / 3 + 1) : null, // OxyPlot measures text too short, and clips it.
             Color = colour,
             StrokeThickness = curve.Points.Count > 200 ? 0.8 : 1.6,
             LineStyle = curve.Mark switch { Mark.Points or Mark.Rings => LineStyle.None, Mark.Dashes => LineStyle.Dash, _ => LineStyle.Solid },

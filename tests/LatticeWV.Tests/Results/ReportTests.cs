@@ -35,7 +35,7 @@ internal sealed class ReportTests
 
         const string Label = "<b>x_{1} & \u0001y";
         var svg = XElement.Parse(new Plot(Label, "y", [new Curve(Label, [new(0, 1), new(1, 2)])]) { Title = Label }.ToSvg());
-        Assert.That(Texts(svg).Count(text => text.Replace("\u200B", "") == "<b>x_{1} & y"), Is.EqualTo(3));
+        Assert.That(Texts(svg).Count(text => text.Replace("\u200B", "").Trim() == "<b>x_{1} & y"), Is.EqualTo(3));
     }
 
     [Test]
