@@ -63,6 +63,7 @@ internal sealed unsafe class Field : IDisposable
     /// <summary>Reads this worker's values in the order [component, site].</summary>
     public void CopyFrom(ReadOnlySpan<Complex> values)
     {
+        Doubles.Clear(); // A diverged flow may have left NaN in the empty lanes.
         for (int component = 0, i = 0; component < Lattice.Components; component++)
         {
             for (int site = 0; site < Lattice.Layout.Sites; site++)
@@ -76,13 +77,9 @@ internal sealed unsafe class Field : IDisposable
     public void Gather(Span<Complex> whole)
     {
         whole.Clear();
-        for (int site = 0; site < Lattice.Layout.Sites; site++)
+        foreach ((int offset, int index) in Lattice.Places)
         {
-            long global = Lattice.GlobalSite(site);
-            for (int component = 0; component < Lattice.Components; component++)
-            {
-                whole[(int)(component * Lattice.Volume + global)] = this[component, site];
-            }
+            whole[index] = new Complex(Data[offset], Data[offset + SiteLayout.Lanes]);
         }
 
         Lattice.Communicator.Sum(whole);
@@ -91,13 +88,10 @@ internal sealed unsafe class Field : IDisposable
     /// <summary>Takes this worker's part of a whole vector.</summary>
     public void Scatter(ReadOnlySpan<Complex> whole)
     {
-        for (int site = 0; site < Lattice.Layout.Sites; site++)
+        Doubles.Clear();
+        foreach ((int offset, int index) in Lattice.Places)
         {
-            long global = Lattice.GlobalSite(site);
-            for (int component = 0; component < Lattice.Components; component++)
-            {
-                this[component, site] = whole[(int)(component * Lattice.Volume + global)];
-            }
+            (Data[offset], Data[offset + SiteLayout.Lanes]) = (whole[index].Real, whole[index].Imaginary);
         }
     }
 

@@ -58,6 +58,30 @@ internal static unsafe class FieldAlgebra
     /// <summary>y = Im x, a real vector.</summary>
     public static void SetImaginaryPart(this Field y, Field x) => SetReal(y, (Vector<double>*)x.Data + 1);
 
+    /// <summary>Writes Re w and Im w as two real vectors.</summary>
+    [MethodImpl(Hot)]
+    public static void Split(this Field w, Field real, Field imaginary)
+    {
+        ComplexLanes* whole = Values(w), re = Values(real), im = Values(imaginary);
+        for (nint i = 0, n = Count(w); i < n; i++)
+        {
+            ComplexLanes value = whole[i];
+            re[i] = new ComplexLanes(value.Re, default);
+            im[i] = new ComplexLanes(value.Im, default);
+        }
+    }
+
+    /// <summary>y = i y.</summary>
+    [MethodImpl(Hot)]
+    public static void MultiplyByI(this Field y)
+    {
+        ComplexLanes* values = Values(y);
+        for (nint i = 0, n = Count(y); i < n; i++)
+        {
+            values[i] = new ComplexLanes(-values[i].Im, values[i].Re);
+        }
+    }
+
     /// <summary>The paper's ⟨a, b⟩ = Re a†b.</summary>
     public static double Dot(this Field a, Field b) => a.Lattice.Communicator.Sum(a.LocalDot(b));
 
@@ -83,6 +107,15 @@ internal static unsafe class FieldAlgebra
         }
 
         return Vector.Sum(re + im);
+    }
+
+    /// <summary>This worker's share of ⟨a, others[j]⟩ for each j.</summary>
+    public static void LocalDots(this Field a, ReadOnlySpan<Field> others, Span<double> dots)
+    {
+        for (int j = 0; j < others.Length; j++)
+        {
+            dots[j] = a.LocalDot(others[j]);
+        }
     }
 
     /// <summary>This worker's share of a†b.</summary>

@@ -43,6 +43,14 @@ internal sealed class Lattice
 
     public int FieldCount => _fields.Count;
 
+    /// <summary>For each of this worker's variables, its offset in a field and its index in a whole vector.</summary>
+    public (int Offset, int Index)[] Places => field ??=
+    [
+        .. from component in Enumerable.Range(0, Components)
+           from site in Enumerable.Range(0, Layout.Sites)
+           select (Layout.Offset(site) + 2 * component * SiteLayout.Lanes, checked((int)(component * Volume + GlobalSite(site)))),
+    ];
+
     public long GlobalSite(int site) => Box.GlobalSite(site, Extents);
 
     /// <summary>A field of zeros that lives as long as the lattice.</summary>

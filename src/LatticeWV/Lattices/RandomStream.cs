@@ -16,6 +16,7 @@ internal readonly record struct RandomStream(ulong Seed, int Chain, long Traject
     public void FillGaussian(Field w)
     {
         Lattice lattice = w.Lattice;
+        w.Clear();
         for (int site = 0; site < lattice.Layout.Sites; site++)
         {
             long first = lattice.GlobalSite(site) * lattice.Components;

@@ -3,9 +3,9 @@ namespace LatticeWV.Manifolds;
 /// <summary>A wall of height c (e^{δ²/2d²} − 1) at a depth δ. Steps that end deeper than d bounce.</summary>
 internal readonly record struct Wall(double Height, double Depth)
 {
-    public double Value(double depth) => depth > 0 ? Height * (Gaussian(depth) - 1) : 0;
+    public double Value(double depth) => depth > 0 && Height > 0 ? Height * (Gaussian(depth) - 1) : 0;
 
-    public double Slope(double depth) => depth > 0 ? Height * Gaussian(depth) * depth / (Depth * Depth) : 0;
+    public double Slope(double depth) => depth > 0 && Height > 0 ? Height * Gaussian(depth) * depth / (Depth * Depth) : 0;
 
     private double Gaussian(double depth) => Math.Exp(depth * depth / (2 * Depth * Depth));
 }

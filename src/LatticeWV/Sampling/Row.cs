@@ -1,9 +1,17 @@
+using LatticeWV.Manifolds;
+
 namespace LatticeWV.Sampling;
 
 /// <summary>RATTLE steps tried, and those not taken, by cause. Bounces off a wall are no failures.</summary>
 internal readonly record struct StepCounts(int Tried, int Diverged, int Unconverged, int Irreversible, int Bounced)
 {
     public int Failed => Diverged + Unconverged + Irreversible;
+
+    public static StepCounts Of(StepOutcome outcome)
+    {
+        int Is(StepOutcome cause) => outcome == cause ? 1 : 0;
+        return new StepCounts(1, Is(StepOutcome.Diverged), Is(StepOutcome.Unconverged), Is(StepOutcome.Irreversible), Is(StepOutcome.Outside));
+    }
 
     public static StepCounts operator +(StepCounts a, StepCounts b) =>
         new(a.Tried + b.Tried, a.Diverged + b.Diverged, a.Unconverged + b.Unconverged, a.Irreversible + b.Irreversible, a.Bounced + b.Bounced);
@@ -26,7 +34,7 @@ internal readonly record struct Update(double FlowTime, Trajectory Trajectory, T
 
 /// <summary>What is measured on one configuration.</summary>
 /// <param name="Weight">The paper's F.</param>
-/// <param name="FlowError">DOPRI5(4)'s estimate of the relative error of z.</param>
+/// <param name="FlowError">The relative error of z, from a flow with half the step size.</param>
 /// <param name="PhaseError">A one-sample estimate of the error of a probed arg det E, whose rms over rows is the error; 0 if dense.</param>
 /// <param name="SpectralAngle">The largest |arg| of an eigenvalue that probing saw. The logarithm's cut is at π.</param>
 internal sealed record Measurement(Complex Weight, Complex Action, Complex[] Observables, double FlowError, double PhaseError, double SpectralAngle);

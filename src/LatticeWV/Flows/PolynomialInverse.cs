@@ -1,0 +1,147 @@
+using LatticeWV.Lattices;
+using LatticeWV.Models;
+
+namespace LatticeWV.Flows;
+
+/// <summary>
+/// P ≈ E⁻¹ as the flow of a vector run backwards in a few long pieces, each a low polynomial for exp(−τ D).
+/// </summary>
+/// <remarks>
+/// In v̇ = conj(H v) the real part of v grows with Re H, while the imaginary part is driven by −Im H and decays at the
+/// same rate h. So E ≈ T exp ∫ D ds with D = Re H − i exp(−2h(t − s)) Im H, which is complex-linear.
+/// </remarks>
+/// <param name="isReal">Whether to leave out Im H. P is then real and its determinant positive.</param>
+internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool isReal = false) : IApproximateInverse
+{
+    private const int MaxDegree = 6;
+
+    // A piece spans about this much of exp(−τ D)'s exponent, and its polynomial has about this relative error.
+    public static double PieceWidth = Tweak.Get("PW", 4);
+    public static double PolynomialError = Tweak.Get("PE", 0.02);
+    public static double DampScale = Tweak.Get("DS", 1);
+
+    private readonly LatticeAction _action = path.Flow.Action;
+    private readonly Stage[] _stages = [.. Enumerable.Range(0, MaxDegree).Select(_ => new Stage(workspace.Lattice))];
+    private readonly Piece[] _pieces = [.. Enumerable.Range(0, path.Flow.Steps).Select(_ => new Piece(workspace))];
+    private readonly Workspace _scratch = new(workspace.Lattice);
+    private int _count;
+
+    /// <summary>The best preconditioner for this action.</summary>
+    public static IApproximateInverse For(FlowPath path, Workspace workspace, bool isReal = false)
+    {
+        using Field zero = workspace.Lattice.Borrow();
+        zero.Clear();
+        return path.Flow.Action.Spectrum(zero) is null ? new ScalarInverse(path, workspace) : new PolynomialInverse(path, workspace, isReal);
+    }
+
+    public void Refresh()
+    {
+        _count = 0;
+        if (path.Time == 0)
+        {
+            return;
+        }
+
+        (double low, double high) = SpectrumAt(0.5, _pieces[0].Background);
+        _count = (int)Math.Clamp(Math.Ceiling(Math.Abs(path.Time) * (high - low) / PieceWidth), 1, _pieces.Length);
+        _count = Math.Max(_count, 1); // NaN
+        double tau = path.Time / _count;
+        for (int k = 0; k < _count; k++)
+        {
+            (low, high) = _count == 1 ? (low, high) : SpectrumAt((k + 0.5) / _count, _pieces[k].Background);
+            _pieces[k].Interpolate(tau, low, high);
+            double decay = DampScale * tau * (Math.Max(low, 0) + high) / 2;
+            _pieces[k].Damping = isReal ? 0 : Math.Exp(-decay * (_count - 1 - k)) * (1 - Math.Exp(-decay)) / decay;
+        }
+    }
+
+    public void Apply(Field argument, Field result)
+    {
+        if (_count == 0)
+        {
+            result.Set(argument);
+        }
+
+        using Field other = argument.Lattice.Borrow();
+        for (int k = _count - 1; k >= 0; k--)
+        {
+            Field output = k % 2 == 0 ? result : other;
+            Apply(_pieces[k], argument, output);
+            argument = output;
+        }
+    }
+
+    // Horner's rule in Newton's form: u ← c_j v + (D − node_j) u.
+    private void Apply(Piece piece, Field v, Field result)
+    {
+        using Workspace scratch = _scratch;
+        Field u = v;
+        double scale = piece.Coefficients[piece.Degree];
+        for (int j = piece.Degree - 1, s = 0; j >= 0; j--, s++, scale = 1)
+        {
+            Field output = j == 0 ? result : scratch.Take();
+            _stages[s].Set(output, scale, StageKind.DampedHessian, u, piece.Background).Plus(-scale * piece.Nodes[j], u).Plus(piece.Coefficients[j], v);
+            _stages[s].Damping = piece.Damping;
+            u = output;
+        }
+
+        _action.Run(_stages.AsSpan(0, piece.Degree));
+    }
+
+    private (double Low, double High) SpectrumAt(double fraction, Field background)
+    {
+        path.Interpolate(fraction, background);
+        return _action.Spectrum(background).GetValueOrDefault();
+    }
+
+    private sealed class Piece(Workspace workspace)
+    {
+        /// <summary>z in the middle of the piece. Taken on first use, as most paths need fewer pieces than steps.</summary>
+        public Field Background => field ??= workspace.Take();
+
+        public double[] Nodes { get; } = new double[MaxDegree + 1];
+
+        public double[] Coefficients { get; } = new double[MaxDegree + 1];
+
+        public int Degree { get; private set; }
+
+        public double Damping { get; set; }
+
+        /// <summary>Fits exp(−τ x) between low and high, with an even relative error.</summary>
+        public void Interpolate(double tau, double low, double high)
+        {
+            double radius = tau * (high - low) / 2, target = PolynomialError * Math.Min(1, radius * radius);
+            Degree = 1;
+            for (double error = radius * radius / 4; error > target && Degree < MaxDegree; error *= Math.Abs(radius) / (2 * Degree + 2))
+            {
+                Degree++;
+            }
+
+            for (int i = 0; i <= Degree; i++)
+            {
+                // Chebyshev's nodes, moved to where the exponential is small.
+                double even = (i + 0.5) * Math.PI / (Degree + 1), angle = even;
+                for (int pass = 0; pass < 4; pass++)
+                {
+                    angle = even - Math.Clamp(radius / (Degree + 2), -0.9, 0.9) * Math.Sin(angle);
+                }
+
+                Nodes[i] = (high + low + (high - low) * Math.Cos(angle)) / 2;
+                Coefficients[i] = Math.Exp(-tau * Nodes[i]);
+            }
+
+            for (int order = 1; order <= Degree; order++)
+            {
+                for (int i = Degree; i >= order; i--)
+                {
+                    Coefficients[i] = (Coefficients[i] - Coefficients[i - 1]) / (Nodes[i] - Nodes[i - order]);
+                }
+            }
+        }
+    }
+}
+
+internal static class Tweak
+{
+    public static double Get(string name, double value) => Environment.GetEnvironmentVariable("TW_" + name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
+}

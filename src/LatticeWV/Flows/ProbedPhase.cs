@@ -1,0 +1,81 @@
+using LatticeWV.Lattices;
+using LatticeWV.Solvers;
+
+namespace LatticeWV.Flows;
+
+/// <summary>arg det E in radians, with a one-sample estimate of its error and the largest |arg| of an eigenvalue seen.</summary>
+internal readonly record struct Phase(double Angle, double Error = 0, double SpectralAngle = 0);
+
+/// <summary>
+/// arg det E = Im tr log(E P) in O(N), where P is real with a positive determinant and brings the spectrum close to 1.
+/// The logarithm is short-ranged, so one vector of random signs probes all the sites of a colour at once. Collective.
+/// </summary>
+internal sealed class ProbedPhase : ILinearMap
+{
+    private readonly Lattice _lattice;
+    private readonly MatrixFreeJacobian _jacobian;
+    private readonly IApproximateInverse _realInverse;
+    private readonly int[][] _sitesOfColour;
+    private readonly double _tolerance;
+
+    /// <param name="tolerance">The error allowed in the angle. Arnoldi's iteration keeps well within it.</param>
+    public ProbedPhase(FlowPath path, Workspace workspace, int distance, double tolerance)
+    {
+        _lattice = workspace.Lattice;
+        _realInverse = PolynomialInverse.For(path, workspace, isReal: true);
+        _jacobian = new MatrixFreeJacobian(path, new BiCgStab(tolerance), _realInverse);
+        var colouring = new Colouring(_lattice.Extents, distance);
+        ILookup<int, int> sites = Enumerable.Range(0, _lattice.Layout.Sites).ToLookup(site => colouring.Of(_lattice.Box, site));
+        _sitesOfColour = [.. Enumerable.Range(0, colouring.Count).Select(colour => sites[colour].ToArray())];
+        _tolerance = tolerance / Probes;
+    }
+
+    public int Probes => _sitesOfColour.Length * _lattice.Components;
+
+    /// <summary>Follows the path, after it has been traced anew.</summary>
+    public void Refresh() => _realInverse.Refresh();
+
+    /// <summary>Uses two streams.</summary>
+    public Phase Measure(RandomStream random)
+    {
+        double angle = 0, widest = 0;
+        for (int probe = 0; probe < Probes; probe++)
+        {
+            (Complex share, double spread) = Probe(probe, random);
+            angle += share.Imaginary;
+            widest = Math.Max(widest, spread);
+        }
+
+        return new Phase(angle, SampleError(random), widest);
+    }
+
+    /// <summary>
+    /// Takes one probe with two sets of signs. The probes' errors are independent, so it speaks for them all: the rms of the
+    /// result is the error of the angle. Uses two streams.
+    /// </summary>
+    public double SampleError(RandomStream random)
+    {
+        int probe = (int)(random.Uniform(_lattice.Variables) * Probes);
+        return Math.Abs(Probe(probe, random).Value.Imaginary - Probe(probe, random.Skip(1)).Value.Imaginary) * Math.Sqrt(Probes / 2.0);
+    }
+
+    void ILinearMap.Apply(Field argument, Field result)
+    {
+        using Field shrunk = _lattice.Borrow();
+        _realInverse.Apply(argument, shrunk);
+        _jacobian.Apply(shrunk, result);
+    }
+
+    private (Complex Value, double Angle) Probe(int probe, RandomStream random)
+    {
+        (int colour, int component) = Math.DivRem(probe, _lattice.Components);
+        using Field eta = _lattice.Borrow();
+        eta.Clear();
+        foreach (int site in _sitesOfColour[colour])
+        {
+            eta[component, site] = random.Uniform(_lattice.GlobalSite(site) * _lattice.Components + component) < 0.5 ? 1 : -1;
+        }
+
+        return ArnoldiLogarithm.Evaluate(this, eta, _tolerance);
+    }
+}

@@ -1,0 +1,102 @@
+using LatticeWV.Lattices;
+using LatticeWV.Solvers;
+
+namespace LatticeWV.Manifolds;
+
+/// <summary>
+/// Solves RATTLE's constraint z_{t+h}(x + u) = z + Δz − λ by the simplified Newton iteration of Algorithms 2 and 4.
+/// It starts from u = λ = h = 0, so the result depends on z and Δz alone. Collective.
+/// </summary>
+/// <remarks>
+/// The unknown is x + u + i b, with λ = i E b. That λ is normal for any real b, so an update needs no accurate solve.
+/// With a rough E⁻¹ and Anderson mixing this is the accelerated solver; with an accurate one and no mixing, the paper's.
+/// </remarks>
+/// <param name="tolerance">On |B|.</param>
+internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance)
+{
+    private const int MaxIterations = 100;
+
+    // The iteration is given up when it has gone this long without halving |B|, or when |B| has grown this much.
+    private const int Patience = 8;
+    private const double LargestGrowth = 1e3;
+
+    /// <summary>If set, receives |B| at each iteration.</summary>
+    public List<double>? History { get; set; }
+
+    protected Frame Frame => frame;
+
+    /// <param name="target">z + Δz.</param>
+    /// <param name="onWorldvolume">Whether t may change, and λ must be normal to ξ too.</param>
+    public StepOutcome Solve(Field target, bool onWorldvolume, Point next)
+    {
+        using Anderson iteration = anderson.Begin();
+        iteration.Iterate.Set(frame.Here.X);
+        iteration.Number = frame.Here.T;
+        iteration.Residual.SetSum([1, -1], [target, frame.Here.Z]);
+        double first = iteration.Record(), best = first;
+        History?.Add(first);
+        for (int k = 0, lastGain = 0; k < MaxIterations && k - lastGain <= Patience; k++)
+        {
+            iteration.Mix();
+            if (!Improve(iteration.Iterate, ref iteration.Number, iteration.Residual, onWorldvolume))
+            {
+                return StepOutcome.Unconverged;
+            }
+
+            next.T = iteration.Number;
+            double size = FindResidual(target, iteration.Iterate, onWorldvolume, next, iteration.Residual) ? iteration.Record() : double.NaN;
+            History?.Add(size);
+            if (size < tolerance)
+            {
+                return StepOutcome.Taken;
+            }
+
+            if (!(size < LargestGrowth * first))
+            {
+                return StepOutcome.Diverged;
+            }
+
+            (best, lastGain) = size < best / 2 ? (size, k) : (best, lastGain);
+        }
+
+        return StepOutcome.Unconverged;
+    }
+
+    /// <summary>Adds the solution of ξ Δh + E Δu + Δλ = B to the unknowns. It may overwrite B.</summary>
+    protected virtual bool Improve(Field unknown, ref double t, Field residual, bool onWorldvolume)
+    {
+        if (onWorldvolume)
+        {
+            double h = frame.TimeComponent(residual);
+            t += h;
+            unknown.Add(-h, frame.XiShift);
+            residual.Add(-h, frame.XiNormal);
+        }
+
+        using Field change = unknown.Lattice.Borrow();
+        bool solved = frame.E.Estimate(residual, change);
+        unknown.Add(1, change);
+        return solved;
+    }
+
+    // B = z + Δz − λ − z_new.
+    private bool FindResidual(Field target, Field unknown, bool onWorldvolume, Point next, Field residual)
+    {
+        unknown.Split(next.X, residual);
+        if (!frame.E.Path.Flow.Run(next.X, next.T, next.Z))
+        {
+            return false;
+        }
+
+        Field lambda = residual;
+        frame.E.Push(lambda, lambda);
+        lambda.MultiplyByI();
+        if (onWorldvolume)
+        {
+            lambda.Add(-frame.TimeComponent(lambda), frame.XiNormal);
+        }
+
+        residual.SetSum([1, -1, -1], [target, lambda, next.Z]);
+        return true;
+    }
+}

@@ -1,0 +1,57 @@
+using LatticeWV.Flows;
+using LatticeWV.Lattices;
+using LatticeWV.Solvers;
+
+namespace LatticeWV.Manifolds;
+
+/// <summary>
+/// The standard Newton iteration that the paper compares with in Sect. 5.2: ξ_new Δh + E_new Δu + Δλ = B, by BiCGStab.
+/// </summary>
+/// <param name="trialPath">A second path, for the current iterate.</param>
+internal sealed class StandardNewton(Frame frame, FlowPath trialPath, Workspace workspace, BiCgStab solver, double tolerance)
+    : ConstraintSolver(frame, new Anderson(workspace.Lattice, memory: 1), tolerance), ILinearMap
+{
+    private readonly Frame _trial = new(new MatrixFreeJacobian(trialPath, solver, preconditioner: null), workspace);
+    private bool _onWorldvolume;
+
+    // Ã X = E_new Re X + F i Im X. On the worldvolume the part of F i Im X along ξ_n stands for Δh.
+    void ILinearMap.Apply(Field argument, Field result)
+    {
+        using Field lambda = argument.Lattice.Borrow();
+        result.SetRealPart(argument);
+        _trial.E.Push(result, result);
+        double h = Multiplier(argument, lambda);
+        result.SetSum([1, 1, h], [result, lambda, _trial.Xi]);
+    }
+
+    protected override bool Improve(Field unknown, ref double t, Field residual, bool onWorldvolume)
+    {
+        _onWorldvolume = onWorldvolume;
+        using Field change = unknown.Lattice.Borrow();
+        change.SetRealPart(unknown);
+        if (!_trial.MoveTo(change, t) || !solver.Solve(this, preconditioner: null, residual, change))
+        {
+            return false;
+        }
+
+        unknown.Add(1, change);
+        t += onWorldvolume ? Multiplier(change, residual) : 0;
+        return true;
+    }
+
+    // Writes Δλ and returns Δh.
+    private double Multiplier(Field change, Field lambda)
+    {
+        lambda.SetImaginaryPart(change);
+        Frame.E.Push(lambda, lambda);
+        lambda.MultiplyByI();
+        if (!_onWorldvolume)
+        {
+            return 0;
+        }
+
+        double h = Frame.TimeComponent(lambda);
+        lambda.Add(-h, Frame.XiNormal);
+        return h;
+    }
+}

@@ -1,0 +1,92 @@
+using LatticeWV.Flows;
+using LatticeWV.Models;
+
+namespace LatticeWV.Sampling.Tuning;
+
+/// <summary>Raises t in stages with GT-HMC, and surveys each surface on the way.</summary>
+internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds rounds, Scales scales)
+{
+    // The times tried, in units of the inverse curvature.
+    private const double First = 0.3, Growth = 1.45, Last = 10;
+    private const double Share = 0.05;
+
+    // The variance of the angle needs the phase only roughly.
+    private const double RoughPhase = 0.1;
+    private const int MostVariablesForDense = 256;
+
+    private readonly List<Survey> _surveys = [scales.RealSurface];
+    private int _probeDistance = 1;
+
+    /// <summary>In rising order of t, from t = 0.</summary>
+    public IReadOnlyList<Survey> Surveys => _surveys;
+
+    /// <summary>Goes up until it no longer pays, and returns the time with the least cost per effective sample.</summary>
+    public double FindBest()
+    {
+        for (double t = First / scales.Curvature; t < Last / scales.Curvature && Visit(StepTuning.Tidy(t)); t *= Growth)
+        {
+            Survey last = _surveys[^1], previous = _surveys[^2];
+            bool isPastBest = previous is { T: > 0, IsResolved: true, PhaseVariance: < 1.5 } && last.LogPrice > previous.LogPrice;
+            bool isStalling = last.StepSize < scales.RealSurface.StepSize / 8;
+            if (isPastBest || isStalling || last is { IsResolved: true, PhaseVariance: < 0.15 })
+            {
+                break;
+            }
+        }
+
+        double from = _surveys[Math.Min(1, _surveys.Count - 1)].T, to = _surveys[^1].T;
+        IEnumerable<Survey> candidates = Enumerable.Range(0, 65).Select(i => Survey.At(_surveys, double.Lerp(from, to, i / 64.0)));
+        return StepTuning.Tidy(candidates.Where(survey => survey.IsResolved).MinBy(survey => survey.LogPrice)?.T ?? to);
+    }
+
+    /// <summary>Surveys a few times up to one that was given.</summary>
+    public void Cover(double top)
+    {
+        for (double t = top / 4; t <= top && Visit(t); t *= 2)
+        {
+        }
+    }
+
+    /// <summary>GT-HMC at a time, with what the surveys suggest for all that was not given.</summary>
+    public SamplerSettings Guess(double t)
+    {
+        Survey near = Survey.At(_surveys, t), top = _surveys[^1];
+        // The flow's error goes as (t λ)⁶/steps⁵.
+        double flowSteps = t <= top.T ? near.FlowSteps
+            : top.T > 0 ? top.FlowSteps * Math.Pow(t / top.T, 1.2)
+            : 0.4 * Math.Pow(t * scales.Curvature, 1.2) / Math.Pow(given.FlowTolerance, 0.2);
+        return new SamplerSettings
+        {
+            Method = Method.GtHmc,
+            FlowTime = [t],
+            StepSize = StepTuning.Tidy(near.StepSize),
+            Steps = StepTuning.Steps(scales.Length, near.StepSize),
+            Jitter = 0.5,
+            Solver = given.Solver is Solver.Simplified or Solver.Newton ? Solver.Auto : given.Solver,
+            FlowSteps = given.FlowSteps ?? (int)Math.Clamp(Math.Ceiling(flowSteps), 1, 1000),
+            FlowTolerance = given.FlowTolerance,
+            ConstraintTolerance = given.ConstraintTolerance,
+            CacheMegabytes = given.CacheMegabytes,
+        };
+    }
+
+    private bool Visit(double t)
+    {
+        bool isDense = model.Variables <= (model.IsLocal ? MostVariablesForDense : DenseJacobian.MostVariables);
+        SamplerSettings settings = Guess(t) with { Phase = isDense ? PhaseMethod.Dense : PhaseMethod.Probing, ProbeDistance = _probeDistance, PhaseTolerance = RoughPhase };
+        Tally tally = rounds.Run(new Round($"choosing the flow time: t = {t}", settings, Watch.FlowError | Watch.Phase, Share) { AtLeast = 8 });
+        if (tally[Seen.Unreachable].Count > 0 || tally[Seen.LogFlowSteps].Count == 0)
+        {
+            return false;
+        }
+
+        double size = Survey.At(_surveys, t).StepSize * StepTuning.Factor(tally[Seen.Acceptance], tally[Seen.Failure], StepTuning.AbandonedTrajectories);
+        double flowSteps = StepTuning.FlowSteps(tally);
+        double cost = tally[Seen.SweepsPerStep].MeanOr(1) / size * (given.FlowSteps is null ? flowSteps / (settings.FlowSteps ?? 1) : 1);
+        (double variance, bool isResolved) = Survey.PhaseVarianceOf(tally, model.IsEntire);
+        _surveys.Add(new Survey(t, size, flowSteps, tally[Seen.LogLapse].MeanOr(_surveys[^1].LogLapse), variance, isResolved, cost));
+        if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"{_surveys[^1]} n={tally[Seen.Angle].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F2} perr={tally[Seen.PhaseError].Rms:F3} price={_surveys[^1].LogPrice:F2} L={scales.Length:F2}"); }
+        _probeDistance += Math.Pow(tally[Seen.PhaseError].Rms, 2) > 0.02 + 0.1 * variance ? 2 : 0;
+        return true;
+    }
+}

@@ -1,0 +1,50 @@
+using LatticeWV.Flows;
+using LatticeWV.Models;
+
+namespace LatticeWV.Sampling.Tuning;
+
+/// <summary>The scales of a model, as plain HMC on the real surface finds them.</summary>
+/// <param name="Length">Of a trajectory.</param>
+/// <param name="Curvature">The Hessian's typical eigenvalue, whose inverse is the scale of the flow time.</param>
+internal sealed record Scales(double Length, double Curvature, Survey RealSurface);
+
+/// <summary>The first stage of warm-up, at t = 0, where trajectories are cheap.</summary>
+internal static class Thermalisation
+{
+    private const string Stage = "thermalising at t = 0";
+    private const int LenientRounds = 2, TuningRounds = 6, FirstSteps = 12;
+
+    // A trajectory is this many times as long as the distance it covers: long enough for the slow modes to have moved.
+    private static readonly double LengthPerDistance = Tweak.Get("LD", 1.6);
+
+    /// <param name="isBrief">Whether to do without tuning, as nothing will depend on it.</param>
+    public static Scales Run(Model model, Rounds rounds, bool isBrief)
+    {
+        var settings = new SamplerSettings { Method = Method.Reweighting, FlowTime = [0], Jitter = 0.5, Solver = Solver.Accelerated, StepSize = 1, Steps = FirstSteps };
+        var round = new Round(Stage, settings, Watch.Stiffness, Share: 0) { IsThermalisation = true };
+        Tally tally = rounds.Run(round);
+        double size = 0;
+        for (int i = 0; i < LenientRounds; i++)
+        {
+            size = StepTuning.Tidy(0.4 * Math.Exp(-tally[Seen.LogStiffness].MeanOr(0) / 2));
+            tally = rounds.Run(round with { Settings = settings with { StepSize = size }, Share = 0.01, AtLeast = 16, IsLenient = true });
+        }
+
+        // ΔH grows as √N Δs².
+        double length = FirstSteps * size;
+        size *= Math.Min(1, 3 / Math.Pow(model.Variables, 0.25));
+        Tally phases = new();
+        for (int i = 0; i < (isBrief ? 0 : TuningRounds); i++)
+        {
+            settings = settings with { StepSize = StepTuning.Tidy(size), Steps = StepTuning.Steps(length, size) };
+            tally = rounds.Run(round with { Settings = settings, Watch = Watch.Phase, Share = 0.02, AtLeast = 16 });
+            size *= StepTuning.Factor(tally[Seen.Acceptance], tally[Seen.Failure], StepTuning.AbandonedTrajectories);
+            length = tally[Seen.SquareDistance].Count > 0 ? LengthPerDistance * Math.Sqrt(tally[Seen.SquareDistance].Mean) : length;
+            phases = i == 0 ? phases : phases.Plus(tally);
+        }
+
+        (double variance, bool isResolved) = Survey.PhaseVarianceOf(phases, model.IsEntire);
+        var survey = new Survey(T: 0, size, FlowSteps: 0, tally[Seen.LogLapse].MeanOr(0), variance, isResolved, Cost: 1 / size);
+        return new Scales(length, Math.Exp(tally[Seen.LogCurvature].MeanOr(0)), survey);
+    }
+}

@@ -1,0 +1,137 @@
+using LatticeWV.Flows;
+using LatticeWV.Models;
+
+namespace LatticeWV.Sampling.Tuning;
+
+/// <summary>
+/// The plan of warm-up: thermalise at t = 0, choose the method, raise t, fix the flow and the phase, and tune the molecular
+/// dynamics. It sees the chains only through the rounds' tallies, so a restart retraces its decisions.
+/// </summary>
+internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
+{
+    private const int FixedTimeRounds = 6;
+
+    // Above an average phase of 1/2, no flow can win back its cost.
+    private const double MildPhaseVariance = 1.39;
+
+    // Where fixed-t sampling is trusted, the worldvolume need not reach below the surface with this σ².
+    private const double LowestUsefulVariance = 4;
+
+    private const int MostVariablesAlwaysDense = 128;
+
+    /// <summary>
+    /// Whether one surface is in one piece that HMC can cover. Zeros cut it, and so does the flow between winding sectors,
+    /// which matter in one dimension and on tiny lattices.
+    /// </summary>
+    private bool IsFixedTimeErgodic => model.IsEntire && model.Extents.Count(extent => extent > 2) > 1 && model.Variables > 32;
+
+    /// <summary>The exponent on the i-th correction of a step size. It falls, so that the noise averages out.</summary>
+    public static double Gain(int i) => Math.Min(1, 2.0 / (i + 1));
+
+    public SamplerSettings Tune()
+    {
+        bool isStrideGiven = given is { StepSize: not null, Steps: not null };
+        Method method = SettingsRules.MethodImplied(given);
+        Scales scales = Thermalisation.Run(model, rounds, isBrief: rounds.IsBare && isStrideGiven && (given.FlowTime is not null || method == Method.Reweighting));
+        bool isMild = model.IsReal || scales.RealSurface is { IsResolved: true, PhaseVariance: < MildPhaseVariance };
+        method = method != Method.Auto ? method : isMild ? Method.Reweighting : IsFixedTimeErgodic ? Method.GtHmc : Method.WvHmc;
+
+        var scan = new FlowTimeScan(model, given, rounds, scales);
+        double t1 = method == Method.Reweighting ? 0 : given.FlowTime?[^1] ?? scan.FindBest();
+        if (t1 == 0 && method is Method.WvHmc or Method.Tlt)
+        {
+            throw Transport.Unreachable(scan.Guess(StepTuning.Tidy(0.3 / scales.Curvature)));
+        }
+
+        if (given.FlowTime is not null && t1 > 0 && !rounds.IsBare && !(isStrideGiven && (method != Method.WvHmc || given.Tilt is not null)))
+        {
+            scan.Cover(t1);
+        }
+
+        double t0 = given.FlowTime?[0] ?? LowestTime(scan.Surveys, t1);
+        SamplerSettings settings = given with { Method = method, FlowTime = [t1], Jitter = given.Jitter ?? (given.Steps is null ? 0.5 : 0) };
+        settings = settings with { Solver = WorkEstimate.ChooseSolver(model, settings) };
+        if (t1 > 0)
+        {
+            SamplerSettings top = scan.Guess(t1);
+            top = top with { FlowSteps = given.FlowSteps ?? ChooseFlowSteps(top, scan.Surveys), PhaseTolerance = given.PhaseTolerance };
+            (PhaseMethod phase, int? distance) = ChoosePhase(top);
+            settings = settings with { FlowSteps = top.FlowSteps, Phase = phase, ProbeDistance = distance };
+        }
+
+        return method switch
+        {
+            Method.WvHmc => WorldvolumeTuning.Run(WorldvolumeTuning.WithWalls(settings, t0, t1), t0, t1, rounds, scales.Length, scan.Surveys),
+            Method.Tlt => TuneFixedTime(settings with { FlowTime = given.FlowTime is { Count: > 2 } ladder ? ladder : LadderTuning.First(t0, t1) }, scales.Length, Survey.At(scan.Surveys, t1)),
+            _ => TuneFixedTime(settings, scales.Length, Survey.At(scan.Surveys, t1)),
+        };
+    }
+
+    private double LowestTime(IReadOnlyList<Survey> surveys, double t1) =>
+        IsFixedTimeErgodic ? surveys.LastOrDefault(survey => survey.T < t1 / 1.5 && survey.PhaseVariance > LowestUsefulVariance)?.T ?? 0 : 0;
+
+    // Without a survey this high, a few looks at the chains as they arrive must do.
+    private int ChooseFlowSteps(SamplerSettings top, IReadOnlyList<Survey> surveys)
+    {
+        int steps = top.FlowSteps ?? 1;
+        for (int look = 0, before = 0; look < 4 && steps != before && top.FlowTime?[0] > surveys[^1].T; look++)
+        {
+            double needed = StepTuning.FlowSteps(rounds.Run(new Round("choosing the flow's steps", top with { FlowSteps = steps }, Watch.FlowError, Share: 0)));
+            (before, steps) = (steps, double.IsNaN(needed) ? steps : (int)Math.Min(Math.Ceiling(needed), 1000));
+        }
+
+        return steps;
+    }
+
+    // Adds probes until the error is well within the tolerance, or the dense matrix is cheaper.
+    private (PhaseMethod Phase, int? Distance) ChoosePhase(SamplerSettings top)
+    {
+        bool mayBeDense = given is { Phase: PhaseMethod.Auto, ProbeDistance: null } && model.Variables <= DenseJacobian.MostVariables;
+        if (given.Phase == PhaseMethod.Dense || (mayBeDense && (!model.IsLocal || model.Variables <= MostVariablesAlwaysDense)))
+        {
+            return (PhaseMethod.Dense, given.ProbeDistance);
+        }
+
+        int distance = given.ProbeDistance ?? 1;
+        for (; given.ProbeDistance is null && distance < model.Extents.Sum() / 2; distance += 2)
+        {
+            Tally tally = rounds.Run(new Round("choosing the probes", top with { Phase = PhaseMethod.Probing, ProbeDistance = distance }, Watch.ProbeError, Share: 0));
+            if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"probe d={distance} err={tally[Seen.PhaseError].Rms:G3} cost={tally[Seen.ProbingCost].Mean:G3}"); }
+            if (mayBeDense && tally[Seen.ProbingCost].Mean > 1)
+            {
+                return (PhaseMethod.Dense, null);
+            }
+
+            if (!(tally[Seen.PhaseError].Rms > 0.7 * given.PhaseTolerance))
+            {
+                break;
+            }
+        }
+
+        return (PhaseMethod.Probing, distance);
+    }
+
+    private SamplerSettings TuneFixedTime(SamplerSettings settings, double length, Survey survey)
+    {
+        double size = survey.StepSize, share = Math.Max(0.4, 1 - rounds.ShareUsed) / FixedTimeRounds;
+        SamplerSettings Current() => settings with { StepSize = given.StepSize ?? StepTuning.Tidy(size), Steps = given.Steps ?? StepTuning.Steps(length, given.StepSize ?? size) };
+        for (int i = 0; i < (rounds.IsBare ? 0 : FixedTimeRounds); i++)
+        {
+            Tally tally = rounds.Run(new Round("tuning the step size", Current(), Watch.Nothing, share));
+            if (tally[Seen.Unreachable].Count > 0)
+            {
+                throw Transport.Unreachable(settings);
+            }
+
+            if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"gt {Current().StepSize}x{Current().Steps} n={tally[Seen.Sweeps].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F2} sweeps/step={tally[Seen.SweepsPerStep].Mean:F0}"); }
+            size *= Math.Pow(StepTuning.Factor(tally[Seen.Acceptance], tally[Seen.Failure], StepTuning.AbandonedTrajectories), Gain(i));
+            // The last rounds keep the ladder, so that the replicas end in equilibrium on it.
+            if (settings is { Method: Method.Tlt, FlowTime: { } ladder } && given.FlowTime is not { Count: > 2 } && i < FixedTimeRounds - 2)
+            {
+                settings = settings with { FlowTime = LadderTuning.Improve(ladder, tally) };
+            }
+        }
+
+        return Current();
+    }
+}
