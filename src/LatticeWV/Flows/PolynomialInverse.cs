@@ -23,7 +23,6 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
     private readonly LatticeAction _action = path.Flow.Action;
     private readonly Stage[] _stages = [.. Enumerable.Range(0, MaxDegree).Select(_ => new Stage(workspace.Lattice))];
     private readonly Piece[] _pieces = [.. Enumerable.Range(0, path.Flow.Steps).Select(_ => new Piece(workspace))];
-    private readonly Workspace _scratch = new(workspace.Lattice);
     private int _count;
 
     /// <summary>The best preconditioner for this action.</summary>
@@ -74,18 +73,21 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
     // Horner's rule in Newton's form: u ← c_j v + (D − node_j) u.
     private void Apply(Piece piece, Field v, Field result)
     {
-        using Workspace scratch = _scratch;
         Field u = v;
         double scale = piece.Coefficients[piece.Degree];
         for (int j = piece.Degree - 1, s = 0; j >= 0; j--, s++, scale = 1)
         {
-            Field output = j == 0 ? result : scratch.Take();
+            Field output = j == 0 ? result : v.Lattice.Borrow();
             _stages[s].Set(output, scale, StageKind.DampedHessian, u, piece.Background).Plus(-scale * piece.Nodes[j], u).Plus(piece.Coefficients[j], v);
             _stages[s].Damping = piece.Damping;
             u = output;
         }
 
         _action.Run(_stages.AsSpan(0, piece.Degree));
+        foreach (Stage stage in _stages.AsSpan(0, piece.Degree - 1))
+        {
+            stage.Output.Dispose();
+        }
     }
 
     private (double Low, double High) SpectrumAt(double fraction, Field background)

@@ -20,11 +20,7 @@ public sealed class ComplexScalarModel : Model
     /// <exception cref="ArgumentException">The lattice is not allowed, or the path integral diverges.</exception>
     public ComplexScalarModel(IReadOnlyList<int> extents, double mass, double lambda, double mu)
     {
-        if (Problems(extents, mass, lambda, mu).FirstOrDefault() is ({ } parameter, { } cause))
-        {
-            throw new ArgumentException($"{parameter} {cause}", parameter);
-        }
-
+        ParameterProblems.ThrowIfAny(Problems(extents, mass, lambda, mu));
         (Extents, Mass, Lambda, Mu) = ([.. extents], mass, lambda, mu);
         Observables =
         [
@@ -64,14 +60,9 @@ public sealed class ComplexScalarModel : Model
             yield return (nameof(extents), "must be 1 to 4 whole numbers, each at least 2");
         }
 
-        if (!double.IsFinite(mass * mass))
+        foreach ((string, string) problem in ParameterProblems.OfMassAndMu(mass, mu))
         {
-            yield return (nameof(mass), "must be a finite number, and so must its square");
-        }
-
-        if (!double.IsFinite(Math.Cosh(mu)))
-        {
-            yield return (nameof(mu), "must be a finite number, and so must cosh(mu)");
+            yield return problem;
         }
 
         if (!double.IsFinite(lambda) || lambda < 0)
