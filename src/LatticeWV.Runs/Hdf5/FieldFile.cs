@@ -1,0 +1,141 @@
+using LatticeWV.Lattices;
+using PureHDF;
+using PureHDF.VOL.Native;
+
+namespace LatticeWV.Runs.Hdf5;
+
+/// <summary>A field to be saved. Unless it is complex, its real part is.</summary>
+internal sealed record NamedField(string Name, Field Field, bool IsComplex = false);
+
+/// <summary>Write-once HDF5 files of fields, the same whatever the layout of workers, with a format version and a checksum.</summary>
+internal static class FieldFile
+{
+    public const long FormatVersion = 1;
+
+    private const string VersionAttribute = "format_version";
+
+    /// <summary>A greater version is damage, not the future.</summary>
+    private const long LastVersion = 200;
+
+    /// <summary>How much of a file <see cref="Inspect"/> holds at once, unless one time slice is more.</summary>
+    private const int SitesAtOnce = 1 << 16;
+
+    /// <summary>When this returns the file is on the disk; until then, the path keeps what it had. Collective over the fields' lattice.</summary>
+    /// <param name="attributes">Longs, doubles and strings. Worker 0's are written, with the format version and the checksum.</param>
+    /// <param name="warn">Told once in a job's life if parallel HDF5 is missing.</param>
+    /// <exception cref="RunFailedException">On every worker, if the file cannot be written.</exception>
+    public static void Write(string path, IReadOnlyList<NamedField> fields, IReadOnlyDictionary<string, object> attributes, Action<string> warn)
+    {
+        Lattice lattice = fields[0].Field.Lattice;
+        ICommunicator workers = lattice.Communicator;
+        var all = attributes.ToDictionary(attribute => attribute.Key, attribute => attribute.Value is int number ? (long)number : attribute.Value);
+        all[VersionAttribute] = FormatVersion;
+        var header = new FileHeader(lattice.Components, lattice.Extents, [.. fields.Select(field => new Dataset(field.Name, field.IsComplex))], all);
+        var slab = Slab.Empty(header, lattice.Box);
+        foreach ((int index, NamedField field) in fields.Index())
+        {
+            slab.Take(index, field.Field);
+        }
+
+        all[Checksum.Attribute] = Checksum.Text(Checksum.Total(workers, Checksum.Of(header, slab)) + Checksum.Of(header));
+        if (workers.First(new FieldFileWriter(path, header, lattice.Decomposition, warn).Write(workers, slab)) is { } fault)
+        {
+            throw new RunFailedException($"Cannot write {path}: {fault}");
+        }
+    }
+
+    /// <summary>Each worker reads its own box, and together they check the whole. Collective: all workers throw, or none.</summary>
+    /// <exception cref="DamagedFileException">The file cannot be trusted.</exception>
+    /// <exception cref="BadInputException">It is of a later format, or of another lattice.</exception>
+    public static FileContents Read(string path, Lattice lattice)
+    {
+        ICommunicator workers = lattice.Communicator;
+        (FileHeader header, Slab slab) = Together(workers, () => Open(path, (file, header) =>
+        {
+            if (header.Components == lattice.Components && header.Extents.SequenceEqual(lattice.Extents))
+            {
+                return (header, ManagedHdf5.ReadSlab(file, header, lattice.Box));
+            }
+
+            Verify(path, header, SumOfFields(file, header));
+            throw new BadInputException(
+                $"{path} holds fields of shape [{string.Join(", ", header.Shape)}], but this model's are [{lattice.Components}, {string.Join(", ", lattice.Extents)}].");
+        }));
+        ulong sum = Checksum.Total(workers, Checksum.Of(header, slab));
+        return Together(workers, () => new FileContents(Verify(path, header, sum), slab));
+    }
+
+    /// <summary>Checks a whole file in one process, a piece at a time.</summary>
+    /// <exception cref="DamagedFileException">The file cannot be trusted.</exception>
+    /// <exception cref="BadInputException">It is of a later format.</exception>
+    public static FileHeader Inspect(string path) => Open(path, (file, header) => Verify(path, header, SumOfFields(file, header)));
+
+    private static T Open<T>(string path, Func<NativeFile, FileHeader, T> read)
+    {
+        try
+        {
+            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using NativeFile file = H5File.Open(stream);
+            return ManagedHdf5.ReadAttribute(file, VersionAttribute) switch
+            {
+                FormatVersion => read(file, ManagedHdf5.ReadHeader(file, stream.Length)),
+                long version and > FormatVersion and <= LastVersion => throw new BadInputException(
+                    $"{path} is of format {version}, and this version of LatticeWV reads format {FormatVersion}. Use a later one."),
+                _ => throw new InvalidDataException($"it has no valid {VersionAttribute}"),
+            };
+        }
+        catch (Exception exception) when (exception is FileNotFoundException or DirectoryNotFoundException)
+        {
+            throw new DamagedFileException($"{path} does not exist.");
+        }
+        catch (UnauthorizedAccessException exception)
+        {
+            throw new BadInputException($"{path} cannot be read: {exception.Message}");
+        }
+        catch (Exception exception) when (exception is not (BadInputException or DamagedFileException))
+        {
+            // PureHDF has no exception of its own for a file that makes no sense.
+            throw new DamagedFileException($"{path} is damaged, or is not a file of LatticeWV: {exception.Message.Split('\n')[0].TrimEnd('.')}.");
+        }
+    }
+
+    private static ulong SumOfFields(NativeFile file, FileHeader header)
+    {
+        int[] space = header.Extents[1..];
+        int slices = (int)Math.Max(1, SitesAtOnce / Box.VolumeOf(space));
+        ulong sum = 0;
+        for (int time = 0; time < header.Extents[0]; time += slices)
+        {
+            var box = new Box([time, .. new int[space.Length]], [Math.Min(slices, header.Extents[0] - time), .. space]);
+            sum += Checksum.Of(header, ManagedHdf5.ReadSlab(file, header, box));
+        }
+
+        return sum;
+    }
+
+    private static FileHeader Verify(string path, FileHeader header, ulong sumOfFields) =>
+        Checksum.Text(sumOfFields + Checksum.Of(header)).Equals(header.Attributes.GetValueOrDefault(Checksum.Attribute))
+            ? header
+            : throw new DamagedFileException($"{path} is damaged: its checksum does not match its contents.");
+
+    private static T Together<T>(ICommunicator workers, Func<T> step)
+    {
+        (T? result, string? refusal, string? damage) = (default, null, null);
+        try
+        {
+            result = step();
+        }
+        catch (BadInputException exception)
+        {
+            refusal = exception.Message;
+        }
+        catch (DamagedFileException exception)
+        {
+            damage = exception.Message;
+        }
+
+        return workers.First(refusal) is { } refused ? throw new BadInputException(refused)
+            : workers.First(damage) is { } damaged ? throw new DamagedFileException(damaged)
+            : result!;
+    }
+}

@@ -1,0 +1,105 @@
+using System.Runtime.InteropServices;
+using System.Runtime.InteropServices.Marshalling;
+using LatticeWV.Lattices;
+using LatticeWV.Mpi;
+using LatticeWV.Mpi.Native;
+
+namespace LatticeWV.Runs.Hdf5;
+
+/// <summary>The collective write of HDF5 1.10 or later, built for MPI. Identifiers are 64-bit, and a negative result is a failure.</summary>
+internal sealed unsafe class ParallelHdf5
+{
+    /// <summary>The environment variable that names the library, or is "none" to have one rank write.</summary>
+    public const string Variable = "LATTICEWV_HDF5_LIBRARY";
+
+    private const long Default = 0;
+    private const uint ReadWrite = 1;
+    private const int Collective = 1;
+    private const int SelectSet = 0;
+
+    private readonly nint _library;
+
+    private ParallelHdf5(nint library)
+    {
+        _library = library;
+        ((delegate* unmanaged<int>)Export("H5dont_atexit"))(); // After a failed write, closing at exit would crash or wait for the others.
+        ((delegate* unmanaged<int>)Export("H5open"))();
+        ((delegate* unmanaged<long, nint, nint, int>)Export("H5Eset_auto2"))(Default, 0, 0);
+    }
+
+    /// <summary>The library that was built for this MPI, or why there is none.</summary>
+    public static (ParallelHdf5? Library, string? Lack) Load(MpiLibrary mpi)
+    {
+        string? given = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } value ? value : null;
+        IEnumerable<string> names = given is not null ? [given] :
+            from stem in (string[])["libhdf5", "libhdf5_parallel", $"libhdf5_{mpi.Family.Tag}"]
+            from version in (string[])["", ".320", ".310", ".200", ".103"]
+            select $"{stem}.so{version}";
+        foreach (string name in names)
+        {
+            if (NativeLibrary.TryLoad(name, out nint library) && NativeLibrary.TryGetExport(library, "H5Pset_fapl_mpio", out _)
+                && NativeLibrary.TryGetExport(library, "H5Pset_all_coll_metadata_ops", out _) && mpi.IsUsedBy(library))
+            {
+                return (new ParallelHdf5(library), null);
+            }
+        }
+
+        return (null, given is null
+            ? $"No parallel HDF5 for {mpi.Version} was found (load its module, install the Debian package libhdf5-{mpi.Family.Tag}-103-1, or set {Variable} to its path)"
+            : $"{Variable}={given} is not a parallel HDF5, 1.10 or later, for {mpi.Version}");
+    }
+
+    /// <summary>Fills in a file that is laid out already. Each rank gives equally many slabs. Collective, and true on all ranks or none.</summary>
+    public bool TryWrite(string path, FileHeader header, IReadOnlyList<Slab> slabs, MpiCommunicator ranks)
+    {
+        long access = NewProperties("H5P_CLS_FILE_ACCESS_ID_g"), transfer = NewProperties("H5P_CLS_DATASET_XFER_ID_g");
+        ((delegate* unmanaged<long, nint, nint, int>)Export("H5Pset_fapl_mpio"))(access, ranks.Handle, ranks.Library.NoInfo);
+        ((delegate* unmanaged<long, int, int>)Export("H5Pset_dxpl_mpio"))(transfer, Collective);
+
+        byte* name = Utf8StringMarshaller.ConvertToUnmanaged(Path.GetFullPath(path));
+        long file = ((delegate* unmanaged<byte*, uint, long, long>)Export("H5Fopen"))(name, ReadWrite, access);
+        Utf8StringMarshaller.Free(name);
+
+        // Every collective step is taken by all ranks or by none.
+        bool written = !ranks.Any(file < 0)
+            && header.Datasets.Index().All(entry => TryWrite(file, entry.Item.Name, entry.Index, slabs, transfer, ranks))
+            && !ranks.Any(((delegate* unmanaged<long, int, int>)Export("H5Fflush"))(file, 0) < 0)
+            && !ranks.Any(Call("H5Fclose", file) < 0);
+        Call("H5Pclose", transfer);
+        Call("H5Pclose", access);
+        return written;
+    }
+
+    private bool TryWrite(long file, string datasetName, int index, IReadOnlyList<Slab> slabs, long transfer, MpiCommunicator ranks)
+    {
+        byte* name = Utf8StringMarshaller.ConvertToUnmanaged(datasetName);
+        long dataset = ((delegate* unmanaged<long, byte*, long, long>)Export("H5Dopen2"))(file, name, Default);
+        Utf8StringMarshaller.Free(name);
+        return !ranks.Any(dataset < 0)
+            && slabs.All(slab => !ranks.Any(WriteSlab(dataset, slab, slab.Values[index], transfer) < 0))
+            && !ranks.Any(Call("H5Dclose", dataset) < 0);
+    }
+
+    private int WriteSlab(long dataset, Slab slab, double[] values, long transfer)
+    {
+        fixed (ulong* start = slab.Start, count = slab.Count)
+        fixed (double* data = values)
+        {
+            long type = ((delegate* unmanaged<long, long>)Export("H5Dget_type"))(dataset);
+            long inFile = ((delegate* unmanaged<long, long>)Export("H5Dget_space"))(dataset);
+            long inMemory = ((delegate* unmanaged<int, ulong*, ulong*, long>)Export("H5Screate_simple"))(slab.Count.Length, count, null);
+            ((delegate* unmanaged<long, int, ulong*, ulong*, ulong*, ulong*, int>)Export("H5Sselect_hyperslab"))(inFile, SelectSet, start, null, count, null);
+            int result = ((delegate* unmanaged<long, long, long, long, long, double*, int>)Export("H5Dwrite"))(dataset, type, inMemory, inFile, transfer, data);
+            Call("H5Sclose", inMemory);
+            Call("H5Sclose", inFile);
+            Call("H5Tclose", type);
+            return result;
+        }
+    }
+
+    private long NewProperties(string kind) => ((delegate* unmanaged<long, long>)Export("H5Pcreate"))(*(long*)Export(kind));
+
+    private int Call(string function, long identifier) => ((delegate* unmanaged<long, int>)Export(function))(identifier);
+
+    private nint Export(string name) => NativeLibrary.GetExport(_library, name);
+}
