@@ -1,6 +1,5 @@
 using LatticeWV.Analysis;
 using LatticeWV.Cli.Plots;
-using LatticeWV.Manifolds;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Cli.Reports;
@@ -106,7 +105,7 @@ internal static class ReportFigures
 
     private static Plot Histogram(Summary summary)
     {
-        FlowTimeWeight weight = summary.History.Settings.Weight();
+        var weight = summary.History.Settings.Weight();
         double width = (weight.Ceiling - weight.Floor) / HistogramBins;
         var counts = summary.History.Chains.SelectMany(rows => rows).CountBy(row => (int)((row.Update.FlowTime - weight.Floor) / width)).ToDictionary();
         IEnumerable<Point> steps = from bin in Enumerable.Range(0, HistogramBins) from side in (int[])[0, 1] select new Point(weight.Floor + (bin + side) * width, counts.GetValueOrDefault(bin));
