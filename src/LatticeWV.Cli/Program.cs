@@ -18,6 +18,7 @@ internal static class Program
         new VersionOption { Action = new PrintVersion() },
         // Commands, in the order of --help.
         InitCommand.Create(),
+        RunCommand.Create(),
         AnalyzeCommand.Create(),
         ReportCommand.Create(),
     }.WithExamples("latticewv init complex-scalar > input.toml", "latticewv run input.toml --output results", "latticewv run --help");

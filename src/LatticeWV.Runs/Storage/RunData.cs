@@ -6,7 +6,7 @@ namespace LatticeWV.Runs.Storage;
 /// <summary>What a run folder holds so far. During warm-up the chains are empty and the input is not tuned yet.</summary>
 /// <param name="Input">The settings as used.</param>
 /// <param name="Chains">The rows of each chain.</param>
-/// <param name="Complete">Whether every chain has all the trajectories that the input asks for.</param>
+/// <param name="Complete">Whether the run has done all that its input asks.</param>
 internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<IReadOnlyList<Row>> Chains, bool Complete)
 {
     /// <summary>Reads a folder, which a running job may be writing.</summary>

@@ -9,7 +9,7 @@ internal sealed record RunFolder(string Root)
 
     public string Report => In("report.html");
 
-    /// <summary>An empty file that exists while every chain has all the trajectories that the input asks for.</summary>
+    /// <summary>An empty file that exists while the run has done all that its input asks.</summary>
     public string Complete => In("complete");
 
     /// <summary>Made by the user, to stop the run.</summary>
@@ -22,6 +22,10 @@ internal sealed record RunFolder(string Root)
     public bool Exists => File.Exists(Input) && Directory.Exists(Chain(0).Root);
 
     public ChainFolder Chain(int index) => new(In($"chain-{index}"));
+
+    /// <summary>Chain 0 first.</summary>
+    public IEnumerable<ChainFolder> ChainsOnDisk() =>
+        (Directory.Exists(Root) ? Directory.GetDirectories(Root, "chain-*") : []).Order(StringComparer.Ordinal).Select(path => new ChainFolder(path));
 
     private string In(string name) => Path.Combine(Root, name);
 }

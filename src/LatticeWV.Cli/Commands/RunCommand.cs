@@ -1,0 +1,78 @@
+using System.CommandLine;
+using LatticeWV.Cli.Progress;
+using LatticeWV.Runs.Execution;
+using LatticeWV.Runs.Results;
+
+namespace LatticeWV.Cli.Commands;
+
+/// <summary><c>latticewv run</c>.</summary>
+internal static class RunCommand
+{
+    private const int MostThreads = 4096, MostRanks = 1 << 20;
+
+    public static Command Create()
+    {
+        var input = new InputOptions();
+        var output = new Option<string>("--output") { Description = "The folder for the results; NAME.run for NAME.toml if left out. A run in it is continued.", HelpName = "dir" };
+        Option<int?> threads = Count("--threads", MostThreads, "Threads in each rank. Left out: up to every core, and under a launcher 1, or SLURM's CPUs per task.");
+        var dryRun = new Option<bool>("--dry-run") { Description = "Show the layout and the memory per rank, and run nothing." };
+        Option<int?> ranks = Count("--ranks", MostRanks, "With --dry-run: plan for this many ranks, without MPI.");
+        var command = new Command("run", "Sample a model and print its estimates; alone, or under mpirun or srun.") { input.File, input.Sets, output, threads, dryRun, ranks };
+        command.SetAction(parsed =>
+        {
+            // First of all, so that a signal during the start-up is a clean stop too.
+            using var signals = new StopSignals();
+            string folder = parsed.GetValue(output) ?? Path.GetFileNameWithoutExtension(parsed.GetRequiredValue(input.File)) + ".run";
+            if (parsed.GetValue(ranks) is not null && !parsed.GetValue(dryRun))
+            {
+                throw new BadInputException("--ranks goes with --dry-run. To run on N ranks: mpirun -n N latticewv run ...");
+            }
+
+            if (string.IsNullOrWhiteSpace(folder))
+            {
+                throw new BadInputException("--output is empty: it must name a folder.");
+            }
+
+            var request = new RunRequest(input.Read(parsed), folder) { Threads = parsed.GetValue(threads), Stop = signals.Token };
+            if (parsed.GetValue(dryRun))
+            {
+                parsed.InvocationConfiguration.Output.WriteLine(string.Join('\n', PlanText.Lines(RunPlan.Make(request, parsed.GetValue(ranks)))));
+            }
+            else
+            {
+                Run(request, parsed.InvocationConfiguration);
+            }
+        });
+        return command.WithExamples(
+            "latticewv run input.toml --output results",
+            "mpirun -n 4 latticewv run input.toml --set model.mu=1.0 --set run.wall_time=2h",
+            "latticewv run input.toml --dry-run --ranks 256");
+    }
+
+    private static void Run(RunRequest request, InvocationConfiguration console)
+    {
+        using RunReporter? reporter = request.Job.Ranks.Rank == 0 ? new RunReporter(console.Error) : null;
+        RunOutcome outcome = Runner.Run(request with { Observer = reporter ?? request.Observer });
+        reporter?.Finish(outcome);
+        if (outcome.Results is { } results)
+        {
+            ResultsText.Print(results, console.Output, console.Error);
+        }
+    }
+
+    private static Option<int?> Count(string name, int most, string description) => new(name)
+    {
+        Description = description,
+        HelpName = "n",
+        CustomParser = given =>
+        {
+            if (int.TryParse(given.Tokens[0].Value, out int count) && count >= 1 && count <= most)
+            {
+                return count;
+            }
+
+            given.AddError($"{name} must be a whole number from 1 to {most}, not '{given.Tokens[0].Value}'.");
+            return null;
+        },
+    };
+}

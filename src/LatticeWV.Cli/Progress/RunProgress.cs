@@ -1,0 +1,102 @@
+using System.Diagnostics;
+using LatticeWV.Analysis;
+using LatticeWV.Runs.Execution;
+using LatticeWV.Runs.Storage;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Cli.Progress;
+
+/// <summary>How a run stands at one moment.</summary>
+/// <param name="Fraction">Of this invocation's time or of the trajectories, whichever ends the run; null if that is unknown.</param>
+internal sealed record Status(string Stage, double? Fraction, IReadOnlyList<(string Name, string Value)> Facts);
+
+/// <summary>Follows the chains of one process and says how the run stands. Workers write while a display reads.</summary>
+internal sealed class RunProgress(RunPlan plan)
+{
+    private const int MostObservables = 3;
+
+    /// <summary>Warm-up changes the step size as it goes, so its acceptance forgets at this rate.</summary>
+    private const double Forgetting = 0.05;
+
+    private readonly Lock _lock = new();
+    private readonly Stopwatch _clock = Stopwatch.StartNew(), _sampling = new();
+    private readonly Dictionary<int, (long First, long Last)> _rows = [];
+    private readonly string[] _observables = [.. plan.Input.Model.Observables.Where(one => one.Separation is null).Take(MostObservables).Select(one => one.Name)];
+    private RunningEstimate? _estimate;
+    private WarmUpProgress? _warmUp;
+    private long _warmUpTrajectories;
+    private double _warmUpAcceptance;
+
+    public TimeSpan Elapsed => _clock.Elapsed;
+
+    private TimeSpan? WallTime => plan.Input.Run.WallTime;
+
+    public void Add(WarmUpProgress progress)
+    {
+        lock (_lock)
+        {
+            _warmUp = progress;
+            double accepted = progress.Update.Trajectory.Accepted ? 1 : 0;
+            _warmUpAcceptance += Math.Max(Forgetting, 1.0 / ++_warmUpTrajectories) * (accepted - _warmUpAcceptance);
+        }
+    }
+
+    /// <summary>Warm-up is over. The estimates go on from the rows that the run already has.</summary>
+    public void BeginSampling(RunData run)
+    {
+        var estimate = new RunningEstimate(run.Input.Sampler, _observables.Length);
+        foreach (Row row in run.Chains.SelectMany(rows => rows))
+        {
+            estimate.Add(row);
+        }
+
+        lock (_lock)
+        {
+            _estimate = estimate;
+            _sampling.Start();
+        }
+    }
+
+    public void Add(int chain, Row row)
+    {
+        lock (_lock)
+        {
+            _rows[chain] = (_rows.TryGetValue(chain, out var seen) ? seen.First : row.Number - 1, row.Number);
+            _estimate!.Add(row);
+        }
+    }
+
+    /// <summary>Null before the first trajectory.</summary>
+    public Status? Read()
+    {
+        lock (_lock)
+        {
+            return _rows.Count > 0 ? Sampling(_estimate!) : _warmUp is { } latest && _estimate is null ? WarmingUp(latest) : null;
+        }
+    }
+
+    private Status WarmingUp(WarmUpProgress latest) => new($"warm-up: {latest.Stage}", Elapsed / WallTime,
+    [
+        ("trajectories", $"{_warmUpTrajectories}"),
+        .. TimeLeft(WallTime - Elapsed),
+        ("acceptance", $"{_warmUpAcceptance:F2}"),
+        ("flow time", $"{latest.Update.FlowTime:g3}"),
+    ]);
+
+    private Status Sampling(RunningEstimate estimate)
+    {
+        (long first, long done) = _rows.Values.MinBy(chain => chain.Last);
+        double secondsForRows = (plan.MostRows - done) * _sampling.Elapsed.TotalSeconds / (done - first);
+        double secondsLeft = Math.Min(secondsForRows, (WallTime - Elapsed)?.TotalSeconds ?? int.MaxValue);
+        return new Status("sampling", Math.Max((double)done / plan.MostRows, Elapsed / WallTime ?? 0),
+        [
+            ("trajectories", plan.Trajectories is { } all ? $"{done}/{all}" : $"{done}"),
+            .. TimeLeft(TimeSpan.FromSeconds(secondsLeft)),
+            ("acceptance", $"{estimate.Acceptance:F2}"),
+            ("average phase", $"{estimate.AveragePhase.Re}"),
+            .. _observables.Select((name, index) => (name, $"{estimate.Observable(index).Re}")),
+        ]);
+    }
+
+    private static (string, string)[] TimeLeft(TimeSpan? left) => left is { } time ? [("time left", Words.Time(time > TimeSpan.Zero ? time : TimeSpan.Zero))] : [];
+}

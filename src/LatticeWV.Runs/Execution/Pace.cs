@@ -1,0 +1,67 @@
+using System.Diagnostics;
+using LatticeWV.Lattices;
+
+namespace LatticeWV.Runs.Execution;
+
+/// <summary>Why a run ended before its last trajectory. Of several reasons the greatest is reported.</summary>
+internal enum StopReason
+{
+    None,
+    WallTime,
+    StopFile,
+    Signal,
+}
+
+/// <summary>Tells a team when to checkpoint and when to stop. All that a run decides by the clock is here.</summary>
+/// <param name="clock">Runs since the start of this invocation.</param>
+internal sealed class Pace(RunPlan plan, ICommunicator team, Stopwatch clock, CancellationToken signal)
+{
+    /// <summary>On a cluster, looking for a file is a call to a server.</summary>
+    private static readonly TimeSpan LookEvery = TimeSpan.FromSeconds(0.5);
+
+    private TimeSpan _lastCall = clock.Elapsed, _lastCheckpoint = clock.Elapsed, _nextLook, _slowStep, _checkpointTime;
+
+    public StopReason Stop { get; private set; }
+
+    /// <summary>To be called between trajectories. Collective: the whole team gets the same answer.</summary>
+    public bool GoesOn(Action checkpoint)
+    {
+        TimeSpan now = clock.Elapsed;
+        // The slowest recent step, so that one slow stage of warm-up is soon forgotten.
+        _slowStep = now - _lastCall > 0.95 * _slowStep ? now - _lastCall : 0.95 * _slowStep;
+        bool leads = team.Rank == 0;
+        StopReason own = signal.IsCancellationRequested ? StopReason.Signal : leads ? Look(now) : StopReason.None;
+        Span<double> votes = [(int)own, leads && now - _lastCheckpoint >= plan.Input.Run.CheckpointEvery ? 1 : 0];
+        team.Max(votes);
+        Stop = Stop != StopReason.None ? Stop : (StopReason)votes[0];
+        if (Stop != StopReason.None || votes[1] > 0)
+        {
+            checkpoint();
+            _lastCheckpoint = clock.Elapsed;
+            _checkpointTime = _lastCheckpoint - now;
+        }
+
+        _lastCall = clock.Elapsed;
+        return Stop == StopReason.None;
+    }
+
+    /// <summary>The time since the last call was no trajectory's.</summary>
+    public void Skip() => _lastCall = clock.Elapsed;
+
+    private StopReason Look(TimeSpan now)
+    {
+        bool late = plan.Input.Run.WallTime is { } limit && now + 1.5 * (_slowStep + _checkpointTime) + TimeForSummary(limit) >= limit;
+        if (!late && now < _nextLook)
+        {
+            return StopReason.None;
+        }
+
+        _nextLook = now + LookEvery;
+        return File.Exists(plan.Folder.Signalled) ? StopReason.Signal
+            : File.Exists(plan.Folder.Stop) ? StopReason.StopFile
+            : late ? StopReason.WallTime
+            : StopReason.None;
+    }
+
+    private static TimeSpan TimeForSummary(TimeSpan limit) => TimeSpan.FromSeconds(Math.Min(0.02 * limit.TotalSeconds, 60));
+}

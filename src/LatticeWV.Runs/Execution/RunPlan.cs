@@ -1,0 +1,96 @@
+using System.Globalization;
+using LatticeWV.Lattices;
+using LatticeWV.Runs.Input;
+using LatticeWV.Runs.Storage;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Runs.Execution;
+
+/// <summary>What a run is going to do. Making a plan changes nothing on the disk.</summary>
+/// <param name="Input">As first given, with its number of chains and this invocation's limits.</param>
+/// <param name="Resumed">What the folder's checkpoints remember, or null for a new run.</param>
+/// <param name="Mpi">The MPI library, or null.</param>
+internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, RunRecord? Resumed, string? Mpi)
+{
+    /// <summary>In all chains of a run that has only a wall time. A cheap one would otherwise fill the disk.</summary>
+    public const long MostRowsUnasked = 1_000_000;
+
+    /// <summary>A field is one array of doubles, which must leave room for its halo.</summary>
+    private const double LargestField = 8.0 * int.MaxValue / 2;
+
+    /// <summary>The rows that each chain should have, or null if the run lasts as long as its wall time.</summary>
+    public long? Trajectories => Input.Run.Trajectories ?? (Input.Run.WallTime is null ? RunSettings.DefaultTrajectories : null);
+
+    /// <summary>For each chain.</summary>
+    public long MostRows => Trajectories ?? (MostRowsUnasked + Layout.Chains - 1) / Layout.Chains;
+
+    /// <summary>Beside what the .NET runtime and MPI take themselves.</summary>
+    public double BytesPerRank => Layout.Threads * (
+        (double)WorkEstimate.BytesPerWorker(Input.Model, Layout.Decomposition, Input.Sampler) + (Layout.ChainsOf(0).Count() - 1) * FieldBytes);
+
+    private double FieldBytes => 16.0 * Input.Model.Components * Layout.Decomposition.BoxOf(0).Volume;
+
+    /// <summary>Collective over the request's ranks.</summary>
+    /// <param name="ranks">Plans for this many ranks on another machine, whose memory is unknown.</param>
+    /// <exception cref="BadInputException">The run cannot be done.</exception>
+    public static RunPlan Make(RunRequest request, int? ranks = null)
+    {
+        var folder = new RunFolder(request.Folder);
+        ICommunicator job = request.Job.Ranks;
+        RunRecord? resumed = job.FromFirst(() => Checkpoints.FindRecord(folder));
+        RunInput input = resumed?.Continue(request.Input, folder) ?? request.Input;
+        var resources = new Resources(
+            ranks ?? job.Size,
+            request.Threads ?? (ranks is null ? request.Cores ?? request.Job.DefaultThreads : 1),
+            ThreadsGiven: request.Threads is not null,
+            Launched: ranks is not null || request.Job.Launched);
+        var layout = Layout.Choose(input.Model, input.Run.Chains, input.Grid, resources);
+        var plan = new RunPlan(input with { Run = input.Run with { Chains = layout.Chains } }, folder, layout, resumed, request.Job.MpiVersion);
+        if (job.First(plan.SizeProblem() ?? (ranks is null ? plan.MemoryProblem(request.Job.RanksOnNode) : null)) is { } problem)
+        {
+            throw new BadInputException(problem);
+        }
+
+        if (resumed is null)
+        {
+            job.OnFirst(plan.CheckNewRun);
+        }
+
+        return plan;
+    }
+
+    private static double MemoryOfNode() => File.Exists("/proc/meminfo")
+        ? 1024 * double.Parse(File.ReadLines("/proc/meminfo").First().Split(' ', StringSplitOptions.RemoveEmptyEntries)[1], CultureInfo.InvariantCulture)
+        : double.PositiveInfinity;
+
+    private string? SizeProblem() => FieldBytes <= LargestField ? null
+        : $"The {Words.Shape(Input.Model.Extents)} lattice is too large for {Words.Count(Layout.TeamSize, "worker")}: a worker's part of one field would take "
+            + $"{Words.Bytes(FieldBytes)} of memory, and at most {Words.Bytes(LargestField)} can be addressed.\n  Use more ranks; --dry-run --ranks N shows what each would need.";
+
+    // The runtime knows the limits of a container or a batch job, but not that other ranks share the node.
+    private string? MemoryProblem(int ranksOnNode)
+    {
+        double available = Math.Min(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, MemoryOfNode() / ranksOnNode);
+        return BytesPerRank <= available ? null
+            : $"Too little memory for the {Words.Shape(Input.Model.Extents)} lattice: each rank needs about {Words.Bytes(BytesPerRank)}, and has {Words.Bytes(available)}.\n"
+                + "  Use more nodes, fewer chains or a smaller sampler.cache_megabytes; --dry-run --ranks N shows what each rank would need.";
+    }
+
+    private void CheckNewRun()
+    {
+        if (File.Exists(Folder.Root))
+        {
+            throw new BadInputException($"{Folder.Root} is a file, not a folder. Choose another --output.");
+        }
+
+        if (File.Exists(Folder.Input) && !Folder.Exists)
+        {
+            throw new BadInputException($"{Folder.Root} holds no run, but an input.toml that a run would overwrite. Choose another --output.");
+        }
+
+        if (Input.Run.StartFrom is { } start)
+        {
+            Configurations.Check(start, Input.Model);
+        }
+    }
+}

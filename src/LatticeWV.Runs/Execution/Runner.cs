@@ -1,0 +1,119 @@
+using System.Diagnostics;
+using LatticeWV.Lattices;
+using LatticeWV.Runs.Input;
+using LatticeWV.Runs.Results;
+using LatticeWV.Runs.Storage;
+
+namespace LatticeWV.Runs.Execution;
+
+/// <summary>A run, from a checked input to a finished folder.</summary>
+internal static class Runner
+{
+    /// <summary>Starts, resumes or extends it. Collective over the request's ranks.</summary>
+    /// <exception cref="BadInputException">It is refused. No folder has been made, and no row lost.</exception>
+    /// <exception cref="RunFailedException">It cannot go on. Its last checkpoints are whole.</exception>
+    public static RunOutcome Run(RunRequest request)
+    {
+        var clock = Stopwatch.StartNew();
+        var plan = RunPlan.Make(request);
+        FolderLock? folderLock = null;
+        try
+        {
+            request.Job.Ranks.OnFirst(() =>
+            {
+                folderLock = new FolderLock(plan.Folder.Root);
+                Prepare(plan);
+                Announce(plan, request, folderLock);
+            });
+            StopReason stop = RunWorkers(plan, request, clock);
+            RunResults? results = null;
+            request.Job.Ranks.OnFirst(() => results = Conclude(plan, stop));
+            return new RunOutcome(stop, results);
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            throw new RunFailedException($"Cannot write to {plan.Folder.Root}: {fault.Message}", fault);
+        }
+        finally
+        {
+            folderLock?.Dispose();
+        }
+    }
+
+    private static void Prepare(RunPlan plan)
+    {
+        RunFolder folder = plan.Folder;
+        if (plan.Resumed is null && Checkpoints.FindRecord(folder) is not null)
+        {
+            throw new BadInputException($"Another run has begun in {folder.Root} meanwhile. Run the command again to continue that one.");
+        }
+
+        File.Delete(folder.Signalled);
+        Directory.CreateDirectory(folder.Chain(0).Root);
+        if (plan.Resumed is null || !File.Exists(folder.Input))
+        {
+            File.Delete(folder.Complete);
+            WholeFile.Write(folder.Input, InputFile.Write(plan.Input));
+        }
+    }
+
+    private static void Announce(RunPlan plan, RunRequest request, FolderLock folderLock)
+    {
+        request.Observer.Started(plan);
+        if (!folderLock.Works)
+        {
+            request.Observer.Warn($"The file system of {plan.Folder.Root} has no locks, so nothing keeps a second run out of this folder.");
+        }
+
+        if (request.Job.CrowdingWarning(plan.Layout.Threads) is { } crowding)
+        {
+            request.Observer.Warn(crowding);
+        }
+    }
+
+    private static StopReason RunWorkers(RunPlan plan, RunRequest request, Stopwatch clock)
+    {
+        // Teams do not talk while they sample, so a signal that reaches only some ranks is passed on through the folder.
+        using CancellationTokenRegistration relay = request.Job.Ranks.Size > 1 ? request.Stop.Register(() => PassOnSignal(plan.Folder)) : default;
+        StopReason stop = default;
+        request.Job.Run(plan.Layout.Threads, plan.Layout.TeamSize, worker =>
+        {
+            using var run = new TeamRun(plan, worker, new Pace(plan, worker.Team, clock, request.Stop), request.Observer);
+            stop = (StopReason)worker.World.Max((int)run.Run());
+        });
+        return stop;
+    }
+
+    private static void PassOnSignal(RunFolder folder)
+    {
+        try
+        {
+            File.WriteAllBytes(folder.Signalled, []);
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            // The checkpoint that follows meets the same fault, and ends the job with its message.
+        }
+    }
+
+    private static RunResults Conclude(RunPlan plan, StopReason stop)
+    {
+        RunFolder folder = plan.Folder;
+        File.Delete(folder.Stop);
+        File.Delete(folder.Signalled);
+        var run = RunData.Load(folder.Root);
+        bool lastedAsAsked = stop == StopReason.WallTime && plan.Trajectories is null && run.Chains.All(rows => rows.Count > 0);
+        var results = RunResults.Of(run with { Complete = stop == StopReason.None || lastedAsAsked });
+        results.Save();
+        if (results.Run.Complete)
+        {
+            File.WriteAllBytes(folder.Complete, []);
+        }
+        else
+        {
+            File.Delete(folder.Complete);
+        }
+
+        return results;
+    }
+}

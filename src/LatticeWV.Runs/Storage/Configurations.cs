@@ -1,0 +1,70 @@
+using System.Globalization;
+using LatticeWV.Lattices;
+using LatticeWV.Models;
+using LatticeWV.Runs.Hdf5;
+using LatticeWV.Runs.Input;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Runs.Storage;
+
+/// <summary>Saved configurations. A checkpoint serves as one to start from, too.</summary>
+internal static class Configurations
+{
+    public const string X = "x";
+
+    private const string FlowTimeAttribute = "flow_time";
+
+    /// <summary>Collective over the chain's team.</summary>
+    public static void Write(string path, ChainState chain, Field z, long trajectory, RunInput used, Action<string> warn) =>
+        FieldFile.Write(path, [new(X, chain.Replicas[^1]), new("z", z, IsComplex: true)], Attributes(chain, trajectory, used), warn);
+
+    public static Dictionary<string, object> Attributes(ChainState chain, long trajectory, RunInput used) => new()
+    {
+        ["trajectory"] = trajectory,
+        [FlowTimeAttribute] = chain.FlowTime,
+        ["chain"] = chain.Index,
+        ["program_version"] = typeof(Configurations).Assembly.GetName().Version!.ToString(3),
+        ["input"] = InputFile.Write(used),
+    };
+
+    /// <exception cref="BadInputException">A chain of this model cannot start from the file.</exception>
+    public static void Check(string path, Model model)
+    {
+        try
+        {
+            FileHeader header = FieldFile.Inspect(path);
+            if (header.Components != model.Components || !header.Extents.SequenceEqual(model.Extents))
+            {
+                throw new BadInputException(
+                    $"{path} holds a field of shape [{string.Join(", ", header.Shape)}], but this model's is [{model.Components}, {string.Join(", ", model.Extents)}].");
+            }
+        }
+        catch (Exception fault) when (fault is DamagedFileException or BadInputException)
+        {
+            throw new BadInputException($"run.start_from: {fault.Message}");
+        }
+    }
+
+    /// <summary>Collective over the chain's team.</summary>
+    public static void StartFrom(string path, ChainState chain)
+    {
+        Lattice lattice = chain.Replicas[0].Lattice;
+        FileContents file = FieldFile.Read(path, lattice);
+        using Field x = lattice.Borrow();
+        x.Set(chain.Replicas[0]); // For the lanes that no site uses.
+        file.CopyTo(X, x);
+        chain.StartFrom(x, (double)file.Header.Attributes[FlowTimeAttribute]);
+    }
+
+    /// <summary>Removes those that a killed run saved after its last checkpoint, whole or not.</summary>
+    public static void CutBack(ChainFolder folder, long rows)
+    {
+        foreach (string path in Directory.Exists(folder.Configurations) ? Directory.GetFiles(folder.Configurations) : [])
+        {
+            if (Path.GetFileName(path).Split('.', 2) is [string number, "h5" or "h5.tmp"] && long.TryParse(number, CultureInfo.InvariantCulture, out long trajectory) && trajectory > rows)
+            {
+                File.Delete(path);
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+using LatticeWV.Lattices;
+using LatticeWV.Runs.Input;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Runs.Storage;
+
+/// <summary>A chain with its folder. Collective over its team, whose first worker holds the lock and writes the rows.</summary>
+internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput given, Action<string> warn) : IDisposable
+{
+    private readonly ICommunicator _team = state.Replicas[0].Lattice.Communicator;
+    private FolderLock? _lock;
+    private RowWriter? _writer;
+    private string? _checkpointed;
+
+    public ChainState State => state;
+
+    public long Rows { get; private set; }
+
+    /// <summary>Takes up the chain where its checkpoint left it, cutting its files back to there, or else begins it.</summary>
+    public void Open()
+    {
+        // The run's own lock is rank 0's, and other ranks may outlive that one.
+        bool resumed = _team.FromFirst(() =>
+        {
+            _lock = new FolderLock(folder.Root);
+            return Checkpoints.Recover(folder, warn);
+        });
+        ChainPosition position = default;
+        if (resumed)
+        {
+            position = Checkpoints.Read(folder, state);
+            (Rows, _checkpointed) = (position.Rows, state.Save());
+        }
+        else if (given.Run.StartFrom is { } start)
+        {
+            _team.OnFirst(() => Configurations.Check(start, given.Model));
+            Configurations.StartFrom(start, state);
+        }
+
+        _team.OnFirst(() =>
+        {
+            Configurations.CutBack(folder, Rows);
+            if (given.Run.SaveEvery > 0)
+            {
+                Directory.CreateDirectory(folder.Configurations);
+            }
+
+            _writer = new RowWriter(folder, RowFormat.Of(given), position.Mark);
+        });
+        Checkpoint();
+    }
+
+    /// <summary>Not collective: a failure on the first worker ends the job.</summary>
+    public void Append(Row row)
+    {
+        Rows = row.Number;
+        _writer?.Append(row);
+    }
+
+    public void SaveConfiguration(Field z) => Configurations.Write(folder.Configuration(Rows), state, z, Rows, given with { Sampler = state.Tuned! }, warn);
+
+    /// <summary>Unless the chain stands where the last one left it.</summary>
+    public void Checkpoint()
+    {
+        string now = state.Save();
+        if (_team.Any(now != _checkpointed))
+        {
+            RowMark mark = _team.FromFirst(() => _writer!.Sync());
+            Checkpoints.Write(folder, state, new ChainPosition(Rows, mark), given, warn);
+            _checkpointed = now;
+        }
+    }
+
+    public void Dispose()
+    {
+        _writer?.Dispose();
+        _lock?.Dispose();
+    }
+}

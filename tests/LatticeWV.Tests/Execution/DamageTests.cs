@@ -1,0 +1,150 @@
+using LatticeWV.Runs.Storage;
+using LatticeWV.Tests.Processes;
+
+namespace LatticeWV.Tests.Execution;
+
+/// <summary>Damaged files, full disks and other runs.</summary>
+internal sealed class DamageTests : IDisposable
+{
+    private readonly Workbench _bench = new(Workbench.Thimble);
+    private string[] _unbroken;
+
+    [OneTimeSetUp]
+    public void RunUnbroken()
+    {
+        _bench.Run("unbroken", "run.chains=2", "run.trajectories=15").Succeeded();
+        _unbroken = _bench.Rows("unbroken", 1);
+        _bench.Run("begun", "run.chains=2", "run.trajectories=5").Succeeded();
+        _bench.Run("begun", "run.chains=2", "run.trajectories=10").Succeeded();
+    }
+
+    public void Dispose() => _bench.Dispose();
+
+    /// <summary>A run of two chains with checkpoints after trajectories 5 and 10. The tests harm the second, which rank 0 does not run.</summary>
+    [SetUp]
+    public void CopyTheBegunRun()
+    {
+        if (Directory.Exists(_bench["out"].Root))
+        {
+            Directory.Delete(_bench["out"].Root, recursive: true);
+        }
+
+        Launch.Alone.RunProgram("cp", "-R", _bench["begun"].Root, _bench["out"].Root).Succeeded();
+    }
+
+    private ChainFolder Chain => _bench["out"].Chain(1);
+
+    [TestCase("a flipped bit", 2)]
+    [TestCase("cut short", 1)]
+    [TestCase("removed", 1)]
+    [TestCase("a lost row", 1)]
+    public void A_damaged_checkpoint_falls_back_with_a_warning(string damage, int ranks)
+    {
+        byte[] bytes = File.ReadAllBytes(Chain.Checkpoint);
+        switch (damage)
+        {
+            case "a flipped bit":
+                string x = Launch.Python("import h5py, sys; print(h5py.File(sys.argv[1])['x'][()].tobytes()[:8].hex())", Chain.Checkpoint);
+                bytes[bytes.AsSpan().IndexOf(Convert.FromHexString(x))] ^= 1;
+                File.WriteAllBytes(Chain.Checkpoint, bytes);
+                break;
+            case "cut short":
+                File.WriteAllBytes(Chain.Checkpoint, bytes[..(bytes.Length / 2)]);
+                break;
+            case "removed":
+                File.Delete(Chain.Checkpoint);
+                break;
+            default:
+                File.WriteAllLines(Chain.Measurements, File.ReadAllLines(Chain.Measurements)[..^1]);
+                break;
+        }
+
+        Assert.That(Finish(ranks).Succeeded().Error, Does.Match("warning: .*chain-1.*Falling back to the previous checkpoint, after trajectory 5"));
+        Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
+    }
+
+    [Test]
+    public void With_no_whole_checkpoint_the_rows_are_kept_and_the_remedy_works()
+    {
+        File.WriteAllText(Chain.Checkpoint, "spoilt");
+        File.Delete(Chain.PreviousCheckpoint);
+
+        Assert.That(Finish(ranks: 2).Exited(2).Error, Does.Contain("chain-1 has no checkpoint to resume from"));
+        Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken[..10]));
+
+        Directory.Delete(Chain.Root, recursive: true);
+        Finish().Succeeded();
+        Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
+    }
+
+    [Test]
+    public void A_checkpoint_of_a_later_format_is_refused_and_kept()
+    {
+        Launch.Python("import h5py, sys; f = h5py.File(sys.argv[1], 'r+'); f.attrs.modify('format_version', 2); f.close()", Chain.Checkpoint);
+        byte[] later = File.ReadAllBytes(Chain.Checkpoint);
+
+        Assert.That(Finish().Exited(2).Error, Does.Contain("is of format 2"));
+        Assert.That(File.ReadAllBytes(Chain.Checkpoint), Is.EqualTo(later));
+    }
+
+    [Test]
+    public void A_kill_between_the_renames_of_a_checkpoint_loses_nothing([Values] bool afterTheFirst)
+    {
+        File.Move(Chain.Checkpoint, Chain.NextCheckpoint);
+        if (!afterTheFirst)
+        {
+            File.Move(Chain.PreviousCheckpoint, Chain.Checkpoint);
+        }
+
+        string[] timed = File.ReadAllLines(Chain.Measurements);
+        File.AppendAllText(Chain.Measurements, "11,0.02,1,torn");
+
+        Assert.That(Finish().Succeeded().Error, Does.Not.Contain("Falling back"));
+        Assert.That(File.ReadLines(Chain.Measurements).Take(timed.Length), Is.EqualTo(timed));
+        Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
+    }
+
+    [Test]
+    public void A_full_disk_stops_the_run_and_leaves_the_last_checkpoint_whole([Values(1, 2)] int ranks)
+    {
+        byte[] last = File.ReadAllBytes(Chain.Checkpoint);
+        File.CreateSymbolicLink(Chain.NextCheckpoint + ".tmp", "/dev/full");
+
+        Assert.That(Finish(ranks).Exited(1).Error, Does.Match("Cannot write .*chain-1.*No space left").And.Not.Contain("   at "));
+        Assert.That(File.ReadAllBytes(Chain.Checkpoint), Is.EqualTo(last));
+
+        Finish().Succeeded();
+        Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
+    }
+
+    [Test]
+    public void A_folder_that_cannot_be_made_is_named([Values(1, 2)] int ranks)
+    {
+        // Permissions do not bind root, who may run the tests; but nobody can make a folder inside a file.
+        _bench.Folder.Write("file", "");
+
+        Assert.That(_bench.Run(On(ranks), "file/out").Exited(1).Error, Does.Contain("Cannot write to file/out").And.Not.Contain("   at "));
+    }
+
+    [Test]
+    public void A_folder_in_use_is_refused_until_its_run_is_dead()
+    {
+        using RunningProcess first = _bench.Start(Launch.Alone, "out", "run.chains=2", Workbench.Endless, "--threads 1");
+        first.WaitUntil(() => _bench.Rows("out", 1).Length > 10);
+
+        Assert.That(Finish().Exited(2).Error, Does.Match(@"out is in use by another run \(process \d+ on"));
+        Assert.That(first.HasExited, Is.False);
+
+        first.Kill();
+        Finish().Succeeded();
+        Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
+    }
+
+    [Test]
+    public void A_file_system_without_locks_gets_a_warning() => Assert.That(
+        _bench.Run(Launch.Alone.With("DOTNET_SYSTEM_IO_DISABLEFILELOCKING", "1"), "out", "run.chains=2").Succeeded().Error, Does.Contain("has no locks"));
+
+    private static Launch On(int ranks) => ranks > 1 ? Launch.OpenMpi(ranks) : Launch.Alone;
+
+    private Outcome Finish(int ranks = 1) => _bench.Run(On(ranks), "out", "run.chains=2", "run.trajectories=15");
+}

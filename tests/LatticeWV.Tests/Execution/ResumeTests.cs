@@ -1,0 +1,141 @@
+using LatticeWV.Runs.Execution;
+using LatticeWV.Runs.Hdf5;
+using LatticeWV.Runs.Input;
+using LatticeWV.Sampling;
+using LatticeWV.Tests.Processes;
+
+namespace LatticeWV.Tests.Execution;
+
+internal sealed class ResumeTests
+{
+    [Test]
+    public void Ten_runs_of_three_trajectories_equal_one_of_thirty()
+    {
+        using var bench = new Workbench(Workbench.Tuned);
+        string[] settings = ["run.measure_every=2", "run.save_every=4"];
+        bench.Run("once", settings).Succeeded();
+
+        for (int leg = 1; leg <= 10; leg++)
+        {
+            bench.Run("legs", [.. settings, $"run.trajectories={3 * leg}"]).Succeeded();
+        }
+
+        Assert.That(bench.Rows("legs"), Has.Length.EqualTo(30).And.EqualTo(bench.Rows("once")));
+        Assert.That(bench.Rows("legs").Select(row => row.Split(',')[4] != ""), Is.EqualTo(Enumerable.Range(1, 30).Select(number => number % 2 == 0)));
+        Assert.That(Directory.GetFiles(bench["legs"].Chain(0).Configurations), Has.Length.EqualTo(7).And.Contain(bench["legs"].Chain(0).Configuration(28)));
+        Assert.That(File.ReadAllText(bench["legs"].Input), Is.EqualTo(File.ReadAllText(bench["once"].Input)));
+    }
+
+    [TestCase("run.chains=2")]
+    [TestCase("run.chains=1", "sampler.method=tlt")]
+    [TestCase("run.chains=1", "sampler.method=auto", "sampler.flow_time=")]
+    public void A_run_stopped_again_and_again_in_warm_up_ends_with_the_same_rows(params string[] sets)
+    {
+        using var bench = new Workbench(Workbench.Tuned);
+        RunInput input = InputFile.Parse(Workbench.Tuned, sets: sets);
+        var whole = new Interrupter(int.MaxValue);
+        Runner.Run(new RunRequest(input, bench["whole"].Root) { Threads = 1, Observer = whole });
+
+        int legs = 0;
+        for (StopReason stop = StopReason.Signal; stop != StopReason.None; legs++)
+        {
+            using var interrupter = new Interrupter(whole.Seen / 17 + legs % 3);
+            stop = Runner.Run(new RunRequest(input, bench["legs"].Root) { Threads = 1, Observer = interrupter, Stop = interrupter.Token }).Stop;
+            Assert.That(legs, Is.LessThan(100), "each leg gets further");
+        }
+
+        Assert.That(legs, Is.GreaterThan(10));
+        Assert.That(bench.Rows("legs"), Has.Length.EqualTo(30).And.EqualTo(bench.Rows("whole")));
+    }
+
+    [Test]
+    public void The_input_as_used_spells_out_the_tuning_and_continues_the_run()
+    {
+        using var bench = new Workbench(Workbench.Tuned);
+        bench.Run("out", "run.chains=", "--threads 2").Succeeded();
+        RunInput used = InputFile.Read(bench["out"].Input);
+        Assert.That(used, Has.Property("Sampler").Property("StepSize").Positive.And.Property("Run").Property("Chains").EqualTo(2));
+
+        Launch.Alone.Run("run", bench["out"].Input, "--output", bench["out"].Root, "--set", "run.trajectories=35").Succeeded();
+        bench.Run("out", "run.chains=", "run.trajectories=40", "run.wall_time=1h", "--threads 1").Succeeded();
+
+        Assert.That(bench.Rows("out", 1), Has.Length.EqualTo(40));
+        Assert.That(InputFile.Read(bench["out"].Input).Sampler.StepSize, Is.EqualTo(used.Sampler.StepSize));
+    }
+
+    [Test]
+    public void Changed_physics_is_refused_with_the_difference_and_changes_no_file()
+    {
+        using var bench = new Workbench(Workbench.Tuned);
+        bench.Run("out").Succeeded();
+        Dictionary<string, byte[]> before = bench.Files("out");
+
+        string error = bench.Run("out", "model.mu=0.9", "run.seed=2", "run.chains=2", "sampler.step_size=0.5", "run.warmup=", "run.trajectories=99").Exited(2).Error;
+
+        Assert.That(error, Does.Contain("model.mu: was 0.8, is now 0.9").And.Contain("run.seed: was 1, is now 2").And.Contain("run.chains: was 1, is now 2")
+            .And.Contain("sampler.step_size: was tuned to").And.Contain("run.warmup: was 40, is now left out").And.Not.Contain("run.trajectories"));
+        Assert.That(bench.Files("out"), Is.EquivalentTo(before));
+    }
+
+    [Test]
+    public void A_finished_run_keeps_its_rows_when_asked_for_as_many_or_fewer([Values(10, 5)] int trajectories)
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+        string results = bench.Run("out").Succeeded().Output;
+        byte[] rows = File.ReadAllBytes(bench["out"].Chain(0).Measurements);
+
+        Assert.That(bench.Run("out", $"run.trajectories={trajectories}").Succeeded().Output, Is.EqualTo(results));
+        Assert.That(File.ReadAllBytes(bench["out"].Chain(0).Measurements), Is.EqualTo(rows));
+        Assert.That(bench.IsComplete("out"));
+    }
+
+    [Test]
+    public void A_run_starts_from_a_saved_configuration()
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+        bench.Run("first", "run.save_every=10").Succeeded();
+        string saved = bench["first"].Chain(0).Configuration(10);
+        string[] standingStill = [$"run.start_from={saved}", "run.warmup=0", "sampler.step_size=1e-7", "sampler.steps=1"];
+
+        bench.Run(Launch.OpenMpi(2), "second", standingStill).Succeeded();
+
+        Assert.That(Action(bench.Rows("second")[0]), Is.EqualTo(Action(bench.Rows("first")[^1])).Within(1e-3));
+        Assert.That(bench.Run("third", [.. standingStill, "model.extents=[3, 4]"]).Exited(2).Error, Does.Contain("[2, 4, 3]").And.Contain("[2, 3, 4]"));
+        Assert.That(bench["third"].Root, Does.Not.Exist);
+
+        File.Delete(saved);
+        bench.Run("second", [.. standingStill, "run.trajectories=11"]).Succeeded();
+        Assert.That(FieldFile.Inspect(bench["second"].Chain(0).Checkpoint).Attributes["trajectory"], Is.EqualTo(11));
+
+        static double Action(string row) => double.Parse(row.Split(',')[6], System.Globalization.CultureInfo.InvariantCulture);
+    }
+
+    [Test]
+    public void A_folder_with_the_users_own_input_toml_is_left_alone()
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+        string own = bench.Folder.Write("input.toml", "# mine");
+
+        Assert.That(bench.Run(".").Exited(2).Error, Does.Contain("would overwrite"));
+        Assert.That(File.ReadAllText(own), Is.EqualTo("# mine"));
+    }
+
+    private sealed class Interrupter(int after) : RunObserver, IDisposable
+    {
+        private readonly CancellationTokenSource _stop = new();
+
+        public int Seen { get; private set; }
+
+        public CancellationToken Token => _stop.Token;
+
+        public override void WarmingUp(WarmUpProgress progress)
+        {
+            if (++Seen >= after)
+            {
+                _stop.Cancel();
+            }
+        }
+
+        public void Dispose() => _stop.Dispose();
+    }
+}

@@ -1,0 +1,75 @@
+using LatticeWV.Tests.Processes;
+
+namespace LatticeWV.Tests.Execution;
+
+/// <summary>The layout changes the order of sums, and nothing else.</summary>
+internal sealed class SameChainTests
+{
+    private static readonly string[] Exact = ["model.extents=[7, 5]", "sampler.constraint_tolerance=1e-12", "sampler.solver=accelerated", "run.trajectories=6", "run.warmup=2"];
+
+    private static readonly string[] Worldvolume =
+        ["sampler.method=wv-hmc", "sampler.flow_time=[0, 0.04]", "sampler.step_size=0.01", "sampler.tilt=100", "sampler.embedded_step_size=0.05", "sampler.embedded_steps=3"];
+
+    [Test]
+    public void Ranks_and_threads_follow_the_chain_of_one_process([Values] bool worldvolume)
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+        string[] settings = [.. Exact, .. worldvolume ? Worldvolume : []];
+        bench.Run("alone", settings).Succeeded();
+        Assert.That(bench.Rows("alone").Select(row => row.Split(',')[6]).Distinct().Count(), Is.GreaterThan(2), "the chain moves");
+
+        (Launch, int)[] layouts =
+        [
+            (Launch.OpenMpi(2), 1), (Launch.OpenMpi(3), 1), (Launch.OpenMpi(4), 1), (Launch.Mpich(2), 1), (Launch.Alone, 2),
+            worldvolume ? (Launch.OpenMpi(2), 2) : (Launch.OpenMpi(1), 1),
+        ];
+        foreach ((Launch launch, int threads) in layouts)
+        {
+            string name = $"{launch} of {threads}";
+            bench.Run(launch, name, [.. settings, $"--threads {threads}"]).Succeeded();
+            Assert.That(bench.Numbers(name), Is.EqualTo(bench.Numbers("alone")).Within(1e-8), name);
+        }
+    }
+
+    [Test]
+    public void So_do_five_and_seven_ranks([Values(5, 7)] int ranks)
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+
+        bench.Run("alone", Exact).Succeeded();
+        bench.Run(Launch.OpenMpi(ranks), "out", Exact).Succeeded();
+
+        Assert.That(bench.Numbers("out"), Is.EqualTo(bench.Numbers("alone")).Within(1e-8));
+    }
+
+    [Test]
+    public void A_run_resumes_on_other_ranks_and_the_other_MPI()
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+        bench.Run("alone", [.. Exact, .. Worldvolume, "run.trajectories=8"]).Succeeded();
+
+        foreach ((int leg, Launch launch) in new[] { Launch.OpenMpi(3), Launch.Mpich(2), Launch.Alone, Launch.OpenMpi(2) }.Index())
+        {
+            bench.Run(launch, "out", [.. Exact, .. Worldvolume, $"run.trajectories={2 * (leg + 1)}"]).Succeeded();
+        }
+
+        Assert.That(bench.Numbers("out"), Is.EqualTo(bench.Numbers("alone")).Within(1e-8));
+    }
+
+    [Test]
+    public void Chains_are_the_same_in_turn_on_threads_and_on_ranks()
+    {
+        using var bench = new Workbench(Workbench.Tuned);
+
+        bench.Run("in turn", "run.chains=3", "--threads 1").Succeeded();
+        bench.Run("threads", "run.chains=3", "--threads 2").Succeeded();
+        bench.Run(Launch.OpenMpi(3), "ranks", "run.chains=3").Succeeded();
+
+        for (int chain = 0; chain < 3; chain++)
+        {
+            Assert.That(bench.Rows("in turn", chain), Has.Length.EqualTo(30).And.Not.EqualTo(bench.Rows("in turn", (chain + 1) % 3)));
+            Assert.That(bench.Rows("threads", chain), Is.EqualTo(bench.Rows("in turn", chain)));
+            Assert.That(bench.Rows("ranks", chain), Is.EqualTo(bench.Rows("in turn", chain)));
+        }
+    }
+}
