@@ -21,6 +21,13 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
         ReportUnknownKeys(type);
         if (model is not null)
         {
+            // A setting that could not be read would make others look wrong.
+            bool samplerRead = SettingKeys.Sampler.All(key => !entries.ContainsKey(key.FullName) || Value(key) is not null);
+            foreach ((string key, string cause) in samplerRead ? SettingsRules.Problems(model, sampler) : [])
+            {
+                Report($"sampler.{key}", cause);
+            }
+
             if (grid is not null && GridProblem(model, grid) is { } problem)
             {
                 Report(SettingKeys.Grid.FullName, problem);

@@ -34,6 +34,8 @@ internal sealed class InputErrorTests
     [TestCase("[sampler]\nflow_time = [0,0, 0,12]", "sampler.flow_time: seems to have decimal commas")]
     [TestCase("[sampler]\nreverse_check = True", "sampler.reverse_check: write true in lower case")]
     [TestCase("[sampler]\nstep_size = 0", "sampler.step_size: must be greater than 0")]
+    [TestCase("[sampler]\nflow_time = 0.1\nmethod = 'wv-hmc'", "sampler.flow_time: must be [T0, T1] for wv-hmc")]
+    [TestCase("[sampler]\nflow_time = [0.2, 0.1]", "sampler.flow_time: must rise")]
     [TestCase("[run]\nwall_time = 10", "run.wall_time: must be a time above zero with its unit")]
     [TestCase("[run]\ntrajectories = 2,000", "run.trajectories: 2,000 has a comma")]
     [TestCase("[parallel]\ngrid = [2]", "parallel.grid: must have one number for each")]
