@@ -19,6 +19,7 @@ internal static class Program
         // Commands, in the order of --help.
         InitCommand.Create(),
         RunCommand.Create(),
+        CheckCommand.Create(),
         AnalyzeCommand.Create(),
         ReportCommand.Create(),
     }.WithExamples("latticewv init complex-scalar > input.toml", "latticewv run input.toml --output results", "latticewv run --help");

@@ -1,0 +1,47 @@
+using System.CommandLine;
+using LatticeWV.Checking;
+using LatticeWV.Lattices;
+using LatticeWV.Models;
+using LatticeWV.Runs.Execution;
+using LatticeWV.Runs.Input;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Cli.Commands;
+
+/// <summary><c>latticewv check</c>.</summary>
+internal static class CheckCommand
+{
+    public static Command Create()
+    {
+        var input = new InputOptions();
+        var command = new Command("check", "Test a model's derivatives, and the flow and the integrator on it.") { input.File, input.Sets };
+        command.SetAction(parsed => Check(input.Read(parsed), parsed.InvocationConfiguration.Output));
+        return command.WithExamples("latticewv check input.toml", "latticewv check input.toml --set model.extents=[4,4]");
+    }
+
+    private static int Check(RunInput input, TextWriter output)
+    {
+        RefuseIfTooLarge(input.Model, input.Sampler);
+        List<Finding> failures = [];
+        foreach (Finding finding in ModelCheck.Run(input.Model, input.Sampler, input.Run.Seed))
+        {
+            output.WriteLine($"{(finding.Passed ? "ok" : "FAILED"),-8}{finding.Name,-27}{finding.Measured}");
+            failures.AddRange(finding.Passed ? [] : [finding]);
+        }
+
+        // A fault makes the later tests fail too, so the first is the one to mend.
+        output.WriteLine(failures is [var first, ..] ? $"\n{Words.Count(failures.Count, "test")} failed. Start with the first, {first.Name}:\n{first.Advice}" : "\nAll tests passed.");
+        return failures.Count == 0 ? ExitCode.Success : ExitCode.ProblemFound;
+    }
+
+    private static void RefuseIfTooLarge(Model model, SamplerSettings given)
+    {
+        var whole = new Decomposition([.. model.Extents], [.. model.Extents.Select(_ => 1)]);
+        double needed = WorkEstimate.BytesPerWorker(model, whole, TrialPoint.SettingsFor(model, given));
+        if (needed > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
+        {
+            throw new BadInputException($"The {Words.Shape(model.Extents)} lattice is too large to check: that takes one process and about {Words.Bytes(needed)} of memory.\n"
+                + "  A small lattice shows the same faults: make it smaller with --set.");
+        }
+    }
+}

@@ -1,0 +1,33 @@
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Checking;
+
+/// <summary>The tests of <c>latticewv check</c>, on one worker.</summary>
+internal static class ModelCheck
+{
+    /// <summary>Each finding as it is made. The sampler is not tried on a faulty action, since every test of it would fail too.</summary>
+    public static IEnumerable<Finding> Run(Model model, SamplerSettings given, ulong seed)
+    {
+        bool sound = true;
+        foreach (Finding finding in new ActionChecks(model, seed).Run())
+        {
+            sound &= finding.Passed;
+            yield return finding;
+        }
+
+        if (!model.IsLocal)
+        {
+            yield return ThreadCheck.Run(model);
+        }
+
+        if (sound)
+        {
+            var point = new TrialPoint(model, given, seed);
+            foreach (Finding finding in FlowChecks.Run(point).Concat(ManifoldChecks.Run(point)))
+            {
+                yield return finding;
+            }
+        }
+    }
+}
