@@ -1,0 +1,31 @@
+using LatticeWV.Analysis;
+using LatticeWV.Sampling;
+
+namespace LatticeWV;
+
+/// <summary>The estimates of a <see cref="Simulation"/>, and what speaks against them.</summary>
+public sealed class SimulationResult
+{
+    internal SimulationResult(SamplerSettings tuned, Summary summary)
+    {
+        (Method, FlowTime) = (tuned.Method, tuned.FlowTime ?? [0]);
+        AveragePhase = new Expectation(summary.AveragePhase.Re, summary.AveragePhase.Im);
+        Observables = new OrderedDictionary<string, Expectation>(summary.Observables.Select(one => KeyValuePair.Create(one.Name, new Expectation(one.Re, one.Im))));
+        Warnings = [.. summary.Warnings.Select(warning => warning.ToString())];
+    }
+
+    /// <summary>The method that was used.</summary>
+    public Method Method { get; }
+
+    /// <summary>The flow times that were used.</summary>
+    public IReadOnlyList<double> FlowTime { get; }
+
+    /// <summary>⟨F⟩/⟨|F|⟩ of the weight F. If it is compatible with zero, the estimates mean nothing.</summary>
+    public Expectation AveragePhase { get; }
+
+    /// <summary>By name, in the model's order.</summary>
+    public IReadOnlyDictionary<string, Expectation> Observables { get; }
+
+    /// <summary>What the diagnostics found, the gravest first, each with its consequence and remedy. Read them before you trust a number.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+}
