@@ -74,7 +74,7 @@ internal static class FieldFile
     {
         try
         {
-            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using FileStream stream = ManagedHdf5.OpenRead(path);
             using NativeFile file = H5File.Open(stream);
             return ManagedHdf5.ReadAttribute(file, VersionAttribute) switch
             {
@@ -95,7 +95,7 @@ internal static class FieldFile
         catch (Exception exception) when (exception is not (BadInputException or DamagedFileException))
         {
             // PureHDF has no exception of its own for a file that makes no sense.
-            throw new DamagedFileException($"{path} is damaged, or is not a file of LatticeWV: {exception.Message.Split('\n')[0].TrimEnd('.')}.");
+            throw new DamagedFileException($"{path} is damaged, or is not a file of LatticeWV: {exception.GetBaseException().Message.Split('\n')[0].TrimEnd('.')}.");
         }
     }
 
