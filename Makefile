@@ -23,6 +23,8 @@ SLURM_PACKAGES := slurmctld slurmd slurm-client munge iproute2
 ARCHIVE := latticewv-$(VERSION)-$(RUNTIME)
 
 export DOTNET_NOLOGO := 1
+# So that the programs find a .NET that is on the PATH but not in a usual place.
+export DOTNET_ROOT ?= $(dir $(realpath $(shell command -v $(DOTNET))))
 
 .PHONY: all run test test-slow test-slurm validate lint install uninstall pack dist clean
 .NOTPARALLEL:
@@ -46,7 +48,8 @@ test-slow: all
 
 test-slurm: all
 	@scripts/need-packages $(TEST_PACKAGES) $(SLURM_PACKAGES)
-	scripts/with-slurm $(TEST) --filter TestCategory=Slurm --logger "console;verbosity=normal"
+	$(DOTNET) build tests/LatticeWV.Tests $(RELEASE) --verbosity quiet
+	scripts/with-slurm $(TEST) --no-build --filter TestCategory=Slurm --logger "console;verbosity=normal"
 
 validate:
 	$(DOTNET) run --project tests/LatticeWV.Validation $(RELEASE)
@@ -76,6 +79,7 @@ dist:
 		--artifacts-path artifacts/archive/build --output artifacts/archive/$(ARCHIVE)/lib/latticewv
 	mkdir -p dist artifacts/archive/$(ARCHIVE)/bin
 	ln -s ../lib/latticewv/LatticeWV.Cli artifacts/archive/$(ARCHIVE)/bin/latticewv
+	$(DOTNET) pack src/LatticeWV $(RELEASE) --output artifacts/archive/$(ARCHIVE)/packages
 	cp -R LICENSE README.md docs examples jobs artifacts/archive/$(ARCHIVE)
 	tar -C artifacts/archive -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
 

@@ -74,7 +74,7 @@ internal static class FieldFile
     {
         try
         {
-            using FileStream stream = ManagedHdf5.OpenRead(path);
+            using Stream stream = ManagedHdf5.OpenRead(path);
             using NativeFile file = H5File.Open(stream);
             return ManagedHdf5.ReadAttribute(file, VersionAttribute) switch
             {

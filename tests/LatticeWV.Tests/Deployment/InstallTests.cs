@@ -1,0 +1,60 @@
+using LatticeWV.Tests.Processes;
+
+namespace LatticeWV.Tests.Deployment;
+
+/// <summary>Each way of installing, from a fresh copy of the tree that is gone by the time the program runs under mpirun.</summary>
+public class InstallTests
+{
+    private static readonly string[] Built = [".git", "artifacts", "bin", "dist", "obj"];
+
+    [Test]
+    public void The_installed_program_and_the_dotnet_tool_run_the_main_job()
+    {
+        using var folder = new TempFolder();
+        MakeInFreshCopy(folder, "install", "pack", $"PREFIX={folder["my prefix"]}");
+        Assert.That(Directory.GetFiles(folder["dist"], "LatticeWV.*.nupkg"), Has.Length.EqualTo(2));
+        Launch.Alone.In(folder.Root).RunProgram("dotnet", "tool", "install", "LatticeWV.Tool", "--tool-path", "tools", "--source", "dist").Succeeded();
+
+        RunsTheMainJob(Launch.OpenMpi(2), folder["my prefix/bin/latticewv"]);
+        RunsTheMainJob(Launch.OpenMpi(2), folder["tools/latticewv"]);
+    }
+
+    [Test, Explicit, Category("Slow")]
+    public void The_archive_runs_the_main_job_with_no_dotnet()
+    {
+        using var folder = new TempFolder();
+        MakeInFreshCopy(folder, "dist");
+        Launch.Alone.In(folder.Root).RunProgram("tar", "-xf", Directory.GetFiles(folder["dist"], "*.tar.gz").Single(), "--strip-components=1").Succeeded();
+
+        // The host's trace names the runtime that it loads.
+        string program = folder["bin/latticewv"];
+        Assert.That(Launch.Alone.With("COREHOST_TRACE", "1").RunProgram(program, "--version").Succeeded().Error, Does.Contain(folder["lib/latticewv/libcoreclr.so"]));
+        RunsTheMainJob(Launch.OpenMpi(2), program);
+        RunsTheMainJob(Launch.Mpich(2), program);
+    }
+
+    private static void MakeInFreshCopy(TempFolder folder, params string[] targets)
+    {
+        using var tree = new TempFolder();
+        Copy(new DirectoryInfo(Checkout.Root), tree.Root);
+        (Launch.Alone with { Folder = tree.Root, Timeout = TimeSpan.FromMinutes(20) }).With("MAKEFLAGS", "").RunProgram("make", targets).Succeeded();
+        Directory.Move(tree["dist"], folder["dist"]);
+    }
+
+    private static void Copy(DirectoryInfo from, string to)
+    {
+        Directory.CreateDirectory(to);
+        Array.ForEach(from.GetFiles(), file => file.CopyTo(Path.Combine(to, file.Name)));
+        foreach (DirectoryInfo inner in from.GetDirectories().Where(inner => !Built.Contains(inner.Name) && inner.Extension != ".run"))
+        {
+            Copy(inner, Path.Combine(to, inner.Name));
+        }
+    }
+
+    private static void RunsTheMainJob(Launch launch, string program)
+    {
+        using var folder = new TempFolder();
+        launch.In(folder.Root).RunProgram(program, "run", SmallJob.Input(folder), "--output", "out").Succeeded();
+        SmallJob.AssertDone(folder["out"]);
+    }
+}

@@ -1,0 +1,106 @@
+using System.Diagnostics;
+using LatticeWV.Tests.Processes;
+
+namespace LatticeWV.Tests.Deployment;
+
+/// <summary>The templates of jobs/, through sbatch on the one-node SLURM that make test-slurm starts.</summary>
+[Explicit, Category("Slurm"), FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
+public sealed class SlurmTests : IDisposable
+{
+    private const string TwoRanks = "--nodes=1 --ntasks-per-node=2";
+
+    private readonly TempFolder _folder = new();
+    private readonly Launch _shell;
+
+    public SlurmTests()
+    {
+        File.CreateSymbolicLink(_folder["latticewv"], Launch.Program);
+        _shell = Launch.Alone.In(_folder.Root).With("PATH", $"{_folder.Root}:{Environment.GetEnvironmentVariable("PATH")}");
+    }
+
+    private string Log => string.Concat(Directory.GetFiles(_folder.Root, "slurm-*.out").Select(File.ReadAllText));
+
+    [OneTimeSetUp]
+    public static void NeverSubmitToTheMachinesOwnCluster() =>
+        Assert.That(Environment.GetEnvironmentVariable("LATTICEWV_TEST_SLURM"), Is.Not.Null, "Run these tests with make test-slurm.");
+
+    public void Dispose() => _folder.Dispose();
+
+    [TestCase("pmix", "Open MPI")]
+    [TestCase("pmi2", "MPICH")]
+    public void One_lattice_is_decomposed_over_the_ranks(string plugin, string library)
+    {
+        AwaitEnd(Submit(_shell.With("SLURM_MPI_TYPE", plugin), TwoRanks, "decomposed"), "COMPLETED");
+        SmallJob.AssertDone(_folder["out"]);
+        Assert.That(Log, Does.Contain(library).And.Contain("2 ranks"));
+    }
+
+    [Test]
+    public void An_srun_without_MPI_fails_before_it_writes()
+    {
+        AwaitEnd(Submit(_shell.With("SLURM_MPI_TYPE", "none"), TwoRanks, "decomposed"), "FAILED");
+        Assert.That(Log, Does.Contain("--mpi=pmix"));
+        Assert.That(_folder["out"], Does.Not.Exist);
+    }
+
+    [Test]
+    public void Ranks_run_threads()
+    {
+        AwaitEnd(Submit(_shell, $"{TwoRanks} --cpus-per-task=2", "hybrid"), "COMPLETED");
+        SmallJob.AssertDone(_folder["out"]);
+        Assert.That(Log, Does.Contain("2 ranks").And.Contain("2 threads"));
+    }
+
+    [Test]
+    public void An_array_runs_each_mu()
+    {
+        AwaitEnd(Submit(_shell.With("MU_START", "0.1").With("MU_STEP", "0.2"), "--array=0-2 --cpus-per-task=2", "mu-array"), "COMPLETED");
+        foreach (string mu in (string[])["0.1", "0.3", "0.5"])
+        {
+            SmallJob.AssertDone(_folder[$"out/mu-{mu}"]);
+            Assert.That(File.ReadAllLines(_folder[$"out/mu-{mu}/input.toml"]), Has.One.StartsWith($"mu = {mu}"));
+        }
+    }
+
+    [TestCase("run.seed=1", "COMPLETED")]
+    [TestCase("model.lambda=-1", "FAILED")]
+    public void A_run_that_is_done_or_has_failed_is_not_requeued(string setting, string state) =>
+        Assert.That(AwaitEnd(Submit(_shell, TwoRanks, "requeue", "--set", setting), state), Does.Contain("Restarts=0"));
+
+    [Test]
+    public void A_long_run_requeues_itself_at_the_time_limit_and_loses_no_row()
+    {
+        string[] Rows() => File.ReadAllLines(_folder["out/chain-0/measurements.csv"])[1..];
+
+        // SLURM looks at the clock every 30 s, so its signal comes in the job's first minute.
+        string job = Submit(_shell, $"{TwoRanks} --time=3 --signal=B:USR1@120", "requeue", "--set", "run.trajectories=1000000000", "--set", "run.save_every=0", "--set", "sampler.steps=100");
+        Await(() => Show(job).Contains("Restarts=1", StringComparison.Ordinal));
+        string[] first = Rows();
+        Await(() => Rows().Length > first.Length + 10);
+        _folder.Write("out/stop", "");
+
+        Assert.That(AwaitEnd(job, "COMPLETED"), Does.Contain("Restarts=1"));
+        Assert.That(first, Is.Not.Empty.And.EqualTo(Rows()[..first.Length]));
+        Assert.That(Rows().Select(row => row.Split(',')[0]), Is.EqualTo(Enumerable.Range(1, Rows().Length).Select(number => $"{number}")));
+    }
+
+    private string Submit(Launch shell, string resources, string template, params string[] options) => shell.RunProgram(
+        "sbatch", ["--parsable", .. resources.Split(' '), Checkout.PathOf($"jobs/{template}.sbatch"), SmallJob.Input(_folder), "out", .. options]).Succeeded().Output.Trim();
+
+    private string Show(string job) => _shell.RunProgram("scontrol", "show", "job", job).Succeeded().Output;
+
+    private string AwaitEnd(string job, string state)
+    {
+        Await(() => _shell.RunProgram("squeue", "--noheader", "--jobs", job).Succeeded().Output == "");
+        Assert.That(Show(job).Split("JobState=")[1..], Is.Not.Empty.And.All.StartWith(state), Log);
+        return Show(job);
+    }
+
+    private void Await(Func<bool> condition)
+    {
+        for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(500))
+        {
+            Assert.That(clock.Elapsed, Is.LessThan(_shell.Timeout), () => Log);
+        }
+    }
+}
