@@ -74,7 +74,9 @@ internal static class FieldFile
     {
         try
         {
-            using Stream stream = ManagedHdf5.OpenRead(path);
+            using var stream = new GuardedStream(path);
+            RootHeader.Verify(stream);
+            stream.Position = 0;
             using NativeFile file = H5File.Open(stream);
             return ManagedHdf5.ReadAttribute(file, VersionAttribute) switch
             {

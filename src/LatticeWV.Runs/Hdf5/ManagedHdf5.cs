@@ -37,9 +37,6 @@ internal static class ManagedHdf5
         }
     }
 
-    // Given a FileStream itself, PureHDF would read from its handle.
-    public static Stream OpenRead(string path) => new BufferedStream(new StrictStream(path));
-
     /// <summary>Null unless the file has such an attribute, of a type that we write.</summary>
     public static object? ReadAttribute(NativeFile file, string name) => !file.AttributeExists(name) ? null : Value(file.Attribute(name));
 
@@ -91,14 +88,6 @@ internal static class ManagedHdf5
     };
 
     private static HyperslabSelection Selection(Slab slab) => new(slab.Start.Length, slab.Start, slab.Count);
-
-    // PureHDF asks again for ever when a read meets the end of a file that was cut short.
-    private sealed class StrictStream(string path) : FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0)
-    {
-        // The other overloads of a derived FileStream come here.
-        public override int Read(byte[] buffer, int offset, int count) =>
-            base.Read(buffer, offset, count) is var read && (read > 0 || count == 0) ? read : throw new EndOfStreamException("it ends too early");
-    }
 
     [StructLayout(LayoutKind.Sequential)]
     private struct Pair
