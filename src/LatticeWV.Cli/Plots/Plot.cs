@@ -10,7 +10,11 @@ using OxyPlot.Series;
 namespace LatticeWV.Cli.Plots;
 
 /// <summary>A point of a plot, with the error of Y.</summary>
-internal readonly record struct Point(double X, double Y, double Error = 0);
+internal readonly record struct Point(double X, double Y, double Error = 0)
+{
+    /// <summary>Y, and the ends of its error bar.</summary>
+    public double[] Ends => [Y, Y - Error, Y + Error];
+}
 
 /// <summary>How a curve is drawn.</summary>
 internal enum Mark
@@ -62,6 +66,9 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
     /// <summary>Left out, all points and error bars fit.</summary>
     public (double Least, double Most)? YRange { get; init; }
 
+    /// <summary>Names for x = 0, 1, 2 and so on, in place of the numbers.</summary>
+    public IReadOnlyList<string>? Categories { get; init; }
+
     public LegendPlace Legend { get; init; }
 
     public int Width { get; init; } = 640;
@@ -75,8 +82,8 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
         Point[] points = [.. curves.SelectMany(curve => curve.Points)];
         var model = new PlotModel { Title = Literal(Title), TitleFontSize = 15, DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White };
         model.Padding = new OxyThickness(8, 10, 24, 8);
-        model.Axes.Add(MakeAxis(AxisPosition.Bottom, XLabel, LogX, Fit(points.Select(point => point.X), LogX)));
-        model.Axes.Add(MakeAxis(AxisPosition.Left, YLabel, LogY, YRange ?? Fit(points.SelectMany(Ends), LogY)));
+        model.Axes.Add(Categories is { } names ? MakeCategoryAxis(names) : MakeAxis(AxisPosition.Bottom, XLabel, LogX, Fit(points.Select(point => point.X), LogX)));
+        model.Axes.Add(MakeAxis(AxisPosition.Left, YLabel, LogY, YRange ?? Fit(points.SelectMany(point => point.Ends), LogY)));
         model.Legends.Add(MakeLegend());
         foreach ((int index, Curve curve) in curves.Index())
         {
@@ -97,8 +104,6 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
     // OxyPlot reads _{ and ^{ as markup, and XML has no control characters.
     private static string? Literal(string? text) => text is null ? null : string.Concat(text.Where(c => !char.IsControl(c))).Replace("{", "\u200B{");
 
-    private static double[] Ends(Point point) => [point.Y, point.Y - point.Error, point.Y + point.Error];
-
     private static (double Least, double Most) Fit(IEnumerable<double> values, bool log)
     {
         double[] scaled = [.. values.Select(value => log ? Math.Log10(value) : value).Where(double.IsFinite).DefaultIfEmpty(0)];
@@ -114,6 +119,13 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.AxisTitleDistance) = (LineStyle.Solid, OxyColor.FromRgb(232, 232, 232), 18);
         axis.IntervalLength = position == AxisPosition.Left ? 45 : 70;
         axis.LabelFormatter = value => value == 0 || Math.Abs(value) is >= 1e-3 and < 1e6 ? $"{value + 0.0:g7}" : $"{value:0.#####e0}";
+        return axis;
+    }
+
+    private CategoryAxis MakeCategoryAxis(IReadOnlyList<string> names)
+    {
+        var axis = new CategoryAxis { Position = AxisPosition.Bottom, Title = Literal(XLabel), AxisTitleDistance = 18, IsTickCentered = true };
+        axis.Labels.AddRange(names.Select(Literal));
         return axis;
     }
 

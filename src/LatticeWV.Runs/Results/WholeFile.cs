@@ -1,3 +1,5 @@
+using LatticeWV.Runs.Storage;
+
 namespace LatticeWV.Runs.Results;
 
 /// <summary>Writes a text file so that a reader, or a kill, finds the old one or the new one and never a part.</summary>
@@ -10,7 +12,7 @@ internal static class WholeFile
         try
         {
             File.WriteAllText(draft, text);
-            File.Move(draft, path, overwrite: true);
+            Durable.Rename(draft, path);
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {

@@ -1,0 +1,58 @@
+using LatticeWV.Runs.Scans;
+
+namespace LatticeWV.Cli.Plots;
+
+/// <summary>A table with its name in the legend.</summary>
+internal sealed record LabelledTable(string Label, ScanTable Table);
+
+/// <summary>One quantity of a scan against the scanned key, beside other scans and beneath reference points.</summary>
+internal static class ScanPlot
+{
+    public static Plot Of(string quantity, LabelledTable scan, IReadOnlyList<LabelledTable> others, IReadOnlyList<LabelledTable> references)
+    {
+        string[] values = [.. scan.Table.Rows.Select(row => row[scan.Table.Key])];
+        bool numeric = values.All(value => ScanTable.Number(value) is not null);
+        double gap = 0.012 * (values.Max(Position) - values.Min(Position));
+        Curve[] own =
+        [
+            new(scan.Label, Points(scan.Table, 0, row => !IsNoise(row)), numeric ? Mark.LineAndPoints : Mark.Points) { Colour = 0 },
+            new($"{scan.Label}, phase compatible with zero", Points(scan.Table, 0, IsNoise), Mark.Rings) { Colour = 0 },
+            .. references.Select((one, i) => new Curve(one.Label, Points(one.Table, 0), Mark.Rings) { Colour = i == 0 ? Plot.Black : others.Count + i }),
+        ];
+        Curve[] beside = [.. others.Select((one, i) => new Curve(one.Label, Points(one.Table, (i + 1) * gap), Mark.Points) { Colour = i + 1 })];
+        Curve[] curves = [.. beside.Concat(own).Where(curve => curve.Points.Count > 0)];
+        return new Plot(scan.Table.Key.Split('.')[^1], quantity.Replace(ScanTable.AveragePhase, "average phase"), curves)
+        {
+            Categories = numeric ? null : values,
+            YRange = Range(own, beside),
+        };
+
+        double Position(string value) => numeric ? ScanTable.Number(value) ?? double.NaN : Array.IndexOf(values, value) is >= 0 and var index ? index : double.NaN;
+
+        bool IsNoise(IReadOnlyDictionary<string, string> row) => row["verdict"] == "meaningless" && quantity != ScanTable.AveragePhase;
+
+        Point[] Points(ScanTable table, double shift, Func<IReadOnlyDictionary<string, string>, bool>? keep = null) =>
+        [
+            .. from row in table.Rows
+               let estimate = table.Estimate(row, quantity)
+               where double.IsFinite(estimate.Value) && (keep?.Invoke(row) ?? true)
+               let x = Position(row[table.Key]) + shift
+               orderby x
+               select new Point(x, estimate.Value, estimate.Error),
+        ];
+    }
+
+    // An error bar of another scan that is longer than this scan's whole curve may leave the frame.
+    private static (double, double)? Range(Curve[] own, Curve[] beside)
+    {
+        Point[] points = [.. own.SelectMany(curve => curve.Points)], others = [.. beside.SelectMany(curve => curve.Points)];
+        double span = points.Length == 0 ? 0 : points.Max(point => point.Y) - points.Min(point => point.Y);
+        if (span == 0 || others.All(point => point.Error <= span / 2))
+        {
+            return null;
+        }
+
+        double[] ends = [.. points.Concat(others.Where(point => point.Error <= span / 2)).SelectMany(point => point.Ends).Where(double.IsFinite)];
+        return (ends.Min() - 0.2 * span, ends.Max() + 0.2 * span);
+    }
+}

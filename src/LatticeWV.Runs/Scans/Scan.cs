@@ -1,0 +1,65 @@
+using System.Text;
+using LatticeWV.Runs.Input;
+using LatticeWV.Runs.Storage;
+
+namespace LatticeWV.Runs.Scans;
+
+/// <summary>One run of a scan.</summary>
+/// <param name="Value">As tables show it: 0.8, 8x8, wv-hmc.</param>
+internal sealed record ScanPoint(string Key, string Value, RunInput Input, RunFolder Folder)
+{
+    public override string ToString() => $"{Key} = {Value}";
+}
+
+/// <summary>Runs that differ in one key, each in an ordinary run folder inside <paramref name="Root"/>.</summary>
+internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Points)
+{
+    public string Table => TableIn(Root);
+
+    /// <summary>Made by the user, to stop the scan.</summary>
+    public string Stop => Path.Combine(Root, "stop");
+
+    /// <summary>The observables that are not points of the two-point function.</summary>
+    public IReadOnlyList<string> Observables =>
+        [.. Points.SelectMany(point => point.Input.Model.Observables).Where(one => one.Separation is null).Select(one => one.Name).Distinct()];
+
+    public static string TableIn(string root) => Path.Combine(root, "scan.csv");
+
+    /// <summary>Reads the input for every value, and changes nothing on the disk.</summary>
+    /// <exception cref="BadInputException">It has the errors of all values.</exception>
+    public static Scan Read(string file, IReadOnlyList<string> sets, ScanValues over, string root)
+    {
+        if (string.IsNullOrWhiteSpace(root) || File.Exists(root) || new RunFolder(root).Exists)
+        {
+            throw new BadInputException($"--output \"{root}\" must name a new folder or that of a scan, not a file or a single run.");
+        }
+
+        string text = InputText.Read(file);
+        List<ScanPoint> points = [];
+        List<string> errors = [];
+        foreach (string value in over.Values)
+        {
+            string set = $"{over.Key}={value}";
+            try
+            {
+                points.Add(MakePoint(root, over.Key, InputFile.Parse(text, file, [.. sets, set])));
+            }
+            catch (BadInputException exception)
+            {
+                errors.AddRange(exception.Message.Replace($"--set {set}:", $"--over {over.Key}:").Split('\n'));
+            }
+        }
+
+        return errors.Count == 0 ? new Scan(root, over.Key, [.. points.DistinctBy(point => point.Value)]) : throw new BadInputException(string.Join('\n', errors.Distinct().Take(20)));
+    }
+
+    private static ScanPoint MakePoint(string root, string key, RunInput input)
+    {
+        string value = InputFile.Entries(input).First(entry => entry.Key == key).Value.Trim('"', '[', ']').Replace(", ", "x");
+
+        // Chains that share their random numbers stay close, which would correlate the points of the curve.
+        uint offset = key == "run.seed" ? 0 : Encoding.UTF8.GetBytes(value).Aggregate(1u, BitOperations.Crc32C);
+        RunSettings run = input.Run with { Seed = (input.Run.Seed + offset) & long.MaxValue };
+        return new ScanPoint(key, value, input with { Run = run }, new RunFolder(Path.Combine(root, $"{key}={Uri.EscapeDataString(value)}")));
+    }
+}

@@ -1,0 +1,110 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using LatticeWV.Analysis;
+using Microsoft.VisualBasic.FileIO;
+
+namespace LatticeWV.Runs.Scans;
+
+/// <summary>scan.csv, or any CSV that has a column for the scanned key and some for estimates.</summary>
+/// <param name="Rows">By column name. What is not known is empty.</param>
+internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IReadOnlyList<IReadOnlyDictionary<string, string>> Rows)
+{
+    public const string AveragePhase = "average_phase";
+
+    private static readonly string[] Facts = ["complete", "verdict", "method", "chains", "trajectories", "seconds", "acceptance"];
+    private static readonly string[] Parts = ["re", "re_error", "im", "im_error"];
+
+    /// <summary>From the summary.json of each point. One that has none yet still has its row.</summary>
+    public static ScanTable Of(Scan scan)
+    {
+        IReadOnlyList<string> observables = scan.Observables;
+        (string Name, Func<JsonNode, object?> Cell)[] columns =
+        [
+            .. Facts.Select(fact => Column(fact, json => json[fact])),
+            .. Parts.Select(part => Column($"{AveragePhase}_{part}", json => json[AveragePhase]?[part])),
+            .. from name in observables from part in Parts.Append("tau_int") select Column($"{name}_{part}", json => json["observables"]?[name]?[part]),
+            Column("warnings", json => string.Join(' ', json["diagnostics"]?.AsArray().Select(one => one?["code"]) ?? [])),
+        ];
+        return new ScanTable(scan.Key, [scan.Key, .. columns.Select(column => column.Name)], [.. scan.Points.Select(point =>
+        {
+            JsonNode summary = ReadSummary(point.Folder.Summary) ?? new JsonObject { ["complete"] = false, ["verdict"] = "no-estimates" };
+            return columns.Select(column => (column.Name, $"{column.Cell(summary)}")).Append((scan.Key, point.Value)).ToDictionary();
+        })]);
+
+        static (string, Func<JsonNode, object?>) Column(string name, Func<JsonNode, object?> cell) => (name, cell);
+    }
+
+    /// <summary>Reads a file, or the table in a scan's folder, to be drawn with another scan.</summary>
+    /// <exception cref="BadInputException">It has nothing in common with that scan, or a cell is not a number.</exception>
+    public static ScanTable Read(string path, Scan scan)
+    {
+        path = Directory.Exists(path) ? Scan.TableIn(path) : path;
+        string[][] lines = ReadCells(path);
+        string[] header = lines.FirstOrDefault([]), quantities = [.. scan.Observables, AveragePhase];
+        string key = header.FirstOrDefault(name => name == scan.Key || name == scan.Key.Split('.')[^1]) ?? throw Refusal($"has no column {scan.Key}");
+        if (header.Distinct().Count() < header.Length)
+        {
+            throw Refusal("has two columns of the same name");
+        }
+
+        if (lines.FirstOrDefault(cells => cells.Length != header.Length) is { } uneven)
+        {
+            throw Refusal($"has {header.Length} columns, but {uneven.Length} cells in the row {string.Join(',', uneven)}");
+        }
+
+        var table = new ScanTable(key, header, [.. lines.Skip(1).Select(cells => header.Zip(cells).ToDictionary())]);
+        string[] numeric = [.. quantities.Select(table.ColumnOf).OfType<string>().SelectMany(name => new[] { name, $"{name}_error" }).Intersect(header)];
+        string[] checkedColumns = scan.Points.All(point => Number(point.Value) is not null) ? [key, .. numeric] : numeric;
+        return numeric.Length == 0 ? throw Refusal($"has none of the columns {string.Join(", ", quantities)}")
+            : table.Rows.SelectMany(row => checkedColumns.Select(name => row[name])).FirstOrDefault(cell => cell.Length > 0 && Number(cell) is null) is { } bad
+                ? throw Refusal($"has \"{bad}\" where a number belongs")
+                : table;
+
+        BadInputException Refusal(string cause) => new($"{path} {cause}. It should be a CSV with a header such as {scan.Key},{quantities[0]},{quantities[0]}_error.");
+    }
+
+    public static double? Number(string? cell) => double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
+
+    /// <summary>The real part of an observable or of the average phase. A table without errors is exact.</summary>
+    public Estimate Estimate(IReadOnlyDictionary<string, string> row, string quantity) => ColumnOf(quantity) is { } column
+        ? new Estimate(Number(row[column]) ?? double.NaN, Number(row.GetValueOrDefault($"{column}_error", "0")) ?? double.NaN)
+        : Analysis.Estimate.Unknown;
+
+    public string ToCsv() => string.Concat(Rows.Select(row => Columns.Select(name => row[name])).Prepend(Columns).Select(cells => string.Join(',', cells.Select(Quoted)) + "\n"));
+
+    private static string Quoted(string cell) => cell.AsSpan().ContainsAny(",\"\n") ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
+
+    private static JsonNode? ReadSummary(string path)
+    {
+        try
+        {
+            return File.Exists(path) ? JsonNode.Parse(File.ReadAllText(path)) as JsonObject : null;
+        }
+        catch (JsonException)
+        {
+            return null; // The point writes it anew when it next runs.
+        }
+    }
+
+    private static string[][] ReadCells(string path)
+    {
+        try
+        {
+            using var parser = new TextFieldParser(new StringReader(File.ReadAllText(path))) { Delimiters = [","], CommentTokens = ["#"] };
+            List<string[]> lines = [];
+            while (parser.ReadFields() is { } cells)
+            {
+                lines.Add(cells);
+            }
+
+            return [.. lines];
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or MalformedLineException or ArgumentException)
+        {
+            throw new BadInputException($"Cannot read {path}: {fault.Message}");
+        }
+    }
+
+    private string? ColumnOf(string quantity) => Columns.FirstOrDefault(name => name == $"{quantity}_re" || name == quantity);
+}

@@ -1,0 +1,47 @@
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Runs.Results;
+using LatticeWV.Runs.Storage;
+using LatticeWV.Tests.Analysis;
+using LatticeWV.Tests.Processes;
+
+namespace LatticeWV.Tests.Results;
+
+/// <summary>Keeps docs/results.md and docs/diagnostics.md true.</summary>
+internal sealed class ManualTests
+{
+    private static readonly string Results = File.ReadAllText(Checkout.PathOf("docs/results.md"));
+
+    [Test]
+    public void The_Python_examples_give_the_estimate()
+    {
+        using var run = new SyntheticFolder(new SyntheticRun { MeasureEvery = 2 });
+        var results = RunResults.Of(RunData.Load(run.Folder.Root));
+        results.Save();
+        string script = string.Concat(Regex.Matches(Results, "```python\n(.*?)```", RegexOptions.Singleline).Select(block => block.Groups[1].Value));
+        double[] printed = [.. Launch.Python(script.Replace("\"results/", $"\"{run.Folder.Root}/")).Split().Select(double.Parse)];
+        (double value, double error, _, _) = results.Summary["density"].Re;
+        Assert.That(printed, Is.EqualTo(new[] { value, error, value, 3000 }).Within(1e-12));
+    }
+
+    [Test]
+    public void Every_key_of_the_summary_is_described([Values] bool tempered)
+    {
+        using var run = new SyntheticFolder(new SyntheticRun { Settings = (tempered ? SyntheticRun.Tempered : SyntheticRun.Worldvolume) with { ReverseCheck = false } });
+        IEnumerable<string> keys = Keys(JsonNode.Parse(SummaryJson.Of(RunResults.Of(RunData.Load(run.Folder.Root))))).Except(run.Run.Observables.Select(one => one.Name));
+        Assert.That(keys.Where(key => !Results.Contains($"`{key}`")), Is.Empty);
+    }
+
+    [Test]
+    public void Every_warning_is_described() => Assert.That(
+        Regex.Matches(File.ReadAllText(Checkout.PathOf("docs/diagnostics.md")), @"(?m)^\| `([a-z-]+)` \|").Select(row => row.Groups[1].Value),
+        Is.SupersetOf(Enum.GetValues<Problem>().Select(problem => RunResults.Kebab(problem))));
+
+    private static IEnumerable<string> Keys(JsonNode node) => node switch
+    {
+        JsonObject members => members.SelectMany(member => Keys(member.Value).Append(member.Key)),
+        JsonArray items => items.SelectMany(Keys),
+        _ => [],
+    };
+}
