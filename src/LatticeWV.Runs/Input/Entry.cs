@@ -20,7 +20,7 @@ internal sealed record BadValue(string Cause);
 /// <summary>Collects the errors of an input, so that the user sees all of them at once.</summary>
 internal sealed class InputErrors
 {
-    private const int MostShown = 40;
+    public const int MostShown = 40;
 
     private readonly List<(Place Place, string Text)> _errors = [];
 

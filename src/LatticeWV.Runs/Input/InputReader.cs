@@ -134,7 +134,8 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
         string[] known = [.. parameters.Concat([NameKey, AssemblyKey]).Concat(SettingKeys.All).Select(key => key.FullName)];
         // Without its assembly there is no telling which keys a model has.
         bool parametersKnown = type is not null || !entries.ContainsKey(AssemblyKey.FullName);
-        foreach (string key in entries.Keys.Except(known).Where(key => parametersKnown || !key.StartsWith("model.", StringComparison.Ordinal)))
+        IEnumerable<string> unknown = entries.Keys.Except(known).Where(key => parametersKnown || !key.StartsWith("model.", StringComparison.Ordinal));
+        foreach (string key in unknown.Take(InputErrors.MostShown + 1))
         {
             Report(key, $"unknown key; the nearest valid key is {Spelling.NearestKey(key, known)}");
         }

@@ -8,7 +8,8 @@ namespace LatticeWV.Runs.Input;
 /// <summary>Turns TOML text and --set options into entries. A line that is not TOML is explained and set aside, so that the rest is still checked.</summary>
 internal static partial class TomlEntries
 {
-    private const int MostBrokenLines = 20;
+    // Each repair parses the file again, so a table of data given by mistake is dropped at once.
+    private const int MostBrokenLines = 20, MostDiagnostics = 1000;
 
     public static List<Entry> FromText(string text, Place file, InputErrors errors)
     {
@@ -31,7 +32,7 @@ internal static partial class TomlEntries
                 lines[line] = BrokenHeader().Match(lines[line]) is { Success: true } header ? $"[{header.Groups[1]}]" : "";
             }
 
-            if (repairs == MostBrokenLines)
+            if (repairs == MostBrokenLines || document.Diagnostics.Count > MostDiagnostics)
             {
                 errors.Add(file, "this does not look like a TOML file");
                 errors.ThrowIfAny();
@@ -103,6 +104,7 @@ internal static partial class TomlEntries
     private static object ValueOf(ValueSyntax? value) => value switch
     {
         IntegerValueSyntax integer => integer.Value,
+        FloatValueSyntax { Token.Text: { } text } when ValueKinds.ThousandsPoint().IsMatch(text) => text, // A real key takes it, and a count refuses it.
         FloatValueSyntax real => real.Value,
         BooleanValueSyntax flag => flag.Value,
         StringValueSyntax text => text.Value ?? "",

@@ -53,6 +53,7 @@ internal static partial class ValueKinds
         long? whole = value as long? ?? (AsNumber(value) is { } x && double.IsInteger(x) && Math.Abs(x) <= 1L << 53 ? (long)x : null);
         return whole switch
         {
+            _ when value is string text && ThousandsPoint().IsMatch(text) => new BadValue($"{text} is ambiguous: write {text.Replace(".", "")} or {text[..^4]}"),
             null => Expected("be a whole number", value),
             _ when whole < least => Expected($"be at least {least}", value),
             _ when whole > most => new BadValue($"is too large: {whole} is more than {most}"),
@@ -96,6 +97,10 @@ internal static partial class ValueKinds
         System.Collections.IEnumerable list => $"[{string.Join(", ", list.Cast<object>().Select(Format))}]",
         _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
     };
+
+    /// <summary>2.000, which much of the world writes for two thousand.</summary>
+    [GeneratedRegex(@"^[1-9]\d{0,2}\.000$")]
+    public static partial Regex ThousandsPoint();
 
     private static double? AsNumber(object value) => value switch
     {

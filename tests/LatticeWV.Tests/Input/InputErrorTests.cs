@@ -38,6 +38,7 @@ internal sealed class InputErrorTests
     [TestCase("[sampler]\nflow_time = [0.2, 0.1]", "sampler.flow_time: must rise")]
     [TestCase("[run]\nwall_time = 10", "run.wall_time: must be a time above zero with its unit")]
     [TestCase("[run]\ntrajectories = 2,000", "run.trajectories: 2,000 has a comma")]
+    [TestCase("[run]\ntrajectories = 2.000", "run.trajectories: 2.000 is ambiguous: write 2000 or 2")]
     [TestCase("[parallel]\ngrid = [2]", "parallel.grid: must have one number for each")]
     [TestCase("[parallel]\ngrid = [9, 1]", "parallel.grid: does not fit")]
     public void A_bad_setting_gets_one_error_with_its_line_and_cause(string section, string error) =>

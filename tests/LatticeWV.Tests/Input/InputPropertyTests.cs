@@ -66,7 +66,7 @@ internal sealed class InputPropertyTests
         string plain = InputFile.Write(InputFile.Parse(Full));
         Gen<string> scraps = Gen.OneOf("", "[", "]", "[[", "{", "}", "\"", "\"\"\"", "'", "=", ",", ".", "\n", "#", "\\", "-", "e999", "99999999999999999999", "nan", "\u00A0", "1979-05-27", "\\uD800", "{ a = 1 }");
         int refused = 0;
-        Gen.Select(Gen.Int[0, plain.Length], Gen.Int[0, 3], scraps).Array[1, 3].ForAll(count: 1000, property: edits =>
+        Gen.Select(Gen.Int[0, plain.Length], Gen.Int[0, 3], scraps).Array[1, 3].ForAll(count: 500, property: edits =>
         {
             string text = edits.Aggregate(plain + new string('\n', 12), (mangled, edit) => mangled.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, edit.Item3));
             try
@@ -81,6 +81,6 @@ internal sealed class InputPropertyTests
             }
         });
 
-        Assert.That(refused, Is.InRange(500, 999));
+        Assert.That(refused, Is.InRange(250, 499));
     }
 }

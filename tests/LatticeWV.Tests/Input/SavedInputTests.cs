@@ -58,6 +58,7 @@ internal sealed class SavedInputTests
     [TestCase(" = ", "=")]
     [TestCase("\"", "'")]
     [TestCase("1.0", "1")]
+    [TestCase("1.0", "1.000")]
     [TestCase("0.8", "8E-1")]
     [TestCase("0.8", "\"0.8\"")]
     [TestCase("2000", "2e3")]
