@@ -3,7 +3,7 @@ using LatticeWV;
 using LatticeWV.Models.Thirring;
 
 var model = new ThirringModel(slices: 8, mass: 1, g2: 1.0 / 6, mu: 1.3);
-SimulationResult result = new Simulation(model) { Trajectories = 500, Chains = 2 }.Run();
+SimulationResult result = new Simulation(model) { Warmup = 200, Trajectories = 1000, Chains = 2 }.Run();
 
 Console.WriteLine($"method: {result.Method}");
 Console.WriteLine($"average phase: {result.AveragePhase}");

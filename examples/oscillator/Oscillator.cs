@@ -25,9 +25,10 @@ public sealed class Oscillator(int steps, double time, double tilt, double beta,
         T sum = 0;
         for (int j = 0; j < x.Length; j++)
         {
-            Complex dt = _timeSteps[j / steps];
-            T here = x[j], next = x[(j + 1) % x.Length];
-            sum += T.Pow(next - here, 2) / (2 * dt) - dt / 2 * (Potential(here) + Potential(next));
+            int next = (j + 1) % x.Length;
+            Complex dt = _timeSteps[j / steps], dtAfter = _timeSteps[next / steps];
+            T square = x[next] * x[next], potential = omega * omega / 2 * square + lambda / 4 * square * square;
+            sum += T.Pow(x[next] - x[j], 2) / (2 * dt) - (dt + dtAfter) / 2 * potential;
         }
 
         return -Complex.ImaginaryOne * sum;
@@ -40,7 +41,4 @@ public sealed class Oscillator(int steps, double time, double tilt, double beta,
             values[j] = x[j] * x[0];
         }
     }
-
-    private T Potential<T>(T x)
-        where T : unmanaged, IComplexNumber<T> => omega * omega / 2 * x * x + lambda / 4 * T.Pow(x, 4);
 }

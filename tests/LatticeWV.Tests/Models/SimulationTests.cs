@@ -1,5 +1,9 @@
 using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Mpi;
+using LatticeWV.Runs.Execution;
+using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
+using LatticeWV.Tests.Processes;
 using MathNet.Numerics;
 
 namespace LatticeWV.Tests.Models;
@@ -13,7 +17,7 @@ internal sealed class SimulationTests
         double[] nodes = Generate.LinearSpaced(41, -4, 4);
         Complex[] exact = new Probe(model).Integrate(nodes, [.. nodes.Select(_ => 1.0)]);
 
-        SimulationResult result = new Simulation(model) { Method = Method.WvHmc, FlowTime = [0, 0.2], Chains = 3, Trajectories = 600 }.Run();
+        SimulationResult result = new Simulation(model) { Method = Method.WvHmc, FlowTime = [0, 0.2], Warmup = 100, Chains = 3, Trajectories = 600 }.Run();
 
         Expectation z = result.Observables["z"], z2 = result.Observables["z2"];
         Assert.That((result.Method, result.FlowTime[1]), Is.EqualTo((Method.WvHmc, 0.2)));
@@ -28,6 +32,18 @@ internal sealed class SimulationTests
         Assert.That(Run(1), Is.EqualTo(Run(1)).And.Not.EqualTo(Run(2)));
 
         static Complex Run(long seed) => new Simulation(new HandWritten()) { FlowTime = [0.05], Warmup = 20, Trajectories = 30, Chains = 2, Seed = seed }.Run().Observables["z"].Value;
+    }
+
+    [Test]
+    public void It_follows_the_same_chains_as_the_program()
+    {
+        using var folder = new TempFolder();
+        RunInput input = InputFile.Parse(InputFile.Template(BuiltInModels.Find("thirring")), sets: ["sampler.flow_time=0.1", "run.warmup=20", "run.trajectories=30", "run.chains=2"]);
+
+        SimulationResult result = new Simulation(input.Model) { FlowTime = [0.1], Warmup = 20, Trajectories = 30, Chains = 2 }.Run();
+
+        RunOutcome outcome = Runner.Run(new RunRequest(input, folder["out"]) { Job = Job.Alone, Threads = 1 });
+        Assert.That(result.Observables["density"].Value.Real, Is.EqualTo(outcome.Results.Summary["density"].Re.Value).Within(1e-12));
     }
 
     [Test]
