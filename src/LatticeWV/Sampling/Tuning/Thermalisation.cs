@@ -15,6 +15,7 @@ internal static class Thermalisation
     private const int LenientRounds = 2, TuningRounds = 6, FirstSteps = 12;
 
     // A trajectory is this many times as long as the distance it covers: long enough for the slow modes to have moved.
+    // An angle wanders without limit, so the length is also bounded in units of the typical period.
     private static readonly double LengthPerDistance = Tweak.Get("LD", 1.6);
 
     /// <param name="isBrief">Whether to do without tuning, as nothing will depend on it.</param>
@@ -40,6 +41,7 @@ internal static class Thermalisation
             tally = rounds.Run(round with { Settings = settings, Watch = Watch.Phase, Share = 0.02, AtLeast = 16 });
             size *= StepTuning.Factor(tally[Seen.Acceptance], tally[Seen.Failure], StepTuning.AbandonedTrajectories);
             length = tally[Seen.SquareDistance].Count > 0 ? LengthPerDistance * Math.Sqrt(tally[Seen.SquareDistance].Mean) : length;
+            length = Math.Min(length, (model.IsEntire ? 10 : 3) * Math.Exp(-tally[Seen.LogCurvature].MeanOr(0) / 2));
             phases = i == 0 ? phases : phases.Plus(tally);
         }
 

@@ -1,0 +1,114 @@
+using LatticeWV.Lattices;
+using LatticeWV.Models;
+using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Models.Thirring;
+using LatticeWV.Mpi;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Tests.Sampling;
+
+public class WarmUpTests
+{
+    private static readonly ComplexScalarModel Chain = new([8], 1, 1, 1.2);
+
+    private static readonly object[][] Choices =
+    [
+        [new ComplexScalarModel([4, 4], 0.1, 1, 0), Method.Reweighting],
+        [new ComplexScalarModel([4, 4], 0.1, 1, 0.3), Method.Reweighting],
+        [new ComplexScalarModel([6, 6], 0.1, 1, 0.8), Method.GtHmc],
+        [new ComplexScalarModel([8], 1, 1, 1.5), Method.WvHmc],
+        [new ThirringModel(8, 1, 1.0 / 6, 1.3), Method.WvHmc],
+    ];
+
+    [TestCaseSource(nameof(Choices))]
+    public void Auto_picks_the_method_and_a_good_step_size(Model model, Method expected)
+    {
+        var rig = new Rig(model, new SamplerSettings(), warmUp: 300);
+        Assert.That(rig.Settings.Method, Is.EqualTo(expected));
+        Trajectory[] trajectories = [.. Enumerable.Range(0, 200).Select(_ => rig.Sampler.Advance(rig.Chain).Trajectory)];
+        Assert.That(trajectories.Average(trajectory => trajectory.Accepted ? 1 : 0), Is.InRange(0.65, expected == Method.WvHmc ? 1 : 0.92));
+        Assert.That(trajectories.Sum(trajectory => trajectory.Steps.Failed), Is.LessThan(0.07 * trajectories.Sum(trajectory => trajectory.Steps.Tried)));
+    }
+
+    [Test]
+    public void The_weight_makes_t_about_flat()
+    {
+        var rig = new Rig(Chain, new SamplerSettings { FlowTime = [0, 0.12] }, warmUp: 800);
+        int[] counts = [.. Enumerable.Range(0, 1200).Select(_ => rig.Sampler.Advance(rig.Chain).FlowTime).CountBy(t => Math.Clamp((int)(t / 0.03), 0, 3)).Select(bin => bin.Value)];
+        Assert.That(counts, Has.Length.EqualTo(4).And.All.InRange(150, 500));
+    }
+
+    [Test]
+    public void Given_settings_are_obeyed()
+    {
+        var given = new SamplerSettings
+        {
+            Method = Method.WvHmc,
+            FlowTime = [0.01, 0.05],
+            StepSize = 0.0123456,
+            Steps = 3,
+            Embedded = false,
+            Tilt = [20],
+            C0 = 2,
+            D1 = 0.004,
+            FlowSteps = 5,
+            Solver = Solver.Simplified,
+            Phase = PhaseMethod.Probing,
+            ProbeDistance = 2,
+            Window = [0.02, 0.04],
+        };
+        SamplerSettings tuned = new Rig(Chain, given, warmUp: 5).Settings;
+        Assert.That(ChainState.Write(tuned), Is.EqualTo(ChainState.Write(given with { Jitter = 0, C1 = 1, D0 = 0.004 })));
+    }
+
+    [Test]
+    public void A_flow_time_out_of_reach_is_named() => Assert.That(
+        () => new Rig(Chain, new SamplerSettings { FlowTime = [50], StepSize = 0.1, Steps = 2, FlowSteps = 3 }),
+        Throws.TypeOf<RunFailedException>().With.Message.Contains("sampler.flow_time"));
+
+    [Test]
+    public void Stops_and_teams_change_nothing([Values(Method.GtHmc, Method.WvHmc, Method.Tlt)] Method method)
+    {
+        var given = new SamplerSettings { Method = method };
+        string[] unbroken = Warm(SoloCommunicator.Instance, [0, 1], given, stopEvery: int.MaxValue);
+        Assert.That(Warm(SoloCommunicator.Instance, [0, 1], given, stopEvery: 97), Is.EqualTo(unbroken));
+        Job.Alone.Run(2, 1, worker => Assert.That(Warm(worker.World, [worker.TeamIndex], given, stopEvery: 150 + 61 * worker.TeamIndex), Is.EqualTo([unbroken[worker.TeamIndex]])));
+    }
+
+    [Test]
+    public void A_chain_that_was_lost_catches_up_with_a_finished_one()
+    {
+        var sampler = new Sampler(Chain, Chain.CreateLattice(), seed: 1);
+        ChainState[] first = [sampler.NewChain(0), sampler.NewChain(1)], second = [first[0], sampler.NewChain(1)];
+        foreach (ChainState[] chains in (ChainState[][])[first, second])
+        {
+            new WarmUp(sampler, chains, SoloCommunicator.Instance, 2, new SamplerSettings(), new WarmUpBudget(40, null)).Run(_ => true);
+        }
+
+        Assert.That(Describe(second[1]), Is.EqualTo(Describe(first[1])));
+    }
+
+    // Warms chains up, and at each stop saves them and starts again with a new sampler.
+    private static string[] Warm(ICommunicator world, int[] indices, SamplerSettings given, int stopEvery)
+    {
+        ChainState[] chains = [];
+        for (SamplerSettings? tuned = null; tuned is null;)
+        {
+            var sampler = new Sampler(Chain, Chain.CreateLattice(), seed: 1);
+            ChainState[] restored = [.. indices.Select(sampler.NewChain)];
+            foreach ((ChainState from, ChainState to) in chains.Zip(restored))
+            {
+                to.Restore(from.Save());
+                from.Replicas.Index().ToList().ForEach(replica => to.Replicas[replica.Index].Set(replica.Item));
+            }
+
+            int count = 0;
+            tuned = new WarmUp(sampler, chains = restored, world, 2, given, new WarmUpBudget(40, null)).Run(_ => ++count < stopEvery);
+        }
+
+        return [.. chains.Select(Describe)];
+    }
+
+    private static string Describe(ChainState chain) =>
+        ChainState.Write((object[])[chain.Tuned!, chain.Updates, chain.FlowTimes, chain.Replicas.Select(x => x.Doubles.ToArray())]);
+}
