@@ -1,0 +1,71 @@
+using System.Runtime.CompilerServices;
+using LatticeWV.Lattices;
+using LatticeWV.Models;
+
+namespace LatticeWV.Cli.Bench;
+
+/// <summary>The Hessian-vector product alone in two dimensions, and the communication that goes with a sweep.</summary>
+/// <param name="PeakGflops">Of all the workers together, from a loop of independent multiply-adds.</param>
+internal sealed record KernelTiming(int[] Extents, double NanosecondsPerSite, double Gflops, double PeakGflops, double HaloBytes, double HaloMicroseconds, double ReductionMicroseconds)
+{
+    // As ComplexScalarKernel does them: 29 for the diagonal, 32 for (z·v) z, 32 and 12 for the links in time and space, 4 to scale.
+    private const int FlopsPerSite = 109;
+    private const int Chains = 10, PeakRounds = 1_000_000, Repeats = 200;
+
+    /// <summary>Null if the lattice has no room for the workers. Collective.</summary>
+    public static KernelTiming? Measure(int[] extents, ICommunicator team)
+    {
+        if (Specimen.Of(extents, flowTime: 0.01, steps: 1, team) is not { Lattice: { Stencil: { } stencil } lattice } specimen)
+        {
+            return null;
+        }
+
+        LatticeAction action = specimen.Sampler.Action;
+        using Field z = lattice.Borrow(), v = lattice.Borrow(), product = lattice.Borrow();
+        specimen.Sampler.Flow(specimen.Chain, z);
+        default(RandomStream).FillGaussian(v);
+        int repeats = (int)Math.Max(2, 4_000_000 / lattice.Volume);
+        double sweep = specimen.TypicalTime(() => Repeat(repeats, () => action.ConjugateHessianTimes(z, v, product))) / repeats;
+        Specimen.Require(DifferenceOfGradients(action, z, v, product) < 1e-6, "the Hessian is not the derivative of the gradient");
+
+        double halo = specimen.TypicalTime(() => Repeat(Repeats, () => stencil.FillHalo(v))) / Repeats;
+        double reduction = specimen.TypicalTime(() => Repeat(Repeats, () => team.Sum(1))) / Repeats;
+        double peak = 2.0 * Chains * PeakRounds * SiteLayout.Lanes * team.Size / specimen.TypicalTime(() => MultiplyAndAdd(new Vector<double>(1e-3)));
+        double bytes = lattice.Decomposition.HaloSites() * lattice.Components * 2 * sizeof(double);
+        return new KernelTiming(extents, 1e9 * sweep / lattice.Volume, 1e-9 * FlopsPerSite * lattice.Volume / sweep, 1e-9 * peak, bytes, 1e6 * halo, 1e6 * reduction);
+    }
+
+    private static void Repeat(int times, Action work)
+    {
+        for (int i = 0; i < times; i++)
+        {
+            work();
+        }
+    }
+
+    // The relative distance of the product from a central difference.
+    private static double DifferenceOfGradients(LatticeAction action, Field z, Field v, Field product)
+    {
+        const double Epsilon = 1e-5;
+        using Field shifted = z.Lattice.Borrow(), above = z.Lattice.Borrow(), below = z.Lattice.Borrow();
+        shifted.SetSum([1, Epsilon], [z, v]);
+        action.FlowVector(shifted, above);
+        shifted.SetSum([1, -Epsilon], [z, v]);
+        action.FlowVector(shifted, below);
+        above.SetSum([0.5 / Epsilon, -0.5 / Epsilon], [above, below]);
+        return above.DistanceTo(product) / product.Norm();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static double MultiplyAndAdd(Vector<double> x)
+    {
+        Vector<double> a = x, b = 2 * x, c = 3 * x, d = 4 * x, e = 5 * x, f = 6 * x, g = 7 * x, h = 8 * x, i = 9 * x, j = 10 * x;
+        for (int round = 0; round < PeakRounds; round++)
+        {
+            (a, b, c, d, e) = (Simd.AddProduct(x, x, a), Simd.AddProduct(x, x, b), Simd.AddProduct(x, x, c), Simd.AddProduct(x, x, d), Simd.AddProduct(x, x, e));
+            (f, g, h, i, j) = (Simd.AddProduct(x, x, f), Simd.AddProduct(x, x, g), Simd.AddProduct(x, x, h), Simd.AddProduct(x, x, i), Simd.AddProduct(x, x, j));
+        }
+
+        return Vector.Sum(a + b + c + d + e + f + g + h + i + j);
+    }
+}

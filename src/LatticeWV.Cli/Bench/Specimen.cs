@@ -1,0 +1,75 @@
+using System.Diagnostics;
+using LatticeWV.Lattices;
+using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Cli.Bench;
+
+/// <summary>A thermalised chain at the paper's benchmark point: m = 0.1, λ = 1, μ = 0.5, Δs = 0.02, tolerances 1e-10. Collective.</summary>
+internal sealed class Specimen
+{
+    public const double StepSize = 0.02, Tolerance = 1e-10;
+
+    private Specimen(int[] extents, int[] grid, double flowTime, int steps, ICommunicator team)
+    {
+        var model = new ComplexScalarModel(extents, mass: 0.1, lambda: 1, mu: 0.5);
+        Lattice = model.CreateLattice(team, grid);
+        Sampler = new Sampler(model, Lattice, seed: 1);
+        Chain = Sampler.NewChain(0);
+        var given = new SamplerSettings
+        {
+            FlowTime = [flowTime],
+            StepSize = StepSize,
+            Steps = steps,
+            Solver = Solver.Accelerated,
+            ProbeDistance = 1,
+            FlowTolerance = Tolerance,
+            ConstraintTolerance = Tolerance,
+            ReverseCheck = false,
+        };
+        new WarmUp(Sampler, [Chain], team, totalChains: 1, given, new WarmUpBudget(Trajectories: 0, WallTime: null)).Run(_ => true);
+    }
+
+    public Lattice Lattice { get; }
+
+    public Sampler Sampler { get; }
+
+    public ChainState Chain { get; }
+
+    /// <summary>Null if the lattice has no room for so many workers.</summary>
+    public static Specimen? Of(int[] extents, double flowTime, int steps, ICommunicator team)
+    {
+        GC.Collect(); // The last specimen's fields may be large.
+        return Decomposition.ChooseGrid(extents, team.Size) is { } grid ? new Specimen(extents, grid, flowTime, steps, team) : null;
+    }
+
+    /// <summary>A benchmark counts only if what it timed was right.</summary>
+    public static void Require(bool isRight, string what)
+    {
+        if (!isRight)
+        {
+            throw new RunFailedException($"The benchmark's check failed: {what}. Its times would mean nothing.");
+        }
+    }
+
+    /// <summary>The seconds that the slowest worker takes, from a common start.</summary>
+    public double Time(Action work)
+    {
+        Lattice.Communicator.Max(0);
+        long start = Stopwatch.GetTimestamp();
+        work();
+        return Lattice.Communicator.Max(Stopwatch.GetElapsedTime(start).TotalSeconds);
+    }
+
+    /// <summary>The median time of some work, which is repeated for about half a second.</summary>
+    public double TypicalTime(Action work)
+    {
+        List<double> times = [Time(work)];
+        while (times.Sum() < 0.5)
+        {
+            times.Add(Time(work));
+        }
+
+        return times.Order().ElementAt((times.Count - 1) / 2);
+    }
+}
