@@ -12,8 +12,8 @@ namespace LatticeWV.Sampling;
 /// </summary>
 internal sealed class Dynamics : IDisposable
 {
-    // The embedded estimate is of the fourth-order step, and runs about this far above the error of the flow.
-    private const double GuardFactor = 30;
+    // The embedded estimate is of the fourth-order step, and so runs above the error of the flow.
+    private const double GuardFactor = 3;
 
     private readonly SamplerSettings _settings;
 

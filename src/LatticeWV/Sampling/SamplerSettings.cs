@@ -98,12 +98,12 @@ internal sealed record SamplerSettings
     public int? ProbeDistance { get; init; }
 
     /// <summary>The relative 2-norm error allowed in z.</summary>
-    public double FlowTolerance { get; init; } = 1e-6;
+    public double FlowTolerance { get; init; } = 1e-5;
 
     public int? FlowSteps { get; init; }
 
     /// <summary>On |B|, and on the relative residual of projections.</summary>
-    public double ConstraintTolerance { get; init; } = 1e-8;
+    public double ConstraintTolerance { get; init; } = 1e-6;
 
     public bool ReverseCheck { get; init; } = true;
 

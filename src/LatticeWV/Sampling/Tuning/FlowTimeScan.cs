@@ -8,11 +8,14 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
 {
     // The times tried, in units of the inverse curvature.
     private const double First = 0.3, Growth = 1.45, Last = 10;
-    private const double Share = 0.05;
+    private const double Share = 0.04;
 
     // The variance of the angle needs the phase only roughly.
     private const double RoughPhase = 0.1;
     private const int MostVariablesForDense = 256;
+
+    // Longer trajectories would often be lost to a failed step.
+    private const int MostStepsNearZeros = 8;
 
     private readonly List<Survey> _surveys = [scales.RealSurface];
     private int _probeDistance = 1;
@@ -23,11 +26,11 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
     /// <summary>Goes up until it no longer pays, and returns the time with the least cost per effective sample.</summary>
     public double FindBest()
     {
-        for (double t = First / scales.Curvature; t < Last / scales.Curvature && Visit(StepTuning.Tidy(t)); t *= Growth)
+        for (double t = First / scales.Curvature; t < Last / scales.Curvature && Visit(Round.Tidy(t)); t *= Growth)
         {
             Survey last = _surveys[^1], previous = _surveys[^2];
             bool isPastBest = previous is { T: > 0, IsResolved: true, PhaseVariance: < 1.5 } && last.LogPrice > previous.LogPrice;
-            bool isStalling = last.StepSize < scales.RealSurface.StepSize / 8;
+            bool isStalling = last.StepSize < _surveys[1].StepSize / 4;
             if (isPastBest || isStalling || last is { IsResolved: true, PhaseVariance: < 0.15 })
             {
                 break;
@@ -36,7 +39,7 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
 
         double from = _surveys[Math.Min(1, _surveys.Count - 1)].T, to = _surveys[^1].T;
         IEnumerable<Survey> candidates = Enumerable.Range(0, 65).Select(i => Survey.At(_surveys, double.Lerp(from, to, i / 64.0)));
-        return StepTuning.Tidy(candidates.Where(survey => survey.IsResolved).MinBy(survey => survey.LogPrice)?.T ?? to);
+        return Round.Tidy(candidates.Where(survey => survey.IsResolved).MinBy(survey => survey.LogPrice)?.T ?? to);
     }
 
     /// <summary>Surveys a few times up to one that was given.</summary>
@@ -59,8 +62,8 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
         {
             Method = Method.GtHmc,
             FlowTime = [t],
-            StepSize = StepTuning.Tidy(near.StepSize),
-            Steps = StepTuning.Steps(scales.Length, near.StepSize),
+            StepSize = Round.Tidy(near.StepSize),
+            Steps = Math.Min(new StrideTuner(near.StepSize).Steps(scales.Length), model.IsEntire ? int.MaxValue : MostStepsNearZeros),
             Jitter = 0.5,
             Solver = given.Solver is Solver.Simplified or Solver.Newton ? Solver.Auto : given.Solver,
             FlowSteps = given.FlowSteps ?? (int)Math.Clamp(Math.Ceiling(flowSteps), 1, 1000),
@@ -74,18 +77,26 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
     {
         bool isDense = model.Variables <= (model.IsLocal ? MostVariablesForDense : DenseJacobian.MostVariables);
         SamplerSettings settings = Guess(t) with { Phase = isDense ? PhaseMethod.Dense : PhaseMethod.Probing, ProbeDistance = _probeDistance, PhaseTolerance = RoughPhase };
-        Tally tally = rounds.Run(new Round($"choosing the flow time: t = {t}", settings, Watch.FlowError | Watch.Phase, Share) { AtLeast = 8 });
+        var round = new Round($"choosing the flow time: t = {t}", settings, Watch.FlowError | Watch.Phase, Share) { AtLeast = 8 };
+        double size = Survey.At(_surveys, t).StepSize;
+        Tally tally = new();
+        for (double tries = 0, factor = 0; tries < 3 && factor < 0.6; tries++, size *= factor)
+        {
+            // A step size that is far too large leaves the chains where they are, and tells nothing about the phase.
+            tally = rounds.Run(round with { Settings = settings with { StepSize = Round.Tidy(size) } });
+            factor = StrideTuner.Factor(tally[Seen.Acceptance], tally[Seen.Failure]);
+        }
+
         if (tally[Seen.Unreachable].Count > 0 || tally[Seen.LogFlowSteps].Count == 0)
         {
             return false;
         }
 
-        double size = Survey.At(_surveys, t).StepSize * StepTuning.Factor(tally[Seen.Acceptance], tally[Seen.Failure], StepTuning.AbandonedTrajectories);
-        double flowSteps = StepTuning.FlowSteps(tally);
+        double flowSteps = Survey.FlowStepsOf(tally);
         double cost = tally[Seen.SweepsPerStep].MeanOr(1) / size * (given.FlowSteps is null ? flowSteps / (settings.FlowSteps ?? 1) : 1);
         (double variance, bool isResolved) = Survey.PhaseVarianceOf(tally, model.IsEntire);
         _surveys.Add(new Survey(t, size, flowSteps, tally[Seen.LogLapse].MeanOr(_surveys[^1].LogLapse), variance, isResolved, cost));
-        if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"{_surveys[^1]} n={tally[Seen.Angle].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F2} perr={tally[Seen.PhaseError].Rms:F3} price={_surveys[^1].LogPrice:F2} L={scales.Length:F2}"); }
+        if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"{_surveys[^1]} n={tally[Seen.Angle].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F3} perr={tally[Seen.PhaseError].Rms:F3} price={_surveys[^1].LogPrice:F2} L={scales.Length:F2}"); }
         _probeDistance += Math.Pow(tally[Seen.PhaseError].Rms, 2) > 0.02 + 0.1 * variance ? 2 : 0;
         return true;
     }

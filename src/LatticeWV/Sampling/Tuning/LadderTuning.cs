@@ -30,7 +30,7 @@ internal static class LadderTuning
             return double.Lerp(ladder[pair], ladder[pair + 1], height / rejections[pair]);
         }
 
-        IEnumerable<double> inner = Enumerable.Range(1, pairs - 1).Select(rung => ladder[0] + StepTuning.Tidy(TimeAt(barrier * rung / pairs) - ladder[0]));
+        IEnumerable<double> inner = Enumerable.Range(1, pairs - 1).Select(rung => ladder[0] + Round.Tidy(TimeAt(barrier * rung / pairs) - ladder[0]));
         return [ladder[0], .. inner.Where(t => t < ladder[^1]).Distinct(), ladder[^1]];
     }
 }

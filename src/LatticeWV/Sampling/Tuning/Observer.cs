@@ -20,19 +20,12 @@ internal sealed class Observer(Sampler sampler, Watch watch, Tally tally)
         tally.Add(Seen.Sweeps, update.Sweeps);
         tally.Add(Seen.SweepsPerStep, (double)update.Sweeps / main.Steps.Tried);
         tally.Add(Seen.SquareDistance, main.Accepted ? main.Distance * main.Distance : double.NaN);
-        if (sampler.Settings.Method == Method.WvHmc)
-        {
-            tally.Add(Seen.Acceptance, Acceptance(main));
-            tally.Add(Seen.Failure, (double)main.Steps.Failed / main.Steps.Tried);
-        }
-        else
-        {
-            NoteFixedTime(main, Seen.Acceptance, Seen.Failure);
-        }
-
+        tally.Add(Seen.Failure, main.Steps.Failed, outOf: main.Steps.Tried);
+        bool isAbandoned = main is { Accepted: false, DeltaH: 0 };
+        tally.Add(Seen.Acceptance, isAbandoned ? double.NaN : 2 / (1 + Math.Exp(Math.Abs(main.DeltaH))));
         if (update.Embedded is { } embedded)
         {
-            NoteFixedTime(embedded, Seen.EmbeddedAcceptance, Seen.EmbeddedFailure);
+            tally.Add(Seen.EmbeddedFailure, embedded.Steps.Failed, outOf: embedded.Steps.Tried);
         }
 
         foreach ((int pair, double chance) in (sampler.Tempering?.SwapChances ?? []).Take(Tally.Bins).Index())
@@ -88,15 +81,6 @@ internal sealed class Observer(Sampler sampler, Watch watch, Tally tally)
         copy.Replicas[0].Dispose();
     }
 
-    private static double Acceptance(Trajectory trajectory) => 2 / (1 + Math.Exp(Math.Abs(trajectory.DeltaH)));
-
-    private void NoteFixedTime(Trajectory trajectory, Seen acceptance, Seen failure)
-    {
-        bool isAbandoned = trajectory.Steps.Failed > 0;
-        tally.Add(failure, isAbandoned ? 1 : 0);
-        tally.Add(acceptance, isAbandoned ? double.NaN : Acceptance(trajectory));
-    }
-
     private double Stiffness(RandomStream random)
     {
         using Field v = sampler.Action.Lattice.Borrow(), image = sampler.Action.Lattice.Borrow();
@@ -117,6 +101,8 @@ internal sealed class Observer(Sampler sampler, Watch watch, Tally tally)
         var flow = new Flow(sampler.Action, sampler.Dynamics.Flow.Steps);
         flow.Run(Frame.Here.X, Frame.Here.T, z);
         double excess = flow.RelativeError(Frame.Here.X, Frame.Here.T, z) / sampler.Settings.FlowTolerance;
+        // The guard is stricter than the tolerance, and does not relax as an angle winds up.
+        excess *= sampler.Model.IsEntire ? 1 : 3 * z.Norm() / Math.Sqrt(sampler.Model.Variables);
         return flow.Steps * Math.Max(0.25, double.MinNumber(Math.Pow(excess, 0.2), 3));
     }
 

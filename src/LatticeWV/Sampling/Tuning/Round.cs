@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace LatticeWV.Sampling.Tuning;
 
 /// <summary>What a round looks at on each configuration, besides the trajectory that led to it.</summary>
@@ -24,4 +26,7 @@ internal sealed record Round(string Stage, SamplerSettings Settings, Watch Watch
 
     /// <summary>Whether the accept test overlooks the large ΔH of a cold start.</summary>
     public bool IsLenient { get; init; }
+
+    /// <summary>A tuned setting has three significant digits, which are easy to read and the same on any layout.</summary>
+    public static double Tidy(double value) => double.Parse(value.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

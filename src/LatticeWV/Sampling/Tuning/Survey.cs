@@ -12,14 +12,18 @@ internal sealed record Survey(double T, double StepSize, double FlowSteps, doubl
     /// </summary>
     public double LogPrice => Math.Log(Cost * (1 + PhaseVariance)) + PhaseVariance;
 
+    /// <summary>The flow steps that meet the tolerance on most configurations. NaN if none was seen.</summary>
+    public static double FlowStepsOf(Tally tally) => Math.Exp(tally[Seen.LogFlowSteps].Mean + Math.Sqrt(tally[Seen.LogFlowSteps].Variance));
+
     /// <summary>σ², from the average phase where that stands out of the noise.</summary>
     /// <param name="isUnwrapped">Whether Im S has no branches. The angle's own variance then serves while the average is still zero.</param>
     public static (double Variance, bool IsResolved) PhaseVarianceOf(Tally tally, bool isUnwrapped)
     {
-        double count = tally[Seen.Angle].Count, probeNoise = Math.Pow(tally[Seen.PhaseError].Rms, 2);
-        if (count < 4)
+        // A rejected trajectory repeats the angle, so only accepted ones count as samples.
+        double count = tally[Seen.SquareDistance].Count, probeNoise = Math.Pow(tally[Seen.PhaseError].Rms, 2);
+        if (count < 4 || tally[Seen.Angle].Count < 4 || count < tally[Seen.Angle].Count / 4)
         {
-            return (0, false);
+            return (1, false);
         }
 
         double square = (count * (Math.Pow(tally[Seen.Cosine].Mean, 2) + Math.Pow(tally[Seen.Sine].Mean, 2)) - 1) / (count - 1);

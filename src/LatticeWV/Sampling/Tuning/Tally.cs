@@ -10,9 +10,8 @@ internal enum Seen
     /// <summary>2/(1 + exp|ΔH|), whose mean is the acceptance with less noise.</summary>
     Acceptance,
 
-    /// <summary>At fixed t, whether the trajectory was abandoned. On the worldvolume, the fraction of steps that failed.</summary>
+    /// <summary>Whether a step failed.</summary>
     Failure,
-    EmbeddedAcceptance,
     EmbeddedFailure,
 
     /// <summary>|z′ − z|²/N of an accepted trajectory.</summary>
@@ -75,6 +74,14 @@ internal sealed class Tally
             Sums[3 * (int)seen + 1] += value;
             Sums[3 * (int)seen + 2] += value * value;
         }
+    }
+
+    /// <summary>Adds so many ones and zeros.</summary>
+    public void Add(Seen seen, int ones, int outOf)
+    {
+        Sums[3 * (int)seen] += outOf;
+        Sums[3 * (int)seen + 1] += ones;
+        Sums[3 * (int)seen + 2] += ones;
     }
 
     public Tally Plus(Tally other) => new() { Sums = [.. Sums.Zip(other.Sums, (a, b) => a + b)] };

@@ -27,7 +27,7 @@ internal static class Thermalisation
         double size = 0;
         for (int i = 0; i < LenientRounds; i++)
         {
-            size = StepTuning.Tidy(0.4 * Math.Exp(-tally[Seen.LogStiffness].MeanOr(0) / 2));
+            size = Round.Tidy(0.4 * Math.Exp(-tally[Seen.LogStiffness].MeanOr(0) / 2));
             tally = rounds.Run(round with { Settings = settings with { StepSize = size }, Share = 0.01, AtLeast = 16, IsLenient = true });
         }
 
@@ -37,11 +37,11 @@ internal static class Thermalisation
         Tally phases = new();
         for (int i = 0; i < (isBrief ? 0 : TuningRounds); i++)
         {
-            settings = settings with { StepSize = StepTuning.Tidy(size), Steps = StepTuning.Steps(length, size) };
+            settings = settings with { StepSize = Round.Tidy(size), Steps = new StrideTuner(size).Steps(length) };
             tally = rounds.Run(round with { Settings = settings, Watch = Watch.Phase, Share = 0.02, AtLeast = 16 });
-            size *= StepTuning.Factor(tally[Seen.Acceptance], tally[Seen.Failure], StepTuning.AbandonedTrajectories);
+            size *= StrideTuner.Factor(tally[Seen.Acceptance], tally[Seen.Failure]);
             length = tally[Seen.SquareDistance].Count > 0 ? LengthPerDistance * Math.Sqrt(tally[Seen.SquareDistance].Mean) : length;
-            length = Math.Min(length, (model.IsEntire ? 10 : 3) * Math.Exp(-tally[Seen.LogCurvature].MeanOr(0) / 2));
+            length = Math.Min(length, (model.IsEntire ? 10 : 2) * Math.Exp(-tally[Seen.LogCurvature].MeanOr(0) / 2));
             phases = i == 0 ? phases : phases.Plus(tally);
         }
 

@@ -25,9 +25,6 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
     /// </summary>
     private bool IsFixedTimeErgodic => model.IsEntire && model.Extents.Count(extent => extent > 2) > 1 && model.Variables > 32;
 
-    /// <summary>The exponent on the i-th correction of a step size. It falls, so that the noise averages out.</summary>
-    public static double Gain(int i) => Math.Min(1, 2.0 / (i + 1));
-
     public SamplerSettings Tune()
     {
         bool isStrideGiven = given is { StepSize: not null, Steps: not null };
@@ -40,7 +37,7 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
         double t1 = method == Method.Reweighting ? 0 : given.FlowTime?[^1] ?? scan.FindBest();
         if (t1 == 0 && method is Method.WvHmc or Method.Tlt)
         {
-            throw Transport.Unreachable(scan.Guess(StepTuning.Tidy(0.3 / scales.Curvature)));
+            throw Transport.Unreachable(scan.Guess(Round.Tidy(0.3 / scales.Curvature)));
         }
 
         if (given.FlowTime is not null && t1 > 0 && !rounds.IsBare && !(isStrideGiven && (method != Method.WvHmc || given.Tilt is not null)))
@@ -76,7 +73,7 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
         int steps = top.FlowSteps ?? 1;
         for (int look = 0, before = 0; look < 4 && steps != before && top.FlowTime?[0] > surveys[^1].T; look++)
         {
-            double needed = StepTuning.FlowSteps(rounds.Run(new Round("choosing the flow's steps", top with { FlowSteps = steps }, Watch.FlowError, Share: 0)));
+            double needed = Survey.FlowStepsOf(rounds.Run(new Round("choosing the flow's steps", top with { FlowSteps = steps }, Watch.FlowError, Share: 0)));
             (before, steps) = (steps, double.IsNaN(needed) ? steps : (int)Math.Min(Math.Ceiling(needed), 1000));
         }
 
@@ -113,8 +110,9 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
 
     private SamplerSettings TuneFixedTime(SamplerSettings settings, double length, Survey survey)
     {
-        double size = survey.StepSize, share = Math.Max(0.4, 1 - rounds.ShareUsed) / FixedTimeRounds;
-        SamplerSettings Current() => settings with { StepSize = given.StepSize ?? StepTuning.Tidy(size), Steps = given.Steps ?? StepTuning.Steps(length, given.StepSize ?? size) };
+        var stride = new StrideTuner(survey.StepSize, given.StepSize, given.Steps);
+        double share = Math.Max(0.4, 1 - rounds.ShareUsed) / FixedTimeRounds;
+        SamplerSettings Current() => settings with { StepSize = stride.Size, Steps = stride.FixedTimeSteps(length) };
         for (int i = 0; i < (rounds.IsBare ? 0 : FixedTimeRounds); i++)
         {
             Tally tally = rounds.Run(new Round("tuning the step size", Current(), Watch.Nothing, share));
@@ -124,7 +122,7 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
             }
 
             if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"gt {Current().StepSize}x{Current().Steps} n={tally[Seen.Sweeps].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F2} sweeps/step={tally[Seen.SweepsPerStep].Mean:F0}"); }
-            size *= Math.Pow(StepTuning.Factor(tally[Seen.Acceptance], tally[Seen.Failure], StepTuning.AbandonedTrajectories), Gain(i));
+            stride.Learn(tally[Seen.Acceptance], tally[Seen.Failure]);
             // The last rounds keep the ladder, so that the replicas end in equilibrium on it.
             if (settings is { Method: Method.Tlt, FlowTime: { } ladder } && given.FlowTime is not { Count: > 2 } && i < FixedTimeRounds - 2)
             {

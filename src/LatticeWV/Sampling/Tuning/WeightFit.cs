@@ -26,7 +26,7 @@ internal sealed class WeightFit
     }
 
     /// <summary>γ = −W′ at the edges of the bins.</summary>
-    public double[] Tilt => [.. Enumerable.Range(-1, Bins + 1).Select(edge => StepTuning.Tidy(-_edges[Math.Clamp(edge, 0, Bins - 2)].Slope))];
+    public double[] Tilt => [.. Enumerable.Range(-1, Bins + 1).Select(edge => Round.Tidy(-_edges[Math.Clamp(edge, 0, Bins - 2)].Slope))];
 
     /// <summary>The bin of a flow time, or null within the walls.</summary>
     public static int? BinOf(double t, SamplerSettings settings) =>
@@ -65,7 +65,7 @@ internal sealed class WeightFit
         double Signal(int bin) => Math.Exp(weight.Value(Centre(Bins - 1)) - weight.Value(Centre(bin)));
         double Noise(int bin) => (recent[Seen.Bin + bin].Count + 1) * Math.Exp(-2 * _all[Seen.Bin + bin].Mean);
         int first = bins[..^2].MaxBy(bin => Math.Pow(bins[bin..].Sum(Signal), 2) / bins[bin..].Sum(Noise));
-        return [first == 0 ? weight.Floor : StepTuning.Tidy(_t0 + first * _width), weight.Ceiling];
+        return [first == 0 ? weight.Floor : Round.Tidy(_t0 + first * _width), weight.Ceiling];
     }
 
     private double Centre(int bin) => _t0 + (bin + 0.5) * _width;

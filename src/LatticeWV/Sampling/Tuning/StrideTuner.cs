@@ -1,0 +1,54 @@
+using MathNet.Numerics;
+
+namespace LatticeWV.Sampling.Tuning;
+
+/// <summary>Tunes a step size for an acceptance near 0.8 with few failed steps, and finds the steps for a trajectory's length.</summary>
+/// <param name="givenSize">Obeyed if not null, as are the steps.</param>
+internal sealed class StrideTuner(double size, double? givenSize = null, int? givenSteps = null)
+{
+    private const double TargetAcceptance = 0.8, FailuresAllowed = 0.02;
+    private const int FewestSteps = 3, MostSteps = 200;
+
+    // A failed step loses a fixed-t trajectory, so a trajectory is kept to this many failures on average.
+    private const double FailuresPerTrajectory = 0.25;
+
+    private int _lessons;
+    private double _failureRate;
+
+    public double Size => givenSize ?? Round.Tidy(size);
+
+    /// <summary>The factor on a step size that brings the acceptance to its target, unless failures call for less.</summary>
+    public static double Factor(Moments acceptance, Moments failure)
+    {
+        if (failure.Count == 0)
+        {
+            return 1;
+        }
+
+        // The acceptance is erfc(c Δs²). One imagined trajectory on target damps the noise.
+        double seen = Math.Clamp((acceptance.Sum + TargetAcceptance) / (acceptance.Count + 1), 1e-3, 1 - 1e-6);
+        double forAcceptance = Math.Sqrt(SpecialFunctions.ErfcInv(TargetAcceptance) / SpecialFunctions.ErfcInv(seen));
+        return Math.Clamp(Math.Min(forAcceptance, ForFailures(failure)), 0.3, 2);
+    }
+
+    /// <summary>On the worldvolume, where a trajectory survives a failed step.</summary>
+    public int Steps(double length) => givenSteps ?? (int)Math.Clamp(Math.Round(length / Size), FewestSteps, MostSteps);
+
+    public int FixedTimeSteps(double length) => Steps(Math.Min(length, Size * FailuresPerTrajectory / Math.Min(_failureRate, FailuresAllowed)));
+
+    /// <summary>Corrects the size. The corrections shrink, so that the noise averages out.</summary>
+    public void Learn(Moments acceptance, Moments failure) => Correct(Factor(acceptance, failure), failure);
+
+    /// <summary>The same from failures alone, up to a size that is known to have a good acceptance.</summary>
+    public void Learn(Moments failure, double largest) => Correct(Math.Min(ForFailures(failure), largest / size), failure);
+
+    // Failures rise about as Δs³.
+    private static double ForFailures(Moments failure) => Math.Cbrt(FailuresAllowed * (failure.Count + 5) / (failure.Sum + 5 * FailuresAllowed));
+
+    private void Correct(double factor, Moments failure)
+    {
+        double gain = Math.Min(1, 2.0 / ++_lessons);
+        size *= Math.Pow(factor, gain);
+        _failureRate = double.Lerp(_failureRate, failure.MeanOr(_failureRate), gain);
+    }
+}
