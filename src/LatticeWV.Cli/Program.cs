@@ -22,6 +22,7 @@ internal static class Program
         CheckCommand.Create(),
         AnalyzeCommand.Create(),
         ReportCommand.Create(),
+        BenchCommand.Create(),
         ScanCommand.Create(),
     }.WithExamples("latticewv init complex-scalar > input.toml", "latticewv run input.toml --output results", "latticewv run --help");
 
