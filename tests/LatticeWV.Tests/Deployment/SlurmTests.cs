@@ -74,7 +74,8 @@ public sealed class SlurmTests : IDisposable
 
         // SLURM looks at the clock every 30 s, so its signal comes in the job's first minute.
         string job = Submit(_shell, $"{TwoRanks} --time=3 --signal=B:USR1@120", "requeue", "--set", "run.trajectories=1000000000", "--set", "run.save_every=0", "--set", "sampler.steps=100");
-        Await(() => Show(job).Contains("Restarts=1", StringComparison.Ordinal));
+        Await(() => HasEnded(job) || Show(job).Contains("Restarts=1", StringComparison.Ordinal));
+        Assert.That(Show(job), Does.Contain("Restarts=1"), Log);
         string[] first = Rows();
         Await(() => Rows().Length > first.Length + 10);
         _folder.Write("out/stop", "");
@@ -89,9 +90,11 @@ public sealed class SlurmTests : IDisposable
 
     private string Show(string job) => _shell.RunProgram("scontrol", "show", "job", job).Succeeded().Output;
 
+    private bool HasEnded(string job) => _shell.RunProgram("squeue", "--noheader", "--jobs", job).Succeeded().Output == "";
+
     private string AwaitEnd(string job, string state)
     {
-        Await(() => _shell.RunProgram("squeue", "--noheader", "--jobs", job).Succeeded().Output == "");
+        Await(() => HasEnded(job));
         Assert.That(Show(job).Split("JobState=")[1..], Is.Not.Empty.And.All.StartWith(state), Log);
         return Show(job);
     }
