@@ -28,6 +28,9 @@ internal enum Mark
     /// <summary>Open markers with error bars, which leave visible what lies beneath.</summary>
     Rings,
 
+    /// <summary>For points that are not to be trusted.</summary>
+    Crosses,
+
     LineAndPoints,
 }
 
@@ -153,9 +156,15 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
             Title = curve.Label is { } label ? Literal(label) + new string('\u00A0', label.Length / 3 + 1) : null, // OxyPlot measures text too short, and clips it.
             Color = colour,
             StrokeThickness = curve.Points.Count > 200 ? 0.8 : 1.6,
-            LineStyle = curve.Mark switch { Mark.Points or Mark.Rings => LineStyle.None, Mark.Dashes => LineStyle.Dash, _ => LineStyle.Solid },
-            MarkerType = curve.Mark switch { Mark.Line or Mark.Dashes => MarkerType.None, Mark.Rings => MarkerType.Circle, _ => Markers[style % Markers.Length] },
-            MarkerSize = curve.Mark == Mark.Rings ? 6 : curve.Points.Count > 64 ? 1.5 : 3.5,
+            LineStyle = curve.Mark switch { Mark.Points or Mark.Rings or Mark.Crosses => LineStyle.None, Mark.Dashes => LineStyle.Dash, _ => LineStyle.Solid },
+            MarkerType = curve.Mark switch
+            {
+                Mark.Line or Mark.Dashes => MarkerType.None,
+                Mark.Rings => MarkerType.Circle,
+                Mark.Crosses => MarkerType.Cross,
+                _ => Markers[style % Markers.Length],
+            },
+            MarkerSize = curve.Mark is Mark.Rings or Mark.Crosses ? 6 : curve.Points.Count > 64 ? 1.5 : 3.5,
             MarkerFill = curve.Mark == Mark.Rings ? OxyColors.Transparent : colour,
             MarkerStroke = colour,
         };

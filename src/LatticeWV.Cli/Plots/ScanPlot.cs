@@ -15,32 +15,42 @@ internal static class ScanPlot
         double gap = 0.012 * (values.Max(Position) - values.Min(Position));
         Curve[] own =
         [
-            new(scan.Label, Points(scan.Table, 0, row => !IsNoise(row)), numeric ? Mark.LineAndPoints : Mark.Points) { Colour = 0 },
-            new($"{scan.Label}, phase compatible with zero", Points(scan.Table, 0, IsNoise), Mark.Rings) { Colour = 0 },
-            .. references.Select((one, i) => new Curve(one.Label, Points(one.Table, 0), Mark.Rings) { Colour = i == 0 ? Plot.Black : others.Count + i }),
+            .. Curves(scan, 0, numeric ? Mark.LineAndPoints : Mark.Points),
+            .. references.Select((one, i) => new Curve(one.Label, Points(one.Table, 0, _ => true), Mark.Rings) { Colour = i == 0 ? Plot.Black : others.Count + i }),
         ];
-        Curve[] beside = [.. others.Select((one, i) => new Curve(one.Label, Points(one.Table, (i + 1) * gap), Mark.Points) { Colour = i + 1 })];
+        Curve[] beside = [.. others.SelectMany((one, i) => Curves(one, i + 1, Mark.Points))];
         Curve[] curves = [.. beside.Concat(own).Where(curve => curve.Points.Count > 0)];
         return new Plot(scan.Table.Key.Split('.')[^1], quantity.Replace(ScanTable.AveragePhase, "average phase"), curves)
         {
             Categories = numeric ? null : values,
             YRange = Range(own, beside),
+            Legend = curves.Length > 1 && Rises(own[0]) ? LegendPlace.TopLeft : LegendPlace.Below,
         };
 
         double Position(string value) => numeric ? ScanTable.Number(value) ?? double.NaN : Array.IndexOf(values, value) is >= 0 and var index ? index : double.NaN;
 
-        bool IsNoise(IReadOnlyDictionary<string, string> row) => row["verdict"] == "meaningless" && quantity != ScanTable.AveragePhase;
+        Curve[] Curves(LabelledTable one, int place, Mark mark) =>
+        [
+            new(one.Label, Points(one.Table, place * gap, row => !IsNoise(row)), mark) { Colour = place },
+            new($"{one.Label} (phase lost in noise)", Points(one.Table, place * gap, IsNoise), Mark.Crosses) { Colour = place },
+        ];
 
-        Point[] Points(ScanTable table, double shift, Func<IReadOnlyDictionary<string, string>, bool>? keep = null) =>
+        bool IsNoise(IReadOnlyDictionary<string, string> row) => row.GetValueOrDefault("verdict") == "meaningless" && quantity != ScanTable.AveragePhase;
+
+        Point[] Points(ScanTable table, double shift, Func<IReadOnlyDictionary<string, string>, bool> keep) =>
         [
             .. from row in table.Rows
                let estimate = table.Estimate(row, quantity)
-               where double.IsFinite(estimate.Value) && (keep?.Invoke(row) ?? true)
+               where double.IsFinite(estimate.Value) && keep(row)
                let x = Position(row[table.Key]) + shift
                orderby x
                select new Point(x, estimate.Value, estimate.Error),
         ];
     }
+
+    // Then the top left corner is free.
+    private static bool Rises(Curve curve) =>
+        curve.Points is [var first, .., var last] && last.Y > first.Y && curve.Points.All(point => point.X > (first.X + last.X) / 2 || point.Y < (first.Y + last.Y) / 2);
 
     // An error bar of another scan that is longer than this scan's whole curve may leave the frame.
     private static (double, double)? Range(Curve[] own, Curve[] beside)

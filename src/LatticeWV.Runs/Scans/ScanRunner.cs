@@ -119,10 +119,10 @@ internal sealed class ScanRunner(Scan scan, Job job, int threads, CancellationTo
 
     private void RunPoint(ScanPoint point, RunRequest request)
     {
-        if (Runner.Run(For(point, request) with { Observer = new PointObserver(line => Say($"{point}: {line}")) }) is { Results: { } results } outcome)
+        if (Runner.Run(For(point, request) with { Observer = new PointObserver(line => Say($"{point}: {line}")) }) is { Results: { } results })
         {
             string estimate = string.Concat(results.Summary.Scalars.Take(1).Select(one => $", {one.Name} {one.Re}"));
-            Say($"{point}: {(outcome.Stop == StopReason.None ? "finished with" : "stopped after")} {results.Summary.Trajectories} trajectories{estimate}");
+            Say($"{point}: {(results.Run.Complete ? "finished with" : "stopped after")} {results.Summary.Trajectories} trajectories{estimate}");
             lock (_telling)
             {
                 PointEnded();
