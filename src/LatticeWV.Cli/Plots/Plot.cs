@@ -93,7 +93,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
             Draw(model, curve, curve.Colour ?? index);
         }
 
-        var svg = XElement.Parse(SvgExporter.ExportToString(model, Width, Height, isDocument: false));
+        var svg = XElement.Parse(SvgExporter.ExportToString(model, Width, Height, isDocument: false, new TextMeasurer()));
         svg.SetAttributeValue("viewBox", $"0 0 {Width} {Height}");
 
         // OxyPlot numbers the clip paths of every plot from 1, but the plots of a page share their ids.
@@ -119,7 +119,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
     {
         Axis axis = log ? new LogarithmicAxis() : new LinearAxis();
         (axis.Position, axis.Title, axis.Minimum, axis.Maximum) = (position, Literal(title), range.Least, range.Most);
-        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.AxisTitleDistance) = (LineStyle.Solid, OxyColor.FromRgb(232, 232, 232), 18);
+        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.AxisTitleDistance) = (LineStyle.Solid, OxyColor.FromRgb(232, 232, 232), 8);
         axis.IntervalLength = position == AxisPosition.Left ? 45 : 70;
         axis.LabelFormatter = value => value == 0 || Math.Abs(value) is >= 1e-3 and < 1e6 ? $"{value + 0.0:g7}" : $"{value:0.#####e0}";
         return axis;
@@ -127,7 +127,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
 
     private CategoryAxis MakeCategoryAxis(IReadOnlyList<string> names)
     {
-        var axis = new CategoryAxis { Position = AxisPosition.Bottom, Title = Literal(XLabel), AxisTitleDistance = 18, IsTickCentered = true };
+        var axis = new CategoryAxis { Position = AxisPosition.Bottom, Title = Literal(XLabel), AxisTitleDistance = 8, IsTickCentered = true };
         axis.Labels.AddRange(names.Select(Literal));
         return axis;
     }
@@ -153,7 +153,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
 
         var line = new LineSeries
         {
-            Title = curve.Label is { } label ? Literal(label) + new string('\u00A0', label.Length / 3 + 1) : null, // OxyPlot measures text too short, and clips it.
+            Title = Literal(curve.Label),
             Color = colour,
             StrokeThickness = curve.Points.Count > 200 ? 0.8 : 1.6,
             LineStyle = curve.Mark switch { Mark.Points or Mark.Rings or Mark.Crosses => LineStyle.None, Mark.Dashes => LineStyle.Dash, _ => LineStyle.Solid },

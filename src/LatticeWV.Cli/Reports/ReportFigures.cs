@@ -99,7 +99,10 @@ internal static class ReportFigures
         {
             var plot = new Plot("separation in time", "two-point function", [new Curve(null, points, Mark.Points)]) { Height = 340 };
             yield return new Figure(plot, "The real part of the time-slice two-point function.");
-            yield return new Figure(plot with { LogY = true }, "The same on a logarithmic scale, without the points that are not positive.");
+            if (points.Max(point => point.Y) > 5 * points.Min(point => point.Y))
+            {
+                yield return new Figure(plot with { LogY = true }, "The same on a logarithmic scale, without the points that are not positive.");
+            }
         }
     }
 
