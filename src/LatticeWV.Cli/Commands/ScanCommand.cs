@@ -17,7 +17,7 @@ internal static class ScanCommand
         var input = new InputOptions();
         var over = new Option<string>("--over") { Description = "A key, and its values and ranges FROM:TO:STEP with commas between.", HelpName = "section.key=values", Required = true };
         var output = new Option<string>("--output") { Description = "The folder for the results; NAME.scan for NAME.toml if left out. A scan in it is continued.", HelpName = "dir" };
-        var threads = new Option<int?>("--threads") { Description = "Threads in each rank, as for run.", HelpName = "n" };
+        Option<int?> threads = CountOption.Threads("Threads in each rank, as for run.");
         var label = new Option<string>("--label") { Description = "This scan's name in the plots; its folder's if left out.", HelpName = "text" };
         var compare = new Option<string[]>("--compare") { Description = "Draw another scan beside this one. May be repeated.", HelpName = "[label=]dir" };
         var reference = new Option<string[]>("--reference") { Description = "Draw the points of a CSV file on top. May be repeated.", HelpName = "[label=]file" };
@@ -49,11 +49,6 @@ internal static class ScanCommand
 
     private static string? Run(ScanFiles files, int? threads, TextWriter error, CancellationToken signal)
     {
-        if (threads < 1)
-        {
-            throw new BadInputException("--threads must be at least 1.");
-        }
-
         Job job = Job.Current;
         using var log = new LogDisplay(job.Ranks.Rank == 0 ? error : TextWriter.Null);
         if (job.CrowdingWarning(threads ?? 1) is { } crowding)

@@ -7,7 +7,7 @@ internal sealed class TextMeasurer : RenderContextBase
 {
     public override int ClipCount => 0;
 
-    public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) => new(0.55 * fontSize * (text?.Length ?? 0) + 4, 1.3 * fontSize);
+    public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) => new(0.55 * fontSize * (text?.Length ?? 0) + 4, 1.05 * fontSize);
 
     public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) => throw new NotSupportedException();
 

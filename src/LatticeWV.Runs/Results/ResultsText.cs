@@ -80,7 +80,7 @@ internal static class ResultsText
 
         if (summary.Accuracy is { FlowError.Value: > 0 } accuracy)
         {
-            yield return ("rms errors", $"flow {accuracy.FlowError.Value:0.0e0}{(accuracy.PhaseError.Value > 0 ? $", probed phase {accuracy.PhaseError.Value:0.0e0} rad" : "")}");
+            yield return ("accuracy", $"flow {accuracy.FlowError.Value:0.0e0}{(accuracy.PhaseError.Value > 0 ? $", probed phase {accuracy.PhaseError.Value:0.0e0} rad rms" : "")}");
         }
 
         yield return ("average phase", $"{summary.AveragePhase.Re}, imaginary part {summary.AveragePhase.Im}");

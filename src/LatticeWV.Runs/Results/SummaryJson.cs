@@ -78,7 +78,7 @@ internal static class SummaryJson
         ["bounced"] = motion.Steps.Bounced,
     };
 
-    private static JsonObject Of(Worldvolume worldvolume) => new()
+    private static JsonObject Of(FlowTimeProfile worldvolume) => new()
     {
         ["flow_time"] = Of(worldvolume.Range),
         ["tau_int"] = Number(worldvolume.FlowTime.TauInt),

@@ -18,16 +18,16 @@ internal enum Verdict
 }
 
 /// <summary>TLT's swaps, over all chains.</summary>
-internal sealed record Tempering(double SwapRate, long RoundTrips);
+internal sealed record SwapTotals(double SwapRate, long RoundTrips);
 
 /// <summary>The numerical errors of the measurements in the window.</summary>
-/// <param name="FlowError">The rms relative error of z.</param>
+/// <param name="FlowError">The mean relative error of z. The bias is linear in it, and its square has heavy tails.</param>
 /// <param name="PhaseError">The rms error of arg det E, in radians.</param>
 /// <param name="SpectralAngle">The largest |arg| of an eigenvalue of E that probing saw.</param>
 internal sealed record Accuracy(Estimate FlowError, Estimate PhaseError, double SpectralAngle)
 {
     public static Accuracy Of(Ensemble ensemble) => new(
-        Root(ensemble.Mean(one => one.FlowError * one.FlowError)),
+        ensemble.Mean(one => one.FlowError),
         Root(ensemble.Mean(one => one.PhaseError * one.PhaseError)),
         ensemble.Measurements.Select(one => one.SpectralAngle).DefaultIfEmpty(double.NaN).Max());
 
@@ -53,9 +53,9 @@ internal sealed class Summary
         Motion = Motion.Of(chains, update => update.Trajectory);
         Embedded = chains.Any(rows => rows.Any(row => row.Update.Embedded is not null)) ? Motion.Of(chains, update => update.Embedded) : null;
         Accuracy = Accuracy.Of(ensemble.Within(ensemble.Window));
-        Worldvolume = Worldvolume.Of(history);
+        Worldvolume = FlowTimeProfile.Of(history);
         Tempering = history.Settings.Method == Method.Tlt
-            ? new Tempering((double)Swaps(swaps => swaps.Accepted) / Swaps(swaps => swaps.Tried), Swaps(swaps => swaps.RoundTrips))
+            ? new SwapTotals((double)Swaps(swaps => swaps.Accepted) / Swaps(swaps => swaps.Tried), Swaps(swaps => swaps.RoundTrips))
             : null;
         Warnings = Checks.All(this);
 
@@ -91,9 +91,9 @@ internal sealed class Summary
 
     public Accuracy Accuracy { get; }
 
-    public Worldvolume? Worldvolume { get; }
+    public FlowTimeProfile? Worldvolume { get; }
 
-    public Tempering? Tempering { get; }
+    public SwapTotals? Tempering { get; }
 
     /// <summary>The gravest first.</summary>
     public IReadOnlyList<Warning> Warnings { get; }

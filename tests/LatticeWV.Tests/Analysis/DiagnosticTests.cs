@@ -42,7 +42,7 @@ internal sealed class DiagnosticTests
         yield return Bad(Problem.UncheckedSteps, "no reverse check", Good with { Settings = Good.Settings with { ReverseCheck = false } });
         yield return Bad(Problem.BranchCut, "an angle of 2.9", Thimble.SpoilMeasurements((one, row, _) => row.Number == 7 ? one with { SpectralAngle = 2.9 } : one));
         yield return Bad(Problem.PhaseError, "1.3 times the tolerance", Good.SpoilMeasurements((one, _, _) => one with { PhaseError = 1.4 * one.PhaseError }));
-        yield return Bad(Problem.FlowError, "rare large errors", Thimble.SpoilMeasurements((one, row, _) => row.Number == 7 ? one with { FlowError = 1e-3 } : one));
+        yield return Bad(Problem.FlowError, "rare large errors", Thimble.SpoilMeasurements((one, row, _) => row.Number == 7 ? one with { FlowError = 0.1 } : one));
     }
 
     [TestCaseSource(nameof(BadRuns))]

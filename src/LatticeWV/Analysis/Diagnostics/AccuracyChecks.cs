@@ -26,10 +26,10 @@ internal static class AccuracyChecks
 
     private static Warning? FlowError(Accuracy accuracy, SamplerSettings settings) => !Exceeds(accuracy.FlowError, settings.FlowTolerance) ? null : new Warning(
         Problem.FlowError,
-        $"The flow has an rms relative error of {accuracy.FlowError.Value:g2}, above sampler.flow_tolerance = {settings.FlowTolerance:g}.",
+        $"The flow has a mean relative error of {accuracy.FlowError.Value:g2}, above sampler.flow_tolerance = {settings.FlowTolerance:g}.",
         "The sampler takes the flow to be exact, so the estimates may be biased.",
         "Raise sampler.flow_steps.");
 
     // Warm-up aims just below the tolerance, so a slight excess must be significant.
-    private static bool Exceeds(Estimate rms, double tolerance) => rms.Value > 2 * tolerance || rms.Value - 3 * rms.Error > tolerance;
+    private static bool Exceeds(Estimate size, double tolerance) => size.Value > 2 * tolerance || size.Value - 3 * size.Error > tolerance;
 }

@@ -15,12 +15,12 @@ internal sealed record Slice(
 /// <param name="Range">[T₀, T₁].</param>
 /// <param name="Crossings">For each chain, its journeys between the lowest and the highest fifth of the range, either way.</param>
 /// <param name="Slices">From wall to wall, about equally populated. None if the run is too short for two.</param>
-internal sealed record Worldvolume(Window Range, Estimate FlowTime, IReadOnlyList<int> Crossings, IReadOnlyList<Slice> Slices)
+internal sealed record FlowTimeProfile(Window Range, Estimate FlowTime, IReadOnlyList<int> Crossings, IReadOnlyList<Slice> Slices)
 {
     private const int MostSlices = 8, IndependentTimesPerSlice = 15;
 
     /// <summary>Null for other methods, and until W(t) has been tuned.</summary>
-    public static Worldvolume? Of(History history)
+    public static FlowTimeProfile? Of(History history)
     {
         if (history.Settings is not { Method: Method.WvHmc, FlowTime: [double t0, double t1], Tilt: not null, C0: not null, C1: not null, D0: not null, D1: not null })
         {
@@ -29,7 +29,7 @@ internal sealed record Worldvolume(Window Range, Estimate FlowTime, IReadOnlyLis
 
         var range = new Window(t0, t1);
         Estimate flowTime = GammaMethod.Mean(Series.Of(history.Chains, row => row.Update.FlowTime));
-        return new Worldvolume(range, flowTime, [.. history.Chains.Select(rows => CountCrossings(rows, range))], Cut(history));
+        return new FlowTimeProfile(range, flowTime, [.. history.Chains.Select(rows => CountCrossings(rows, range))], Cut(history));
     }
 
     private static int CountCrossings(IEnumerable<Row> rows, Window range)
