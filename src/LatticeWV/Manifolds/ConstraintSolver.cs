@@ -8,7 +8,7 @@ namespace LatticeWV.Manifolds;
 /// It starts from u = λ = h = 0, so the result depends on z and Δz alone. Collective.
 /// </summary>
 /// <remarks>
-/// The unknown is x + u + i b, with λ = i E b. That λ is normal for any real b, so an update needs no accurate solve.
+/// The unknowns are h and x + u + i b, with λ = i E b. That λ is normal for any real b, so an update needs no accurate solve.
 /// With a rough E⁻¹ and Anderson mixing this is the accelerated solver; with an accurate one and no mixing, the paper's.
 /// </remarks>
 /// <param name="tolerance">On |B|.</param>
@@ -31,7 +31,7 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
     {
         using Anderson iteration = anderson.Begin();
         iteration.Iterate.Set(frame.Here.X);
-        iteration.Number = frame.Here.T;
+        iteration.Number = 0;
         iteration.Residual.SetSum([1, -1], [target, frame.Here.Z]);
         double first = iteration.Record(), best = first;
         History?.Add(first);
@@ -43,7 +43,7 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
                 return StepOutcome.Unconverged;
             }
 
-            next.T = iteration.Number;
+            next.T = frame.Here.T + iteration.Number;
             double size = FindResidual(target, iteration.Iterate, onWorldvolume, next, iteration.Residual) ? iteration.Record() : double.NaN;
             History?.Add(size);
             if (size < tolerance)
@@ -63,14 +63,14 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
     }
 
     /// <summary>Adds the solution of ξ Δh + E Δu + Δλ = B to the unknowns. It may overwrite B.</summary>
-    protected virtual bool Improve(Field unknown, ref double t, Field residual, bool onWorldvolume)
+    protected virtual bool Improve(Field unknown, ref double h, Field residual, bool onWorldvolume)
     {
         if (onWorldvolume)
         {
-            double h = frame.TimeComponent(residual);
-            t += h;
-            unknown.Add(-h, frame.XiShift);
-            residual.Add(-h, frame.XiNormal);
+            double c = frame.TimeComponent(residual);
+            h += c;
+            unknown.Add(-c, frame.XiShift);
+            residual.Add(-c, frame.XiNormal);
         }
 
         using Field change = unknown.Lattice.Borrow();

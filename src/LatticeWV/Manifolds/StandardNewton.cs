@@ -24,18 +24,18 @@ internal sealed class StandardNewton(Frame frame, FlowPath trialPath, Workspace 
         result.SetSum([1, 1, h], [result, lambda, _trial.Xi]);
     }
 
-    protected override bool Improve(Field unknown, ref double t, Field residual, bool onWorldvolume)
+    protected override bool Improve(Field unknown, ref double h, Field residual, bool onWorldvolume)
     {
         _onWorldvolume = onWorldvolume;
         using Field change = unknown.Lattice.Borrow();
         change.SetRealPart(unknown);
-        if (!_trial.MoveTo(change, t) || !solver.Solve(this, preconditioner: null, residual, change))
+        if (!_trial.MoveTo(change, Frame.Here.T + h) || !solver.Solve(this, preconditioner: null, residual, change))
         {
             return false;
         }
 
         unknown.Add(1, change);
-        t += onWorldvolume ? Multiplier(change, residual) : 0;
+        h += onWorldvolume ? Multiplier(change, residual) : 0;
         return true;
     }
 

@@ -40,6 +40,7 @@ public class ExactnessTests(Method method, string solver)
         Field pi = rig.Start(), first = rig.Copy(pi), start = rig.Copy(rig.Manifold.Here.Z);
         Assert.That(rig.Dynamics.Rattle.Integrate(rig.Manifold, pi, 0.02, 20, out _));
         Assert.That(start.DistanceTo(rig.Manifold.Here.Z), Is.GreaterThan(0.5));
+        Assert.That(rig.Manifold.Here.T, method == Method.GtHmc ? Is.EqualTo(0.08) : Is.Not.EqualTo(rig.Chain.FlowTime));
         ReturnsTo(rig, pi, 0.02, 20, start, first);
     }
 

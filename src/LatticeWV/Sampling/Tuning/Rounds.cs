@@ -11,7 +11,7 @@ internal sealed class Rounds(
     Sampler sampler, List<ChainState> chains, ICommunicator world, int totalChains, List<RoundResult> history, WarmUpBudget budget, Func<WarmUpProgress, bool> keepGoing)
 {
     // Left to itself, warm-up makes between these numbers of trajectories, as many as this much work allows.
-    private const int FewestTrajectories = 200, MostTrajectories = 5000;
+    private const int FewestTrajectories = 200, MostTrajectories = 2000;
     private const double Work = 6e9;
 
     private int _index;

@@ -1,0 +1,98 @@
+using LatticeWV.Analysis;
+using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Models;
+using LatticeWV.Runs.Input;
+using LatticeWV.Sampling;
+using LatticeWV.Validation;
+
+namespace LatticeWV.Tests.Sampling;
+
+/// <summary>The quick subset of make validate, and proof that it would notice a wrong weight.</summary>
+[Parallelizable(ParallelScope.Children)]
+public class ReferenceTests
+{
+    private const string Line = "complex-scalar 8 mass=1;lambda=1;mu=1", Square = "complex-scalar 4x4 mass=0.1;lambda=1;mu=1";
+    private const string Thirring = "thirring 8 mass=1;g2=0.1666666666666667;mu=1.3";
+    private const double LargestPull = 4;
+
+    [TestCase(Line, 4000, 0.012, "method=gt-hmc")]
+    [TestCase(Line, 4000, 0.015, "method=wv-hmc")]
+    [TestCase(Line, 3000, 0.025, "method=wv-hmc", "embedded=false", "bounce=flip", "c0=1", "c1=1")]
+    [TestCase(Line, 2000, 0.015, "method=tlt")]
+    [TestCase(Line, 20000, 0.015, "method=reweighting")]
+    [TestCase(Square, 3000, 0.03, "method=gt-hmc", "phase=probing")]
+    [TestCase(Square, 2000, 0.04, "method=wv-hmc")]
+    [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 1000, 0.008)]
+    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 3000, 0.06)]
+    [TestCase(Thirring, 3000, 0.005)]
+    [TestCase(Thirring, 2000, 0.005, "method=tlt")]
+    [TestCase("stephanov 2 mass=0.004;mu=0.6", 1500, 0.1)]
+    public void Estimates_agree_with_the_table(string name, int trajectories, double largestDensityError, params string[] settings)
+    {
+        var run = new Sample(name, trajectories, settings);
+        Summary summary = run.Summarise();
+        Assert.That(summary["density"].Re.Error, Is.LessThan(largestDensityError));
+        foreach ((string observable, Estimate truth) in run.Point.Truths)
+        {
+            Assert.That(ReferencePoint.Pull(summary[observable].Re, truth), Is.InRange(-LargestPull, LargestPull), observable);
+        }
+
+        foreach (Motion motion in ((Motion?[])[summary.Motion, summary.Embedded]).OfType<Motion>())
+        {
+            Assert.That(motion.Creutz.Error, Is.LessThan(0.03));
+            Assert.That(ReferencePoint.Pull(motion.Creutz, new Estimate(1, 0)), Is.InRange(-LargestPull, LargestPull), "⟨exp(−ΔH)⟩");
+        }
+
+        Assert.That(run.Rows.Average(row => row.Update.Trajectory.Distance), Is.GreaterThan(0.02), "The chain must move.");
+        Assert.That(summary.Warnings, Is.Empty);
+    }
+
+    [Test]
+    public void Without_the_phase_of_the_Jacobian_the_density_is_wrong()
+    {
+        var run = new Sample(Line, 5000, "flow_time=0.2");
+        Summary wrong = run.Summarise(one => Complex.FromPolarCoordinates(1, -one.Action.Imaginary));
+        Assert.That(Math.Abs(run.DensityPull(run.Summarise())), Is.LessThan(LargestPull));
+        Assert.That(Math.Abs(run.DensityPull(wrong)), Is.GreaterThan(LargestPull));
+    }
+
+    [Test]
+    public void The_Cauchy_test_passes_and_fails_without_the_lapse()
+    {
+        var run = new Sample(Line, 4000, "flow_time=[0,0.15]");
+        Assert.That(run.Summarise().Warnings, Is.Empty);
+        Assert.That(run.Summarise(one => one.Weight / one.Weight.Magnitude).Warnings.Select(warning => warning.Problem), Does.Contain(Problem.Cauchy));
+    }
+
+    [Test]
+    public void One_surface_in_pieces_is_wrong()
+    {
+        var run = new Sample(Thirring, 500, "flow_time=1");
+        Assert.That(Math.Abs(run.DensityPull(run.Summarise())), Is.GreaterThan(LargestPull));
+    }
+
+    private sealed class Sample
+    {
+        private readonly Model _model;
+        private readonly SamplerSettings _settings;
+
+        public Sample(string name, int trajectories, params string[] settings)
+        {
+            Point = ReferencePoint.Named(name);
+            RunInput input = Point.Input([.. settings.Select(setting => "sampler." + setting)]);
+            var rig = new Rig(input.Model, input.Sampler, warmUp: 500);
+            (_model, _settings, Rows) = (input.Model, rig.Settings, rig.Run(trajectories));
+        }
+
+        public ReferencePoint Point { get; }
+
+        public List<Row> Rows { get; }
+
+        public double DensityPull(Summary summary) => ReferencePoint.Pull(summary["density"].Re, Point.Truths["density"]);
+
+        public Summary Summarise(Func<Measurement, Complex>? weight = null) => Summary.Of(
+            _model.Observables,
+            _settings,
+            [[.. Rows.Select(row => weight is null ? row : row with { Measurement = row.Measurement! with { Weight = weight(row.Measurement) } })]]);
+    }
+}

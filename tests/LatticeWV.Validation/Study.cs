@@ -1,0 +1,52 @@
+using LatticeWV.Analysis;
+using LatticeWV.Runs.Execution;
+using LatticeWV.Runs.Input;
+using LatticeWV.Runs.Results;
+using LatticeWV.Runs.Storage;
+
+namespace LatticeWV.Validation;
+
+/// <summary>Runs inputs as the program does, and writes Markdown tables. A run that is complete in the folder is not repeated.</summary>
+internal sealed class Study(string folder, TextWriter output)
+{
+    private const double LargestPull = 4;
+
+    /// <summary>The results that are wrong although their run gave no warning.</summary>
+    public int SilentMisses { get; private set; }
+
+    public static string Warnings(Summary summary) => string.Join(", ", summary.Warnings.Select(warning => RunResults.Kebab(warning.Problem)).Distinct());
+
+    public RunResults Run(string name, RunInput input)
+    {
+        var run = new RunFolder(Path.Combine(folder, name.Replace(' ', '_').Replace(';', '_')));
+        if (!File.Exists(run.Complete))
+        {
+            Console.Error.WriteLine($"{DateTime.Now:HH:mm:ss} {name}");
+            Runner.Run(new RunRequest(input, run.Root));
+        }
+
+        return RunResults.Of(RunData.Load(run.Root));
+    }
+
+    /// <summary>The pull as a cell, marked if the estimate misses or means nothing.</summary>
+    public string Judge(Estimate estimate, Estimate truth, Summary summary)
+    {
+        double pull = ReferencePoint.Pull(estimate, truth);
+        bool misses = !(Math.Abs(pull) < LargestPull);
+        SilentMisses += misses && summary.Verdict == Verdict.Ok ? 1 : 0;
+        return summary.Verdict is Verdict.Meaningless or Verdict.NoEstimates ? "**missing**" : misses ? $"**{pull:+0.0;-0.0} misses**" : $"{pull:+0.0;-0.0;0.0}";
+    }
+
+    public void Require(bool holds) => SilentMisses += holds ? 0 : 1;
+
+    public void Table(string title, params string[] columns)
+    {
+        output.WriteLine($"\n### {title}\n");
+        Row(columns);
+        Row([.. columns.Select(_ => "---")]);
+    }
+
+    public void Row(params object[] cells) => output.WriteLine($"| {string.Join(" | ", cells)} |");
+
+    public void Text(string text) => output.WriteLine($"\n{text}");
+}
