@@ -86,7 +86,7 @@ public class ExactnessTests(Method method, string solver)
             Assert.That(manifold.MoveTo(x, size > n ? point[n] : rig.Chain.FlowTime));
             Field[] basis = [.. Enumerable.Range(0, size).Select(Tangent)];
             pi.SetSum(Matrix<double>.Build.Dense(size, size, (a, b) => basis[a].Dot(basis[b])).Solve(point.SubVector(size, size)).ToArray(), basis);
-            Assert.That(rig.Dynamics.Rattle.Integrate(manifold, pi, 0.02, 3, out StepCounts counts) && counts.Failed + counts.Bounced == 0);
+            Assert.That(rig.Dynamics.Rattle.Integrate(manifold, pi, 0.005, 12, out StepCounts counts) && counts.Failed + counts.Bounced == 0);
             return Coordinates();
         }
 

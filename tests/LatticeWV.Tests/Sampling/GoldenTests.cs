@@ -53,7 +53,7 @@ public class GoldenTests
             _settings = new SamplerSettings
             {
                 Solver = solver,
-                FlowSteps = (int)(800 * Number("flow_time")),
+                FlowSteps = (int)(1400 * Number("flow_time")),
                 ConstraintTolerance = 1e-11,
                 FlowTime = [-1, 1],
                 Tilt = [Number("tilt")],

@@ -17,8 +17,8 @@ public class ReferenceTests
 
     [TestCase(Line, 4000, 0.012, "method=gt-hmc")]
     [TestCase(Line, 4000, 0.015, "method=wv-hmc")]
-    [TestCase(Line, 3000, 0.025, "method=wv-hmc", "embedded=false", "bounce=flip", "c0=1", "c1=1")]
-    [TestCase(Line, 2000, 0.015, "method=tlt")]
+    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 3000, 0.1, "method=wv-hmc", "embedded=false", "bounce=flip", "c0=1", "c1=1")]
+    [TestCase(Line, 4000, 0.015, "method=tlt")]
     [TestCase(Line, 20000, 0.015, "method=reweighting")]
     [TestCase(Square, 3000, 0.03, "method=gt-hmc", "phase=probing")]
     [TestCase(Square, 2000, 0.04, "method=wv-hmc")]

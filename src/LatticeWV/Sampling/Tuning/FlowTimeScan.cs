@@ -63,7 +63,7 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
             Method = Method.GtHmc,
             FlowTime = [t],
             StepSize = Round.Tidy(near.StepSize),
-            Steps = Math.Min(new StrideTuner(near.StepSize).Steps(scales.Length), model.IsEntire ? int.MaxValue : MostStepsNearZeros),
+            Steps = Math.Min(new StrideTuner(near.StepSize).Steps(scales.Length.Value), model.IsEntire ? int.MaxValue : MostStepsNearZeros),
             Jitter = 0.5,
             Solver = given.Solver is Solver.Simplified or Solver.Newton ? Solver.Auto : given.Solver,
             FlowSteps = given.FlowSteps ?? (int)Math.Clamp(Math.Ceiling(flowSteps), 1, 1000),
@@ -77,7 +77,7 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
     {
         bool isDense = model.Variables <= (model.IsLocal ? MostVariablesForDense : DenseJacobian.MostVariables);
         SamplerSettings settings = Guess(t) with { Phase = isDense ? PhaseMethod.Dense : PhaseMethod.Probing, ProbeDistance = _probeDistance, PhaseTolerance = RoughPhase };
-        var round = new Round($"choosing the flow time: t = {t}", settings, Watch.FlowError | Watch.Phase, Share) { AtLeast = 8 };
+        var round = new Round($"choosing the flow time: t = {t}", settings, Watch.FlowError | Watch.Phase | Watch.ZeroMode, Share) { AtLeast = 8 };
         double size = Survey.At(_surveys, t).StepSize;
         Tally tally = new();
         for (double tries = 0, factor = 0; tries < 3 && factor < 0.6; tries++, size *= factor)
@@ -92,11 +92,12 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
             return false;
         }
 
+        scales.Length.LearnSlowest(tally);
         double flowSteps = Survey.FlowStepsOf(tally);
         double cost = tally[Seen.SweepsPerStep].MeanOr(1) / size * (given.FlowSteps is null ? flowSteps / (settings.FlowSteps ?? 1) : 1);
         (double variance, bool isResolved) = Survey.PhaseVarianceOf(tally, model.IsEntire);
         _surveys.Add(new Survey(t, size, flowSteps, tally[Seen.LogLapse].MeanOr(_surveys[^1].LogLapse), variance, isResolved, cost));
-        if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"{_surveys[^1]} n={tally[Seen.Angle].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F3} perr={tally[Seen.PhaseError].Rms:F3} price={_surveys[^1].LogPrice:F2} L={scales.Length:F2}"); }
+        if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"{_surveys[^1]} n={tally[Seen.Angle].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F3} perr={tally[Seen.PhaseError].Rms:F3} price={_surveys[^1].LogPrice:F2} L={scales.Length.Value:F2}"); }
         _probeDistance += Math.Pow(tally[Seen.PhaseError].Rms, 2) > 0.02 + 0.1 * variance ? 2 : 0;
         return true;
     }

@@ -36,7 +36,7 @@ internal sealed class Observer(Sampler sampler, Watch watch, Tally tally)
 
     public void Look(ChainState chain)
     {
-        if (watch == Watch.Nothing || !Frame.MoveTo(chain.Replicas[^1], chain.FlowTime))
+        if (!Frame.MoveTo(chain.Replicas[^1], chain.FlowTime))
         {
             return;
         }
@@ -48,6 +48,11 @@ internal sealed class Observer(Sampler sampler, Watch watch, Tally tally)
         if (watch.HasFlag(Watch.Stiffness))
         {
             tally.Add(Seen.LogStiffness, Math.Log(Stiffness(random)));
+        }
+
+        if (watch.HasFlag(Watch.ZeroMode) && sampler.Model.IsLocal)
+        {
+            tally.Add(Seen.ZeroMode, ZeroMode(Frame.Here.Z));
         }
 
         if (watch.HasFlag(Watch.FlowError))
@@ -79,6 +84,14 @@ internal sealed class Observer(Sampler sampler, Watch watch, Tally tally)
         copy.Replicas[0].SetRealPart(copy.Replicas[0]);
         Look(copy);
         copy.Replicas[0].Dispose();
+    }
+
+    private static double ZeroMode(Field z)
+    {
+        Lattice lattice = z.Lattice;
+        double[] sums = [.. Enumerable.Range(0, lattice.Components).Select(component => Enumerable.Range(0, lattice.Layout.Sites).Sum(site => z[component, site].Real))];
+        lattice.Communicator.Sum(sums);
+        return Math.Sqrt(sums.Sum(sum => sum * sum) / lattice.Volume);
     }
 
     private double Stiffness(RandomStream random)

@@ -6,12 +6,12 @@ namespace LatticeWV.Sampling.Tuning;
 [Flags]
 internal enum Watch
 {
-    Nothing = 0,
     Stiffness = 1,
     FlowError = 2,
     Phase = 4,
     ProbeError = 8,
     Histogram = 16,
+    ZeroMode = 32,
 }
 
 /// <summary>Some trajectories that every chain makes with the same settings.</summary>

@@ -17,6 +17,9 @@ internal enum Seen
     /// <summary>|z′ − z|²/N of an accepted trajectory.</summary>
     SquareDistance,
 
+    /// <summary>|Σ Re z|/√V, summed over the sites of a field.</summary>
+    ZeroMode,
+
     /// <summary>ln of the Hessian's largest singular value.</summary>
     LogStiffness,
 

@@ -1,22 +1,16 @@
-using LatticeWV.Flows;
 using LatticeWV.Models;
 
 namespace LatticeWV.Sampling.Tuning;
 
 /// <summary>The scales of a model, as plain HMC on the real surface finds them.</summary>
-/// <param name="Length">Of a trajectory.</param>
 /// <param name="Curvature">The Hessian's typical eigenvalue, whose inverse is the scale of the flow time.</param>
-internal sealed record Scales(double Length, double Curvature, Survey RealSurface);
+internal sealed record Scales(TrajectoryLength Length, double Curvature, Survey RealSurface);
 
 /// <summary>The first stage of warm-up, at t = 0, where trajectories are cheap.</summary>
 internal static class Thermalisation
 {
     private const string Stage = "thermalising at t = 0";
     private const int LenientRounds = 2, TuningRounds = 6, FirstSteps = 12;
-
-    // A trajectory is this many times as long as the distance it covers: long enough for the slow modes to have moved.
-    // An angle wanders without limit, so the length is also bounded in units of the typical period.
-    private static readonly double LengthPerDistance = Tweak.Get("LD", 1.6);
 
     /// <param name="isBrief">Whether to do without tuning, as nothing will depend on it.</param>
     public static Scales Run(Model model, Rounds rounds, bool isBrief)
@@ -32,16 +26,16 @@ internal static class Thermalisation
         }
 
         // ΔH grows as √N Δs².
-        double length = FirstSteps * size;
+        var length = new TrajectoryLength(model, FirstSteps * size);
         size *= Math.Min(1, 3 / Math.Pow(model.Variables, 0.25));
         Tally phases = new();
         for (int i = 0; i < (isBrief ? 0 : TuningRounds); i++)
         {
-            settings = settings with { StepSize = Round.Tidy(size), Steps = new StrideTuner(size).Steps(length) };
-            tally = rounds.Run(round with { Settings = settings, Watch = Watch.Phase, Share = 0.02, AtLeast = 16 });
+            settings = settings with { StepSize = Round.Tidy(size), Steps = new StrideTuner(size).Steps(length.Value) };
+            tally = rounds.Run(round with { Settings = settings, Watch = Watch.Phase | Watch.ZeroMode, Share = 0.02, AtLeast = 16 });
             size *= StrideTuner.Factor(tally[Seen.Acceptance], tally[Seen.Failure]);
-            length = tally[Seen.SquareDistance].Count > 0 ? LengthPerDistance * Math.Sqrt(tally[Seen.SquareDistance].Mean) : length;
-            length = Math.Min(length, (model.IsEntire ? 10 : 2) * Math.Exp(-tally[Seen.LogCurvature].MeanOr(0) / 2));
+            length.LearnTypical(tally);
+            length.LearnSlowest(i == 0 ? new Tally() : tally);
             phases = i == 0 ? phases : phases.Plus(tally);
         }
 

@@ -108,20 +108,21 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
         return (PhaseMethod.Probing, distance);
     }
 
-    private SamplerSettings TuneFixedTime(SamplerSettings settings, double length, Survey survey)
+    private SamplerSettings TuneFixedTime(SamplerSettings settings, TrajectoryLength length, Survey survey)
     {
         var stride = new StrideTuner(survey.StepSize, given.StepSize, given.Steps);
         double share = Math.Max(0.4, 1 - rounds.ShareUsed) / FixedTimeRounds;
-        SamplerSettings Current() => settings with { StepSize = stride.Size, Steps = stride.FixedTimeSteps(length) };
+        SamplerSettings Current() => settings with { StepSize = stride.Size, Steps = stride.FixedTimeSteps(length.Value) };
         for (int i = 0; i < (rounds.IsBare ? 0 : FixedTimeRounds); i++)
         {
-            Tally tally = rounds.Run(new Round("tuning the step size", Current(), Watch.Nothing, share));
+            Tally tally = rounds.Run(new Round("tuning the step size", Current(), Watch.ZeroMode, share));
             if (tally[Seen.Unreachable].Count > 0)
             {
                 throw Transport.Unreachable(settings);
             }
 
             if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"gt {Current().StepSize}x{Current().Steps} n={tally[Seen.Sweeps].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F2} sweeps/step={tally[Seen.SweepsPerStep].Mean:F0}"); }
+            length.LearnSlowest(tally);
             stride.Learn(tally[Seen.Acceptance], tally[Seen.Failure]);
             // The last rounds keep the ladder, so that the replicas end in equilibrium on it.
             if (settings is { Method: Method.Tlt, FlowTime: { } ladder } && given.FlowTime is not { Count: > 2 } && i < FixedTimeRounds - 2)

@@ -25,7 +25,7 @@ internal static class WorldvolumeTuning
     }
 
     /// <param name="given">Complete but for what this stage tunes.</param>
-    public static SamplerSettings Run(SamplerSettings given, double t0, double t1, Rounds rounds, double length, IReadOnlyList<Survey> surveys)
+    public static SamplerSettings Run(SamplerSettings given, double t0, double t1, Rounds rounds, TrajectoryLength trajectory, IReadOnlyList<Survey> surveys)
     {
         var fit = new WeightFit(t0, t1, surveys);
         double fixedTimeSize = Survey.At(surveys, t1).StepSize;
@@ -35,7 +35,7 @@ internal static class WorldvolumeTuning
         SamplerSettings Current()
         {
             // A worldvolume trajectory should cross, and cover whatever length the embedded one leaves.
-            double covered = given.Embedded ? embedded.Size * embedded.FixedTimeSteps(length) : 0;
+            double length = trajectory.Value, covered = given.Embedded ? embedded.Size * embedded.FixedTimeSteps(length) : 0;
             return given with
             {
                 Tilt = given.Tilt ?? fit.Tilt,
@@ -51,9 +51,10 @@ internal static class WorldvolumeTuning
         for (int i = 0; i < (rounds.IsBare ? 0 : Count); i++)
         {
             SamplerSettings settings = Current();
-            Tally tally = rounds.Run(new Round("tuning W(t) and the step sizes", settings, Watch.Histogram, share));
+            Tally tally = rounds.Run(new Round("tuning W(t) and the step sizes", settings, Watch.Histogram | Watch.ZeroMode, share));
             fit.Learn(tally, settings.Weight());
             recent = i < Count / 2 ? recent : recent.Plus(tally);
+            trajectory.LearnSlowest(tally);
             main.Learn(tally[Seen.Acceptance], tally[Seen.Failure]);
             // The embedded accept test also pays for α′/α, which no step size can help. So only failures steer its steps.
             embedded.Learn(tally[Seen.EmbeddedFailure], largest: fixedTimeSize);
