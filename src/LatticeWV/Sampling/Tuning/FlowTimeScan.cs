@@ -1,5 +1,6 @@
 using LatticeWV.Flows;
 using LatticeWV.Models;
+using MathNet.Numerics;
 
 namespace LatticeWV.Sampling.Tuning;
 
@@ -23,22 +24,27 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
     /// <summary>In rising order of t, from t = 0.</summary>
     public IReadOnlyList<Survey> Surveys => _surveys;
 
+    private bool IsFarOff => _surveys[^1].PhaseVariance > 25 && _surveys[^1].T * scales.Curvature < 1;
+
     /// <summary>Goes up until it no longer pays, and returns the time with the least cost per effective sample.</summary>
     public double FindBest()
     {
-        for (double t = First / scales.Curvature; t < Last / scales.Curvature && Visit(Round.Tidy(t)); t *= Growth)
+        for (double t = First / scales.Curvature; t < Last / scales.Curvature && Visit(Round.Tidy(t)); t *= IsFarOff ? Growth * Growth : Growth)
         {
-            Survey last = _surveys[^1], previous = _surveys[^2];
+            List<Survey> smooth = Smoothed();
+            Survey last = smooth[^1], previous = smooth[^2];
             bool isPastBest = previous is { T: > 0, IsResolved: true, PhaseVariance: < 1.5 } && last.LogPrice > previous.LogPrice;
-            bool isStalling = last.StepSize < _surveys[1].StepSize / 4;
-            if (isPastBest || isStalling || last is { IsResolved: true, PhaseVariance: < 0.15 })
+            // With no branches in Im S, only a lack of samples leaves σ² unknown: time is up, or the chains are stuck.
+            bool isStalling = last.StepSize < _surveys[1].StepSize / 4 || (model.IsEntire && !last.IsResolved);
+            if (isPastBest || isStalling || last is { IsResolved: true, PhaseVariance: < 0.25 })
             {
                 break;
             }
         }
 
-        double from = _surveys[Math.Min(1, _surveys.Count - 1)].T, to = _surveys[^1].T;
-        IEnumerable<Survey> candidates = Enumerable.Range(0, 65).Select(i => Survey.At(_surveys, double.Lerp(from, to, i / 64.0)));
+        List<Survey> surveys = Smoothed();
+        double from = surveys[Math.Min(1, surveys.Count - 1)].T, to = surveys[^1].T;
+        IEnumerable<Survey> candidates = Enumerable.Range(0, 65).Select(i => Survey.At(surveys, double.Lerp(from, to, i / 64.0)));
         return Round.Tidy(candidates.Where(survey => survey.IsResolved).MinBy(survey => survey.LogPrice)?.T ?? to);
     }
 
@@ -73,11 +79,24 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
         };
     }
 
+    // A few samples give σ² only roughly. With no zeros in the way it falls about exponentially, so a line through the last surveys is better.
+    private List<Survey> Smoothed()
+    {
+        Survey[] recent = [.. _surveys.Where(survey => survey.IsResolved).TakeLast(4)];
+        if (!model.IsEntire || recent.Length < 4)
+        {
+            return _surveys;
+        }
+
+        Func<double, double> line = Fit.LineFunc([.. recent.Select(survey => survey.T)], [.. recent.Select(survey => Math.Log(survey.PhaseVariance))]);
+        return [.. _surveys.Select(survey => recent.Contains(survey) ? survey with { PhaseVariance = Math.Exp(line(survey.T)) } : survey)];
+    }
+
     private bool Visit(double t)
     {
         bool isDense = model.Variables <= (model.IsLocal ? MostVariablesForDense : DenseJacobian.MostVariables);
         SamplerSettings settings = Guess(t) with { Phase = isDense ? PhaseMethod.Dense : PhaseMethod.Probing, ProbeDistance = _probeDistance, PhaseTolerance = RoughPhase };
-        var round = new Round($"choosing the flow time: t = {t}", settings, Watch.FlowError | Watch.Phase | Watch.ZeroMode, Share) { AtLeast = 8 };
+        var round = new Round($"choosing the flow time: t = {t}", settings, Watch.FlowError | Watch.Phase | Watch.ZeroMode, Share) { AtLeast = 12 };
         double size = Survey.At(_surveys, t).StepSize;
         Tally tally = new();
         for (double tries = 0, factor = 0; tries < 3 && factor < 0.6; tries++, size *= factor)

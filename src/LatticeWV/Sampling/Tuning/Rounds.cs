@@ -118,10 +118,10 @@ internal sealed class Rounds(
         }
 
         double limit = wallTime.TotalSeconds / 3, left = limit - history.Take(_index).Sum(result => result.Seconds);
-        double allowed = Math.Min(round.Share * limit, left) / chains.Count;
-        // The start is thermalised at any price: nothing can be tuned on a cold one.
-        bool mayStop = !round.IsLenient || tally[Seen.Sweeps].Count >= round.AtLeast / 4;
-        return sampler.Action.Lattice.Communicator.Any(mayStop && tally[Seen.Seconds].Sum >= allowed);
+        double spent = tally[Seen.Seconds].Sum * chains.Count;
+        // A round may overrun its share for a few samples, but only thermalisation may overrun the limit: nothing can be tuned on a cold start.
+        bool hasSome = tally[Seen.Sweeps].Count >= round.AtLeast / 3;
+        return sampler.Action.Lattice.Communicator.Any((hasSome && spent >= round.Share * limit) || ((hasSome || !round.IsLenient) && spent >= left));
     }
 
     // Summed in the order of the chains, so that the teams do not affect the rounding.

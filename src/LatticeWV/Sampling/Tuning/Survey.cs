@@ -30,7 +30,7 @@ internal sealed record Survey(double T, double StepSize, double FlowSteps, doubl
         double floor = Math.Min(0.5, 6 / count);
         bool standsOut = square > floor;
         double variance = standsOut || !isUnwrapped ? -Math.Log(Math.Max(square, floor)) : tally[Seen.Angle].Variance;
-        return (Math.Max(variance - probeNoise, 1e-6), standsOut || isUnwrapped);
+        return (Math.Max(variance - probeNoise, variance / 4 + 1e-6), standsOut || isUnwrapped);
     }
 
     /// <summary>The survey at a time between those made. σ² and the costs change about exponentially.</summary>
