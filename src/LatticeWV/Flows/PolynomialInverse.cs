@@ -16,9 +16,7 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
     private const int MaxDegree = 6;
 
     // A piece spans about this much of exp(−τ D)'s exponent, and its polynomial has about this relative error.
-    public static double PieceWidth = Tweak.Get("PW", 4);
-    public static double PolynomialError = Tweak.Get("PE", 0.02);
-    public static double DampScale = Tweak.Get("DS", 1);
+    private const double PieceWidth = 4, PolynomialError = 0.02;
 
     private readonly LatticeAction _action = path.Flow.Action;
     private readonly Stage[] _stages = [.. Enumerable.Range(0, MaxDegree).Select(_ => new Stage(workspace.Lattice))];
@@ -42,14 +40,14 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
         }
 
         (double low, double high) = SpectrumAt(0.5, _pieces[0].Background);
-        _count = (int)Math.Clamp(Math.Ceiling(Math.Abs(path.Time) * (high - low) / PieceWidth), 1, _pieces.Length);
-        _count = Math.Max(_count, 1); // NaN
+        _count = Math.Clamp((int)Math.Ceiling(Math.Abs(path.Time) * (high - low) / PieceWidth), 1, _pieces.Length);
         double tau = path.Time / _count;
         for (int k = 0; k < _count; k++)
         {
             (low, high) = _count == 1 ? (low, high) : SpectrumAt((k + 0.5) / _count, _pieces[k].Background);
             _pieces[k].Interpolate(tau, low, high);
-            double decay = DampScale * tau * (Math.Max(low, 0) + high) / 2;
+            // The mean of exp(−2h(t − s)) over the piece, with h in the lower half of the spectrum, where most modes are.
+            double decay = tau * (Math.Max(low, 0) + high) / 2;
             _pieces[k].Damping = isReal ? 0 : Math.Exp(-decay * (_count - 1 - k)) * (1 - Math.Exp(-decay)) / decay;
         }
     }
@@ -141,9 +139,4 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
             }
         }
     }
-}
-
-internal static class Tweak
-{
-    public static double Get(string name, double value) => Environment.GetEnvironmentVariable("TW_" + name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
 }

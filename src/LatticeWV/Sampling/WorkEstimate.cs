@@ -19,7 +19,7 @@ internal static class WorkEstimate
 
     /// <summary>The iterates that Anderson mixing combines. Each costs two fields, so a large lattice gets fewer.</summary>
     public static int AndersonMemory(Model model, Solver solver) =>
-        solver is Solver.Simplified or Solver.Newton ? 1 : (int)Tweak.Get("AM", model.Variables > 100_000 ? 3 : 6);
+        solver is Solver.Simplified or Solver.Newton ? 1 : model.Variables > 100_000 ? 3 : 6;
 
     /// <summary>A dense phase in sweeps: N flows, and an LU at about a fifth of a core's peak.</summary>
     public static double DensePhaseSweeps(Model model, int flowSteps) => model.Variables * (DormandPrince.Stages * flowSteps + 0.06 * model.Variables);

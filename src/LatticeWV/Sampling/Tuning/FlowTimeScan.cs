@@ -116,7 +116,6 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
         double cost = tally[Seen.SweepsPerStep].MeanOr(1) / size * (given.FlowSteps is null ? flowSteps / (settings.FlowSteps ?? 1) : 1);
         (double variance, bool isResolved) = Survey.PhaseVarianceOf(tally, model.IsEntire);
         _surveys.Add(new Survey(t, size, flowSteps, tally[Seen.LogLapse].MeanOr(_surveys[^1].LogLapse), variance, isResolved, cost));
-        if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"{_surveys[^1]} n={tally[Seen.Angle].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F3} perr={tally[Seen.PhaseError].Rms:F3} price={_surveys[^1].LogPrice:F2} L={scales.Length.Value:F2}"); }
         _probeDistance += Math.Pow(tally[Seen.PhaseError].Rms, 2) > 0.02 + 0.1 * variance ? 2 : 0;
         return true;
     }

@@ -93,7 +93,6 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
         for (; given.ProbeDistance is null && distance < model.Extents.Sum() / 2; distance += 2)
         {
             Tally tally = rounds.Run(new Round("choosing the probes", top with { Phase = PhaseMethod.Probing, ProbeDistance = distance }, Watch.ProbeError, Share: 0));
-            if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"probe d={distance} err={tally[Seen.PhaseError].Rms:G3} cost={tally[Seen.ProbingCost].Mean:G3}"); }
             if (mayBeDense && tally[Seen.ProbingCost].Mean > 1)
             {
                 return (PhaseMethod.Dense, null);
@@ -121,7 +120,6 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
                 throw Transport.Unreachable(settings);
             }
 
-            if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"gt {Current().StepSize}x{Current().Steps} n={tally[Seen.Sweeps].Count} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F2} sweeps/step={tally[Seen.SweepsPerStep].Mean:F0}"); }
             length.LearnSlowest(tally);
             stride.Learn(tally[Seen.Acceptance], tally[Seen.Failure]);
             // The last rounds keep the ladder, so that the replicas end in equilibrium on it.

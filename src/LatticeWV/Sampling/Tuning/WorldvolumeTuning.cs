@@ -1,5 +1,3 @@
-using LatticeWV.Flows;
-
 namespace LatticeWV.Sampling.Tuning;
 
 /// <summary>The last stage of warm-up for WV-HMC: W(t), both step sizes, and the window.</summary>
@@ -58,7 +56,6 @@ internal static class WorldvolumeTuning
             main.Learn(tally[Seen.Acceptance], tally[Seen.Failure]);
             // The embedded accept test also pays for α′/α, which no step size can help. So only failures steer its steps.
             embedded.Learn(tally[Seen.EmbeddedFailure], largest: fixedTimeSize);
-            if (Tweak.Get("V", 0) > 0) { Console.Error.WriteLine($"wv {settings.StepSize}x{settings.Steps} emb {settings.EmbeddedStepSize}x{settings.EmbeddedSteps} acc={tally[Seen.Acceptance].Mean:F2} fail={tally[Seen.Failure].Mean:F3} efail={tally[Seen.EmbeddedFailure].Mean:F3} hist={string.Join(' ', Enumerable.Range(0, 8).Select(b => tally[Seen.Bin + b].Count))}"); }
         }
 
         SamplerSettings tuned = Current();
