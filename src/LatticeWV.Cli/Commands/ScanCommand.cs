@@ -76,7 +76,7 @@ internal static class ScanCommand
         [
             [scan.Key, .. quantities, "method", "trajectories", "warnings"],
             .. table.Rows.Select(row => (string[])
-                [row[scan.Key], .. quantities.Select(quantity => $"{table.Estimate(row, quantity)}"), row["method"], row["trajectories"], row["warnings"]]),
+                [row[scan.Key], .. quantities.Select(quantity => $"{table.Estimate(row, quantity)}"), row["method"], row["trajectories"], row["method"] == "" ? "no results" : row["warnings"]]),
         ]);
         if (table.Rows.Where(row => row["verdict"] == "meaningless").Select(row => row[scan.Key]).ToArray() is [_, ..] values)
         {

@@ -29,7 +29,7 @@ internal sealed record RunResults(RunData Run, Summary Summary)
                 : settings with { Window = [chosen.From, chosen.To] };
         }
 
-        return new RunResults(run, Summary.Of(run.Input.Model.Observables, settings, run.Chains));
+        return new RunResults(run, Summary.Of(run.Input.Model.Observables, settings, run.Chains, run.Input.Model.IsEntire));
     }
 
     public static string Kebab(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());

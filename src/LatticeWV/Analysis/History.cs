@@ -4,9 +4,12 @@ using LatticeWV.Sampling;
 namespace LatticeWV.Analysis;
 
 /// <summary>What is analysed: the rows of each chain after warm-up, and the settings that made them.</summary>
-internal sealed class History(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains)
+internal sealed class History(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains, bool isEntire)
 {
     public IReadOnlyList<Observable> Observables => observables;
+
+    /// <inheritdoc cref="Model.IsEntire"/>
+    public bool IsEntire => isEntire;
 
     public SamplerSettings Settings => settings;
 

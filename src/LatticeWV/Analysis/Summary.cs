@@ -107,6 +107,7 @@ internal sealed class Summary
 
     /// <param name="settings">As tuned.</param>
     /// <param name="chains">The rows of each chain after warm-up.</param>
-    public static Summary Of(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains) =>
-        new(new History(observables, settings, chains));
+    /// <param name="isEntire">The model's <see cref="Model.IsEntire"/>.</param>
+    public static Summary Of(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains, bool isEntire = true) =>
+        new(new History(observables, settings, chains, isEntire));
 }

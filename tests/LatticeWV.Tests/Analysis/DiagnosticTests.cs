@@ -19,6 +19,7 @@ internal sealed class DiagnosticTests
         yield return Bad(Problem.NotFinite, "one NaN weight", Good.SpoilMeasurements((one, row, _) => row.Number % 500 == 0 ? one with { Weight = Complex.NaN } : one));
         yield return Bad(Problem.Stuck, "bouncing in place", Thimble.SpoilTrajectories(one => one with { Accepted = true, DeltaH = 0, Distance = 1e-12 }));
         yield return Bad(Problem.Stuck, "one long stall", Updates(Thimble, (update, number) => number is > 1000 and < 1400 ? update with { Trajectory = default } : update));
+        yield return Bad(Problem.CutSurface, "flows that diverge", Diverging(Thimble));
         yield return Bad(Problem.Cauchy, "a factor exp(W) in F", Good.SpoilMeasurements((one, row, _) => one with { Weight = one.Weight * Math.Exp(-5 * row.Update.FlowTime) }) with { Lengths = [20_000] });
         yield return Bad(Problem.Cauchy, "a wall in the wrong place", Updates(Good, (update, _) => update with { FlowTime = 0.07 + 0.65 * update.FlowTime }));
         yield return Bad(Problem.DeltaH, "energy gained", Good.SpoilTrajectories(one => one with { DeltaH = one.DeltaH + 0.1 }));
@@ -83,6 +84,10 @@ internal sealed class DiagnosticTests
         (Add(Good, (_, _) => Complex.ImaginaryOne) with { Observables = [new("propagator", IsReal: false)] }).Summarise().Warnings, Is.Empty);
 
     [Test]
+    public void A_few_diverging_flows_are_harmless_without_zeros_or_with_a_way_round_them() =>
+        Assert.That(new[] { Thimble with { IsEntire = true }, Good, Tempered }.SelectMany(run => Diverging(run).Summarise().Warnings), Is.Empty);
+
+    [Test]
     public void A_constant_observable_raises_no_alarm_over_rounding() => Assert.That(
         Good.SpoilMeasurements((one, _, _) => one with { Observables = [.. one.Observables.Select(z => 0.3 * z / z)] }).Summarise().Warnings, Is.Empty);
 
@@ -98,6 +103,8 @@ internal sealed class DiagnosticTests
     }
 
     private static TestCaseData Bad(Problem problem, string how, SyntheticRun run) => new TestCaseData(problem, run).SetArgDisplayNames($"{problem}", how);
+
+    private static SyntheticRun Diverging(SyntheticRun run) => run.SpoilTrajectories(one => one with { Steps = new(100, 1, 0, 0, 0) });
 
     private static SyntheticRun Updates(SyntheticRun run, Func<Update, long, Update> spoil) => run with { Spoil = (row, _) => row with { Update = spoil(row.Update, row.Number) } };
 

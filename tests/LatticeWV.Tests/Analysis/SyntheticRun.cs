@@ -45,6 +45,8 @@ internal sealed record SyntheticRun
 
     public double FlowTimeStep { get; init; } = 0.05;
 
+    public bool IsEntire { get; init; }
+
     public int MeasureEvery { get; init; } = 1;
 
     public IReadOnlyList<Observable> Observables { get; init; } = WithCorrelator(4);
@@ -72,7 +74,7 @@ internal sealed record SyntheticRun
     public SyntheticRun SpoilTrajectories(Func<Trajectory, Trajectory> spoil) =>
         this with { Spoil = (row, _) => row with { Update = row.Update with { Trajectory = spoil(row.Update.Trajectory) } } };
 
-    public Summary Summarise() => Summary.Of(Observables, Settings, Chains());
+    public Summary Summarise() => Summary.Of(Observables, Settings, Chains(), IsEntire);
 
     public List<Row>[] Chains()
     {

@@ -24,7 +24,7 @@ internal static class MotionChecks
         return
         [
             summary.History.Chains.Select(Stuck).FirstOrDefault(warning => warning is not null),
-            DeltaH(kinds), FailedSteps(kinds), UncheckedSteps(summary, kinds), FewCrossings(summary), FewSwaps(summary), FewRoundTrips(summary),
+            CutSurface(summary), DeltaH(kinds), FailedSteps(kinds), UncheckedSteps(summary, kinds), FewCrossings(summary), FewSwaps(summary), FewRoundTrips(summary),
         ];
     }
 
@@ -46,6 +46,16 @@ internal static class MotionChecks
             "The estimates rest on a few configurations, and their errors are too small.",
             "Lower sampler.step_size or sampler.flow_time, or leave them out to have them tuned.");
     }
+
+    // A chain on one piece of the surface looks perfectly healthy. The only sign is that it runs into the piece's edges.
+    private static Warning? CutSurface(Summary summary) =>
+        summary is { History: { IsEntire: false, Settings: { Method: Method.GtHmc, FlowTime: [> 0] } }, Motion.Steps: var steps } && steps.Diverged > 1e-3 * steps.Tried
+            ? new Warning(
+                Problem.CutSurface,
+                $"The flow diverged in {100.0 * steps.Diverged / steps.Tried:F1}% of the steps, so the surface probably reaches zeros of exp(-S).",
+                "Such zeros cut it into pieces that gt-hmc cannot pass between, and the estimates may be wrong by many errors.",
+                "Use wv-hmc or tlt, or leave sampler.method out.")
+            : null;
 
     // The solvers' tolerances leave a small bias in ΔH, which a very accurate integrator could resolve.
     private static Warning? DeltaH(Kind[] kinds) =>

@@ -7,6 +7,7 @@ internal enum Problem
     PhaseZero,
     NotFinite,
     Stuck,
+    CutSurface,
     Cauchy,
     DeltaH,
     ChainsDisagree,
