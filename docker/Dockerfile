@@ -8,7 +8,7 @@ ARG BASE_IMAGE=docker.io/library/debian:12-slim
 
 FROM ${SDK_IMAGE} AS build
 WORKDIR /source
-COPY Directory.Build.props .editorconfig README.md ./
+COPY Directory.Build.props .editorconfig ./
 COPY src src
 RUN dotnet publish src/LatticeWV.Cli --configuration Release --disable-build-servers \
     --use-current-runtime --self-contained -p:PublishReadyToRun=true --output /program
