@@ -46,7 +46,6 @@ internal enum LegendPlace
 {
     Below,
     TopLeft,
-    TopRight,
 }
 
 /// <summary>Curves on a pair of axes, later ones on top. Points that the axes cannot show are left out.</summary>
@@ -136,7 +135,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
 
     private Legend MakeLegend() => Legend == LegendPlace.Below
         ? new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal }
-        : new Legend { LegendPosition = Legend == LegendPlace.TopLeft ? LegendPosition.TopLeft : LegendPosition.TopRight, LegendLineSpacing = 4, LegendBackground = OxyColor.FromAColor(220, OxyColors.White) };
+        : new Legend { LegendPosition = LegendPosition.TopLeft, LegendLineSpacing = 4, LegendBackground = OxyColor.FromAColor(220, OxyColors.White) };
 
     private static void Draw(PlotModel model, Curve curve, int style)
     {
