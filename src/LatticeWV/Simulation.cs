@@ -47,7 +47,7 @@ public sealed class Simulation(Model model)
             ChainState[] chains = [.. Enumerable.Range(0, Chains).Select(sampler.NewChain)];
             SamplerSettings tuned = new WarmUp(sampler, chains, SoloCommunicator.Instance, Chains, given, new WarmUpBudget(Warmup, null))
                 .Run(_ => !cancellation.IsCancellationRequested) ?? throw new OperationCanceledException(cancellation);
-            return new SimulationResult(tuned, Summary.Of(model.Observables, tuned, SampleAll(chains, tuned, cancellation)));
+            return new SimulationResult(tuned, Summary.Of(model.Observables, tuned, SampleAll(chains, tuned, cancellation), model.IsEntire));
         }
         catch (Exception failure) when (failure is RunFailedException or BadInputException)
         {

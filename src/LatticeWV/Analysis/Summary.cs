@@ -108,6 +108,6 @@ internal sealed class Summary
     /// <param name="settings">As tuned.</param>
     /// <param name="chains">The rows of each chain after warm-up.</param>
     /// <param name="isEntire">The model's <see cref="Model.IsEntire"/>.</param>
-    public static Summary Of(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains, bool isEntire = true) =>
+    public static Summary Of(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains, bool isEntire) =>
         new(new History(observables, settings, chains, isEntire));
 }

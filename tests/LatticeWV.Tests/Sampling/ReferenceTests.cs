@@ -93,6 +93,7 @@ public class ReferenceTests
         public Summary Summarise(Func<Measurement, Complex>? weight = null) => Summary.Of(
             _model.Observables,
             _settings,
-            [[.. Rows.Select(row => weight is null ? row : row with { Measurement = row.Measurement! with { Weight = weight(row.Measurement) } })]]);
+            [[.. Rows.Select(row => weight is null ? row : row with { Measurement = row.Measurement! with { Weight = weight(row.Measurement) } })]],
+            _model.IsEntire);
     }
 }
