@@ -21,6 +21,8 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
     /// <summary>Waiting for neighbours in a sweep takes about as long as this many sites.</summary>
     private const int SitesPerExchange = 256;
 
+    private const int MostWorkers = 1 << 22;
+
     public int TeamSize => Decomposition.Workers;
 
     public int Teams => Ranks * Threads / TeamSize;
@@ -32,6 +34,11 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
     /// <exception cref="BadInputException">There is none.</exception>
     public static Layout Choose(Model model, int? chains, int[]? grid, Resources resources)
     {
+        if ((long)resources.Ranks * resources.Threads > MostWorkers)
+        {
+            throw new BadInputException($"{resources.Ranks} ranks of {resources.Threads} threads are too many: a run can have at most {MostWorkers} workers.");
+        }
+
         grid = model.IsLocal ? grid : [.. model.Extents.Select(_ => 1)];
         int count = chains ?? DefaultChains(model, grid, resources);
         return Candidates(model, count, grid, resources).Where(layout => layout.Teams <= count).MinBy(layout => (layout.Cost, layout.Threads))
@@ -60,7 +67,8 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
         where parts is not null && Box.VolumeOf(parts) == size
         select new Layout(resources.Ranks, threads, chains, new Decomposition([.. model.Extents], parts));
 
-    private static IEnumerable<int> Divisors(int number) => Enumerable.Range(1, number).Where(divisor => number % divisor == 0);
+    private static IEnumerable<int> Divisors(int number) =>
+        Enumerable.Range(1, (int)Math.Sqrt(number)).Where(small => number % small == 0).SelectMany(small => new[] { small, number / small }).Distinct().Order();
 
     private static string WhyNone(Model model, int chains, int[]? grid, Resources resources)
     {
@@ -68,13 +76,13 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
         string have = threads == 1 ? Words.Count(resources.Ranks, "rank") : $"{Words.Count(resources.Ranks, "rank")} of {threads} threads";
         if (!model.IsLocal)
         {
-            return $"This model cannot be decomposed, because its action is not a nearest-neighbour stencil: each worker runs whole chains.\n"
+            return "This model cannot be decomposed, because its action is not a nearest-neighbour stencil: each worker runs whole chains.\n"
                 + $"  The run has {Words.Count(chains, "chain")} for {have}. Use at most {Words.Count(chains, "worker")}, or leave run.chains out of a new run.";
         }
 
         if (grid is null)
         {
-            int fewer = Enumerable.Range(1, workers).Last(count => Divisors(count).Any(
+            int fewer = Enumerable.Range(1, (int)Math.Min(workers, chains * Box.VolumeOf(model.Extents))).Last(count => Divisors(count).Any(
                 teams => teams <= chains && Decomposition.ChooseGrid([.. model.Extents], count / teams) is not null));
             return $"The {Words.Shape(model.Extents)} lattice cannot be cut for {have} and {Words.Count(chains, "chain")}: each worker needs at least one site in each direction.\n"
                 + $"  Use {Words.Count(fewer, "worker")}, or set run.chains = {workers} in a new run.";

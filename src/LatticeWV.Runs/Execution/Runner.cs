@@ -34,6 +34,10 @@ internal static class Runner
         {
             throw new RunFailedException($"Cannot write to {plan.Folder.Root}: {fault.Message}", fault);
         }
+        catch (OutOfMemoryException fault)
+        {
+            throw new RunFailedException("The run is out of memory. Resume it on more nodes, or with a smaller sampler.cache_megabytes.", fault);
+        }
         finally
         {
             folderLock?.Dispose();
@@ -48,11 +52,10 @@ internal static class Runner
             throw new BadInputException($"Another run has begun in {folder.Root} meanwhile. Run the command again to continue that one.");
         }
 
-        File.Delete(folder.Signalled);
+        folder.RemoveLeftovers();
         Directory.CreateDirectory(folder.Chain(0).Root);
         if (plan.Resumed is null || !File.Exists(folder.Input))
         {
-            File.Delete(folder.Complete);
             WholeFile.Write(folder.Input, InputFile.Write(plan.Input));
         }
     }
@@ -108,10 +111,6 @@ internal static class Runner
         if (results.Run.Complete)
         {
             File.WriteAllBytes(folder.Complete, []);
-        }
-        else
-        {
-            File.Delete(folder.Complete);
         }
 
         return results;

@@ -73,7 +73,7 @@ internal sealed class TeamRun : IDisposable
 
         if (_worker.World.Any(_chains.Any(chain => chain.Rows < _plan.MostRows)))
         {
-            _worker.World.OnFirst(() => File.Delete(_plan.Folder.Complete));
+            _worker.World.OnFirst(_plan.Folder.RemoveResults);
         }
     }
 

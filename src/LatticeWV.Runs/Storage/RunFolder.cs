@@ -27,6 +27,23 @@ internal sealed record RunFolder(string Root)
     public IEnumerable<ChainFolder> ChainsOnDisk() =>
         (Directory.Exists(Root) ? Directory.GetDirectories(Root, "chain-*") : []).Order(StringComparer.Ordinal).Select(path => new ChainFolder(path));
 
+    /// <summary>They would speak for fewer rows than the run is about to have.</summary>
+    public void RemoveResults()
+    {
+        File.Delete(Complete);
+        File.Delete(Summary);
+    }
+
+    /// <summary>What a killed run may have left beside its chains.</summary>
+    public void RemoveLeftovers()
+    {
+        File.Delete(Signalled);
+        foreach (string draft in ((string[])[Input, Summary]).SelectMany(path => Directory.GetFiles(Root, Path.GetFileName(path) + ".*.tmp")))
+        {
+            File.Delete(draft);
+        }
+    }
+
     private string In(string name) => Path.Combine(Root, name);
 }
 

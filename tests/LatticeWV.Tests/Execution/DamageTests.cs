@@ -12,10 +12,10 @@ internal sealed class DamageTests : IDisposable
     [OneTimeSetUp]
     public void RunUnbroken()
     {
-        _bench.Run("unbroken", "run.chains=2", "run.trajectories=15").Succeeded();
+        _bench.RunHere("unbroken", "run.chains=2", "run.trajectories=15");
         _unbroken = _bench.Rows("unbroken", 1);
-        _bench.Run("begun", "run.chains=2", "run.trajectories=5").Succeeded();
-        _bench.Run("begun", "run.chains=2", "run.trajectories=10").Succeeded();
+        _bench.RunHere("begun", "run.chains=2", "run.trajectories=5");
+        _bench.RunHere("begun", "run.chains=2", "run.trajectories=10");
     }
 
     public void Dispose() => _bench.Dispose();
@@ -73,7 +73,7 @@ internal sealed class DamageTests : IDisposable
         Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken[..10]));
 
         Directory.Delete(Chain.Root, recursive: true);
-        Finish().Succeeded();
+        _bench.RunHere("out", "run.chains=2", "run.trajectories=15");
         Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
     }
 
@@ -113,7 +113,7 @@ internal sealed class DamageTests : IDisposable
         Assert.That(Finish(ranks).Exited(1).Error, Does.Match("Cannot write .*chain-1.*No space left").And.Not.Contain("   at "));
         Assert.That(File.ReadAllBytes(Chain.Checkpoint), Is.EqualTo(last));
 
-        Finish().Succeeded();
+        _bench.RunHere("out", "run.chains=2", "run.trajectories=15");
         Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
     }
 
@@ -136,7 +136,7 @@ internal sealed class DamageTests : IDisposable
         Assert.That(first.HasExited, Is.False);
 
         first.Kill();
-        Finish().Succeeded();
+        _bench.RunHere("out", "run.chains=2", "run.trajectories=15");
         Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
     }
 

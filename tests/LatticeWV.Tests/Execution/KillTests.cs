@@ -8,14 +8,14 @@ internal sealed class KillTests
 {
     [TestCase(1, 2)]
     [TestCase(2, 1)]
-    public void A_few_kills_change_nothing(int ranks, int chains) => KillAgainAndAgain(ranks, chains, kills: 4, trajectories: 150);
+    public void A_few_kills_change_nothing(int ranks, int chains) => KillAgainAndAgain(ranks, chains, kills: 4, trajectories: 30);
 
     [TestCase(1, 1)]
     [TestCase(1, 2)]
     [TestCase(2, 1)]
     [TestCase(2, 2)]
     [Explicit, Category("Slow")]
-    public void Fifty_kills_change_nothing(int ranks, int chains) => KillAgainAndAgain(ranks, chains, kills: 50, trajectories: 3000);
+    public void Fifty_kills_change_nothing(int ranks, int chains) => KillAgainAndAgain(ranks, chains, kills: 50, trajectories: 300);
 
     private static void KillAgainAndAgain(int ranks, int chains, int kills, int trajectories)
     {

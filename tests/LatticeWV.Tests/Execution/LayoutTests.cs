@@ -64,7 +64,7 @@ internal sealed class LayoutTests
     }
 
     [TestCase(1, "too large", "model.extents=[1000, 1000, 1000, 1000]")]
-    [TestCase(1, "Too little memory", "model.extents=[1024, 1024]", "sampler.solver=dense")]
+    [TestCase(1, "Too little memory", "model.extents=[8192, 8192]", "run.chains=100000")]
     [TestCase(1, "--dry-run", "--ranks 2")]
     [TestCase(1, "--threads must be", "--threads 0")]
     [TestCase(1, "run.start_from", "run.start_from=nowhere.h5")]

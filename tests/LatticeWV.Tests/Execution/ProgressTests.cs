@@ -27,11 +27,11 @@ internal sealed class ProgressTests
     {
         using var bench = new Workbench(Workbench.Tuned);
 
-        Outcome outcome = bench.Run(Launch.OpenMpi(2).With("TERM", "xterm"), "out", "run.trajectories=200").Succeeded();
+        Outcome outcome = bench.Run(Launch.OpenMpi(2).With("TERM", "xterm"), "out", "run.chains=2", "run.trajectories=200").Succeeded();
 
         string[] log = [.. outcome.Error.Split('\n').TakeWhile(line => line != "")];
         Assert.That(log, Has.All.Match(@"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d  \S"));
-        foreach (string fact in (string[])[@"latticewv \d", "lattice +2,", "layout +2 ranks", "MPI +Open MPI", "SIMD ", "sampler +method = \"wv-hmc\"", "tuned .*step_size", "Finished"])
+        foreach (string fact in (string[])[@"latticewv \d", "lattice +4,", "layout +2 ranks", "MPI +Open MPI", "SIMD ", "sampler +method = \"wv-hmc\"", "tuned .*step_size", "Finished"])
         {
             Assert.That(log, Has.Exactly(1).Match(fact));
         }

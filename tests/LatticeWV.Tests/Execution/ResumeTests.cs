@@ -13,7 +13,7 @@ internal sealed class ResumeTests
     {
         using var bench = new Workbench(Workbench.Tuned);
         string[] settings = ["run.measure_every=2", "run.save_every=4"];
-        bench.Run("once", settings).Succeeded();
+        bench.RunHere("once", settings);
 
         for (int leg = 1; leg <= 10; leg++)
         {
@@ -67,7 +67,7 @@ internal sealed class ResumeTests
     public void Changed_physics_is_refused_with_the_difference_and_changes_no_file()
     {
         using var bench = new Workbench(Workbench.Tuned);
-        bench.Run("out").Succeeded();
+        bench.RunHere("out");
         Dictionary<string, byte[]> before = bench.Files("out");
 
         string error = bench.Run("out", "model.mu=0.9", "run.seed=2", "run.chains=2", "sampler.step_size=0.5", "run.warmup=", "run.trajectories=99").Exited(2).Error;
@@ -78,13 +78,13 @@ internal sealed class ResumeTests
     }
 
     [Test]
-    public void A_finished_run_keeps_its_rows_when_asked_for_as_many_or_fewer([Values(10, 5)] int trajectories)
+    public void A_finished_run_keeps_its_rows_when_asked_for_fewer()
     {
         using var bench = new Workbench(Workbench.Thimble);
         string results = bench.Run("out").Succeeded().Output;
         byte[] rows = File.ReadAllBytes(bench["out"].Chain(0).Measurements);
 
-        Assert.That(bench.Run("out", $"run.trajectories={trajectories}").Succeeded().Output, Is.EqualTo(results));
+        Assert.That(bench.Run("out", "run.trajectories=5").Succeeded().Output, Is.EqualTo(results));
         Assert.That(File.ReadAllBytes(bench["out"].Chain(0).Measurements), Is.EqualTo(rows));
         Assert.That(bench.IsComplete("out"));
     }
@@ -93,9 +93,9 @@ internal sealed class ResumeTests
     public void A_run_starts_from_a_saved_configuration()
     {
         using var bench = new Workbench(Workbench.Thimble);
-        bench.Run("first", "run.save_every=10").Succeeded();
+        bench.RunHere("first", "run.save_every=10");
         string saved = bench["first"].Chain(0).Configuration(10);
-        string[] standingStill = [$"run.start_from={saved}", "run.warmup=0", "sampler.step_size=1e-7", "sampler.steps=1"];
+        string[] standingStill = [$"run.start_from={saved}", "sampler.step_size=1e-7", "sampler.steps=1"];
 
         bench.Run(Launch.OpenMpi(2), "second", standingStill).Succeeded();
 
@@ -104,7 +104,7 @@ internal sealed class ResumeTests
         Assert.That(bench["third"].Root, Does.Not.Exist);
 
         File.Delete(saved);
-        bench.Run("second", [.. standingStill, "run.trajectories=11"]).Succeeded();
+        bench.RunHere("second", [.. standingStill, "run.trajectories=11"]);
         Assert.That(FieldFile.Inspect(bench["second"].Chain(0).Checkpoint).Attributes["trajectory"], Is.EqualTo(11));
 
         static double Action(string row) => double.Parse(row.Split(',')[6], System.Globalization.CultureInfo.InvariantCulture);

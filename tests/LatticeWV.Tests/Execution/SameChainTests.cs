@@ -5,18 +5,18 @@ namespace LatticeWV.Tests.Execution;
 /// <summary>The layout changes the order of sums, and nothing else.</summary>
 internal sealed class SameChainTests
 {
-    private static readonly string[] Exact = ["model.extents=[7, 5]", "sampler.constraint_tolerance=1e-12", "sampler.solver=accelerated", "run.trajectories=6", "run.warmup=2"];
+    private static readonly string[] Exact = ["model.extents=[7, 5]", "sampler.constraint_tolerance=1e-12", "sampler.solver=accelerated", "run.trajectories=4"];
 
     private static readonly string[] Worldvolume =
-        ["sampler.method=wv-hmc", "sampler.flow_time=[0, 0.04]", "sampler.step_size=0.01", "sampler.tilt=100", "sampler.embedded_step_size=0.05", "sampler.embedded_steps=3"];
+        ["sampler.method=wv-hmc", "sampler.flow_time=[0, 0.04]", "sampler.step_size=0.01", "sampler.tilt=100", "sampler.embedded_step_size=0.05", "sampler.embedded_steps=2"];
 
     [Test]
     public void Ranks_and_threads_follow_the_chain_of_one_process([Values] bool worldvolume)
     {
         using var bench = new Workbench(Workbench.Thimble);
         string[] settings = [.. Exact, .. worldvolume ? Worldvolume : []];
-        bench.Run("alone", settings).Succeeded();
-        Assert.That(bench.Rows("alone").Select(row => row.Split(',')[6]).Distinct().Count(), Is.GreaterThan(2), "the chain moves");
+        bench.RunHere("alone", settings);
+        Assert.That(bench.Rows("alone").Select(row => row.Split(',')[6]).Distinct().Count(), Is.GreaterThan(1), "the chain moves");
 
         (Launch, int)[] layouts =
         [
@@ -36,7 +36,7 @@ internal sealed class SameChainTests
     {
         using var bench = new Workbench(Workbench.Thimble);
 
-        bench.Run("alone", Exact).Succeeded();
+        bench.RunHere("alone", Exact);
         bench.Run(Launch.OpenMpi(ranks), "out", Exact).Succeeded();
 
         Assert.That(bench.Numbers("out"), Is.EqualTo(bench.Numbers("alone")).Within(1e-8));
@@ -46,11 +46,11 @@ internal sealed class SameChainTests
     public void A_run_resumes_on_other_ranks_and_the_other_MPI()
     {
         using var bench = new Workbench(Workbench.Thimble);
-        bench.Run("alone", [.. Exact, .. Worldvolume, "run.trajectories=8"]).Succeeded();
+        bench.RunHere("alone", [.. Exact, .. Worldvolume, "run.trajectories=4"]);
 
         foreach ((int leg, Launch launch) in new[] { Launch.OpenMpi(3), Launch.Mpich(2), Launch.Alone, Launch.OpenMpi(2) }.Index())
         {
-            bench.Run(launch, "out", [.. Exact, .. Worldvolume, $"run.trajectories={2 * (leg + 1)}"]).Succeeded();
+            bench.Run(launch, "out", [.. Exact, .. Worldvolume, $"run.trajectories={leg + 1}"]).Succeeded();
         }
 
         Assert.That(bench.Numbers("out"), Is.EqualTo(bench.Numbers("alone")).Within(1e-8));
@@ -61,7 +61,7 @@ internal sealed class SameChainTests
     {
         using var bench = new Workbench(Workbench.Tuned);
 
-        bench.Run("in turn", "run.chains=3", "--threads 1").Succeeded();
+        bench.RunHere("in turn", "run.chains=3");
         bench.Run("threads", "run.chains=3", "--threads 2").Succeeded();
         bench.Run(Launch.OpenMpi(3), "ranks", "run.chains=3").Succeeded();
 

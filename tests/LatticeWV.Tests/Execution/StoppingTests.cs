@@ -49,7 +49,7 @@ internal sealed class StoppingTests
         File.WriteAllText(bench["out"].Stop, "");
 
         AssertStopped(bench, run.Wait(), "the stop file", chains: 2);
-        bench.Run("out", "run.chains=2", $"run.trajectories={bench.Rows("out").Length + 1}").Succeeded();
+        bench.RunHere("out", "run.chains=2", $"run.trajectories={bench.Rows("out").Length + 1}");
         Assert.That(bench.IsComplete("out"));
     }
 
@@ -67,7 +67,7 @@ internal sealed class StoppingTests
     public void A_run_with_only_a_wall_time_is_complete_when_that_is_up()
     {
         using var bench = new Workbench(Workbench.Thimble);
-        bench.Run("out").Succeeded();
+        bench.RunHere("out");
 
         Assert.That(bench.Run("out", "run.trajectories=", "run.wall_time=1s").Succeeded().Error, Does.Contain("run.wall_time is up"));
         Assert.That(bench.IsComplete("out"));

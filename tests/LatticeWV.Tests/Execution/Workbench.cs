@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
+using LatticeWV.Runs.Execution;
+using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Tests.Processes;
 
@@ -8,7 +10,7 @@ namespace LatticeWV.Tests.Execution;
 /// <summary>An input in a folder of its own, with what is needed to run it as a user would and to look at the outcome.</summary>
 internal sealed class Workbench(string input) : IDisposable
 {
-    /// <summary>The step and the flow are given, so warm-up is short.</summary>
+    /// <summary>Nothing is left to tune.</summary>
     public const string Thimble = """
         [model]
         name = "complex-scalar"
@@ -26,7 +28,7 @@ internal sealed class Workbench(string input) : IDisposable
 
         [run]
         chains = 1
-        warmup = 4
+        warmup = 0
         trajectories = 10
         """;
 
@@ -66,6 +68,9 @@ internal sealed class Workbench(string input) : IDisposable
     }
 
     public Outcome Run(string output, params string[] options) => Run(Launch.Alone, output, options);
+
+    /// <summary>A run in the tests' own process, which is quicker, to set the scene or to compare with.</summary>
+    public void RunHere(string output, params string[] sets) => Runner.Run(new RunRequest(InputFile.Parse(input, sets: sets), Folder[output]) { Threads = 1 });
 
     /// <summary>The lines of measurements.csv below its header, without the seconds, which no two runs share.</summary>
     public string[] Rows(string output, int chain = 0) =>

@@ -1,0 +1,64 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using LatticeWV.Runs.Storage;
+using LatticeWV.Tests.Processes;
+
+namespace LatticeWV.Tests.Execution;
+
+internal sealed class FileFormatTests
+{
+    private static readonly string Manual = File.ReadAllText(Checkout.PathOf("docs/files.md"));
+
+    [Test]
+    public void A_run_of_format_1_is_analysed_and_resumed()
+    {
+        using var bench = new Workbench("");
+        RunFolder original = new(Checkout.PathOf("tests/formats/1")), copy = bench["out"];
+        Launch.Alone.RunProgram("cp", "-R", original.Root, copy.Root).Succeeded();
+
+        JsonElement analysed = JsonElement.Parse(Launch.Alone.Run("analyze", copy.Root, "--json").Succeeded().Output);
+        Assert.That(Density(analysed), Is.EqualTo(Density(bench.Summary("out"))).Within(1e-12));
+
+        string log = Launch.Alone.Run("run", copy.Input, "--output", copy.Root, "--set", "run.trajectories=30").Succeeded().Error;
+
+        Assert.That(log, Does.Contain("resuming").And.Not.Contain("Falling back").And.Not.Contain("warm-up:"));
+        for (int chain = 0; chain < 2; chain++)
+        {
+            Assert.That(File.ReadAllText(copy.Chain(chain).Measurements), Does.StartWith(File.ReadAllText(original.Chain(chain).Measurements)));
+            Assert.That(bench.Rows("out", chain), Has.Length.EqualTo(30));
+        }
+
+        Assert.That(RunData.Load(copy.Root).Chains.SelectMany(rows => rows.Skip(24)).Count(row => row.Update.Trajectory.Accepted), Is.Positive);
+        Assert.That(Configurations(copy), Is.EqualTo(Configurations(original)));
+
+        static double Density(JsonElement summary) => summary.GetProperty("observables").GetProperty("density").GetProperty("re").GetDouble();
+        static byte[] Configurations(RunFolder folder) => File.ReadAllBytes(folder.Chain(1).Configuration(24));
+    }
+
+    [Test]
+    public void The_manuals_h5py_example_finds_the_measured_phi2_in_a_file_that_two_ranks_wrote()
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+        bench.Run(Launch.OpenMpi(2), "results", "run.save_every=10").Succeeded();
+        string example = Regex.Match(Manual, "```python\n(.*?)```", RegexOptions.Singleline).Groups[1].Value;
+
+        string[] printed = Launch.Alone.In(bench.Folder.Root).RunProgram("/usr/bin/python3", "-c", example).Succeeded().Output.Split('\n');
+
+        var run = RunData.Load(bench["results"].Root);
+        Complex phi2 = run.Chains[0][9].Measurement!.Observables[run.Input.Model.Observables.Index().Single(one => one.Item.Name == "phi2").Index];
+        Assert.That(printed[0], Is.EqualTo("10 0.02 (2, 4, 3) complex128"));
+        Assert.That(printed[1].Split(' ').Select(part => double.Parse(part, CultureInfo.InvariantCulture)), Is.EqualTo(new[] { phi2.Real, phi2.Imaginary }).Within(1e-12));
+    }
+
+    [Test]
+    public void The_manual_names_every_column_and_attribute()
+    {
+        var chain = new RunFolder(Checkout.PathOf("tests/formats/1")).Chain(0);
+        IEnumerable<string> columns = RowFormat.Of(RunData.Load(Checkout.PathOf("tests/formats/1")).Input).Header.Split(',')
+            .Where(name => !name.StartsWith("density", StringComparison.Ordinal) && !name.StartsWith("phi", StringComparison.Ordinal))
+            .Select(name => name.Replace("embedded_", ""));
+
+        Assert.That(columns.Concat(Runs.Hdf5.FieldFile.Inspect(chain.Checkpoint).Attributes.Keys).Where(name => !Manual.Contains($"`{name}`")), Is.Empty);
+    }
+}
