@@ -5,17 +5,18 @@ internal sealed class LogDisplay(TextWriter log) : IDisplay
 {
     private const double ShortestGap = 10, LongestGap = 600;
 
-    private string? _stage;
+    private string? _stage, _line;
     private double _nextLine;
 
     public void WriteLine(string line) => log.WriteLine($"{DateTime.Now:yyyy-MM-dd HH:mm:ss}  {line}");
 
     public void Show(Status status, TimeSpan elapsed, bool isLast)
     {
-        if (isLast || status.Stage != _stage || elapsed.TotalSeconds >= _nextLine)
+        string line = string.Join(", ", status.Facts.Select(fact => $"{fact.Name} {fact.Value}").Prepend(status.Stage));
+        if ((isLast && line != _line) || status.Stage != _stage || elapsed.TotalSeconds >= _nextLine)
         {
             (_stage, _nextLine) = (status.Stage, elapsed.TotalSeconds + Math.Clamp(elapsed.TotalSeconds / 10, ShortestGap, LongestGap));
-            WriteLine(string.Join(", ", status.Facts.Select(fact => $"{fact.Name} {fact.Value}").Prepend(status.Stage)));
+            WriteLine(_line = line);
         }
     }
 

@@ -6,30 +6,51 @@ namespace LatticeWV.Cli.Progress;
 /// <summary>What the start of a run, and a dry run, show.</summary>
 internal static class PlanText
 {
+    private const int Width = 70;
+
     public static IEnumerable<string> Lines(RunPlan plan)
     {
         (RunInput input, Layout layout) = (plan.Input, plan.Layout);
-        (string Key, string Value)[] entries = [.. InputFile.Entries(input)];
-        yield return Program.NameAndVersion;
-        yield return Line("model", Section("model", entries));
-        yield return Line("lattice", $"{Words.Shape(input.Model.Extents)}, {Words.Count(input.Model.Variables, "variable")}");
-        yield return Line("layout", $"{Words.Count(layout.Ranks, "rank")} of {Words.Count(layout.Threads, "thread")}; {Chains(layout)}");
-        yield return Line("memory", $"about {Words.Bytes(plan.BytesPerRank)} per rank, besides the runtime's own");
-        yield return Line("MPI", plan.Mpi ?? "not loaded");
-        yield return Line("SIMD", Vector.IsHardwareAccelerated ? $"{Vector<double>.Count} doubles ({8 * Vector<byte>.Count} bits)" : "none");
-        yield return Line("sampler", Section("sampler", entries));
-        yield return Line("run", Section("run", InputFile.Entries(input with { Run = input.Run with { Trajectories = plan.Trajectories } })));
-        yield return Line("output", plan.Folder.Root + (plan.Resumed is null ? "" : ", resuming from its checkpoints"));
+        (string Key, string Value)[] entries = [.. InputFile.Entries(input with { Run = input.Run with { Trajectories = plan.Trajectories } })];
+        return
+        [
+            Program.NameAndVersion,
+            .. Section("model", "model.", entries),
+            Line("lattice", $"{Words.Shape(input.Model.Extents)}, {Words.Count(input.Model.Variables, "variable")}"),
+            Line("layout", $"{Words.Count(layout.Ranks, "rank")} of {Words.Count(layout.Threads, "thread")}; {Chains(layout)}"),
+            Line("memory", $"about {Words.Bytes(plan.BytesPerRank)} per rank, besides the runtime's own"),
+            Line("MPI", plan.Mpi ?? "not loaded"),
+            Line("SIMD", Vector.IsHardwareAccelerated ? $"{Vector<double>.Count} doubles ({8 * Vector<byte>.Count} bits)" : "none"),
+            .. Section("sampler", "sampler.", entries),
+            .. Section("run", "run.", entries),
+            Line("output", plan.Folder.Root + (plan.Resumed is null ? "" : ", resuming from its checkpoints")),
+        ];
     }
 
     /// <summary>What warm-up has added to the settings.</summary>
-    public static IEnumerable<string> Tuned(RunInput given, RunInput used) =>
-        Section("sampler", InputFile.Entries(used).Except(InputFile.Entries(given))) is { Length: > 0 } tuned ? [Line("tuned", tuned)] : [];
+    public static IEnumerable<string> Tuned(RunInput given, RunInput used) => Section("tuned", "sampler.", InputFile.Entries(used).Except(InputFile.Entries(given)));
 
     private static string Line(string name, string text) => $"{name,-9}{text}";
 
-    private static string Section(string name, IEnumerable<(string Key, string Value)> entries) => string.Join(", ",
-        entries.Where(entry => entry.Key.StartsWith(name + ".", StringComparison.Ordinal)).Select(entry => $"{entry.Key[(name.Length + 1)..]} = {entry.Value}"));
+    /// <summary>The entries of one table, with as many on a line as fit.</summary>
+    private static IEnumerable<string> Section(string name, string table, IEnumerable<(string Key, string Value)> entries)
+    {
+        List<string> lines = [];
+        foreach ((string key, string value) in entries.Where(entry => entry.Key.StartsWith(table, StringComparison.Ordinal)))
+        {
+            string setting = $"{key[table.Length..]} = {value}";
+            if (lines.Count > 0 && lines[^1].Length + setting.Length + 2 <= Width)
+            {
+                lines[^1] += ", " + setting;
+            }
+            else
+            {
+                lines.Add(setting);
+            }
+        }
+
+        return lines.Select((text, number) => Line(number == 0 ? name : "", text));
+    }
 
     private static string Chains(Layout layout)
     {

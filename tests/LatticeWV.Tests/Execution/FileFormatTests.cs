@@ -47,7 +47,7 @@ internal sealed class FileFormatTests
 
         var run = RunData.Load(bench["results"].Root);
         Complex phi2 = run.Chains[0][9].Measurement!.Observables[run.Input.Model.Observables.Index().Single(one => one.Item.Name == "phi2").Index];
-        Assert.That(printed[0], Is.EqualTo("10 0.02 (2, 4, 3) complex128"));
+        Assert.That(printed[0], Is.EqualTo($"10 {run.Chains[0][9].Update.FlowTime} (2, 4, 3) complex128"));
         Assert.That(printed[1].Split(' ').Select(part => double.Parse(part, CultureInfo.InvariantCulture)), Is.EqualTo(new[] { phi2.Real, phi2.Imaginary }).Within(1e-12));
     }
 

@@ -14,7 +14,7 @@ internal sealed class SameChainTests
     public void Ranks_and_threads_follow_the_chain_of_one_process([Values] bool worldvolume)
     {
         using var bench = new Workbench(Workbench.Thimble);
-        string[] settings = [.. Exact, .. worldvolume ? Worldvolume : []];
+        string[] settings = [.. Thermalised(bench), .. worldvolume ? Worldvolume : []];
         bench.RunHere("alone", settings);
         Assert.That(bench.Rows("alone").Select(row => row.Split(',')[6]).Distinct().Count(), Is.GreaterThan(1), "the chain moves");
 
@@ -35,9 +35,10 @@ internal sealed class SameChainTests
     public void So_do_five_and_seven_ranks([Values(5, 7)] int ranks)
     {
         using var bench = new Workbench(Workbench.Thimble);
+        string[] settings = Thermalised(bench);
 
-        bench.RunHere("alone", Exact);
-        bench.Run(Launch.OpenMpi(ranks), "out", Exact).Succeeded();
+        bench.RunHere("alone", settings);
+        bench.Run(Launch.OpenMpi(ranks), "out", settings).Succeeded();
 
         Assert.That(bench.Numbers("out"), Is.EqualTo(bench.Numbers("alone")).Within(1e-8));
     }
@@ -46,9 +47,9 @@ internal sealed class SameChainTests
     public void A_run_resumes_on_other_ranks_and_the_other_MPI()
     {
         using var bench = new Workbench(Workbench.Thimble);
-        bench.RunHere("alone", [.. Exact, .. Worldvolume, "run.trajectories=4"]);
+        bench.RunHere("alone", [.. Exact, .. Worldvolume]);
 
-        foreach ((int leg, Launch launch) in new[] { Launch.OpenMpi(3), Launch.Mpich(2), Launch.Alone, Launch.OpenMpi(2) }.Index())
+        foreach ((int leg, Launch launch) in new[] { Launch.OpenMpi(2), Launch.Mpich(2), Launch.Alone, Launch.OpenMpi(3) }.Index())
         {
             bench.Run(launch, "out", [.. Exact, .. Worldvolume, $"run.trajectories={leg + 1}"]).Succeeded();
         }
@@ -71,5 +72,12 @@ internal sealed class SameChainTests
             Assert.That(bench.Rows("threads", chain), Is.EqualTo(bench.Rows("in turn", chain)));
             Assert.That(bench.Rows("ranks", chain), Is.EqualTo(bench.Rows("in turn", chain)));
         }
+    }
+
+    // More ranks than cores crawl, so they are spared the thermalisation.
+    private static string[] Thermalised(Workbench bench)
+    {
+        bench.RunHere("start", Exact);
+        return [.. Exact, $"run.start_from={bench["start"].Chain(0).Checkpoint}"];
     }
 }

@@ -19,8 +19,9 @@ internal sealed class StoppingTests
     public void A_signal_stops_the_run_with_a_checkpoint(Launch launch, Signal signal)
     {
         using var bench = new Workbench(Workbench.Thimble);
+        bench.RunHere("out");
         using RunningProcess run = bench.Start(launch, "out", Workbench.Endless);
-        run.WaitUntil(() => bench.Rows("out").Length > 0);
+        run.WaitUntil(() => bench.Rows("out").Length > 10);
 
         run.Send(signal);
 
