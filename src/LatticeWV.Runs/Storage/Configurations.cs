@@ -53,7 +53,8 @@ internal static class Configurations
         using Field x = lattice.Borrow();
         x.Set(chain.Replicas[0]); // For the lanes that no site uses.
         file.CopyTo(X, x);
-        chain.StartFrom(x, (double)file.Header.Attributes[FlowTimeAttribute]);
+        IReadOnlyDictionary<string, object> attributes = file.Header.Attributes;
+        chain.StartFrom(x, (double)attributes[FlowTimeAttribute], Convert.ToUInt64((string)attributes[Checksum.Attribute], fromBase: 16));
     }
 
     /// <summary>Removes those that a killed run saved after its last checkpoint, whole or not.</summary>

@@ -6,6 +6,9 @@ namespace LatticeWV.Lattices;
 /// </summary>
 internal readonly record struct RandomStream(ulong Seed, int Chain, long Trajectory, int Stream = 0)
 {
+    /// <summary>How many trajectories have numbers of their own.</summary>
+    public const ulong Trajectories = 1UL << 40;
+
     /// <summary>An independent stream for another use within the same trajectory.</summary>
     public RandomStream Skip(int streams) => this with { Stream = Stream + streams };
 

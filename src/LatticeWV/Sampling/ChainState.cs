@@ -52,10 +52,11 @@ internal sealed class ChainState(int index, Lattice lattice)
     /// <summary>The settings that warm-up froze, once it is over.</summary>
     public SamplerSettings? Tuned { get; set; }
 
-    public void StartFrom(Field x, double flowTime)
+    /// <param name="hash">Of the source. It moves the random numbers' counter, so that the source's seed does not replay the source's chain.</param>
+    public void StartFrom(Field x, double flowTime, ulong hash)
     {
         Replicas[^1].SetRealPart(x);
-        (FlowTime, IsThermalised) = (flowTime, true);
+        (FlowTime, IsThermalised, Updates) = (flowTime, true, (long)(hash % RandomStream.Trajectories / 2));
     }
 
     /// <summary>Drops replicas from the top, or adds copies of the top one.</summary>

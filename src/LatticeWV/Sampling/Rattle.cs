@@ -137,7 +137,9 @@ internal sealed class Rattle(Workspace workspace, SamplerSettings settings)
     {
         double allowed = Math.Sqrt(settings.ConstraintTolerance * size * Math.Sqrt(_lattice.Variables));
         bool returns = Drift(manifold, pi, -size, Retraced) == StepOutcome.Taken && Retraced.Z.DistanceTo(_previous.Z) < allowed;
-        return returns ? StepOutcome.Taken : StepOutcome.Irreversible;
+        // With one variable the worldvolume fills the plane and may fold, so that z does not tell its sheets apart.
+        bool isSameSheet = _lattice.Variables > 1 || Retraced.X.DistanceTo(_previous.X) < allowed;
+        return returns && isSameSheet ? StepOutcome.Taken : StepOutcome.Irreversible;
     }
 
     private void GoBack(Manifold manifold) => manifold.MoveTo(_previous.X, _previous.T);

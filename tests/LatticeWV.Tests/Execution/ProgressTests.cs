@@ -30,7 +30,7 @@ internal sealed class ProgressTests
         Outcome outcome = bench.Run(Launch.OpenMpi(2).With("TERM", "xterm"), "out", "run.chains=2", "run.trajectories=200").Succeeded();
 
         string[] log = [.. outcome.Error.Split('\n').TakeWhile(line => line != "")];
-        Assert.That(log, Has.All.Match(@"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d  \S"));
+        Assert.That(log, Has.All.Match(@"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d  +\S"));
         foreach (string fact in (string[])[@"latticewv \d", "lattice +4,", "layout +2 ranks", "MPI +Open MPI", "SIMD ", "sampler +method = \"wv-hmc\"", "tuned .*step_size", "Finished"])
         {
             Assert.That(log, Has.Exactly(1).Match(fact));

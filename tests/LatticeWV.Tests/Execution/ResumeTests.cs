@@ -17,7 +17,15 @@ internal sealed class ResumeTests
 
         for (int leg = 1; leg <= 10; leg++)
         {
-            bench.Run("legs", [.. settings, $"run.trajectories={3 * leg}"]).Succeeded();
+            string[] longer = [.. settings, $"run.trajectories={3 * leg}"];
+            if (leg % 3 == 0)
+            {
+                bench.Run("legs", longer).Succeeded();
+            }
+            else
+            {
+                bench.RunHere("legs", longer);
+            }
         }
 
         Assert.That(bench.Rows("legs"), Has.Length.EqualTo(30).And.EqualTo(bench.Rows("once")));
@@ -108,6 +116,18 @@ internal sealed class ResumeTests
         Assert.That(FieldFile.Inspect(bench["second"].Chain(0).Checkpoint).Attributes["trajectory"], Is.EqualTo(11));
 
         static double Action(string row) => double.Parse(row.Split(',')[6], System.Globalization.CultureInfo.InvariantCulture);
+    }
+
+    [Test]
+    public void A_run_from_a_saved_configuration_does_not_fall_into_step_with_its_source()
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+        bench.RunHere("first", "run.trajectories=300");
+        bench.RunHere("second", $"run.start_from={bench["first"].Chain(0).Checkpoint}", "run.trajectories=350");
+
+        // Chains with common random numbers coalesce, and then share their actions to many digits.
+        IEnumerable<string> Actions(string output) => bench.Rows(output).Select(row => row.Split(',')[7][..8]);
+        Assert.That(Actions("second").Intersect(Actions("first")).Count(), Is.LessThan(5));
     }
 
     [Test]
