@@ -64,8 +64,8 @@ internal sealed class Specimen
     /// <summary>The median time of some work, which is repeated for about half a second.</summary>
     public double TypicalTime(Action work)
     {
-        List<double> times = [Time(work)];
-        while (times.Sum() < 0.5)
+        List<double> times = [];
+        for (double spent = 0; spent < 0.5 && times.Count < 1000; spent += times[^1])
         {
             times.Add(Time(work));
         }

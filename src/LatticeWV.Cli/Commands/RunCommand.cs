@@ -8,15 +8,15 @@ namespace LatticeWV.Cli.Commands;
 /// <summary><c>latticewv run</c>.</summary>
 internal static class RunCommand
 {
-    private const int MostThreads = 4096, MostRanks = 1 << 20;
+    private const int MostRanks = 1 << 20;
 
     public static Command Create()
     {
         var input = new InputOptions();
         var output = new Option<string>("--output") { Description = "The folder for the results; NAME.run for NAME.toml if left out. A run in it is continued.", HelpName = "dir" };
-        Option<int?> threads = Count("--threads", MostThreads, "Threads in each rank. Left out: up to every core, and under a launcher 1, or SLURM's CPUs per task.");
+        Option<int?> threads = CountOption.Threads("Threads in each rank. Left out: up to every core, and under a launcher 1, or SLURM's CPUs per task.");
         var dryRun = new Option<bool>("--dry-run") { Description = "Show the layout and the memory per rank, and run nothing." };
-        Option<int?> ranks = Count("--ranks", MostRanks, "With --dry-run: plan for this many ranks, without MPI.");
+        Option<int?> ranks = CountOption.Create("--ranks", 1, MostRanks, "With --dry-run: plan for this many ranks, without MPI.");
         var command = new Command("run", "Sample a model and print its estimates; alone, or under mpirun or srun.") { input.File, input.Sets, output, threads, dryRun, ranks };
         command.SetAction(parsed =>
         {
@@ -59,20 +59,4 @@ internal static class RunCommand
             ResultsText.Print(results, console.Output, console.Error);
         }
     }
-
-    private static Option<int?> Count(string name, int most, string description) => new(name)
-    {
-        Description = description,
-        HelpName = "n",
-        CustomParser = given =>
-        {
-            if (int.TryParse(given.Tokens[0].Value, out int count) && count >= 1 && count <= most)
-            {
-                return count;
-            }
-
-            given.AddError($"{name} must be a whole number from 1 to {most}, not '{given.Tokens[0].Value}'.");
-            return null;
-        },
-    };
 }
