@@ -11,34 +11,34 @@ internal static class PlanText
     public static IEnumerable<string> Lines(RunPlan plan)
     {
         (RunInput input, Layout layout) = (plan.Input, plan.Layout);
-        (string Key, string Value)[] entries = [.. InputFile.Entries(input with { Run = input.Run with { Trajectories = plan.Trajectories } })];
+        var tables = InputFile.Entries(input with { Run = input.Run with { Trajectories = plan.Trajectories } }).ToLookup(entry => entry.Key.Split('.')[0]);
         return
         [
             Program.NameAndVersion,
-            .. Section("model", "model.", entries),
+            .. Section("model", tables["model"]),
             Line("lattice", $"{Words.Shape(input.Model.Extents)}, {Words.Count(input.Model.Variables, "variable")}"),
             Line("layout", $"{Words.Count(layout.Ranks, "rank")} of {Words.Count(layout.Threads, "thread")}; {Chains(layout)}"),
             Line("memory", $"about {Words.Bytes(plan.BytesPerRank)} per rank, besides the runtime's own"),
             Line("MPI", plan.Mpi ?? "not loaded"),
             Line("SIMD", Vector.IsHardwareAccelerated ? $"{Vector<double>.Count} doubles ({8 * Vector<byte>.Count} bits)" : "none"),
-            .. Section("sampler", "sampler.", entries),
-            .. Section("run", "run.", entries),
+            .. Section("sampler", tables["sampler"]),
+            .. Section("run", tables["run"]),
             Line("output", plan.Folder.Root + (plan.Resumed is null ? "" : ", resuming from its checkpoints")),
         ];
     }
 
     /// <summary>What warm-up has added to the settings.</summary>
-    public static IEnumerable<string> Tuned(RunInput given, RunInput used) => Section("tuned", "sampler.", InputFile.Entries(used).Except(InputFile.Entries(given)));
+    public static IEnumerable<string> Tuned(RunInput given, RunInput used) => Section("tuned", InputFile.Entries(used).Except(InputFile.Entries(given)));
 
     private static string Line(string name, string text) => $"{name,-9}{text}";
 
-    /// <summary>The entries of one table, with as many on a line as fit.</summary>
-    private static IEnumerable<string> Section(string name, string table, IEnumerable<(string Key, string Value)> entries)
+    /// <summary>Entries without their table's name, as many on a line as fit.</summary>
+    private static IEnumerable<string> Section(string name, IEnumerable<(string Key, string Value)> entries)
     {
         List<string> lines = [];
-        foreach ((string key, string value) in entries.Where(entry => entry.Key.StartsWith(table, StringComparison.Ordinal)))
+        foreach ((string key, string value) in entries)
         {
-            string setting = $"{key[table.Length..]} = {value}";
+            string setting = $"{key.Split('.', 2)[1]} = {value}";
             if (lines.Count > 0 && lines[^1].Length + setting.Length + 2 <= Width)
             {
                 lines[^1] += ", " + setting;

@@ -36,13 +36,15 @@ internal sealed class RunProgress(RunPlan plan)
         lock (_lock)
         {
             _warmUp = progress;
-            double accepted = progress.Update.Trajectory.Accepted ? 1 : 0;
-            _warmUpAcceptance += Math.Max(Forgetting, 1.0 / ++_warmUpTrajectories) * (accepted - _warmUpAcceptance);
+            if (progress.Trajectory is { Accepted: bool accepted })
+            {
+                _warmUpAcceptance += Math.Max(Forgetting, 1.0 / ++_warmUpTrajectories) * ((accepted ? 1 : 0) - _warmUpAcceptance);
+            }
         }
     }
 
     /// <summary>Warm-up is over. The estimates go on from the rows that the run already has.</summary>
-    public void BeginSampling(RunData run)
+    public void BeginSampling(RunPlan tuned, RunData run)
     {
         var estimate = new RunningEstimate(run.Input.Sampler, _observables.Length);
         foreach (Row row in run.Chains.SelectMany(rows => rows))
@@ -52,7 +54,7 @@ internal sealed class RunProgress(RunPlan plan)
 
         lock (_lock)
         {
-            _estimate = estimate;
+            (plan, _estimate) = (tuned, estimate);
             _sampling.Start();
         }
     }
@@ -80,7 +82,7 @@ internal sealed class RunProgress(RunPlan plan)
         ("trajectories", $"{_warmUpTrajectories}"),
         .. TimeLeft(WallTime - Elapsed),
         ("acceptance", $"{_warmUpAcceptance:F2}"),
-        ("flow time", $"{latest.Update.FlowTime:g3}"),
+        ("flow time", $"{latest.FlowTime:g3}"),
     ]);
 
     private Status Sampling(RunningEstimate estimate)

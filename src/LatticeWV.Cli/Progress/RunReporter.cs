@@ -1,5 +1,4 @@
 using LatticeWV.Runs.Execution;
-using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
 
@@ -33,10 +32,10 @@ internal sealed class RunReporter : RunObserver, IDisposable
 
     public override void WarmingUp(WarmUpProgress progress) => _progress!.Add(progress);
 
-    public override void WarmedUp(RunInput used)
+    public override void WarmedUp(RunPlan tuned)
     {
-        _progress!.BeginSampling(RunData.Load(_plan!.Folder.Root));
-        Write(PlanText.Tuned(_plan.Input, used));
+        _progress!.BeginSampling(tuned, RunData.Load(tuned.Folder.Root));
+        Write(PlanText.Tuned(_plan!.Input, tuned.Input));
     }
 
     public override void Sampled(int chain, Row row) => _progress!.Add(chain, row);

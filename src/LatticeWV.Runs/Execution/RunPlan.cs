@@ -19,14 +19,18 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
     private const double LargestField = 8.0 * int.MaxValue / 2;
 
     /// <summary>The rows that each chain should have, or null if the run lasts as long as its wall time.</summary>
-    public long? Trajectories => Input.Run.Trajectories ?? (Input.Run.WallTime is null ? RunSettings.DefaultTrajectories : null);
+    public long? Trajectories => Input.Run.Trajectories ?? (Input.Run.WallTime is null ? DefaultRows : null);
 
     /// <summary>For each chain.</summary>
-    public long MostRows => Trajectories ?? (MostRowsUnasked + Layout.Chains - 1) / Layout.Chains;
+    public long MostRows => Trajectories ?? ShareOfUnaskedRows;
 
     /// <summary>Beside what the .NET runtime and MPI take themselves.</summary>
     public double BytesPerRank => Layout.Threads * (
         (double)WorkEstimate.BytesPerWorker(Input.Model, Layout.Decomposition, Input.Sampler) + (Layout.ChainsOf(0).Count() - 1) * FieldBytes);
+
+    private long ShareOfUnaskedRows => (MostRowsUnasked + Layout.Chains - 1) / Layout.Chains;
+
+    private long DefaultRows => Math.Max(RunSettings.DefaultTrajectories, Math.Min(Input.Sampler.RowsNeeded ?? 0, ShareOfUnaskedRows));
 
     private double FieldBytes => 16.0 * Input.Model.Components * Layout.Decomposition.BoxOf(0).Volume;
 
@@ -57,6 +61,13 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
         }
 
         return plan;
+    }
+
+    /// <summary>The plan with what warm-up has frozen. A default number of trajectories that it has changed is spelled out.</summary>
+    public RunPlan With(SamplerSettings tuned)
+    {
+        RunPlan plan = this with { Input = Input with { Sampler = tuned } };
+        return plan.Trajectories == Trajectories ? plan : plan with { Input = plan.Input with { Run = Input.Run with { Trajectories = plan.Trajectories } } };
     }
 
     private static double MemoryOfNode() => File.Exists("/proc/meminfo")

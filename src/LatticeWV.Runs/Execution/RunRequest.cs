@@ -47,7 +47,7 @@ internal class RunObserver
     }
 
     /// <summary>input.toml has the tuned settings, and no row has been added yet. On rank 0.</summary>
-    public virtual void WarmedUp(RunInput used)
+    public virtual void WarmedUp(RunPlan tuned)
     {
     }
 

@@ -38,9 +38,10 @@ internal sealed class TeamRun : IDisposable
         OpenChains();
         if (WarmUp() is { } tuned)
         {
-            BeginSampling(_plan.Input with { Sampler = tuned });
+            RunPlan plan = _plan.With(tuned);
+            BeginSampling(plan);
             Action checkpoint = Checkpoint;
-            while (_chains.MinBy(chain => chain.Rows) is { } chain && chain.Rows < _plan.MostRows && _pace.GoesOn(checkpoint))
+            while (_chains.MinBy(chain => chain.Rows) is { } chain && chain.Rows < plan.MostRows && _pace.GoesOn(checkpoint))
             {
                 Advance(chain);
             }
@@ -71,7 +72,7 @@ internal sealed class TeamRun : IDisposable
             throw new BadInputException(first);
         }
 
-        if (_worker.World.Any(_chains.Any(chain => chain.Rows < _plan.MostRows)))
+        if (_worker.World.Any(_chains.Any(chain => chain.State.Tuned is not { } tuned || chain.Rows < _plan.With(tuned).MostRows)))
         {
             _worker.World.OnFirst(_plan.Folder.RemoveResults);
         }
@@ -80,8 +81,8 @@ internal sealed class TeamRun : IDisposable
     private SamplerSettings? WarmUp()
     {
         _pace.Skip();
-        var warmUp = new WarmUp(
-            _sampler, [.. _chains.Select(chain => chain.State)], _worker.World, _plan.Layout.Chains, _plan.Input.Sampler, new WarmUpBudget(Settings.Warmup, Settings.WallTime));
+        var budget = new WarmUpBudget(Settings.Warmup, Settings.WallTime, AreRowsFree: Settings.Trajectories is null);
+        var warmUp = new WarmUp(_sampler, [.. _chains.Select(chain => chain.State)], _worker.World, _plan.Layout.Chains, _plan.Input.Sampler, budget);
         return warmUp.Run(progress =>
         {
             if (Leads)
@@ -93,14 +94,14 @@ internal sealed class TeamRun : IDisposable
         });
     }
 
-    private void BeginSampling(RunInput used)
+    private void BeginSampling(RunPlan tuned)
     {
         Checkpoint();
         TellWarnings();
         _worker.World.OnFirst(() =>
         {
-            WholeFile.Write(_plan.Folder.Input, InputFile.Write(used));
-            _observer.WarmedUp(used);
+            WholeFile.Write(_plan.Folder.Input, InputFile.Write(tuned.Input));
+            _observer.WarmedUp(tuned);
         });
         _pace.Skip();
     }

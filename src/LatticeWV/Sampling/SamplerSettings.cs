@@ -110,6 +110,9 @@ internal sealed record SamplerSettings
     /// <summary>What a worker may spend on keeping the stages of a flow instead of recomputing them.</summary>
     public double CacheMegabytes { get; init; } = 1024;
 
+    /// <summary>No key of the input: the trajectories that a chain needs, if warm-up has chosen to make many cheap ones.</summary>
+    public long? RowsNeeded { get; init; }
+
     /// <summary>W(t), for the tuned settings of WV-HMC.</summary>
     public FlowTimeWeight Weight() => this is { FlowTime: [double t0, double t1], Tilt: { } tilt, C0: { } c0, C1: { } c1, D0: { } d0, D1: { } d1 }
         ? new FlowTimeWeight(t0, t1, tilt, new Wall(c0, d0), new Wall(c1, d1))

@@ -6,9 +6,11 @@ namespace LatticeWV.Sampling;
 /// <summary>How much warm-up may do.</summary>
 /// <param name="Trajectories">Per chain on the deformed surface. Left out, it follows from their cost in counted work.</param>
 /// <param name="WallTime">Of the whole run. Warm-up keeps to a third of it, and otherwise never looks at a clock.</param>
-internal sealed record WarmUpBudget(int? Trajectories, TimeSpan? WallTime);
+/// <param name="AreRowsFree">Whether the run's number of trajectories is left open, so that many cheap ones may replace a few dear ones.</param>
+internal sealed record WarmUpBudget(int? Trajectories, TimeSpan? WallTime, bool AreRowsFree = false);
 
-internal readonly record struct WarmUpProgress(ChainState Chain, string Stage, Update Update);
+/// <param name="Trajectory">Null if the chain was only brought to a surface and looked at.</param>
+internal readonly record struct WarmUpProgress(string Stage, double FlowTime, Trajectory? Trajectory);
 
 /// <summary>
 /// Thermalises chains and tunes the settings that were left out, for all the chains of a job together. Collective over the
@@ -18,7 +20,7 @@ internal readonly record struct WarmUpProgress(ChainState Chain, string Stage, U
 internal sealed class WarmUp(Sampler sampler, IReadOnlyList<ChainState> chains, ICommunicator world, int totalChains, SamplerSettings given, WarmUpBudget budget)
 {
     /// <summary>Returns the frozen settings, with the sampler configured for them, or null if any team stopped.</summary>
-    /// <param name="keepGoing">Asked after each trajectory, when the chains can be saved. A team's workers must answer alike.</param>
+    /// <param name="keepGoing">Asked after each trajectory or look, when the chains can be saved. A team's workers must answer alike.</param>
     public SamplerSettings? Run(Func<WarmUpProgress, bool> keepGoing)
     {
         SamplerSettings? frozen = chains.Select(chain => chain.Tuned).FirstOrDefault(tuned => tuned is not null);

@@ -4,6 +4,7 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Tests.Analysis;
 
+[Parallelizable]
 internal sealed class DiagnosticTests
 {
     private static readonly SyntheticRun Good = new();

@@ -6,6 +6,7 @@ using MathNet.Numerics.Statistics;
 namespace LatticeWV.Tests.Analysis;
 
 /// <summary>Estimates and errors against known answers. Over 200 seeds, the mean of the pulls scatters by 0.07 and their rms by 0.05.</summary>
+[Parallelizable]
 internal sealed class ErrorTests
 {
     private static readonly Dictionary<string, SyntheticRun> Runs = new()

@@ -3,6 +3,7 @@ using LatticeWV.Tests.Processes;
 namespace LatticeWV.Tests.Deployment;
 
 /// <summary>Each way of installing, from a fresh copy of the tree that is gone by the time the program runs under mpirun.</summary>
+[Parallelizable]
 public class InstallTests
 {
     private static readonly string[] Built = [".git", "artifacts", "bin", "dist", "obj"];

@@ -3,6 +3,7 @@ using LatticeWV.Tests.Processes;
 
 namespace LatticeWV.Tests.Examples;
 
+[Parallelizable]
 internal sealed class ExampleInputTests
 {
     private static IEnumerable<string> Inputs => Directory.GetFiles(Checkout.PathOf("examples"), "*.toml").Select(Path.GetFileName).Order();

@@ -7,6 +7,7 @@ using LatticeWV.Tests.Processes;
 namespace LatticeWV.Tests.Examples;
 
 /// <summary>Copies the C# examples out of the checkout and builds them against the NuGet package, as a user would.</summary>
+[Parallelizable]
 internal sealed class UserProjectTests : IDisposable
 {
     private readonly TempFolder _folder = new();

@@ -8,6 +8,7 @@ using LatticeWV.Tests.Sampling;
 
 namespace LatticeWV.Tests.Flows;
 
+[Parallelizable]
 public class PhaseTests
 {
     private static readonly SamplerSettings Probing = new() { StepSize = 0.1, Steps = 6, Phase = PhaseMethod.Probing };

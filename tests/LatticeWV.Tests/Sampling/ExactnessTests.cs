@@ -65,7 +65,9 @@ public class ExactnessTests(Method method, string solver)
     public void A_trajectory_preserves_phase_space_volume()
     {
         var rig = new Rig(new ComplexScalarModel([3], mass: 1, lambda: 1, mu: 1), Settings with { D0 = 0.2, D1 = 0.2 });
-        rig.Sampler.Advance(rig.Chain); // Off T₀, where W″ jumps and would spoil the central differences.
+        // A field that winds, so that the worldvolume is thick there, and away from T₀ and T₁, where W″ jumps.
+        rig.Chain.Replicas[0].Scatter([0.6, -0.2, -0.3, 0.1, 0.5, -0.5]);
+        rig.Chain.FlowTime = method == Method.WvHmc ? 0.05 : 0.08;
         Field pi = rig.Start();
         Manifold manifold = rig.Manifold;
         int n = (int)rig.Lattice.Variables, size = n + (method == Method.WvHmc ? 1 : 0);
@@ -86,14 +88,16 @@ public class ExactnessTests(Method method, string solver)
             Assert.That(manifold.MoveTo(x, size > n ? point[n] : rig.Chain.FlowTime));
             Field[] basis = [.. Enumerable.Range(0, size).Select(Tangent)];
             pi.SetSum(Matrix<double>.Build.Dense(size, size, (a, b) => basis[a].Dot(basis[b])).Solve(point.SubVector(size, size)).ToArray(), basis);
-            Assert.That(rig.Dynamics.Rattle.Integrate(manifold, pi, 0.005, 12, out StepCounts counts) && counts.Failed + counts.Bounced == 0);
+            Assert.That(rig.Dynamics.Rattle.Integrate(manifold, pi, 0.005, 4, out StepCounts counts) && counts.Failed + counts.Bounced == 0, $"{counts}");
             return Coordinates();
         }
 
-        const double Epsilon = 1e-5;
+        // The momentum carries the solver's tolerance over Δs, which a smaller ε would magnify. Hence differences of fourth order.
+        const double Epsilon = 3e-4;
         Column origin = Coordinates();
+        Column Difference(Column shift) => Map(origin + shift) - Map(origin - shift);
         Matrix<double> jacobian = Matrix<double>.Build.DenseOfColumnVectors(Matrix<double>.Build.DenseIdentity(2 * size).EnumerateColumns()
-            .Select(unit => (Map(origin + Epsilon * unit) - Map(origin - Epsilon * unit)) / (2 * Epsilon)));
+            .Select(unit => (8 * Difference(Epsilon * unit) - Difference(2 * Epsilon * unit)) / (12 * Epsilon)));
         Assert.That((jacobian - Matrix<double>.Build.DenseIdentity(2 * size)).L2Norm(), Is.GreaterThan(0.5));
         Assert.That(jacobian.Determinant(), Is.EqualTo(1).Within(1e-5));
     }

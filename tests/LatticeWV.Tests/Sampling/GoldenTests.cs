@@ -13,12 +13,13 @@ public class GoldenTests
 {
     private const double Tolerance = 2e-9;
 
-    [Test]
+    [Test, Parallelizable(ParallelScope.Children)]
     public void One_process_gives_every_value([Values("Dense", "Accelerated", "Simplified", "Newton")] string solver) => Check(SoloCommunicator.Instance, solver);
 
     [Test]
     public void Ranks_give_every_value([Values(2, 3)] int ranks) => Launch.OpenMpi(ranks).OnRanks(Check, "Dense Accelerated").Succeeded();
 
+    [Parallelizable(ParallelScope.Children)]
     [TestCase("DOTNET_EnableAVX2")]
     [TestCase("DOTNET_EnableHWIntrinsic")]
     public void Every_value_holds_with_instructions_switched_off(string variable) =>

@@ -1,14 +1,17 @@
 using LatticeWV.Analysis;
 using LatticeWV.Analysis.Diagnostics;
 using LatticeWV.Models;
+using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
+using LatticeWV.Runs.Results;
 using LatticeWV.Sampling;
+using LatticeWV.Tests.Processes;
 using LatticeWV.Validation;
 
 namespace LatticeWV.Tests.Sampling;
 
 /// <summary>The quick subset of make validate, and proof that it would notice a wrong weight.</summary>
-[Parallelizable(ParallelScope.Children)]
+[Parallelizable(ParallelScope.All)]
 public class ReferenceTests
 {
     private const string Line = "complex-scalar 8 mass=1;lambda=1;mu=1", Square = "complex-scalar 4x4 mass=0.1;lambda=1;mu=1";
@@ -17,7 +20,7 @@ public class ReferenceTests
 
     [TestCase(Line, 4000, 0.012, "method=gt-hmc")]
     [TestCase(Line, 4000, 0.015, "method=wv-hmc")]
-    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 3000, 0.1, "method=wv-hmc", "embedded=false", "bounce=flip", "c0=1", "c1=1")]
+    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 9000, 0.1, "flow_time=[0.02,0.06]", "embedded=false", "bounce=flip", "d0=0.015", "d1=0.015")]
     [TestCase(Line, 4000, 0.015, "method=tlt")]
     [TestCase(Line, 20000, 0.015, "method=reweighting")]
     [TestCase(Square, 3000, 0.03, "method=gt-hmc", "phase=probing")]
@@ -26,7 +29,7 @@ public class ReferenceTests
     [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 3000, 0.06)]
     [TestCase(Thirring, 3000, 0.005)]
     [TestCase(Thirring, 2000, 0.005, "method=tlt")]
-    [TestCase("stephanov 2 mass=0.004;mu=0.6", 1500, 0.1)]
+    [TestCase("stephanov 2 mass=0.004;mu=0.6", 4000, 0.1)]
     public void Estimates_agree_with_the_table(string name, int trajectories, double largestDensityError, params string[] settings)
     {
         var run = new Sample(name, trajectories, settings);
@@ -45,6 +48,22 @@ public class ReferenceTests
 
         Assert.That(run.Rows.Average(row => row.Update.Trajectory.Distance), Is.GreaterThan(0.02), "The chain must move.");
         Assert.That(summary.Warnings, Is.Empty);
+    }
+
+    [Test]
+    public void Left_to_itself_a_run_makes_many_real_trajectories_where_that_is_cheaper()
+    {
+        using var folder = new TempFolder();
+        var point = ReferencePoint.Named("stephanov 4 mass=0.004;mu=0.6");
+        RunResults Run(params string[] sets) => Runner.Run(new RunRequest(point.Input(["run.chains=1", .. sets]), folder["out"]) { Threads = 1 }).Results!;
+
+        RunResults results = Run();
+
+        Assert.That(results.Method, Is.EqualTo("reweighting"));
+        Assert.That(results.Summary["density"].Re.Error, Is.LessThan(0.05));
+        Assert.That(ReferencePoint.Pull(results.Summary["density"].Re, point.Truths["density"]), Is.InRange(-LargestPull, LargestPull));
+        Assert.That(Run().Summary.Trajectories, Is.EqualTo(results.Summary.Trajectories).And.GreaterThan(5000));
+        Assert.That(File.ReadAllText(folder["out/input.toml"]), Does.Contain($"trajectories = {results.Summary.Trajectories}"));
     }
 
     [Test]

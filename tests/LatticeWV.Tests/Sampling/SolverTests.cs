@@ -5,6 +5,7 @@ using LatticeWV.Sampling;
 namespace LatticeWV.Tests.Sampling;
 
 /// <summary>The solvers differ in cost alone.</summary>
+[Parallelizable]
 public class SolverTests
 {
     private static readonly SamplerSettings Paper = new() { StepSize = 0.02, Steps = 3, FlowTolerance = 1e-10, ConstraintTolerance = 1e-10, ReverseCheck = false };

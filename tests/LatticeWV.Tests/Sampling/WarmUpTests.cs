@@ -7,6 +7,7 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Tests.Sampling;
 
+[Parallelizable]
 public class WarmUpTests
 {
     private static readonly ComplexScalarModel Chain = new([8], 1, 1, 1.2);

@@ -18,6 +18,9 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
     // Longer trajectories would often be lost to a failed step.
     private const int MostStepsNearZeros = 8;
 
+    // The fall of ln σ² in the same unit of time, as measured for the complex scalar in two and four dimensions.
+    private const double TypicalDecay = 1.6;
+
     private readonly List<Survey> _surveys = [scales.RealSurface];
     private int _probeDistance = 1;
 
@@ -43,6 +46,12 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
         }
 
         List<Survey> surveys = Smoothed();
+        if (model.IsEntire && !surveys[^1].IsResolved && surveys.LastOrDefault(survey => survey.IsResolved) is { PhaseVariance: > 1 } top)
+        {
+            // The scan was cut short while the phase was still wild, so go to where σ² should have fallen to 1.
+            return Round.Tidy(Math.Min(top.T + Math.Log(top.PhaseVariance) / (TypicalDecay * scales.Curvature), Last / scales.Curvature));
+        }
+
         double from = surveys[Math.Min(1, surveys.Count - 1)].T, to = surveys[^1].T;
         IEnumerable<Survey> candidates = Enumerable.Range(0, 65).Select(i => Survey.At(surveys, double.Lerp(from, to, i / 64.0)));
         return Round.Tidy(candidates.Where(survey => survey.IsResolved).MinBy(survey => survey.LogPrice)?.T ?? to);

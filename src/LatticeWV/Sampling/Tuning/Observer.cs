@@ -36,6 +36,13 @@ internal sealed class Observer(Sampler sampler, Watch watch, Tally tally)
 
     public void Look(ChainState chain)
     {
+        if (watch == Watch.RealPhase)
+        {
+            Frame.Trace(chain.Replicas[^1], 0);
+            NotePhase(new Phase(Angle: 0));
+            return;
+        }
+
         if (!Frame.MoveTo(chain.Replicas[^1], chain.FlowTime))
         {
             return;

@@ -12,6 +12,9 @@ internal enum Watch
     ProbeError = 8,
     Histogram = 16,
     ZeroMode = 32,
+
+    /// <summary>The phase at t = 0, and nothing else. It needs no Jacobian.</summary>
+    RealPhase = 64,
 }
 
 /// <summary>Some trajectories that every chain makes with the same settings.</summary>

@@ -22,6 +22,8 @@ internal sealed class Rounds(
     /// <summary>Whether the input asks for no trajectories beyond the unavoidable.</summary>
     public bool IsBare => budget.Trajectories == 0;
 
+    public bool AreRowsFree => budget.AreRowsFree;
+
     /// <exception cref="OperationCanceledException">A team was told to stop.</exception>
     public Tally Run(Round round)
     {
@@ -78,6 +80,7 @@ internal sealed class Rounds(
                 observer.Look(chain);
                 state.Tally.Add(Seen.Seconds, Stopwatch.GetElapsedTime(start).TotalSeconds);
                 state.IsDone = true;
+                return keepGoing(new WarmUpProgress(round.Stage, chain.FlowTime, Trajectory: null));
             }
         }
 
@@ -88,7 +91,7 @@ internal sealed class Rounds(
             observer.Look(chain);
             state.Tally.Add(Seen.Seconds, Stopwatch.GetElapsedTime(start).TotalSeconds);
             state.IsDone = HasEnough(state.Tally, round);
-            if (!keepGoing(new WarmUpProgress(chain, round.Stage, update)))
+            if (!keepGoing(new WarmUpProgress(round.Stage, update.FlowTime, update.Trajectory)))
             {
                 return false;
             }

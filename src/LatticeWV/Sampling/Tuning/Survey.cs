@@ -21,7 +21,7 @@ internal sealed record Survey(double T, double StepSize, double FlowSteps, doubl
     {
         // A rejected trajectory repeats the angle, so only accepted ones count as samples.
         double count = tally[Seen.SquareDistance].Count, probeNoise = Math.Pow(tally[Seen.PhaseError].Rms, 2);
-        if (count < 4 || tally[Seen.Angle].Count < 4 || count < tally[Seen.Angle].Count / 4)
+        if (count < 3 || tally[Seen.Angle].Count < 3 || count < tally[Seen.Angle].Count / 4)
         {
             return (1, false);
         }

@@ -4,7 +4,8 @@ namespace LatticeWV.Sampling.Tuning;
 
 /// <summary>The scales of a model, as plain HMC on the real surface finds them.</summary>
 /// <param name="Curvature">The Hessian's typical eigenvalue, whose inverse is the scale of the flow time.</param>
-internal sealed record Scales(TrajectoryLength Length, double Curvature, Survey RealSurface);
+/// <param name="Settings">Of that plain HMC.</param>
+internal sealed record Scales(TrajectoryLength Length, double Curvature, Survey RealSurface, SamplerSettings Settings);
 
 /// <summary>The first stage of warm-up, at t = 0, where trajectories are cheap.</summary>
 internal static class Thermalisation
@@ -41,6 +42,6 @@ internal static class Thermalisation
 
         (double variance, bool isResolved) = Survey.PhaseVarianceOf(phases, model.IsEntire);
         var survey = new Survey(T: 0, size, FlowSteps: 0, tally[Seen.LogLapse].MeanOr(0), variance, isResolved, Cost: 1 / size);
-        return new Scales(length, Math.Exp(tally[Seen.LogCurvature].MeanOr(0)), survey);
+        return new Scales(length, Math.Exp(tally[Seen.LogCurvature].MeanOr(0)), survey, settings);
     }
 }

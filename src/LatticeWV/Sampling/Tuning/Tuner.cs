@@ -31,7 +31,8 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
         Method method = SettingsRules.MethodImplied(given);
         Scales scales = Thermalisation.Run(model, rounds, isBrief: rounds.IsBare && isStrideGiven && (given.FlowTime is not null || method == Method.Reweighting));
         bool isMild = model.IsReal || scales.RealSurface is { IsResolved: true, PhaseVariance: < MildPhaseVariance };
-        method = method != Method.Auto ? method : isMild ? Method.Reweighting : IsFixedTimeErgodic ? Method.GtHmc : Method.WvHmc;
+        long? rows = method == Method.Auto && !isMild && rounds.AreRowsFree ? RealSurfaceTrial.RowsNeeded(model, rounds, scales) : null;
+        method = method != Method.Auto ? method : isMild || rows is not null ? Method.Reweighting : IsFixedTimeErgodic ? Method.GtHmc : Method.WvHmc;
 
         var scan = new FlowTimeScan(model, given, rounds, scales);
         double t1 = method == Method.Reweighting ? 0 : given.FlowTime?[^1] ?? scan.FindBest();
@@ -46,7 +47,7 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
         }
 
         double t0 = given.FlowTime?[0] ?? LowestTime(scan.Surveys, t1);
-        SamplerSettings settings = given with { Method = method, FlowTime = [t1], Jitter = given.Jitter ?? (given.Steps is null ? 0.5 : 0) };
+        SamplerSettings settings = given with { Method = method, FlowTime = [t1], Jitter = given.Jitter ?? (given.Steps is null ? 0.5 : 0), RowsNeeded = rows };
         settings = settings with { Solver = WorkEstimate.ChooseSolver(model, settings) };
         if (t1 > 0)
         {
@@ -98,7 +99,8 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
                 return (PhaseMethod.Dense, null);
             }
 
-            if (!(tally[Seen.PhaseError].Rms > 0.7 * given.PhaseTolerance))
+            // The margin covers the noise of a few samples, and the spread between configurations.
+            if (!(tally[Seen.PhaseError].Rms > 0.5 * given.PhaseTolerance))
             {
                 break;
             }

@@ -56,16 +56,17 @@ internal sealed class WeightFit
     /// </summary>
     public double[] Window(FlowTimeWeight weight, Tally recent)
     {
+        (double floor, double ceiling) = (Math.Round(weight.Floor, 15), Math.Round(weight.Ceiling, 15));
         int[] bins = [.. Enumerable.Range(0, Bins)];
         if (bins.Any(bin => _all[Seen.Bin + bin].Count < 3))
         {
-            return [weight.Floor, weight.Ceiling];
+            return [floor, ceiling];
         }
 
         double Signal(int bin) => Math.Exp(weight.Value(Centre(Bins - 1)) - weight.Value(Centre(bin)));
         double Noise(int bin) => (recent[Seen.Bin + bin].Count + 1) * Math.Exp(-2 * _all[Seen.Bin + bin].Mean);
         int first = bins[..^2].MaxBy(bin => Math.Pow(bins[bin..].Sum(Signal), 2) / bins[bin..].Sum(Noise));
-        return [first == 0 ? weight.Floor : Round.Tidy(_t0 + first * _width), weight.Ceiling];
+        return [first == 0 ? floor : Round.Tidy(_t0 + first * _width), ceiling];
     }
 
     private double Centre(int bin) => _t0 + (bin + 0.5) * _width;
