@@ -64,8 +64,10 @@ public class ExactnessTests(Method method, string solver)
     [Test]
     public void A_trajectory_preserves_phase_space_volume()
     {
-        var rig = new Rig(new ComplexScalarModel([3], mass: 1, lambda: 1, mu: 1), Settings with { D0 = 0.2, D1 = 0.2 });
-        // A field that winds, so that the worldvolume is thick there, and away from T₀ and T₁, where W″ jumps.
+        // W″ jumps at the knots and walls, which would spoil the differences, so the trajectory meets none.
+        SamplerSettings settings = method == Method.WvHmc ? Settings with { FlowTime = [0.02, 0.12], Tilt = [15, 25] } : Settings;
+        var rig = new Rig(new ComplexScalarModel([3], mass: 1, lambda: 1, mu: 1), settings);
+        // A field that winds, as the worldvolume is thick there.
         rig.Chain.Replicas[0].Scatter([0.6, -0.2, -0.3, 0.1, 0.5, -0.5]);
         rig.Chain.FlowTime = method == Method.WvHmc ? 0.05 : 0.08;
         Field pi = rig.Start();
