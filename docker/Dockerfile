@@ -4,7 +4,7 @@
 #
 # Add --build-arg MPI=mpich for a cluster of the MPICH family.
 ARG SDK_IMAGE=mcr.microsoft.com/dotnet/sdk:10.0
-ARG BASE_IMAGE=docker.io/library/debian:12-slim
+ARG BASE_IMAGE=debian:12-slim
 
 FROM ${SDK_IMAGE} AS build
 WORKDIR /source

@@ -19,7 +19,7 @@ internal sealed record ReferencePoint(string Model, string Extents, string Param
         InputFile.Parse($"[model]\nname = \"{Model}\"\nextents = [{Extents.Replace('x', ',')}]\n{Parameters.Replace(';', '\n')}\n", sets: sets);
 
     /// <summary>How many standard deviations an estimate lies above another.</summary>
-    public static double Pull(Estimate estimate, Estimate truth) => (estimate.Value - truth.Value) / double.Hypot(estimate.Error, truth.Error);
+    public static double Pull(Estimate estimate, Estimate truth) => estimate.Value == truth.Value ? 0 : (estimate.Value - truth.Value) / double.Hypot(estimate.Error, truth.Error);
 
     private static ReferencePoint[] Read()
     {
