@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi.Native;
 
@@ -30,7 +28,7 @@ internal sealed unsafe class MpiCommunicator : ICommunicator
     public void Max(Span<double> values) => Reduce(values, Reduction.Max);
 
     /// <summary>Only the ranks that have transfers need take part.</summary>
-    public IExchange CreateExchange(IReadOnlyList<Transfer> transfers) => new Exchange(Library, Handle, [.. transfers]);
+    public IExchange CreateExchange(IReadOnlyList<Transfer> transfers) => new MpiExchange(Library, Handle, transfers);
 
     private void Reduce(Span<double> values, Reduction reduction)
     {
@@ -38,34 +36,5 @@ internal sealed unsafe class MpiCommunicator : ICommunicator
         {
             Library.Reduce(Handle, first, values.Length, reduction);
         }
-    }
-
-    private sealed class Exchange(MpiLibrary library, nint communicator, Transfer[] transfers) : IExchange
-    {
-        private readonly nint[] _requests = new nint[2 * transfers.Length];
-
-        public void Start()
-        {
-            int next = 0;
-            foreach (Transfer transfer in transfers)
-            {
-                _requests[next++] = library.Receive(communicator, Pinned(transfer.Receive), transfer.Receive.Length, transfer.Peer);
-            }
-
-            foreach (Transfer transfer in transfers)
-            {
-                _requests[next++] = library.Send(communicator, Pinned(transfer.Send), transfer.Send.Length, transfer.Peer);
-            }
-        }
-
-        public void Finish()
-        {
-            foreach (nint request in _requests)
-            {
-                library.Wait(request);
-            }
-        }
-
-        private static double* Pinned(double[] buffer) => (double*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(buffer));
     }
 }

@@ -29,5 +29,5 @@ internal interface IExchange
     void Finish();
 }
 
-/// <summary>What goes to and comes from one peer. Both buffers are pinned.</summary>
+/// <summary>What goes to and comes from one peer. Both buffers are pinned, and each is as long as its counterpart at the peer.</summary>
 internal sealed record Transfer(int Peer, double[] Send, double[] Receive);

@@ -82,8 +82,8 @@ public class CommunicatorTests
     // Everyone with everyone, in messages of different lengths, and with no reduction to keep the workers in step.
     private static void Exchanges(ICommunicator workers)
     {
-        static double[] Buffer(int from, int to) => GC.AllocateArray<double>(from == 0 ? 3000 : 1 + 3 * from + to, pinned: true);
-        static double Message(int from, int to, int round) => 10000 * round + 100 * from + to;
+        static double[] Buffer(int from, int to) => GC.AllocateArray<double>(from switch { 0 => 3000, 1 => to == 0 ? 5000 : 1, _ => 1 + 3 * from + to }, pinned: true);
+        static double Message(int from, int to, int round, int place) => 1e6 * place + 10000 * round + 100 * from + to;
 
         int me = workers.Rank;
         Transfer[] transfers = [.. Enumerable.Range(0, workers.Size).Reverse().Where(peer => peer != me).Select(peer => new Transfer(peer, Buffer(me, peer), Buffer(peer, me)))];
@@ -95,16 +95,19 @@ public class CommunicatorTests
             allocated = round == Rounds / 2 ? GC.GetAllocatedBytesForCurrentThread() : allocated;
             foreach (Transfer transfer in transfers)
             {
-                Array.Fill(transfer.Send, Message(me, transfer.Peer, round));
+                for (int i = 0; i < transfer.Send.Length; i++)
+                {
+                    transfer.Send[i] = Message(me, transfer.Peer, round, i);
+                }
             }
 
             exchange.Start();
             exchange.Finish();
             foreach (Transfer transfer in transfers)
             {
-                foreach (double value in transfer.Receive)
+                for (int i = 0; i < transfer.Receive.Length; i++)
                 {
-                    arrived &= value == Message(transfer.Peer, me, round);
+                    arrived &= transfer.Receive[i] == Message(transfer.Peer, me, round, i);
                 }
             }
 

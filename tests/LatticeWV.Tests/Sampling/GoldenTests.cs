@@ -20,10 +20,11 @@ public class GoldenTests
     public void Ranks_give_every_value([Values(2, 3)] int ranks) => Launch.OpenMpi(ranks).OnRanks(Check, "Dense Accelerated").Succeeded();
 
     [Parallelizable(ParallelScope.Children)]
-    [TestCase("DOTNET_EnableAVX2")]
-    [TestCase("DOTNET_EnableHWIntrinsic")]
-    public void Every_value_holds_with_instructions_switched_off(string variable) =>
-        Launch.Alone.With(variable, "0").With("LATTICEWV_OPENBLAS", "none").OnRanks(Check, "Dense Accelerated").Succeeded();
+    [TestCase("DOTNET_EnableAVX2", "0")]
+    [TestCase("DOTNET_EnableHWIntrinsic", "0")]
+    [TestCase("DOTNET_MaxVectorTBitWidth", "512")]
+    public void Every_value_holds_with_other_vector_instructions(string variable, string value) =>
+        Launch.Alone.With(variable, value).With("LATTICEWV_OPENBLAS", "none").OnRanks(Check, "Dense Accelerated").Succeeded();
 
     private static void Check(ICommunicator communicator, string solvers)
     {
