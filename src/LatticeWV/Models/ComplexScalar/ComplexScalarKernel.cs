@@ -94,8 +94,7 @@ internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Latti
         where TKind : struct, IKind
     {
         bool damped = TKind.Value == StageKind.DampedHessian;
-        double sinh = damped ? -stage.Damping * _sinh : _sinh;
-        Vector<double> diagonal = new(_diagonal), cosh = new(-_cosh), later = new(sinh), earlier = new(-sinh), spatial = new(-2.0);
+        Vector<double> diagonal = new(_diagonal), cosh = new(-_cosh), sinh = new(damped ? -stage.Damping * _sinh : _sinh), spatial = new(-2.0);
         Vector<double> quartic = new(_quartic), twiceQuartic = new(2 * _quartic), damping = new(-stage.Damping);
         Vector<double> scaleRe = new(stage.Scale), scaleIm = new(damped ? stage.Scale : -stage.Scale);
         Doublet* input = (Doublet*)stage.Input.Data, background = (Doublet*)stage.Background.Data, output = (Doublet*)stage.Output.Data;
@@ -127,10 +126,8 @@ internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Latti
                     sum = sum.Plus(twiceQuartic * z.Dot(v), z);
                 }
 
-                Doublet next = Neighbour(input, legs[0], 1);
-                sum = sum.Plus(cosh, next).PlusSigma2(later, next);
-                next = Neighbour(input, legs[1], -1);
-                sum = sum.Plus(cosh, next).PlusSigma2(earlier, next);
+                Doublet later = Neighbour(input, legs[0], 1), earlier = Neighbour(input, legs[1], -1);
+                sum = sum.Plus(cosh, later + earlier).PlusSigma2(sinh, later - earlier);
                 for (nint leg = 2; leg < legCount; leg += 2)
                 {
                     sum = sum.Plus(spatial, Neighbour(input, legs[leg], 1) + Neighbour(input, legs[leg + 1], -1));

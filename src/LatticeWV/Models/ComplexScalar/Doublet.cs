@@ -13,6 +13,9 @@ internal readonly struct Doublet(ComplexLanes r, ComplexLanes i)
     public static Doublet operator +(Doublet a, Doublet b) => new(a.R + b.R, a.I + b.I);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Doublet operator -(Doublet a, Doublet b) => new(a.R - b.R, a.I - b.I);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Doublet operator *(Vector<double> a, Doublet b) => new(a * b.R, a * b.I);
 
     /// <summary>this·b, with no conjugate.</summary>
