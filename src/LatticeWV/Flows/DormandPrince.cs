@@ -20,6 +20,9 @@ internal sealed class DormandPrince(LatticeAction action)
 {
     public const int Stages = 6;
 
+    // The direction of a shorter move is lost in rounding.
+    private const double ShortestMove = 1e-10;
+
     private static readonly double[][] Tableau =
     [
         [1.0 / 5],
@@ -36,6 +39,9 @@ internal sealed class DormandPrince(LatticeAction action)
     private static readonly double[][] Mixing = [.. Tableau.Select(row => InStageValues(1, row.AsSpan(..^1)))];
     private static readonly double[] ErrorMixing = InStageValues(0, ErrorWeights.AsSpan(..^1));
 
+    // h f(Y_i) for the inner stages.
+    private static readonly double[][] SlopeMixing = [.. Enumerable.Range(1, Stages - 1).Select(i => InStageValues(0, [.. new double[i], 1]))];
+
     private readonly Stage[] _stages = [.. Tableau.Select(_ => new Stage(action.Lattice))];
 
     /// <summary>ż = conj ∂S(z), from z[0] to z[6]. The end may overwrite the start.</summary>
@@ -47,19 +53,34 @@ internal sealed class DormandPrince(LatticeAction action)
     /// <summary>v̇ = conj(H(z) v), through the stages that z took.</summary>
     public void Carry(double h, in StageValues z, in StageValues v) => Run(StageKind.Hessian, h, v, z, Stages);
 
-    /// <summary>The distance from the end of a step to the embedded fourth-order one.</summary>
-    public double EmbeddedError(double h, in StageValues z)
+    /// <summary>The distance from the end of a step to the embedded fourth-order one, and whether any slope opposes the first.</summary>
+    public (double Error, bool TurnsBack) Assess(double h, in StageValues z)
     {
-        using Field error = action.Lattice.Borrow();
-        Stage stage = _stages[0].Set(error, h * ErrorWeights[^1], StageKind.Gradient, z[Stages], z[Stages]);
-        for (int j = 0; j < Stages; j++)
+        using Field last = action.Lattice.Borrow(), first = action.Lattice.Borrow();
+        action.Run([_stages[0].Set(last, h, StageKind.Gradient, z[Stages], z[Stages])]);
+        first.SetSum([1, -1], [z[1], z[0]]);
+        Span<double> progress = stackalloc double[Stages + 1];
+        for (int j = 0; j <= Stages; j++)
         {
-            stage.Plus(ErrorMixing[j], z[j]);
+            progress[j] = first.Dot(z[j]);
         }
 
-        action.Run([stage]);
-        error.Add(ErrorMixing[Stages], z[Stages]);
-        return error.Norm();
+        double least = first.Dot(last);
+        foreach (double[] mixing in SlopeMixing)
+        {
+            double along = 0;
+            for (int j = 0; j < mixing.Length; j++)
+            {
+                along += mixing[j] * progress[j];
+            }
+
+            least = Math.Min(least, along);
+        }
+
+        bool turnsBack = least < 0 && first.Norm() > ShortestMove;
+        first.SetSum(ErrorMixing, z);
+        first.Add(ErrorWeights[^1], last);
+        return (first.Norm(), turnsBack);
     }
 
     private void Run(StageKind kind, double h, in StageValues y, in StageValues background, int count)

@@ -73,11 +73,18 @@ internal sealed class Flow(LatticeAction action, int steps, double? guard = null
             path?.Provide(step, ref y, isLast ? z : null);
             double h = Math.CopySign(size, t);
             Stepper.Advance(h, y);
-            double margin = limit / Stepper.EmbeddedError(h, y);
+            (double error, bool turnsBack) = Stepper.Assess(h, y);
+            double margin = limit / error;
             if (!(margin >= 1))
             {
                 size *= double.MaxNumber(0.1, Math.Cbrt(margin));
                 continue;
+            }
+
+            // Close to a zero even a step across it has a small error. Such a flow would arrive with a meaningless Jacobian.
+            if (turnsBack)
+            {
+                return false;
             }
 
             path?.Record(h, y);

@@ -58,4 +58,24 @@ public class FlowTests
         // |ξ| is the inverse of the distance to the zero. Equal steps would lose the surface at about √h = 0.4.
         Assert.That(1 / xi.Norm(), Is.LessThan(0.01));
     }
+
+    // Steps that hop to and fro across the zero would arrive with a huge det E, on which TLT's top replica then stays for good.
+    [Test]
+    public void No_flow_arrives_after_it_has_met_a_zero([Values(0.008, 0.05)] double a)
+    {
+        var model = new ThirringModel(8, 1, 1.0 / 6, 1.3);
+        LatticeAction action = model.Bind(model.CreateLattice());
+        Field x = action.Lattice.NewField(), z = action.Lattice.NewField();
+        x.Scatter([.. Enumerable.Repeat(new Complex(a, 0), 8)]);
+        Flow accurate = new(action, steps: 100, guard: 1e-10), usual = new(action, steps: 8, guard: 3e-5);
+        double before = 0, after = 2;
+        Assert.That(accurate.Run(x, after, z), Is.False);
+        while (after - before > 1e-7)
+        {
+            (before, after) = accurate.Run(x, (before + after) / 2, z) ? ((before + after) / 2, after) : (before, (before + after) / 2);
+        }
+
+        Assert.That(Enumerable.Range(0, 1000).Count(i => usual.Run(x, before - 1e-4 - i * 1e-5, z)), Is.EqualTo(1000));
+        Assert.That(Enumerable.Range(0, 1000).Count(i => usual.Run(x, after + 1e-4 + i * 1e-6, z)), Is.Zero);
+    }
 }
