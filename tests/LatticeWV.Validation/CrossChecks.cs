@@ -53,7 +53,10 @@ internal static class CrossChecks
     }
 
     public static void Ergodicity(Study study) => Compare(study, "A surface in pieces", "thirring 8 mass=1;g2=0.1666666666666667;mu=1.3", ["run.warmup=500", "run.trajectories=2000"], [
-        "sampler.method=gt-hmc sampler.flow_time=1", "sampler.method=tlt sampler.flow_time=[0,1]", "sampler.method=wv-hmc sampler.flow_time=[0,1]", ""]);
+        .. from t in (double[])[0.6, 1]
+           from variant in (string[])[$"gt-hmc sampler.flow_time={t}", $"tlt sampler.flow_time=[0,{t}]", $"wv-hmc sampler.flow_time=[0,{t}]"]
+           select "sampler.method=" + variant,
+        "sampler.method=tlt", ""]);
 
     private static void Compare(Study study, string title, string name, string[] common, string[] variants)
     {

@@ -16,17 +16,20 @@ internal sealed class RowFormat
 
     private readonly int[] _inline;
     private readonly int[] _apart;
+    private readonly int[] _scalars;
 
     public RowFormat(IReadOnlyList<Observable> observables, bool correlatorInline)
     {
         ILookup<bool, int> isInline = Enumerable.Range(0, observables.Count).ToLookup(i => correlatorInline || observables[i].Separation is null);
         (_inline, _apart) = ([.. isInline[true]], [.. isInline[false]]);
+        _scalars = [.. _inline.Where(i => observables[i].Separation is null)];
         Header = string.Join(',', (string[])
         [
             "trajectory", "flow_time", "accepted", "delta_h", "seconds", "weight_re", "weight_im", "action_re", "action_im",
             .. Columns(_inline), "flow_error", "phase_error", "spectral_angle", .. MotionColumns,
             "embedded_accepted", "embedded_delta_h", .. MotionColumns.Select(name => "embedded_" + name),
-            "swaps", "swaps_accepted", "round_trips", "sweeps",
+            "swaps", "swaps_accepted", "round_trips",
+            "rung_flow_time", "rung_weight_re", "rung_weight_im", .. Columns(_scalars).Select(name => "rung_" + name), "sweeps",
         ]);
         CorrelatorHeader = _apart.Length > 0 ? string.Join(',', Columns(_apart).Prepend("trajectory")) : null;
 
@@ -48,7 +51,7 @@ internal sealed class RowFormat
         cells.Add(row.Number).Add(flowTime).Add(main.Accepted).Add(main.DeltaH).Add(row.Seconds);
         if (row.Measurement is { } measured)
         {
-            WriteObservables(measured, _inline, cells.Add(measured.Weight).Add(measured.Action));
+            WriteObservables(measured.Observables, _inline, cells.Add(measured.Weight).Add(measured.Action));
             cells.Add(measured.FlowError).Add(measured.PhaseError).Add(measured.SpectralAngle);
         }
         else
@@ -66,10 +69,20 @@ internal sealed class RowFormat
             cells.Skip(EmbeddedCells);
         }
 
-        cells.Add(swaps.Tried).Add(swaps.Accepted).Add(swaps.RoundTrips).Add(sweeps);
+        cells.Add(swaps.Tried).Add(swaps.Accepted).Add(swaps.RoundTrips);
+        if (row.Measurement?.Rung is { } rung)
+        {
+            WriteObservables(rung.Observables, _scalars, cells.Add(rung.FlowTime).Add(rung.Weight));
+        }
+        else
+        {
+            cells.Skip(RungCells);
+        }
+
+        cells.Add(sweeps);
     }
 
-    public void WriteCorrelator(long number, Measurement measured, CellWriter cells) => WriteObservables(measured, _apart, cells.Add(number));
+    public void WriteCorrelator(long number, Measurement measured, CellWriter cells) => WriteObservables(measured.Observables, _apart, cells.Add(number));
 
     /// <exception cref="FormatException">The line is not a row.</exception>
     public Row Read(string line)
@@ -77,10 +90,16 @@ internal sealed class RowFormat
         var cells = new CellReader(line);
         (long number, double flowTime, bool accepted, double deltaH, double seconds) = (cells.Long(), cells.Real(), cells.Flag(), cells.Real(), cells.Real());
         Measurement? measured = cells.SkipIfEmpty(MeasuredCells) ? null : new Measurement(
-            cells.Complex(), cells.Complex(), ReadObservables(new Complex[_inline.Length + _apart.Length], _inline, cells), cells.Real(), cells.Real(), cells.Real());
+            cells.Complex(), cells.Complex(), ReadObservables(NewValues(), _inline, cells), cells.Real(), cells.Real(), cells.Real());
         Trajectory main = ReadMotion(accepted, deltaH, cells);
         Trajectory? embedded = cells.SkipIfEmpty(EmbeddedCells) ? null : ReadMotion(cells.Flag(), cells.Real(), cells);
-        var update = new Update(flowTime, main, embedded, new SwapCounts(cells.Int(), cells.Int(), cells.Int()), cells.Long());
+        var swaps = new SwapCounts(cells.Int(), cells.Int(), cells.Int());
+        if (!cells.SkipIfEmpty(RungCells) && measured is not null)
+        {
+            measured = measured with { Rung = new LowerRung(cells.Real(), cells.Complex(), ReadObservables(NewValues(), _scalars, cells)) };
+        }
+
+        var update = new Update(flowTime, main, embedded, swaps, cells.Long());
         cells.End();
         return new Row(number, update, seconds, measured);
     }
@@ -101,13 +120,17 @@ internal sealed class RowFormat
 
     private int MeasuredCells => 2 * (2 + _inline.Length) + 3;
 
+    private int RungCells => 3 + 2 * _scalars.Length;
+
     private static int EmbeddedCells => 2 + MotionColumns.Length;
 
-    private static void WriteObservables(Measurement measured, int[] indices, CellWriter cells)
+    private Complex[] NewValues() => new Complex[_inline.Length + _apart.Length];
+
+    private static void WriteObservables(Complex[] values, int[] indices, CellWriter cells)
     {
         foreach (int i in indices)
         {
-            cells.Add(measured.Observables[i]);
+            cells.Add(values[i]);
         }
     }
 

@@ -54,6 +54,11 @@ internal sealed class Ensemble
     /// <summary>Through another window. A long run is summed in blocks, which keeps errors and saves time, but overstates a small τ_int.</summary>
     public Ensemble Within(Window window) => new(_chains, Spacing, window, _chains.Sum(chain => chain.Length) / MostBlocks + 1);
 
+    /// <summary>The same rows as TLT's lower rungs saw them. Null unless every row has one.</summary>
+    public Ensemble? OnLowerRungs() => Samples.Any(sample => sample.Measurement.Rung is null)
+        ? null
+        : new(Array.ConvertAll(_chains, chain => Array.ConvertAll(chain, sample => sample.OnLowerRung())), Spacing, Window, _block);
+
     /// <summary>⟨O⟩ = ⟨F O⟩/⟨F⟩.</summary>
     public Ratio Expectation(int observable) => new(Inside(sample => sample.Weight * sample.Measurement.Observables[observable]), _weights, _block * Spacing);
 
@@ -86,5 +91,8 @@ internal sealed class Ensemble
     private readonly record struct Sample(long Number, double FlowTime, Complex Weight, Measurement Measurement)
     {
         public static Sample Of(Row row) => new(row.Number, row.Update.FlowTime, row.Measurement!.Weight, row.Measurement);
+
+        public Sample OnLowerRung() =>
+            Measurement.Rung is (var t, var weight, var observables) ? new(Number, t, weight, Measurement with { Weight = weight, Observables = observables }) : this;
     }
 }

@@ -62,6 +62,7 @@ internal static partial class ModelRules
         {
             _ when !ColumnName().IsMatch(use.Key) => $"the observable \"{use.Key}\" needs a name of ASCII letters, digits and underscores that starts with a letter",
             { Key: "weight" or "action" } => $"an observable cannot be called {use.Key}, which every run measures already",
+            _ when use.Key.StartsWith("rung_", StringComparison.Ordinal) => $"an observable cannot be called {use.Key}, as rung_ begins the columns of tlt's lower rungs",
             { Value: > 1 } => $"two observables are called {use.Key}",
             _ => null,
         }).FirstOrDefault(problem => problem is not null);

@@ -37,7 +37,14 @@ internal readonly record struct Update(double FlowTime, Trajectory Trajectory, T
 /// <param name="FlowError">The relative error of z, from a flow with half the step size.</param>
 /// <param name="PhaseError">A one-sample estimate of the error of a probed arg det E, whose rms over rows is the error; 0 if dense.</param>
 /// <param name="SpectralAngle">The largest |arg| of an eigenvalue that probing saw. The logarithm's cut is at π.</param>
-internal sealed record Measurement(Complex Weight, Complex Action, Complex[] Observables, double FlowError, double PhaseError, double SpectralAngle);
+internal sealed record Measurement(Complex Weight, Complex Action, Complex[] Observables, double FlowError, double PhaseError, double SpectralAngle)
+{
+    /// <summary>For TLT.</summary>
+    public LowerRung? Rung { get; init; }
+}
+
+/// <summary>F and the observables on a rung from the lower half of TLT's ladder. They must give the estimates that the top gives.</summary>
+internal sealed record LowerRung(double FlowTime, Complex Weight, Complex[] Observables);
 
 /// <summary>One line of a chain's history after warm-up, numbered from 1.</summary>
 /// <param name="Seconds">The time of the update without the measurement.</param>

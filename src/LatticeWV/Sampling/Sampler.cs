@@ -76,20 +76,15 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     /// <summary>The observables and their weight: F = (det E/|det E|) exp(−i Im S), over α on the worldvolume.</summary>
     public Measurement Measure(ChainState chain)
     {
-        Frame frame = Dynamics.Frame;
-        Point here = frame.Here;
-        bool onWorldvolume = Settings.Method == Method.WvHmc;
-        if (!(onWorldvolume ? Dynamics.Worldvolume.MoveTo(chain.Replicas[^1], chain.FlowTime) : frame.Trace(chain.Replicas[^1], chain.FlowTime)))
+        Measurement top = Measure(chain, chain.Replicas[^1], chain.FlowTime);
+        if (Tempering is null || Settings.FlowTime is not { } ladder)
         {
-            throw new RunFailedException($"Chain {chain.Index} stands where its flow to t = {chain.FlowTime} is singular. Lower sampler.flow_time.");
+            return top;
         }
 
-        Complex action = Action.Value(here.Z);
-        var observables = new Complex[model.Observables.Count];
-        Action.Observe(here.Z, observables);
-        Phase phase = JacobianPhase(chain);
-        Complex weight = Complex.FromPolarCoordinates(onWorldvolume ? 1 / frame.Lapse : 1, phase.Angle - action.Imaginary);
-        return new Measurement(weight, action, observables, Dynamics.Flow.RelativeError(here.X, here.T, here.Z), phase.Error, phase.SpectralAngle);
+        int rung = (int)(Random(chain).Skip(MeasurementStream - 1).Uniform(0) * ((ladder.Count + 1) / 2));
+        Measurement lower = Measure(chain, chain.Replicas[rung], ladder[rung]);
+        return top with { Rung = new LowerRung(ladder[rung], lower.Weight, lower.Observables) };
     }
 
     /// <summary>arg det E where the frame stands.</summary>
@@ -108,6 +103,24 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     public void Flow(ChainState chain, Field z) => Dynamics.Flow.Run(chain.Replicas[^1], chain.FlowTime, z);
 
     public RandomStream Random(ChainState chain) => new(seed, chain.Index, chain.Updates);
+
+    private Measurement Measure(ChainState chain, Field x, double t)
+    {
+        Frame frame = Dynamics.Frame;
+        Point here = frame.Here;
+        bool onWorldvolume = Settings.Method == Method.WvHmc;
+        if (!(onWorldvolume ? Dynamics.Worldvolume.MoveTo(x, t) : frame.Trace(x, t)))
+        {
+            throw new RunFailedException($"Chain {chain.Index} stands where its flow to t = {t} is singular. Lower sampler.flow_time.");
+        }
+
+        Complex action = Action.Value(here.Z);
+        var observables = new Complex[model.Observables.Count];
+        Action.Observe(here.Z, observables);
+        Phase phase = JacobianPhase(chain);
+        Complex weight = Complex.FromPolarCoordinates(onWorldvolume ? 1 / frame.Lapse : 1, phase.Angle - action.Imaginary);
+        return new Measurement(weight, action, observables, Dynamics.Flow.RelativeError(here.X, here.T, here.Z), phase.Error, phase.SpectralAngle);
+    }
 
     private Stride StrideOf(double? size, int? steps) => size is { } stepSize && steps is { } count
         ? new Stride(stepSize, count, Settings.Jitter ?? 0)

@@ -31,6 +31,7 @@ internal sealed class DiagnosticTests
         yield return Bad(Problem.Drift, "a slope of one standard deviation", Add(Good, (row, _) => row.Number / 1500.0));
         yield return Bad(Problem.ImaginaryPart, "an imaginary offset", Add(Good, (_, _) => new Complex(0, 0.5)));
         yield return Bad(Problem.WindowDependence, "an estimate that grows with t", Add(Good, (row, _) => 15 * row.Update.FlowTime));
+        yield return Bad(Problem.RungDependence, "an offset at the top", Add(Tempered, (_, _) => 2));
         yield return Bad(Problem.TooShort, "25 tau", Thimble with { Correlation = 0.99, Shift = 0.3, Lengths = [2500] });
         yield return Bad(Problem.TooShort, "ten rows", Thimble with { Shift = 0, Lengths = [10] });
         yield return Bad(Problem.FewCrossings, "a slow t", Good with { FlowTimeStep = 0.002 });

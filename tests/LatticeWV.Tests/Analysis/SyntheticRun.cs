@@ -89,7 +89,9 @@ internal sealed record SyntheticRun
         {
             SwapCounts swaps = Settings.Method == Method.Tlt ? new(2, random.Next(3), random.Next(30) == 0 ? 1 : 0) : default;
             var update = new Update(times[i], Move(random), Settings.Method == Method.WvHmc ? Move(random) : null, swaps, 100);
-            yield return new Row(i + 1, update, 0.01, (i + 1) % MeasureEvery == 0 ? Measure(u[i], Shift * (1.5 - 5 * times[i]), random) : null);
+            Measurement? top = (i + 1) % MeasureEvery == 0 ? Measure(u[i], Shift * (1.5 - 5 * times[i]), random) : null;
+            Measurement? foot = top is not null && Settings.Method == Method.Tlt ? Measure(Normal.Sample(random, 0, 1), 1.5 * Shift, random) : null;
+            yield return new Row(i + 1, update, 0.01, foot is null ? top : top with { Rung = new LowerRung(0, foot.Weight, foot.Observables) });
         }
     }
 

@@ -56,7 +56,7 @@ internal sealed class FileFormatTests
     {
         var chain = new RunFolder(Checkout.PathOf("tests/formats/1")).Chain(0);
         IEnumerable<string> columns = RowFormat.Of(RunData.Load(Checkout.PathOf("tests/formats/1")).Input).Header.Split(',')
-            .Where(name => !name.StartsWith("density", StringComparison.Ordinal) && !name.StartsWith("phi", StringComparison.Ordinal))
+            .Where(name => !Regex.IsMatch(name, "^(rung_)?(density|phi)"))
             .Select(name => name.Replace("embedded_", ""));
 
         Assert.That(columns.Concat(Runs.Hdf5.FieldFile.Inspect(chain.Checkpoint).Attributes.Keys).Where(name => !Manual.Contains($"`{name}`")), Is.Empty);

@@ -48,6 +48,7 @@ internal sealed class CustomModelInputTests
     [TestCase("name = 'Shaped'\nextents = [2]\nsecond_name = 'x'", "two observables are called x")]
     [TestCase("name = 'Shaped'\nextents = [2]\nsecond_name = 'a,b'", "needs a name of ASCII letters")]
     [TestCase("name = 'Shaped'\nextents = [2]\nsecond_name = 'weight'", "cannot be called weight")]
+    [TestCase("name = 'Shaped'\nextents = [2]\nsecond_name = 'rung_weight'", "cannot be called rung_weight")]
     public void A_model_that_cannot_be_used_is_refused_with_the_cause(string keys, string cause) =>
         Assert.That(() => InputFile.Parse(Head + keys), Throws.TypeOf<BadInputException>().With.Message.Contains(cause));
 

@@ -90,6 +90,10 @@ public class ReferenceTests
         Assert.That(Math.Abs(run.DensityPull(run.Summarise())), Is.GreaterThan(LargestPull));
     }
 
+    [Test]
+    public void A_ladder_whose_top_misses_a_piece_says_so() => Assert.That(
+        new Sample(Thirring, 3000, "method=tlt", "flow_time=[0,1]").Summarise().Warnings.Select(warning => warning.Problem), Does.Contain(Problem.RungDependence));
+
     private sealed class Sample
     {
         private readonly Model _model;

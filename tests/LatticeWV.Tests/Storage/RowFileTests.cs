@@ -93,9 +93,12 @@ internal sealed class RowFileTests
             number,
             new Update(Real(), Move(), Count() < 50 ? Move() : null, new SwapCounts(Count(), Count(), Count()), random.Next()),
             Real(),
-            number % 3 == 2 ? null : new Measurement(Number(), Number(), [.. Model.Observables.Select(_ => Number())], Real(), Real(), Real())))];
+            number % 3 == 2 ? null : new Measurement(Number(), Number(), [.. Model.Observables.Select(_ => Number())], Real(), Real(), Real())
+            {
+                Rung = Count() < 50 ? new LowerRung(Real(), Number(), [.. Model.Observables.Select(one => one.Separation is null ? Number() : 0)]) : null,
+            }))];
     }
 
     // Records print every double in full.
-    private static string Bits(Row row) => $"{row} {string.Join(' ', row.Measurement?.Observables ?? [])}";
+    private static string Bits(Row row) => $"{row} {string.Join(' ', row.Measurement?.Observables ?? [])} {string.Join(' ', row.Measurement?.Rung?.Observables ?? [])}";
 }

@@ -47,7 +47,7 @@ internal static class EstimateChecks
             "Run `latticewv check` on the input, and look for an overflow or a division by zero in the model.");
     }
 
-    public static IEnumerable<Warning?> OfRatios(Summary summary) => [Cauchy(summary), ImaginaryPart(summary), WindowDependence(summary), ErrorsDisagree(summary)];
+    public static IEnumerable<Warning?> OfRatios(Summary summary) => [Cauchy(summary), ImaginaryPart(summary), WindowDependence(summary), RungDependence(summary), ErrorsDisagree(summary)];
 
     // The integral over Σ_t does not depend on t, so the F-weighted histogram of t follows exp(−W(t)).
     private static Warning? Cauchy(Summary summary)
@@ -71,7 +71,6 @@ internal static class EstimateChecks
             "Part of the surface is missed or the phase is wrong, so the real parts may be biased too.",
             "Run longer, with wv-hmc or tlt if the method is gt-hmc, and run `latticewv check` on the input.");
 
-    // The two halves of the window share a chain, so the error is that of their difference as one quantity.
     private static Warning? WindowDependence(Summary summary)
     {
         Ensemble ensemble = summary.History.Ensemble;
@@ -82,16 +81,30 @@ internal static class EstimateChecks
 
         double middle = Series.Of(ensemble.FlowTimes.Chains.Select(times => times.Where(ensemble.Window.Contains)), t => t).Quantiles(0.5)[0];
         Ensemble lower = ensemble.Within(ensemble.Window with { To = middle }), upper = ensemble.Within(ensemble.Window with { From = middle });
-        if (!IsResolved(lower.AveragePhase().Estimate()) || !IsResolved(upper.AveragePhase().Estimate()))
-        {
-            return null;
-        }
-
-        return Worst([.. summary.History.Scalars.Select(scalar => (scalar.Name, Difference(scalar.Index)))]) is not var (name, difference) ? null : new Warning(
+        return WorstChange(summary, lower, upper) is not var (name, difference) ? null : new Warning(
             Problem.WindowDependence,
             $"{name} changes by {difference} from t in {lower.Window} to t in {upper.Window} ({InErrors(difference)}).",
             "No estimate may depend on the flow time, so at least one part of the window is sampled wrongly.",
             "Look at the estimates against t in `latticewv report`, then run longer or with a lower sampler.flow_time.");
+    }
+
+    // Round trips are no proof: a piece of the top surface in which HMC cannot move is hardly ever entered.
+    private static Warning? RungDependence(Summary summary)
+    {
+        Ensemble top = summary.History.Ensemble.Within(Window.Everything);
+        return top.OnLowerRungs() is not { } lower || WorstChange(summary, lower, top) is not var (name, difference) ? null : new Warning(
+            Problem.RungDependence,
+            $"{name} changes by {difference} from the lower half of the ladder to its top ({InErrors(difference)}).",
+            "No estimate may depend on the flow time, so the top replica probably misses a piece of its surface, and the estimates are wrong.",
+            "Lower the top of sampler.flow_time, or leave it out.");
+    }
+
+    // Both ensembles come from the same chains, so the error is that of their difference as one quantity.
+    private static (string Name, Estimate Difference)? WorstChange(Summary summary, Ensemble lower, Ensemble upper)
+    {
+        return IsResolved(lower.AveragePhase().Estimate()) && IsResolved(upper.AveragePhase().Estimate())
+            ? Worst([.. summary.History.Scalars.Select(scalar => (scalar.Name, Difference(scalar.Index)))])
+            : null;
 
         Estimate Difference(int observable)
         {

@@ -14,6 +14,7 @@ internal enum Problem
     Drift,
     ImaginaryPart,
     WindowDependence,
+    RungDependence,
     TooShort,
     FewCrossings,
     FewSwaps,
