@@ -9,6 +9,7 @@ internal static class Program
     private static readonly Dictionary<string, Action<Study>> Parts = new()
     {
         ["table"] = study => ReferenceTable.Run(study, filter: ""),
+        ["worldvolume"] = study => ReferenceTable.Run(study, filter: "thirring", "sampler.method=wv-hmc"),
         ["phases"] = CrossChecks.PublishedPhases,
         ["pulls"] = CrossChecks.Pulls,
         ["approximations"] = CrossChecks.Approximations,

@@ -3,19 +3,19 @@ using LatticeWV.Runs.Results;
 
 namespace LatticeWV.Validation;
 
-/// <summary>Every point of the reference table, with only [model] and a wall time given.</summary>
+/// <summary>Every point of the reference table, with only [model], a wall time and any further settings given.</summary>
 internal static class ReferenceTable
 {
-    public static void Run(Study study, string filter)
+    public static void Run(Study study, string filter, params string[] sets)
     {
         List<double> pulls = [];
         foreach (IGrouping<string, ReferencePoint> family in ReferencePoint.All.Where(point => point.Name.Contains(filter, StringComparison.Ordinal)).GroupBy(point => point.Model))
         {
-            study.Table(family.Key, "point", "observable", "value", "truth", "pull", "method, t", "average phase", "naive phase", "time", "warnings");
+            study.Table(string.Join(", ", [family.Key, .. sets]), "point", "observable", "value", "truth", "pull", "method, t", "average phase", "naive phase", "time", "warnings");
             foreach (ReferencePoint point in family)
             {
                 int seconds = Seconds(point);
-                RunResults results = study.Run(point.Name, point.Input($"run.wall_time={seconds}s"));
+                RunResults results = study.Run(string.Join(' ', [point.Name, .. sets]), point.Input([$"run.wall_time={seconds}s", .. sets]));
                 Summary summary = results.Summary;
                 object[] about = [$"{results.Method}, {results.Run.Input.Sampler.FlowTime?[^1]}", summary.AveragePhase.Re, point.NaivePhase.Split("+-")[0], $"{seconds} s", Study.Warnings(summary)];
                 string label = $"{point.Extents} {point.Parameters.Replace(';', ' ').Replace("0.1666666666666667", "1/6", StringComparison.Ordinal)}";

@@ -3,10 +3,14 @@ using LatticeWV.Manifolds;
 
 namespace LatticeWV.Sampling;
 
-/// <summary>The size and number of a trajectory's steps. The number is uniform within ± a fraction.</summary>
-internal readonly record struct Stride(double Size, int Steps, double Jitter = 0)
+/// <summary>The size and number of a trajectory's steps.</summary>
+/// <param name="Jitter">The number is uniform within ± this fraction.</param>
+/// <param name="Spread">In half of the trajectories the size is smaller, log-uniformly down to Size/Spread.</param>
+internal readonly record struct Stride(double Size, int Steps, double Jitter = 0, double Spread = 1)
 {
-    public int Draw(double uniform) => Math.Max(1, (int)Math.Round(Steps * (1 + Jitter * (2 * uniform - 1))));
+    public double DrawSize(double uniform) => Size / Math.Pow(Spread, Math.Max(0, 2 * uniform - 1));
+
+    public int DrawSteps(double uniform) => Math.Max(1, (int)Math.Round(Steps * (1 + Jitter * (2 * uniform - 1))));
 }
 
 /// <summary>Algorithms 3 and 6: one trajectory and its accept test, on any manifold. Collective.</summary>
@@ -29,7 +33,7 @@ internal sealed class Hmc(Rattle rattle)
 
         start.Set(manifold.Here.Z);
         double before = Energy(manifold, pi);
-        if (!rattle.Integrate(manifold, pi, stride.Size, stride.Draw(decisions.Uniform(0)), out StepCounts steps))
+        if (!rattle.Integrate(manifold, pi, stride.DrawSize(decisions.Uniform(2)), stride.DrawSteps(decisions.Uniform(0)), out StepCounts steps))
         {
             return Abandoned(steps);
         }

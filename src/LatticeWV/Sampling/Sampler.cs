@@ -123,6 +123,6 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     }
 
     private Stride StrideOf(double? size, int? steps) => size is { } stepSize && steps is { } count
-        ? new Stride(stepSize, count, Settings.Jitter ?? 0)
+        ? new Stride(stepSize, count, Settings.Jitter ?? 0, Settings.StepSpread ?? 1)
         : throw new InvalidOperationException("The step size has not been tuned yet.");
 }

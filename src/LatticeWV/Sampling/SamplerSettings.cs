@@ -64,6 +64,9 @@ internal sealed record SamplerSettings
     /// <summary>The number of steps is uniform within ± this fraction. Left out, it is 0 if Steps is given.</summary>
     public double? Jitter { get; init; }
 
+    /// <inheritdoc cref="Stride.Spread"/>
+    public double? StepSpread { get; init; }
+
     /// <summary>Whether each worldvolume trajectory is followed by one at fixed t.</summary>
     public bool Embedded { get; init; } = true;
 

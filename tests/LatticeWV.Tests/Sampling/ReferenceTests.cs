@@ -29,6 +29,7 @@ public class ReferenceTests
     [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 3000, 0.06)]
     [TestCase(Thirring, 3000, 0.005)]
     [TestCase(Thirring, 2000, 0.005, "method=tlt")]
+    [TestCase("thirring 8 mass=1;g2=0.5;mu=1", 6000, 0.1, "method=wv-hmc")]
     [TestCase("stephanov 2 mass=0.004;mu=0.6", 4000, 0.1)]
     public void Estimates_agree_with_the_table(string name, int trajectories, double largestDensityError, params string[] settings)
     {

@@ -21,6 +21,15 @@ public class WarmUpTests
         [new ThirringModel(8, 1, 1.0 / 6, 1.3), Method.WvHmc],
     ];
 
+    [Test]
+    public void Steps_vary_where_there_are_zeros_unless_their_size_is_given()
+    {
+        static double? Spread(Model model, double? size) => new Rig(model, new SamplerSettings { FlowTime = [0.1], StepSize = size }, warmUp: 20).Settings.StepSpread;
+        Model fermions = new ThirringModel(4, 1, 0.5, 1), scalar = new ComplexScalarModel([4], 1, 1, 1);
+        Assert.That((Spread(fermions, null), Spread(fermions, 0.1), Spread(scalar, null)), Is.EqualTo(((double?)16, (double?)null, (double?)null)));
+        Assert.That(((double[])[0, 0.5, 0.75, 1]).Select(new Stride(0.8, 5, Spread: 16).DrawSize), Is.EqualTo((double[])[0.8, 0.8, 0.2, 0.05]).Within(1e-15));
+    }
+
     [TestCaseSource(nameof(Choices))]
     public void Auto_picks_the_method_and_a_good_step_size(Model model, Method expected)
     {

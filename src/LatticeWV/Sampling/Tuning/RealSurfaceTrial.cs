@@ -8,7 +8,7 @@ namespace LatticeWV.Sampling.Tuning;
 /// </summary>
 internal static class RealSurfaceTrial
 {
-    // Up to here any method is quick, and a flowed trajectory tells more.
+    // Up to here any method is quick, and a flowed trajectory tells more, unless it can run into the poles of the observables.
     private const int MostVariablesAlwaysFlowed = 16;
 
     // An independent flowed sample costs at least this many real ones for each variable, as measured for the Stephanov model.
@@ -22,7 +22,7 @@ internal static class RealSurfaceTrial
     /// <summary>The rows that a chain of reweighting would need, or null if the flow may be cheaper.</summary>
     public static long? RowsNeeded(Model model, Rounds rounds, Scales scales)
     {
-        if (model.IsLocal || model.Variables <= MostVariablesAlwaysFlowed)
+        if (model.IsLocal || (model.IsEntire && model.Variables <= MostVariablesAlwaysFlowed))
         {
             return null;
         }

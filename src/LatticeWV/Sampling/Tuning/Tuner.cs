@@ -19,6 +19,9 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
 
     private const int MostVariablesAlwaysDense = 128;
 
+    // Only a step shorter than the distance to a zero of exp(−S) gets there, and observables have poles at those zeros.
+    private const double SpreadNearZeros = 16;
+
     /// <summary>
     /// Whether one surface is in one piece that HMC can cover. Zeros cut it, and so does the flow between winding sectors,
     /// which matter in one dimension and on tiny lattices.
@@ -47,7 +50,7 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
         }
 
         double t0 = given.FlowTime?[0] ?? LowestTime(scan.Surveys, t1);
-        SamplerSettings settings = given with { Method = method, FlowTime = [t1], Jitter = given.Jitter ?? (given.Steps is null ? 0.5 : 0), RowsNeeded = rows };
+        SamplerSettings settings = given with { Method = method, FlowTime = [t1], StepSpread = null, Jitter = given.Jitter ?? (given.Steps is null ? 0.5 : 0), RowsNeeded = rows };
         settings = settings with { Solver = WorkEstimate.ChooseSolver(model, settings) };
         if (t1 > 0)
         {
@@ -57,12 +60,15 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
             settings = settings with { FlowSteps = top.FlowSteps, Phase = phase, ProbeDistance = distance };
         }
 
-        return method switch
+        settings = method switch
         {
             Method.WvHmc => WorldvolumeTuning.Run(WorldvolumeTuning.WithWalls(settings, t0, t1), t0, t1, rounds, scales.Length, scan.Surveys),
             Method.Tlt => TuneFixedTime(settings with { FlowTime = given.FlowTime is { Count: > 2 } ladder ? ladder : LadderTuning.First(t0, t1) }, scales.Length, Survey.At(scan.Surveys, t1)),
             _ => TuneFixedTime(settings, scales.Length, Survey.At(scan.Surveys, t1)),
         };
+
+        // Added last, so that the step size is tuned for the bulk.
+        return settings with { StepSpread = given.StepSpread ?? (model.IsEntire || t1 == 0 || given.StepSize is not null ? null : SpreadNearZeros) };
     }
 
     private double LowestTime(IReadOnlyList<Survey> surveys, double t1) =>
