@@ -36,6 +36,16 @@ public sealed partial class RunningProcess : IDisposable
     private readonly StringBuilder _error = new();
     private readonly Task _reading;
 
+    // A shell starts a background job with Ctrl-C ignored, and every process of these tests would inherit that.
+    static RunningProcess()
+    {
+        string ignored = File.ReadLines("/proc/self/status").Single(line => line.StartsWith("SigIgn:", StringComparison.Ordinal))[7..];
+        if ((ulong.Parse(ignored, NumberStyles.HexNumber, CultureInfo.InvariantCulture) >> ((int)Signal.Interrupt - 1) & 1) != 0)
+        {
+            SetHandler(Signal.Interrupt, 0);
+        }
+    }
+
     public RunningProcess(ProcessStartInfo start, TimeSpan timeout)
     {
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
@@ -144,4 +154,7 @@ public sealed partial class RunningProcess : IDisposable
 
     [LibraryImport("libc", EntryPoint = "kill")]
     private static partial int SendSignal(int process, Signal signal);
+
+    [LibraryImport("libc", EntryPoint = "signal")]
+    private static partial nint SetHandler(Signal signal, nint handler);
 }
