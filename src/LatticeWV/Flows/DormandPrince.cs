@@ -60,10 +60,8 @@ internal sealed class DormandPrince(LatticeAction action)
         action.Run([_stages[0].Set(last, h, StageKind.Gradient, z[Stages], z[Stages])]);
         first.SetSum([1, -1], [z[1], z[0]]);
         Span<double> progress = stackalloc double[Stages + 1];
-        for (int j = 0; j <= Stages; j++)
-        {
-            progress[j] = first.Dot(z[j]);
-        }
+        first.LocalDots(z, progress);
+        action.Lattice.Communicator.Sum(progress);
 
         double least = first.Dot(last);
         foreach (double[] mixing in SlopeMixing)

@@ -91,6 +91,11 @@ internal static class EstimateChecks
     // Round trips are no proof: a piece of the top surface in which HMC cannot move is hardly ever entered.
     private static Warning? RungDependence(Summary summary)
     {
+        if (summary.Tempering is null)
+        {
+            return null;
+        }
+
         Ensemble top = summary.History.Ensemble.Within(Window.Everything);
         return top.OnLowerRungs() is not { } lower || WorstChange(summary, lower, top) is not var (name, difference) ? null : new Warning(
             Problem.RungDependence,
