@@ -1,6 +1,6 @@
 using System.Globalization;
 using LatticeWV.Lattices;
-using LatticeWV.Mpi.Threads;
+using LatticeWV.Threads;
 
 namespace LatticeWV.Mpi;
 
@@ -75,11 +75,11 @@ internal sealed class Job
             return;
         }
 
-        var crew = new Crew(threads, crowded: threads > Cores);
+        var threadGroup = new ThreadGroup(threads, crowded: threads > Cores);
         int together = Math.Min(threads, teamSize);
-        ThreadCommunicator[] world = ThreadCommunicator.Group(crew, Ranks, threads);
-        ThreadCommunicator[] teams = [.. Enumerable.Range(0, threads / together).SelectMany(_ => ThreadCommunicator.Group(crew, teamRanks, together))];
-        crew.Run(thread => work(new Worker(world[thread], teams[thread], world[thread].Rank / teamSize)));
+        ThreadCommunicator[] world = ThreadCommunicator.Group(threadGroup, Ranks, threads);
+        ThreadCommunicator[] teams = [.. Enumerable.Range(0, threads / together).SelectMany(_ => ThreadCommunicator.Group(threadGroup, teamRanks, together))];
+        threadGroup.Run(thread => work(new Worker(world[thread], teams[thread], world[thread].Rank / teamSize)));
     }
 
     private ICommunicator RanksOfTeam(int size) =>

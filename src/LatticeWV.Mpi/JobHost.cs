@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi.Native;
+using LatticeWV.Threads;
 
 namespace LatticeWV.Mpi;
 

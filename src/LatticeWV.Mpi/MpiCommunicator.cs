@@ -1,5 +1,6 @@
 using LatticeWV.Lattices;
 using LatticeWV.Mpi.Native;
+using LatticeWV.Threads;
 
 namespace LatticeWV.Mpi;
 

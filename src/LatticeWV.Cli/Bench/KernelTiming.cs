@@ -15,22 +15,22 @@ internal sealed record KernelTiming(int[] Extents, double NanosecondsPerSite, do
     /// <summary>Null if the lattice has no room for the workers. Collective.</summary>
     public static KernelTiming? Measure(int[] extents, ICommunicator team)
     {
-        if (Specimen.Of(extents, flowTime: 0.01, steps: 1, team) is not { Lattice: { Stencil: { } stencil } lattice } specimen)
+        if (BenchmarkChain.Of(extents, flowTime: 0.01, steps: 1, team) is not { Lattice: { Stencil: { } stencil } lattice } benchmark)
         {
             return null;
         }
 
-        LatticeAction action = specimen.Sampler.Action;
+        LatticeAction action = benchmark.Sampler.Action;
         using Field z = lattice.Borrow(), v = lattice.Borrow(), product = lattice.Borrow();
-        specimen.Sampler.Flow(specimen.Chain, z);
+        benchmark.Sampler.Flow(benchmark.Chain, z);
         default(RandomStream).FillGaussian(v);
         int repeats = (int)Math.Max(2, 4_000_000 / lattice.Volume);
-        double sweep = specimen.TypicalTime(() => Repeat(repeats, () => action.ConjugateHessianTimes(z, v, product))) / repeats;
-        Specimen.Require(DifferenceOfGradients(action, z, v, product) < 1e-6, "the Hessian is not the derivative of the gradient");
+        double sweep = benchmark.TypicalTime(() => Repeat(repeats, () => action.ConjugateHessianTimes(z, v, product))) / repeats;
+        BenchmarkChain.Require(DifferenceOfGradients(action, z, v, product) < 1e-6, "the Hessian is not the derivative of the gradient");
 
-        double halo = specimen.TypicalTime(() => Repeat(Repeats, () => stencil.FillHalo(v))) / Repeats;
-        double reduction = specimen.TypicalTime(() => Repeat(Repeats, () => team.Sum(1))) / Repeats;
-        double peak = 2.0 * Chains * PeakRounds * SiteLayout.Lanes * team.Size / specimen.TypicalTime(() => MultiplyAndAdd(new Vector<double>(1e-3)));
+        double halo = benchmark.TypicalTime(() => Repeat(Repeats, () => stencil.FillHalo(v))) / Repeats;
+        double reduction = benchmark.TypicalTime(() => Repeat(Repeats, () => team.Sum(1))) / Repeats;
+        double peak = 2.0 * Chains * PeakRounds * SiteLayout.Lanes * team.Size / benchmark.TypicalTime(() => MultiplyAndAdd(new Vector<double>(1e-3)));
         double bytes = lattice.Decomposition.HaloSites() * lattice.Components * 2 * sizeof(double);
         return new KernelTiming(extents, 1e9 * sweep / lattice.Volume, 1e-9 * FlopsPerSite * lattice.Volume / sweep, 1e-9 * peak, bytes, 1e6 * halo, 1e6 * reduction);
     }

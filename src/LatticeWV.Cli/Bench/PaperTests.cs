@@ -27,13 +27,13 @@ internal static class PaperTests
         foreach (int side in ComparisonSides.Union(ScalingSides).Where(side => side <= largest))
         {
             announce($"solves on {side}x{side}");
-            if (Specimen.Of([side, side], flowTime: 0.01, steps: 1, team) is { } specimen)
+            if (BenchmarkChain.Of([side, side], flowTime: 0.01, steps: 1, team) is { } benchmark)
             {
                 Solver[] solvers = ComparisonSides.Contains(side) ? [Solver.Accelerated, Solver.Simplified, Solver.Newton] : [Solver.Accelerated, Solver.Simplified];
                 // The first solves of a process also pay for compilation, so the first lattice is done twice.
                 for (int pass = solves.Count == 0 ? -1 : 0; pass <= 0; pass++)
                 {
-                    List<TimedSolve> timed = [.. Enumerable.Range(0, Samples).SelectMany(sample => Solve(specimen, side, sample, solvers))];
+                    List<TimedSolve> timed = [.. Enumerable.Range(0, Samples).SelectMany(sample => Solve(benchmark, side, sample, solvers))];
                     solves.AddRange(pass == 0 ? timed : []);
                 }
             }
@@ -42,10 +42,10 @@ internal static class PaperTests
         return solves;
     }
 
-    private static IEnumerable<TimedSolve> Solve(Specimen specimen, int side, int sample, Solver[] solvers)
+    private static IEnumerable<TimedSolve> Solve(BenchmarkChain benchmark, int side, int sample, Solver[] solvers)
     {
-        Sampler sampler = specimen.Sampler;
-        using Field pi = specimen.Lattice.Borrow(), target = specimen.Lattice.Borrow(), agreed = specimen.Lattice.Borrow();
+        Sampler sampler = benchmark.Sampler;
+        using Field pi = benchmark.Lattice.Borrow(), target = benchmark.Lattice.Borrow(), agreed = benchmark.Lattice.Borrow();
         foreach (Solver solver in solvers)
         {
             sampler.Configure(sampler.Settings with { Solver = solver });
@@ -53,23 +53,23 @@ internal static class PaperTests
             Surface surface = dynamics.Surface;
             var next = new Point(dynamics.Workspace);
             new RandomStream(Seed: 1, Chain: 0, Trajectory: sample).FillGaussian(pi);
-            Specimen.Require(surface.MoveTo(specimen.Chain.Replicas[0], specimen.Chain.FlowTime), "the flow blew up");
+            BenchmarkChain.Require(surface.MoveTo(benchmark.Chain.Replicas[0], benchmark.Chain.FlowTime), "the flow blew up");
             TimedSolve Timed(string task, List<double> history, Func<bool> solve)
             {
                 long sweeps = sampler.Action.Sweeps;
-                double seconds = specimen.Time(() => Specimen.Require(solve(), $"a {task} did not converge"));
+                double seconds = benchmark.Time(() => BenchmarkChain.Require(solve(), $"a {task} did not converge"));
                 return new TimedSolve(task, solver, side, sample, seconds, sampler.Action.Sweeps - sweeps, [.. history]);
             }
 
             TimedSolve projection = Timed(Projection, dynamics.LinearSolver.History = [1], () => surface.Project(pi));
-            target.SetSum([1, Specimen.StepSize, -Specimen.StepSize * Specimen.StepSize / 2], [surface.Here.Z, pi, surface.Gradient]);
+            target.SetSum([1, BenchmarkChain.StepSize, -BenchmarkChain.StepSize * BenchmarkChain.StepSize / 2], [surface.Here.Z, pi, surface.Gradient]);
             TimedSolve constraint = Timed(Constraint, dynamics.Constraint.History = [], () => surface.Constrain(target, next) == StepOutcome.Taken);
             if (solver == solvers[0])
             {
                 agreed.Set(next.Z);
             }
 
-            Specimen.Require(agreed.DistanceTo(next.Z) < 1e3 * Specimen.Tolerance, "the solvers found different steps");
+            BenchmarkChain.Require(agreed.DistanceTo(next.Z) < 1e3 * BenchmarkChain.Tolerance, "the solvers found different steps");
             yield return projection;
             yield return constraint;
         }

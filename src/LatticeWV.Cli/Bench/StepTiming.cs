@@ -16,26 +16,26 @@ internal sealed record StepTiming(
     public static StepTiming? Measure(int[] extents, double flowTime, bool reverseCheck, ICommunicator team)
     {
         var counter = new CountingCommunicator(team);
-        if (Specimen.Of(extents, flowTime, Steps, counter) is not { } specimen)
+        if (BenchmarkChain.Of(extents, flowTime, Steps, counter) is not { } benchmark)
         {
             return null;
         }
 
-        (Sampler sampler, Lattice lattice) = (specimen.Sampler, specimen.Lattice);
+        (Sampler sampler, Lattice lattice) = (benchmark.Sampler, benchmark.Lattice);
         sampler.Configure(sampler.Settings with { ReverseCheck = reverseCheck });
         Update update = default;
         long reductions = 0;
-        double seconds = specimen.TypicalTime(() =>
+        double seconds = benchmark.TypicalTime(() =>
         {
             long before = counter.Reductions;
-            update = sampler.Advance(specimen.Chain);
+            update = sampler.Advance(benchmark.Chain);
             reductions = counter.Reductions - before;
         });
 
         // A wrong force or constraint would give a ΔH of the order of N.
         Trajectory trajectory = update.Trajectory;
-        Specimen.Require(trajectory.Steps is { Tried: Steps, Failed: 0 }, "a step failed");
-        Specimen.Require(Math.Abs(trajectory.DeltaH) < 0.1 + 1e-4 * lattice.Variables, $"the energy changed by {trajectory.DeltaH:G3}");
+        BenchmarkChain.Require(trajectory.Steps is { Tried: Steps, Failed: 0 }, "a step failed");
+        BenchmarkChain.Require(Math.Abs(trajectory.DeltaH) < 0.1 + 1e-4 * lattice.Variables, $"the energy changed by {trajectory.DeltaH:G3}");
         double bytes = team.Max((double)lattice.FieldCount * lattice.FieldBytes / lattice.Layout.Sites);
         return new StepTiming(
             extents, flowTime, reverseCheck, sampler.Dynamics.Flow.Steps, seconds / Steps, (double)update.Sweeps / Steps, (double)reductions / Steps, bytes, trajectory.DeltaH);

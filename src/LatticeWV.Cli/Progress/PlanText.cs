@@ -16,9 +16,9 @@ internal static class PlanText
         [
             Program.NameAndVersion,
             .. Section("model", tables["model"]),
-            Line("lattice", $"{Words.Shape(input.Model.Extents)}, {Words.Count(input.Model.Variables, "variable")}"),
-            Line("layout", $"{Words.Count(layout.Ranks, "rank")} of {Words.Count(layout.Threads, "thread")}; {Chains(layout)}"),
-            Line("memory", $"about {Words.Bytes(plan.BytesPerRank)} per rank, besides the runtime's own"),
+            Line("lattice", $"{Quantity.Shape(input.Model.Extents)}, {Quantity.Count(input.Model.Variables, "variable")}"),
+            Line("layout", $"{Quantity.Count(layout.Ranks, "rank")} of {Quantity.Count(layout.Threads, "thread")}; {Chains(layout)}"),
+            Line("memory", $"about {Quantity.Bytes(plan.BytesPerRank)} per rank, besides the runtime's own"),
             Line("MPI", plan.Mpi ?? "not loaded"),
             Line("SIMD", Vector.IsHardwareAccelerated ? $"{Vector<double>.Count} doubles ({8 * Vector<byte>.Count} bits)" : "none"),
             .. Section("sampler", tables["sampler"]),
@@ -56,7 +56,7 @@ internal static class PlanText
     {
         string turns = layout.Chains > layout.Teams ? $", {layout.Teams} at a time" : "";
         string team = layout.TeamSize == 1 ? "on 1 worker"
-            : $"on {layout.TeamSize} workers, grid = [{string.Join(", ", layout.Decomposition.Grid)}], largest part {Words.Shape(layout.Decomposition.BoxOf(0).Size)}";
-        return $"{Words.Count(layout.Chains, "chain")}{turns}{(layout.Chains > 1 ? ", each" : "")} {team}";
+            : $"on {layout.TeamSize} workers, grid = [{string.Join(", ", layout.Decomposition.Grid)}], largest part {Quantity.Shape(layout.Decomposition.BoxOf(0).Size)}";
+        return $"{Quantity.Count(layout.Chains, "chain")}{turns}{(layout.Chains > 1 ? ", each" : "")} {team}";
     }
 }

@@ -100,5 +100,5 @@ internal sealed class RunProgress(RunPlan plan)
         ]);
     }
 
-    private static (string, string)[] TimeLeft(TimeSpan? left) => left is { } time ? [("time left", Words.Time(time > TimeSpan.Zero ? time : TimeSpan.Zero))] : [];
+    private static (string, string)[] TimeLeft(TimeSpan? left) => left is { } time ? [("time left", Quantity.Time(time > TimeSpan.Zero ? time : TimeSpan.Zero))] : [];
 }

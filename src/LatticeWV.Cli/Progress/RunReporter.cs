@@ -49,7 +49,7 @@ internal sealed class RunReporter : RunObserver, IDisposable
             StopReason.None when _plan!.Trajectories is null =>
                 $"Finished early: with only a wall time a run ends at {RunPlan.MostRowsUnasked:N0} rows in all. Set run.trajectories to go further.",
             StopReason.WallTime when outcome.Results!.Run.Complete => "Finished: run.wall_time is up. The same command adds as much again.",
-            StopReason.None => $"Finished in {Words.Time(_progress!.Elapsed)}.",
+            StopReason.None => $"Finished in {Quantity.Time(_progress!.Elapsed)}.",
             StopReason.WallTime => "Stopped by run.wall_time, with a checkpoint. The same command continues the run.",
             StopReason.StopFile => "Stopped by the stop file, with a checkpoint. The same command continues the run.",
             _ => "Stopped by a signal, with a checkpoint. The same command continues the run.",

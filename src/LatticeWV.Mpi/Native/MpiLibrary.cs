@@ -1,12 +1,7 @@
 using System.Runtime.InteropServices;
+using LatticeWV.Threads;
 
 namespace LatticeWV.Mpi.Native;
-
-internal enum Reduction
-{
-    Sum,
-    Max,
-}
 
 /// <summary>
 /// The MPI calls that a job needs, on arrays of doubles. A handle of either family fits in an <see cref="nint"/>.

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using LatticeWV.Threads;
 using static MPI.Unsafe;
 
 namespace LatticeWV.Mpi.Native;

@@ -1,3 +1,5 @@
+using LatticeWV.Threads;
+
 namespace LatticeWV.Mpi.Native;
 
 /// <summary>Open MPI, whose handles are the addresses of the library's own objects, which MPI.NET cannot carry.</summary>

@@ -73,25 +73,25 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
     private static string WhyNone(Model model, int chains, int[]? grid, Resources resources)
     {
         int threads = resources.ThreadsGiven ? resources.Threads : 1, workers = resources.Ranks * threads;
-        string have = threads == 1 ? Words.Count(resources.Ranks, "rank") : $"{Words.Count(resources.Ranks, "rank")} of {threads} threads";
+        string have = threads == 1 ? Quantity.Count(resources.Ranks, "rank") : $"{Quantity.Count(resources.Ranks, "rank")} of {threads} threads";
         if (!model.IsLocal)
         {
             return "This model cannot be decomposed, because its action is not a nearest-neighbour stencil: each worker runs whole chains.\n"
-                + $"  The run has {Words.Count(chains, "chain")} for {have}. Use at most {Words.Count(chains, "worker")}, or leave run.chains out of a new run.";
+                + $"  The run has {Quantity.Count(chains, "chain")} for {have}. Use at most {Quantity.Count(chains, "worker")}, or leave run.chains out of a new run.";
         }
 
         if (grid is null)
         {
             int fewer = Enumerable.Range(1, (int)Math.Min(workers, chains * Box.VolumeOf(model.Extents))).Last(count => Divisors(count).Any(
                 teams => teams <= chains && Decomposition.ChooseGrid([.. model.Extents], count / teams) is not null));
-            return $"The {Words.Shape(model.Extents)} lattice cannot be cut for {have} and {Words.Count(chains, "chain")}: each worker needs at least one site in each direction.\n"
-                + $"  Use {Words.Count(fewer, "worker")}, or set run.chains = {workers} in a new run.";
+            return $"The {Quantity.Shape(model.Extents)} lattice cannot be cut for {have} and {Quantity.Count(chains, "chain")}: each worker needs at least one site in each direction.\n"
+                + $"  Use {Quantity.Count(fewer, "worker")}, or set run.chains = {workers} in a new run.";
         }
 
         long size = Box.VolumeOf(grid);
-        string asked = $"parallel.grid = [{string.Join(", ", grid)}] takes {Words.Count(size, "worker")} a chain";
+        string asked = $"parallel.grid = [{string.Join(", ", grid)}] takes {Quantity.Count(size, "worker")} a chain";
         return workers % size == 0 && workers / size > chains
-            ? $"{asked}, so {Words.Count(chains, "chain")} would leave some of {have} idle.\n  Use {Words.Count(chains * size, "worker")}, or leave the grid out."
+            ? $"{asked}, so {Quantity.Count(chains, "chain")} would leave some of {have} idle.\n  Use {Quantity.Count(chains * size, "worker")}, or leave the grid out."
             : $"{asked}, which does not fit {have}.\n  Leave the grid out, or start a multiple of {size} ranks, or one process with --threads {size}.";
     }
 }

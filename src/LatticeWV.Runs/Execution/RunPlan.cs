@@ -75,15 +75,15 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
         : double.PositiveInfinity;
 
     private string? SizeProblem() => FieldBytes <= LargestField ? null
-        : $"The {Words.Shape(Input.Model.Extents)} lattice is too large for {Words.Count(Layout.TeamSize, "worker")}: a worker's part of one field would take "
-            + $"{Words.Bytes(FieldBytes)} of memory, and at most {Words.Bytes(LargestField)} can be addressed.\n  Use more ranks; --dry-run --ranks N shows what each would need.";
+        : $"The {Quantity.Shape(Input.Model.Extents)} lattice is too large for {Quantity.Count(Layout.TeamSize, "worker")}: a worker's part of one field would take "
+            + $"{Quantity.Bytes(FieldBytes)} of memory, and at most {Quantity.Bytes(LargestField)} can be addressed.\n  Use more ranks; --dry-run --ranks N shows what each would need.";
 
     // The runtime knows the limits of a container or a batch job, but not that other ranks share the node.
     private string? MemoryProblem(int ranksOnNode)
     {
         double available = Math.Min(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, MemoryOfNode() / ranksOnNode);
         return BytesPerRank <= available ? null
-            : $"Too little memory for the {Words.Shape(Input.Model.Extents)} lattice: each rank needs about {Words.Bytes(BytesPerRank)}, and has {Words.Bytes(available)}.\n"
+            : $"Too little memory for the {Quantity.Shape(Input.Model.Extents)} lattice: each rank needs about {Quantity.Bytes(BytesPerRank)}, and has {Quantity.Bytes(available)}.\n"
                 + "  Use more nodes, fewer chains or a smaller sampler.cache_megabytes; --dry-run --ranks N shows what each rank would need.";
     }
 

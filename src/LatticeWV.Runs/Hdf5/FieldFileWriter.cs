@@ -1,8 +1,8 @@
 using System.Text;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi;
-using LatticeWV.Mpi.Threads;
 using LatticeWV.Runs.Storage;
+using LatticeWV.Threads;
 
 namespace LatticeWV.Runs.Hdf5;
 

@@ -40,7 +40,7 @@ internal static class ResultsText
     {
         Verdict.NoEstimates => "No estimates yet: the run is too short.",
         Verdict.Meaningless => "These estimates mean nothing: the average phase is compatible with zero.",
-        Verdict.Warnings => $"Read the {Words.Count(summary.Warnings.Count, "warning")} before using these estimates.",
+        Verdict.Warnings => $"Read the {Quantity.Count(summary.Warnings.Count, "warning")} before using these estimates.",
         _ => "All diagnostics passed.",
     };
 
@@ -54,7 +54,7 @@ internal static class ResultsText
             [double t0, .., double t1] => $" over t in {new Window(t0, t1)}",
             _ => "",
         });
-        yield return ("trajectories", $"{summary.Trajectories} in {Words.Count(results.Run.Chains.Count, "chain")}{(results.Run.Complete ? "" : ", not complete")}");
+        yield return ("trajectories", $"{summary.Trajectories} in {Quantity.Count(results.Run.Chains.Count, "chain")}{(results.Run.Complete ? "" : ", not complete")}");
         if (summary.Verdict == Verdict.NoEstimates)
         {
             yield break;
@@ -70,12 +70,12 @@ internal static class ResultsText
 
         if (summary.Worldvolume is { } worldvolume)
         {
-            yield return ("flow time", $"{Words.Count(worldvolume.Crossings.Sum(), "crossing")}, tau_int = {worldvolume.FlowTime.TauInt:F1}");
+            yield return ("flow time", $"{Quantity.Count(worldvolume.Crossings.Sum(), "crossing")}, tau_int = {worldvolume.FlowTime.TauInt:F1}");
         }
 
         if (summary.Tempering is { } tempering)
         {
-            yield return ("swaps", $"{tempering.SwapRate:F2} accepted, {Words.Count(tempering.RoundTrips, "round trip")}");
+            yield return ("swaps", $"{tempering.SwapRate:F2} accepted, {Quantity.Count(tempering.RoundTrips, "round trip")}");
         }
 
         if (summary.Accuracy is { FlowError.Value: > 0 } accuracy)

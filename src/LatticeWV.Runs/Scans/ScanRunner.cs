@@ -44,7 +44,7 @@ internal sealed class ScanRunner(Scan scan, Job job, int threads, CancellationTo
         try
         {
             job.Ranks.OnFirst(() => folderLock = new FolderLock(scan.Root));
-            Tell($"{Words.Count(scan.Points.Count, "point")} of {scan.Key} in {scan.Root}, {(_together ? 1 : Math.Min(scan.Points.Count, job.Ranks.Size * threads))} at a time"
+            Tell($"{Quantity.Count(scan.Points.Count, "point")} of {scan.Key} in {scan.Root}, {(_together ? 1 : Math.Min(scan.Points.Count, job.Ranks.Size * threads))} at a time"
                 + (_together || job.Ranks.Size == 1 ? "" : "; this log follows those of rank 0"));
             string? failures = job.Ranks.First(RunMine(request, stop));
             bool stopped = job.Ranks.Any(stop.IsCancellationRequested);

@@ -1,11 +1,11 @@
 using LatticeWV.Lattices;
 
-namespace LatticeWV.Mpi.Threads;
+namespace LatticeWV.Threads;
 
 /// <summary>Bundles what a rank's threads exchange with other ranks into one message a rank, which thread 0 sends and receives.</summary>
-internal sealed class Relay
+internal sealed class BundledExchange
 {
-    private readonly Crew _crew;
+    private readonly ThreadGroup _threadGroup;
     private readonly IExchange _exchange;
     private readonly List<(double[] Own, ArraySegment<double> Bundled)>[] _outgoing;
     private readonly List<(double[] Own, ArraySegment<double> Bundled)>[] _incoming;
@@ -13,9 +13,9 @@ internal sealed class Relay
     private readonly Mailbox _arrived = new(0);
 
     /// <param name="transfers">For each thread, those with workers of other ranks.</param>
-    public Relay(ICommunicator ranks, Crew crew, Transfer[][] transfers)
+    public BundledExchange(ICommunicator ranks, ThreadGroup threadGroup, Transfer[][] transfers)
     {
-        _crew = crew;
+        _threadGroup = threadGroup;
         _outgoing = Array.ConvertAll(transfers, _ => new List<(double[], ArraySegment<double>)>());
         _incoming = Array.ConvertAll(transfers, _ => new List<(double[], ArraySegment<double>)>());
         _packed = Array.ConvertAll(transfers, _ => new Mailbox(0));
@@ -43,7 +43,7 @@ internal sealed class Relay
         {
             foreach (Mailbox packed in _packed)
             {
-                _crew.Await(packed, round);
+                _threadGroup.Await(packed, round);
             }
 
             _exchange.Start();
@@ -58,7 +58,7 @@ internal sealed class Relay
             _arrived.Post(round, []);
         }
 
-        _crew.Await(_arrived, round);
+        _threadGroup.Await(_arrived, round);
         foreach ((double[] own, ArraySegment<double> bundled) in _incoming[thread])
         {
             bundled.AsSpan().CopyTo(own);

@@ -6,11 +6,11 @@ using LatticeWV.Sampling;
 namespace LatticeWV.Cli.Bench;
 
 /// <summary>A thermalised chain at the paper's benchmark point: m = 0.1, λ = 1, μ = 0.5, Δs = 0.02, tolerances 1e-10. Collective.</summary>
-internal sealed class Specimen
+internal sealed class BenchmarkChain
 {
     public const double StepSize = 0.02, Tolerance = 1e-10;
 
-    private Specimen(int[] extents, int[] grid, double flowTime, int steps, ICommunicator team)
+    private BenchmarkChain(int[] extents, int[] grid, double flowTime, int steps, ICommunicator team)
     {
         var model = new ComplexScalarModel(extents, mass: 0.1, lambda: 1, mu: 0.5);
         Lattice = model.CreateLattice(team, grid);
@@ -37,10 +37,10 @@ internal sealed class Specimen
     public ChainState Chain { get; }
 
     /// <summary>Null if the lattice has no room for so many workers.</summary>
-    public static Specimen? Of(int[] extents, double flowTime, int steps, ICommunicator team)
+    public static BenchmarkChain? Of(int[] extents, double flowTime, int steps, ICommunicator team)
     {
-        GC.Collect(); // The last specimen's fields may be large.
-        return Decomposition.ChooseGrid(extents, team.Size) is { } grid ? new Specimen(extents, grid, flowTime, steps, team) : null;
+        GC.Collect(); // The last chain's fields may be large.
+        return Decomposition.ChooseGrid(extents, team.Size) is { } grid ? new BenchmarkChain(extents, grid, flowTime, steps, team) : null;
     }
 
     /// <summary>A benchmark counts only if what it timed was right.</summary>

@@ -1,11 +1,11 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
-namespace LatticeWV.Mpi.Threads;
+namespace LatticeWV.Threads;
 
 /// <summary>The threads of one rank: how they wait for each other, and how the failure of one ends them all.</summary>
 /// <param name="crowded">Whether they outnumber their cores, so that spinning would only keep the awaited thread from running.</param>
-internal sealed class Crew(int threads, bool crowded)
+internal sealed class ThreadGroup(int threads, bool crowded)
 {
     private const int StackBytes = 8 << 20;
 
@@ -30,7 +30,9 @@ internal sealed class Crew(int threads, bool crowded)
             }
         }
 
-        List<Thread> others = [.. Enumerable.Range(1, threads - 1).Select(thread => new Thread(() => Guarded(thread), StackBytes) { IsBackground = true })];
+        Thread NewThread(int thread) => new(() => Guarded(thread), StackBytes) { IsBackground = true };
+
+        List<Thread> others = [.. Enumerable.Range(1, threads - 1).Select(NewThread)];
         others.ForEach(thread => thread.Start());
         Guarded(0);
         others.ForEach(thread => thread.Join());

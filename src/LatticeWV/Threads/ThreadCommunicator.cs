@@ -1,7 +1,6 @@
 using LatticeWV.Lattices;
-using LatticeWV.Mpi.Native;
 
-namespace LatticeWV.Mpi.Threads;
+namespace LatticeWV.Threads;
 
 /// <summary>
 /// Threads as workers, equally many in each of one or more ranks. A reduction combines a rank's threads in their order,
@@ -12,7 +11,7 @@ internal sealed class ThreadCommunicator : ICommunicator
     /// <summary>The most doubles reduced in one round.</summary>
     private const int Chunk = 2048;
 
-    private readonly Crew _crew;
+    private readonly ThreadGroup _threadGroup;
     private readonly Mailbox[] _parts;
     private readonly Mailbox _total;
     private readonly object?[] _shown;
@@ -20,9 +19,9 @@ internal sealed class ThreadCommunicator : ICommunicator
     // A counter that its own thread alone touches, in the middle of an array so that it shares no cache line.
     private readonly long[] _rounds = new long[32];
 
-    private ThreadCommunicator(Crew crew, ICommunicator ranks, int thread, Mailbox[] parts, Mailbox total, object?[] shown)
+    private ThreadCommunicator(ThreadGroup threadGroup, ICommunicator ranks, int thread, Mailbox[] parts, Mailbox total, object?[] shown)
     {
-        (_crew, Ranks, Thread, _parts, _total, _shown) = (crew, ranks, thread, parts, total, shown);
+        (_threadGroup, Ranks, Thread, _parts, _total, _shown) = (threadGroup, ranks, thread, parts, total, shown);
         (Rank, Size) = (ranks.Rank * Threads + thread, ranks.Size * Threads);
     }
 
@@ -38,18 +37,20 @@ internal sealed class ThreadCommunicator : ICommunicator
     public int Size { get; }
 
     /// <summary>One for each thread.</summary>
-    public static ThreadCommunicator[] Group(Crew crew, ICommunicator ranks, int threads)
+    public static ThreadCommunicator[] Group(ThreadGroup threadGroup, ICommunicator ranks, int threads)
     {
         Mailbox[] parts = [.. Enumerable.Range(0, threads).Select(_ => new Mailbox(Chunk))];
         (Mailbox total, object?[] shown) = (new Mailbox(Chunk), new object?[threads]);
-        return [.. Enumerable.Range(0, threads).Select(thread => new ThreadCommunicator(crew, ranks, thread, parts, total, shown))];
+        ThreadCommunicator Member(int thread) => new(threadGroup, ranks, thread, parts, total, shown);
+        return [.. Enumerable.Range(0, threads).Select(Member)];
     }
 
     public void Sum(Span<double> values) => Reduce(values, Reduction.Sum);
 
     public void Max(Span<double> values) => Reduce(values, Reduction.Max);
 
-    public IExchange CreateExchange(IReadOnlyList<Transfer> transfers) => Size == 1 ? SoloCommunicator.Instance : new ThreadExchange(this, _crew, transfers);
+    public IExchange CreateExchange(IReadOnlyList<Transfer> transfers) =>
+        Size == 1 ? SoloCommunicator.Instance : new ThreadExchange(this, _threadGroup, transfers);
 
     /// <summary>What each thread of this rank gives, in their order. Collective over those threads.</summary>
     public T[] Gather<T>(T item)
@@ -66,7 +67,7 @@ internal sealed class ThreadCommunicator : ICommunicator
     private void Reduce(Span<double> values, Reduction reduction)
     {
         // A thread that waits for nobody learns here that the job has failed.
-        _crew.EndIfAnotherFailed();
+        _threadGroup.EndIfAnotherFailed();
         for (int start = 0; Size > 1 && start < values.Length; start += Chunk)
         {
             Span<double> chunk = values.Slice(start, Math.Min(Chunk, values.Length - start));
@@ -83,7 +84,7 @@ internal sealed class ThreadCommunicator : ICommunicator
             }
             else
             {
-                _crew.Await(_total, round);
+                _threadGroup.Await(_total, round);
                 _total.Read(round, chunk.Length).CopyTo(chunk);
             }
         }
@@ -100,7 +101,7 @@ internal sealed class ThreadCommunicator : ICommunicator
     {
         for (int thread = 0; thread < _parts.Length; thread++)
         {
-            _crew.Await(_parts[thread], round);
+            _threadGroup.Await(_parts[thread], round);
             ReadOnlySpan<double> part = _parts[thread].Read(round, values.Length);
             for (int i = 0; i < part.Length; i++)
             {

@@ -1,7 +1,7 @@
 namespace LatticeWV.Runs.Execution;
 
 /// <summary>Quantities as messages give them.</summary>
-internal static class Words
+internal static class Quantity
 {
     public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 

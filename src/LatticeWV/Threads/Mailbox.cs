@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace LatticeWV.Mpi.Threads;
+namespace LatticeWV.Threads;
 
 /// <summary>
 /// Doubles that one thread posts for others, in rounds numbered from 1. Odd and even rounds have a slot each, so no reader

@@ -1,0 +1,7 @@
+namespace LatticeWV.Threads;
+
+internal enum Reduction
+{
+    Sum,
+    Max,
+}
