@@ -38,7 +38,8 @@ internal static class Program
         };
         try
         {
-            ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            var noResponseFiles = new ParserConfiguration { ResponseFileTokenReplacer = null };
+            ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, noResponseFiles);
             return parsed.Errors.Count == 0 ? parsed.Invoke(console) : Refuse(parsed, error);
         }
         catch (BadInputException exception)

@@ -78,7 +78,8 @@ internal sealed class Job
         var threadGroup = new ThreadGroup(threads, crowded: threads > Cores);
         int together = Math.Min(threads, teamSize);
         ThreadCommunicator[] world = ThreadCommunicator.Group(threadGroup, Ranks, threads);
-        ThreadCommunicator[] teams = [.. Enumerable.Range(0, threads / together).SelectMany(_ => ThreadCommunicator.Group(threadGroup, teamRanks, together))];
+        ThreadCommunicator[] NewTeam(int _) => ThreadCommunicator.Group(threadGroup, teamRanks, together);
+        ThreadCommunicator[] teams = [.. Enumerable.Range(0, threads / together).SelectMany(NewTeam)];
         threadGroup.Run(thread => work(new Worker(world[thread], teams[thread], world[thread].Rank / teamSize)));
     }
 

@@ -14,7 +14,10 @@ internal static class AnalyzeCommand
         var json = new Option<bool>("--json") { Description = "Print the results as summary.json holds them." };
         var window = new WindowOption();
         var strict = new Option<bool>("--strict") { Description = "Exit with code 3 if there is a warning." };
-        var command = new Command("analyze", "Print a run's estimates, with their errors and diagnostics.") { folder, json, window, strict };
+        var command = new Command("analyze", "Print a run's estimates, with their errors and diagnostics.")
+        {
+            folder, json, window, strict,
+        };
         command.SetAction(parsed =>
         {
             Window? chosen = window.Read(parsed);
@@ -31,6 +34,9 @@ internal static class AnalyzeCommand
 
             return parsed.GetValue(strict) && results.Summary.Verdict != Verdict.Ok ? ExitCode.ProblemFound : ExitCode.Success;
         });
-        return command.WithExamples("latticewv analyze results", "latticewv analyze results --window 0.1 0.2 --json", "latticewv analyze results --strict");
+        return command.WithExamples(
+            "latticewv analyze results",
+            "latticewv analyze results --window 0.1 0.2 --json",
+            "latticewv analyze results --strict");
     }
 }

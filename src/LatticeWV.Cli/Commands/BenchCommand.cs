@@ -21,12 +21,22 @@ internal static class BenchCommand
 
     public static Command Create()
     {
-        var paper = new Option<bool>("--paper") { Description = "Repeat the numerical tests of arXiv:2311.10663, and write its five figures with their data." };
+        var paper = new Option<bool>("--paper")
+        {
+            Description = "Repeat the numerical tests of arXiv:2311.10663, and write its five figures with their data.",
+        };
         var json = new Option<bool>("--json") { Description = "Print JSON instead of tables." };
-        var output = new Option<string>("--output") { Description = "With --paper: the folder for the figures.", HelpName = "dir", DefaultValueFactory = _ => "paper-figures" };
-        Option<int?> largest = CountOption.Create("--largest", 16, 2048, $"Leave out lattices of more than n x n sites; {DefaultLargest} if left out.");
+        var output = new PathOption("--output", "dir", "With --paper: the folder for the figures.")
+        {
+            DefaultValueFactory = _ => "paper-figures",
+        };
+        Option<int?> largest = CountOption.Create(
+            "--largest", least: 16, most: 2048, $"Leave out lattices of more than n x n sites; {DefaultLargest} if left out.");
         Option<int?> threads = CountOption.Threads("Threads in each rank; 1 if left out. All ranks and threads share each lattice.");
-        var command = new Command("bench", "Measure the speed of this machine; alone, or under mpirun or srun.") { paper, json, output, largest, threads };
+        var command = new Command("bench", "Measure the speed of this machine; alone, or under mpirun or srun.")
+        {
+            paper, json, output, largest, threads,
+        };
         command.SetAction(parsed =>
         {
             (TextWriter results, TextWriter progress) = (parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
@@ -48,7 +58,10 @@ internal static class BenchCommand
                 Show(solves, parsed.GetValue(json), results, _ => figures.Print(results));
             }
         });
-        return command.WithExamples("latticewv bench", "mpirun -n 2 latticewv bench --largest 256 --json", "latticewv bench --paper --output figures");
+        return command.WithExamples(
+            "latticewv bench",
+            "mpirun -n 2 latticewv bench --largest 256 --json",
+            "latticewv bench --paper --output figures");
     }
 
     // Returns the first worker's result on rank 0, and null on the others.

@@ -29,9 +29,15 @@ internal static class CheckCommand
             failures.AddRange(finding.Passed ? [] : [finding]);
         }
 
+        if (failures is not [var first, ..])
+        {
+            output.WriteLine("\nAll tests passed.");
+            return ExitCode.Success;
+        }
+
         // A fault makes the later tests fail too, so the first is the one to mend.
-        output.WriteLine(failures is [var first, ..] ? $"\n{Quantity.Count(failures.Count, "test")} failed. Start with the first, {first.Name}:\n{first.Advice}" : "\nAll tests passed.");
-        return failures.Count == 0 ? ExitCode.Success : ExitCode.ProblemFound;
+        output.WriteLine($"\n{Quantity.Count(failures.Count, "test")} failed. Start with the first, {first.Name}:\n{first.Advice}");
+        return ExitCode.ProblemFound;
     }
 
     private static void RefuseIfTooLarge(Model model, SamplerSettings given)
@@ -40,7 +46,9 @@ internal static class CheckCommand
         double needed = WorkEstimate.BytesPerWorker(model, whole, TrialPoint.SettingsFor(model, given));
         if (needed > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
         {
-            throw new BadInputException($"The {Quantity.Shape(model.Extents)} lattice is too large to check: that takes one process and about {Quantity.Bytes(needed)} of memory.\n"
+            throw new BadInputException(
+                $"The {Quantity.Shape(model.Extents)} lattice is too large to check: "
+                + $"that takes one process and about {Quantity.Bytes(needed)} of memory.\n"
                 + "  A small lattice shows the same faults: make it smaller with --set.");
         }
     }

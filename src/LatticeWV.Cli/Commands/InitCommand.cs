@@ -13,8 +13,8 @@ internal static class InitCommand
         command.SetAction(parsed =>
         {
             string? name = parsed.GetValue(model);
-            ModelType type = BuiltInModels.Find(name ?? "")
-                ?? throw new BadInputException($"{(name is null ? "init needs a model" : $"there is no model \"{name}\"")}: choose one of {BuiltInModels.Names}");
+            string cause = name is null ? "init needs a model" : $"there is no model \"{name}\"";
+            ModelType type = BuiltInModels.Find(name ?? "") ?? throw new BadInputException($"{cause}: choose one of {BuiltInModels.Names}");
             parsed.InvocationConfiguration.Output.Write(InputFile.Template(type));
             return ExitCode.Success;
         });

@@ -6,9 +6,13 @@ namespace LatticeWV.Cli.Commands;
 /// <summary>INPUT.toml [--set section.key=value]...</summary>
 internal sealed class InputOptions
 {
-    public Argument<string> File { get; } = new("input") { Description = "A TOML input file; 'latticewv init' prints one." };
+    public PathArgument File { get; } = new("input", "A TOML input file; 'latticewv init' prints one.");
 
-    public Option<string[]> Sets { get; } = new("--set") { Description = "Override a key of the input. May be repeated.", HelpName = "section.key=value" };
+    public Option<string[]> Sets { get; } = new("--set")
+    {
+        Description = "Override a key of the input. May be repeated.",
+        HelpName = "section.key=value",
+    };
 
     public RunInput Read(ParseResult parsed) => InputFile.Read(parsed.GetRequiredValue(File), parsed.GetValue(Sets));
 }

@@ -11,9 +11,9 @@ internal static class ReportCommand
 {
     public static Command Create()
     {
-        var folder = new Argument<string>("dir") { Description = "The output folder of a run, which may still be running." };
+        var folder = new PathArgument("dir", "The output folder of a run, which may still be running.");
         var window = new WindowOption();
-        var output = new Option<string>("--output") { Description = "Write the report to this file, not to report.html in the folder.", HelpName = "FILE" };
+        var output = new PathOption("--output", "FILE", "Write the report to this file, not to report.html in the folder.");
         var command = new Command("report", "Write a run's diagnostics, estimates and plots as one HTML file.") { folder, window, output };
         command.SetAction(parsed =>
         {

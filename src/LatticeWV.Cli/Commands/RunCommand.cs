@@ -13,11 +13,16 @@ internal static class RunCommand
     public static Command Create()
     {
         var input = new InputOptions();
-        var output = new Option<string>("--output") { Description = "The folder for the results; NAME.run for NAME.toml if left out. A run in it is continued.", HelpName = "dir" };
-        Option<int?> threads = CountOption.Threads("Threads in each rank. Left out: up to every core, and under a launcher 1, or SLURM's CPUs per task.");
+        var output = new PathOption(
+            "--output", "dir", "The folder for the results; NAME.run for NAME.toml if left out. A run in it is continued.");
+        Option<int?> threads = CountOption.Threads(
+            "Threads in each rank. Left out: up to every core, and under a launcher 1, or the rank's share of SLURM's CPUs.");
         var dryRun = new Option<bool>("--dry-run") { Description = "Show the layout and the memory per rank, and run nothing." };
         Option<int?> ranks = CountOption.Create("--ranks", 1, MostRanks, "With --dry-run: plan for this many ranks, without MPI.");
-        var command = new Command("run", "Sample a model and print its estimates; alone, or under mpirun or srun.") { input.File, input.Sets, output, threads, dryRun, ranks };
+        var command = new Command("run", "Sample a model and print its estimates; alone, or under mpirun or srun.")
+        {
+            input.File, input.Sets, output, threads, dryRun, ranks,
+        };
         command.SetAction(parsed =>
         {
             // First of all, so that a signal during the start-up is a clean stop too.
@@ -36,7 +41,8 @@ internal static class RunCommand
             var request = new RunRequest(input.Read(parsed), folder) { Threads = parsed.GetValue(threads), Stop = signals.Token };
             if (parsed.GetValue(dryRun))
             {
-                parsed.InvocationConfiguration.Output.WriteLine(string.Join('\n', PlanText.Lines(RunPlan.Make(request, parsed.GetValue(ranks)))));
+                var plan = RunPlan.Make(request, parsed.GetValue(ranks));
+                parsed.InvocationConfiguration.Output.WriteLine(string.Join('\n', PlanText.Lines(plan)));
             }
             else
             {

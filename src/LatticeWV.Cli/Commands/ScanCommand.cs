@@ -15,12 +15,22 @@ internal static class ScanCommand
     public static Command Create()
     {
         var input = new InputOptions();
-        var over = new Option<string>("--over") { Description = "A key, and its values and ranges FROM:TO:STEP with commas between.", HelpName = "section.key=values", Required = true };
-        var output = new Option<string>("--output") { Description = "The folder for the results; NAME.scan for NAME.toml if left out. A scan in it is continued.", HelpName = "dir" };
+        var over = new Option<string>("--over")
+        {
+            Description = "A key, and its values and ranges FROM:TO:STEP with commas between.",
+            HelpName = "section.key=values",
+            Required = true,
+        };
+        var output = new PathOption(
+            "--output", "dir", "The folder for the results; NAME.scan for NAME.toml if left out. A scan in it is continued.");
         Option<int?> threads = CountOption.Threads("Threads in each rank, as for run.");
-        var label = new Option<string>("--label") { Description = "This scan's name in the plots; its folder's if left out.", HelpName = "text" };
-        var compare = new Option<string[]>("--compare") { Description = "Draw another scan beside this one. May be repeated.", HelpName = "[label=]dir" };
-        var reference = new Option<string[]>("--reference") { Description = "Draw the points of a CSV file on top. May be repeated.", HelpName = "[label=]file" };
+        var label = new Option<string>("--label")
+        {
+            Description = "This scan's name in the plots; its folder's if left out.",
+            HelpName = "text",
+        };
+        Option<string[]> compare = OverlayOption("--compare", "dir", "Draw another scan beside this one.");
+        Option<string[]> reference = OverlayOption("--reference", "file", "Draw the points of a CSV file on top.");
         var noRun = new Option<bool>("--no-run") { Description = "Only write the table and the plots of the results so far." };
         var command = new Command("scan", "Run an input for many values of one key, and give a table and plots.")
         {
@@ -29,16 +39,22 @@ internal static class ScanCommand
         command.SetAction(parsed =>
         {
             using var signals = new StopSignals();
-            string file = parsed.GetRequiredValue(input.File), root = parsed.GetValue(output) ?? Path.GetFileNameWithoutExtension(file) + ".scan";
+            string file = parsed.GetRequiredValue(input.File);
+            string root = parsed.GetValue(output) ?? Path.GetFileNameWithoutExtension(file) + ".scan";
             var scan = Scan.Read(file, parsed.GetValue(input.Sets) ?? [], ScanValues.Parse(parsed.GetRequiredValue(over)), root);
-            var files = new ScanFiles(scan, parsed.GetValue(label) ?? NameOf(root), Overlays(parsed.GetValue(compare), scan), Overlays(parsed.GetValue(reference), scan));
+            var files = new ScanFiles(
+                scan,
+                Label: parsed.GetValue(label) ?? NameOf(root),
+                Others: Overlays(parsed.GetValue(compare), scan),
+                References: Overlays(parsed.GetValue(reference), scan));
             if (parsed.GetValue(noRun) && !Directory.Exists(root))
             {
                 throw new BadInputException($"--no-run: there is no scan in {root} yet.");
             }
 
-            string? failures = parsed.GetValue(noRun) ? null : Run(files, parsed.GetValue(threads), parsed.InvocationConfiguration.Error, signals.Token);
-            Job.Current.Ranks.OnFirst(() => Print(scan, files.Write(), parsed.InvocationConfiguration));
+            InvocationConfiguration console = parsed.InvocationConfiguration;
+            string? failures = parsed.GetValue(noRun) ? null : Run(files, parsed.GetValue(threads), console.Error, signals.Token);
+            Job.Current.Ranks.OnFirst(() => Print(scan, files.Write(), console));
             return failures is null ? ExitCode.Success : throw new RunFailedException(failures);
         });
         return command.WithExamples(
@@ -72,19 +88,29 @@ internal static class ScanCommand
     private static void Print(Scan scan, ScanTable table, InvocationConfiguration console)
     {
         string[] quantities = [.. scan.Observables, ScanTable.AveragePhase];
-        ResultsText.PrintTable(console.Output,
-        [
-            [scan.Key, .. quantities, "method", "trajectories", "warnings"],
-            .. table.Rows.Select(row => (string[])
-                [row[scan.Key], .. quantities.Select(quantity => $"{table.Estimate(row, quantity)}"), row["method"], row["trajectories"], row["method"] == "" ? "no results" : row["warnings"]]),
-        ]);
+        string[] header = [scan.Key, .. quantities, "method", "trajectories", "warnings"];
+        ResultsText.PrintTable(console.Output, [header, .. table.Rows.Select(Cells)]);
         if (table.Rows.Where(row => row["verdict"] == "meaningless").Select(row => row[scan.Key]).ToArray() is [_, ..] values)
         {
-            console.Output.WriteLine($"The estimates at {scan.Key} = {string.Join(", ", values)} mean nothing: the average phase is compatible with zero.");
+            string points = $"{scan.Key} = {string.Join(", ", values)}";
+            console.Output.WriteLine($"The estimates at {points} mean nothing: the average phase is compatible with zero.");
         }
 
-        console.Output.WriteLine($"The table is {scan.Table}, with the plots beside it. `latticewv analyze` on a point's folder explains its warnings.");
+        console.Output.WriteLine(
+            $"The table is {scan.Table}, with the plots beside it. `latticewv analyze` on a point's folder explains its warnings.");
+
+        string[] Cells(IReadOnlyDictionary<string, string> row) =>
+        [
+            row[scan.Key],
+            .. quantities.Select(quantity => $"{table.Estimate(row, quantity)}"),
+            row["method"],
+            row["trajectories"],
+            row["method"] == "" ? "no results" : row["warnings"],
+        ];
     }
+
+    private static Option<string[]> OverlayOption(string name, string source, string description) =>
+        new(name) { Description = $"{description} May be repeated.", HelpName = $"[label=]{source}" };
 
     private static LabelledTable[] Overlays(string[]? options, Scan scan) =>
     [

@@ -23,5 +23,6 @@ internal sealed class WindowOption : Option<string[]>
         var words => throw new BadInputException($"--window {string.Join(' ', words)}: needs two numbers, as in --window 0.1 0.2"),
     };
 
-    private static double? Number(string word) => double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
+    private static double? Number(string word) =>
+        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
 }

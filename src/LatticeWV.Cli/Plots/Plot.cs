@@ -52,7 +52,8 @@ internal enum LegendPlace
 internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<Curve> Curves)
 {
     // Okabe and Ito's colours, which readers with any colour vision can tell apart.
-    private static readonly OxyColor[] Palette = [.. "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #000000".Split(' ').Select(OxyColor.Parse)];
+    private static readonly OxyColor[] Palette = Array.ConvertAll(
+        ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"], OxyColor.Parse);
 
     private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Diamond, MarkerType.Triangle];
 
@@ -82,9 +83,17 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
     {
         Curve[] curves = [.. Curves.Select(curve => curve with { Points = [.. curve.Points.Where(CanShow)] })];
         Point[] points = [.. curves.SelectMany(curve => curve.Points)];
-        var model = new PlotModel { Title = Literal(Title), TitleFontSize = 15, DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White };
-        model.Padding = new OxyThickness(8, 10, 24, 8);
-        model.Axes.Add(Categories is { } names ? MakeCategoryAxis(names) : MakeAxis(AxisPosition.Bottom, XLabel, LogX, Fit(points.Select(point => point.X), LogX)));
+        var model = new PlotModel
+        {
+            Title = Literal(Title),
+            TitleFontSize = 15,
+            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFontSize = 13,
+            Background = OxyColors.White,
+            Padding = new OxyThickness(8, 10, 24, 8),
+        };
+        (double, double) xRange = Fit(points.Select(point => point.X), LogX);
+        model.Axes.Add(Categories is { } names ? MakeCategoryAxis(names) : MakeAxis(AxisPosition.Bottom, XLabel, LogX, xRange));
         model.Axes.Add(MakeAxis(AxisPosition.Left, YLabel, LogY, YRange ?? Fit(points.SelectMany(point => point.Ends), LogY)));
         model.Legends.Add(MakeLegend());
         foreach ((int index, Curve curve) in curves.Index())
@@ -104,7 +113,8 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
     private static partial Regex ClipPathId();
 
     // OxyPlot reads _{ and ^{ as markup, and XML has no control characters.
-    private static string? Literal(string? text) => text is null ? null : string.Concat(text.Where(c => !char.IsControl(c))).Replace("{", "\u200B{");
+    private static string? Literal(string? text) =>
+        text is null ? null : string.Concat(text.Where(c => !char.IsControl(c))).Replace("{", "\u200B{");
 
     private static (double Least, double Most) Fit(IEnumerable<double> values, bool log)
     {
@@ -126,16 +136,36 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
 
     private CategoryAxis MakeCategoryAxis(IReadOnlyList<string> names)
     {
-        var axis = new CategoryAxis { Position = AxisPosition.Bottom, Title = Literal(XLabel), AxisTitleDistance = 8, IsTickCentered = true };
+        var axis = new CategoryAxis
+        {
+            Position = AxisPosition.Bottom,
+            Title = Literal(XLabel),
+            AxisTitleDistance = 8,
+            IsTickCentered = true,
+        };
         axis.Labels.AddRange(names.Select(Literal));
         return axis;
     }
 
-    private bool CanShow(Point point) => double.IsFinite(point.X) && double.IsFinite(point.Y) && !(LogX && point.X <= 0) && !(LogY && point.Y <= 0);
+    private static bool CanShow(double value, bool log) => double.IsFinite(value) && !(log && value <= 0);
 
-    private Legend MakeLegend() => Legend == LegendPlace.Below
-        ? new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal }
-        : new Legend { LegendPosition = LegendPosition.TopLeft, LegendLineSpacing = 4, LegendBackground = OxyColor.FromAColor(220, OxyColors.White) };
+    private bool CanShow(Point point) => CanShow(point.X, LogX) && CanShow(point.Y, LogY);
+
+    private Legend MakeLegend() => Legend switch
+    {
+        LegendPlace.Below => new Legend
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.BottomCenter,
+            LegendOrientation = LegendOrientation.Horizontal,
+        },
+        _ => new Legend
+        {
+            LegendPosition = LegendPosition.TopLeft,
+            LegendLineSpacing = 4,
+            LegendBackground = OxyColor.FromAColor(220, OxyColors.White),
+        },
+    };
 
     private static void Draw(PlotModel model, Curve curve, int style)
     {
@@ -146,7 +176,9 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
         var bars = new LineSeries { Color = colour, StrokeThickness = 1.2 };
         bars.Points.AddRange(curve.Points.Where(point => point.Error > 0).SelectMany(point => new[]
         {
-            new DataPoint(point.X, Math.Clamp(point.Y - point.Error, least, most)), new DataPoint(point.X, Math.Clamp(point.Y + point.Error, least, most)), DataPoint.Undefined,
+            new DataPoint(point.X, Math.Clamp(point.Y - point.Error, least, most)),
+            new DataPoint(point.X, Math.Clamp(point.Y + point.Error, least, most)),
+            DataPoint.Undefined,
         }));
         model.Series.Add(bars);
 
@@ -155,7 +187,12 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
             Title = Literal(curve.Label),
             Color = colour,
             StrokeThickness = curve.Points.Count > 200 ? 0.8 : 1.6,
-            LineStyle = curve.Mark switch { Mark.Points or Mark.Rings or Mark.Crosses => LineStyle.None, Mark.Dashes => LineStyle.Dash, _ => LineStyle.Solid },
+            LineStyle = curve.Mark switch
+            {
+                Mark.Line or Mark.LineAndPoints => LineStyle.Solid,
+                Mark.Dashes => LineStyle.Dash,
+                _ => LineStyle.None,
+            },
             MarkerType = curve.Mark switch
             {
                 Mark.Line or Mark.Dashes => MarkerType.None,

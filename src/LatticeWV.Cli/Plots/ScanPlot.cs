@@ -16,7 +16,7 @@ internal static class ScanPlot
         Curve[] own =
         [
             .. Curves(scan, 0, numeric ? Mark.LineAndPoints : Mark.Points),
-            .. references.Select((one, i) => new Curve(one.Label, Points(one.Table, 0, _ => true), Mark.Rings) { Colour = i == 0 ? Plot.Black : others.Count + i }),
+            .. references.Select(Reference),
         ];
         Curve[] beside = [.. others.SelectMany((one, i) => Curves(one, i + 1, Mark.Points))];
         Curve[] curves = [.. beside.Concat(own).Where(curve => curve.Points.Count > 0)];
@@ -27,7 +27,12 @@ internal static class ScanPlot
             Legend = curves.Length > 1 && Rises(own[0]) ? LegendPlace.TopLeft : LegendPlace.Below,
         };
 
-        double Position(string value) => numeric ? ScanTable.Number(value) ?? double.NaN : Array.IndexOf(values, value) is >= 0 and var index ? index : double.NaN;
+        double Position(string value) => numeric
+            ? ScanTable.Number(value) ?? double.NaN
+            : Array.IndexOf(values, value) is >= 0 and var index ? index : double.NaN;
+
+        Curve Reference(LabelledTable one, int index) =>
+            new(one.Label, Points(one.Table, 0, _ => true), Mark.Rings) { Colour = index == 0 ? Plot.Black : others.Count + index };
 
         Curve[] Curves(LabelledTable one, int place, Mark mark) =>
         [
@@ -35,7 +40,8 @@ internal static class ScanPlot
             new($"{one.Label} (phase lost in noise)", Points(one.Table, place * gap, IsNoise), Mark.Crosses) { Colour = place },
         ];
 
-        bool IsNoise(IReadOnlyDictionary<string, string> row) => row.GetValueOrDefault("verdict") == "meaningless" && quantity != ScanTable.AveragePhase;
+        bool IsNoise(IReadOnlyDictionary<string, string> row) =>
+            row.GetValueOrDefault("verdict") == "meaningless" && quantity != ScanTable.AveragePhase;
 
         Point[] Points(ScanTable table, double shift, Func<IReadOnlyDictionary<string, string>, bool> keep) =>
         [
@@ -50,7 +56,9 @@ internal static class ScanPlot
 
     // Then the top left corner is free.
     private static bool Rises(Curve curve) =>
-        curve.Points is [var first, .., var last] && last.Y > first.Y && curve.Points.All(point => point.X > (first.X + last.X) / 2 || point.Y < (first.Y + last.Y) / 2);
+        curve.Points is [var first, .., var last]
+        && last.Y > first.Y
+        && curve.Points.All(point => point.X > (first.X + last.X) / 2 || point.Y < (first.Y + last.Y) / 2);
 
     // An error bar of another scan that is longer than this scan's whole curve may leave the frame.
     private static (double, double)? Range(Curve[] own, Curve[] beside)
@@ -62,7 +70,8 @@ internal static class ScanPlot
             return null;
         }
 
-        double[] ends = [.. points.Concat(others.Where(point => point.Error <= span / 2)).SelectMany(point => point.Ends).Where(double.IsFinite)];
+        IEnumerable<Point> framed = points.Concat(others.Where(point => point.Error <= span / 2));
+        double[] ends = [.. framed.SelectMany(point => point.Ends).Where(double.IsFinite)];
         return (ends.Min() - 0.2 * span, ends.Max() + 0.2 * span);
     }
 }

@@ -31,7 +31,8 @@ internal sealed class LiveDisplay(IAnsiConsole console) : IDisplay
         {
             int full = (int)(BarWidth * Math.Clamp(fraction, 0, 1));
             char block = console.Profile.Capabilities.Unicode ? '━' : '=';
-            table.AddRow(Cell("done", Color.Grey), new Markup($"[green]{new string(block, full)}[/][grey]{new string('-', BarWidth - full)}[/] {100 * Math.Min(fraction, 1):F0}%"));
+            string bar = $"[green]{new string(block, full)}[/][grey]{new string('-', BarWidth - full)}[/]";
+            table.AddRow(Cell("done", Color.Grey), new Markup($"{bar} {100 * Math.Min(fraction, 1):F0}%"));
         }
 
         foreach ((string name, string value) in status.Facts)
@@ -50,7 +51,8 @@ internal sealed class LiveDisplay(IAnsiConsole console) : IDisplay
 
     private static Text Cell(string text, Color colour) => new(text, new Style(colour));
 
-    // Up to the table's first line, and clear from there down. Spectre's own live display would hide the cursor, and a killed run could not show it again.
+    // Up to the table's first line, and clear from there down.
+    // Spectre's own live display would hide the cursor, and a killed run could not show it again.
     private void Erase()
     {
         console.Profile.Out.Writer.Write(_lines > 0 ? $"\e[{_lines}F\e[J" : "");

@@ -4,7 +4,7 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Cli.Progress;
 
-/// <summary>Tells the user of a run's start, settings, warnings and progress, live on a terminal and in plain lines elsewhere. For rank 0.</summary>
+/// <summary>Tells the user of a run's settings, warnings and progress: live on a terminal, in plain lines elsewhere. For rank 0.</summary>
 internal sealed class RunReporter : RunObserver, IDisposable
 {
     private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(0.5);
@@ -47,7 +47,8 @@ internal sealed class RunReporter : RunObserver, IDisposable
         Write([outcome.Stop switch
         {
             StopReason.None when _plan!.Trajectories is null =>
-                $"Finished early: with only a wall time a run ends at {RunPlan.MostRowsUnasked:N0} rows in all. Set run.trajectories to go further.",
+                $"Finished early: with only a wall time a run ends at {RunPlan.MostRowsUnasked:N0} rows in all. "
+                + "Set run.trajectories to go further.",
             StopReason.WallTime when outcome.Results!.Run.Complete => "Finished: run.wall_time is up. The same command adds as much again.",
             StopReason.None => $"Finished in {Quantity.Time(_progress!.Elapsed)}.",
             StopReason.WallTime => "Stopped by run.wall_time, with a checkpoint. The same command continues the run.",

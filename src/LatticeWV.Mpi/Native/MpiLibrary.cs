@@ -44,7 +44,8 @@ internal abstract unsafe partial class MpiLibrary(nint library)
     }
 
     /// <summary>Whether another library was linked against this very MPI.</summary>
-    public bool IsUsedBy(nint other) => NativeLibrary.TryGetExport(other, "MPI_Comm_dup", out nint address) && address == Export("MPI_Comm_dup");
+    public bool IsUsedBy(nint other) =>
+        NativeLibrary.TryGetExport(other, "MPI_Comm_dup", out nint address) && address == Export("MPI_Comm_dup");
 
     public abstract void Start();
 
@@ -77,7 +78,9 @@ internal abstract unsafe partial class MpiLibrary(nint library)
         try
         {
             nint library = NativeLibrary.Load(path);
-            return MpiFamily.Of(library) is not null ? library : throw new BadInputException($"{Variable}={path} is not an MPI library: it has no MPI_Init_thread.");
+            return MpiFamily.Of(library) is not null
+                ? library
+                : throw new BadInputException($"{Variable}={path} is not an MPI library: it has no MPI_Init_thread.");
         }
         catch (Exception exception) when (exception is DllNotFoundException or BadImageFormatException)
         {

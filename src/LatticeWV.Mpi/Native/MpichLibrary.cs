@@ -11,7 +11,10 @@ internal sealed unsafe class MpichLibrary : MpiLibrary
 
     // MPI.NET is written for Microsoft MPI, which has MPICH's binary interface.
     public MpichLibrary(nint library)
-        : base(library) => NativeLibrary.SetDllImportResolver(typeof(MPI.Unsafe).Assembly, (name, _, _) => name == "msmpi.dll" ? library : 0);
+        : base(library)
+    {
+        NativeLibrary.SetDllImportResolver(typeof(MPI.Unsafe).Assembly, (name, _, _) => name == "msmpi.dll" ? library : 0);
+    }
 
     public override MpiFamily Family => MpiFamily.Mpich;
 

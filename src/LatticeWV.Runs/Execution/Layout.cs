@@ -28,20 +28,24 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
     public int Teams => Ranks * Threads / TeamSize;
 
     /// <summary>The time for one sweep of every chain, in sites.</summary>
-    private double Cost => (double)ChainsOf(0).Count() * (Decomposition.BoxOf(0).Volume + Decomposition.HaloSites() + (TeamSize > 1 ? SitesPerExchange : 0));
+    private double Cost => ChainsOf(0).Count() * CostOfOneChain;
 
-    /// <summary>The fastest layout. The number of chains is settled first, so that a resumed run, which is told it, gets the same one.</summary>
+    private double CostOfOneChain => Decomposition.BoxOf(0).Volume + Decomposition.HaloSites() + (TeamSize > 1 ? SitesPerExchange : 0);
+
+    /// <summary>The fastest layout. The number of chains is settled first, so that a resumed run, which knows it, gets the same.</summary>
     /// <exception cref="BadInputException">There is none.</exception>
     public static Layout Choose(Model model, int? chains, int[]? grid, Resources resources)
     {
         if ((long)resources.Ranks * resources.Threads > MostWorkers)
         {
-            throw new BadInputException($"{resources.Ranks} ranks of {resources.Threads} threads are too many: a run can have at most {MostWorkers} workers.");
+            throw new BadInputException(
+                $"{resources.Ranks} ranks of {resources.Threads} threads are too many: a run can have at most {MostWorkers} workers.");
         }
 
         grid = model.IsLocal ? grid : [.. model.Extents.Select(_ => 1)];
         int count = chains ?? DefaultChains(model, grid, resources);
-        return Candidates(model, count, grid, resources).Where(layout => layout.Teams <= count).MinBy(layout => (layout.Cost, layout.Threads))
+        IEnumerable<Layout> withNoIdleTeam = Candidates(model, count, grid, resources).Where(layout => layout.Teams <= count);
+        return withNoIdleTeam.MinBy(layout => (layout.Cost, layout.Threads))
             ?? throw new BadInputException(WhyNone(model, count, grid, resources));
     }
 
@@ -56,7 +60,8 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
         }
 
         long sites = Box.VolumeOf(model.Extents);
-        return resources.Launched ? 1 : resources.Threads / Divisors(resources.Threads).Last(size => size == 1 || sites / size >= SitesWorthAWorker);
+        int teamSize = Divisors(resources.Threads).Last(size => size == 1 || sites / size >= SitesWorthAWorker);
+        return resources.Launched ? 1 : resources.Threads / teamSize;
     }
 
     private static IEnumerable<Layout> Candidates(Model model, int chains, int[]? grid, Resources resources) =>
@@ -67,31 +72,43 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
         where parts is not null && Box.VolumeOf(parts) == size
         select new Layout(resources.Ranks, threads, chains, new Decomposition([.. model.Extents], parts));
 
-    private static IEnumerable<int> Divisors(int number) =>
-        Enumerable.Range(1, (int)Math.Sqrt(number)).Where(small => number % small == 0).SelectMany(small => new[] { small, number / small }).Distinct().Order();
+    private static IEnumerable<int> Divisors(int number) => Enumerable.Range(1, (int)Math.Sqrt(number))
+        .Where(small => number % small == 0)
+        .SelectMany(small => new[] { small, number / small })
+        .Distinct()
+        .Order();
 
     private static string WhyNone(Model model, int chains, int[]? grid, Resources resources)
     {
         int threads = resources.ThreadsGiven ? resources.Threads : 1, workers = resources.Ranks * threads;
-        string have = threads == 1 ? Quantity.Count(resources.Ranks, "rank") : $"{Quantity.Count(resources.Ranks, "rank")} of {threads} threads";
+        string have = Quantity.Count(resources.Ranks, "rank") + (threads == 1 ? "" : $" of {threads} threads");
+        string chainCount = Quantity.Count(chains, "chain");
         if (!model.IsLocal)
         {
-            return "This model cannot be decomposed, because its action is not a nearest-neighbour stencil: each worker runs whole chains.\n"
-                + $"  The run has {Quantity.Count(chains, "chain")} for {have}. Use at most {Quantity.Count(chains, "worker")}, or leave run.chains out of a new run.";
+            return "This model cannot be decomposed, because its action is not a nearest-neighbour stencil: "
+                + "each worker runs whole chains.\n"
+                + $"  The run has {chainCount} for {have}. Use at most {Workers(chains)}, or leave run.chains out of a new run.";
         }
 
         if (grid is null)
         {
-            int fewer = Enumerable.Range(1, (int)Math.Min(workers, chains * Box.VolumeOf(model.Extents))).Last(count => Divisors(count).Any(
-                teams => teams <= chains && Decomposition.ChooseGrid([.. model.Extents], count / teams) is not null));
-            return $"The {Quantity.Shape(model.Extents)} lattice cannot be cut for {have} and {Quantity.Count(chains, "chain")}: each worker needs at least one site in each direction.\n"
-                + $"  Use {Quantity.Count(fewer, "worker")}, or set run.chains = {workers} in a new run.";
+            int fewer = Enumerable.Range(1, (int)Math.Min(workers, chains * Box.VolumeOf(model.Extents))).Last(CanShare);
+            return $"The {Quantity.Shape(model.Extents)} lattice cannot be cut for {have} and {chainCount}: "
+                + "each worker needs at least one site in each direction.\n"
+                + $"  Use {Workers(fewer)}, or set run.chains = {workers} in a new run.";
         }
 
         long size = Box.VolumeOf(grid);
-        string asked = $"parallel.grid = [{string.Join(", ", grid)}] takes {Quantity.Count(size, "worker")} a chain";
+        string asked = $"parallel.grid = [{string.Join(", ", grid)}] takes {Workers(size)} a chain";
         return workers % size == 0 && workers / size > chains
-            ? $"{asked}, so {Quantity.Count(chains, "chain")} would leave some of {have} idle.\n  Use {Quantity.Count(chains * size, "worker")}, or leave the grid out."
-            : $"{asked}, which does not fit {have}.\n  Leave the grid out, or start a multiple of {size} ranks, or one process with --threads {size}.";
+            ? $"{asked}, so {chainCount} would leave some of {have} idle.\n"
+                + $"  Use {Workers(chains * size)}, or leave the grid out."
+            : $"{asked}, which does not fit {have}.\n"
+                + $"  Leave the grid out, or start a multiple of {size} ranks, or one process with --threads {size}.";
+
+        static string Workers(long count) => Quantity.Count(count, "worker");
+
+        bool CanShare(int count) =>
+            Divisors(count).Any(teams => teams <= chains && Decomposition.ChooseGrid([.. model.Extents], count / teams) is not null);
     }
 }

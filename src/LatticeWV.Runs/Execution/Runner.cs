@@ -36,7 +36,8 @@ internal static class Runner
         }
         catch (OutOfMemoryException fault)
         {
-            throw new RunFailedException("The run is out of memory. Resume it on more nodes, or with a smaller sampler.cache_megabytes.", fault);
+            const string Remedy = "Resume it on more nodes, or with a smaller sampler.cache_megabytes.";
+            throw new RunFailedException($"The run is out of memory. {Remedy}", fault);
         }
         finally
         {
@@ -77,7 +78,8 @@ internal static class Runner
     private static StopReason RunWorkers(RunPlan plan, RunRequest request, Stopwatch clock)
     {
         // Teams do not talk while they sample, so a signal that reaches only some ranks is passed on through the folder.
-        using CancellationTokenRegistration relay = request.Job.Ranks.Size > 1 ? request.Stop.Register(() => PassOnSignal(plan.Folder)) : default;
+        bool hasOtherRanks = request.Job.Ranks.Size > 1;
+        using CancellationTokenRegistration passOn = hasOtherRanks ? request.Stop.Register(() => PassOnSignal(plan.Folder)) : default;
         StopReason stop = default;
         request.Job.Run(plan.Layout.Threads, plan.Layout.TeamSize, worker =>
         {

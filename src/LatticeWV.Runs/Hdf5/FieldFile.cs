@@ -20,17 +20,19 @@ internal static class FieldFile
     /// <summary>How much of a file <see cref="Inspect"/> holds at once, unless one time slice is more.</summary>
     private const int SitesAtOnce = 1 << 16;
 
-    /// <summary>When this returns the file is on the disk; until then, the path keeps what it had. Collective over the fields' lattice.</summary>
+    /// <summary>When this returns the file is on the disk; until then, the path keeps what it had. Collective over the lattice.</summary>
     /// <param name="attributes">Longs, doubles and strings. Worker 0's are written, with the format version and the checksum.</param>
     /// <param name="warn">Told once in a job's life if parallel HDF5 is missing.</param>
     /// <exception cref="RunFailedException">On every worker, if the file cannot be written.</exception>
-    public static void Write(string path, IReadOnlyList<NamedField> fields, IReadOnlyDictionary<string, object> attributes, Action<string> warn)
+    public static void Write(
+        string path, IReadOnlyList<NamedField> fields, IReadOnlyDictionary<string, object> attributes, Action<string> warn)
     {
         Lattice lattice = fields[0].Field.Lattice;
         ICommunicator workers = lattice.Communicator;
-        var all = attributes.ToDictionary(attribute => attribute.Key, attribute => attribute.Value is int number ? (long)number : attribute.Value);
+        var all = attributes.ToDictionary(one => one.Key, one => one.Value is int number ? (long)number : one.Value);
         all[VersionAttribute] = FormatVersion;
-        var header = new FileHeader(lattice.Components, lattice.Extents, [.. fields.Select(field => new Dataset(field.Name, field.IsComplex))], all);
+        Dataset[] datasets = [.. fields.Select(field => new Dataset(field.Name, field.IsComplex))];
+        var header = new FileHeader(lattice.Components, lattice.Extents, datasets, all);
         var slab = Slab.Empty(header, lattice.Box);
         foreach ((int index, NamedField field) in fields.Index())
         {
@@ -58,8 +60,8 @@ internal static class FieldFile
             }
 
             Verify(path, header, SumOfFields(file, header));
-            throw new BadInputException(
-                $"{path} holds fields of shape [{string.Join(", ", header.Shape)}], but this model's are [{lattice.Components}, {string.Join(", ", lattice.Extents)}].");
+            string expected = $"[{lattice.Components}, {string.Join(", ", lattice.Extents)}]";
+            throw new BadInputException($"{path} holds fields of shape {header.ShapeText}, but this model's are {expected}.");
         }));
         ulong sum = Checksum.Total(workers, Checksum.Of(header, slab));
         return Together(workers, () => new FileContents(Verify(path, header, sum), slab));
@@ -97,7 +99,8 @@ internal static class FieldFile
         catch (Exception exception) when (exception is not (BadInputException or DamagedFileException))
         {
             // PureHDF has no exception of its own for a file that makes no sense.
-            throw new DamagedFileException($"{path} is damaged, or is not a file of LatticeWV: {exception.GetBaseException().Message.Split('\n')[0].TrimEnd('.')}.");
+            string cause = exception.GetBaseException().Message.Split('\n')[0].TrimEnd('.');
+            throw new DamagedFileException($"{path} is damaged, or is not a file of LatticeWV: {cause}.");
         }
     }
 

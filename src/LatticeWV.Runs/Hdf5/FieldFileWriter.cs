@@ -120,9 +120,16 @@ internal sealed class FieldFileWriter(string path, FileHeader header, Decomposit
 
     private void Create(IEnumerable<Slab> slabs) => Try(() =>
     {
-        long fields = header.Datasets.Sum(dataset => dataset.DoublesPerValue) * sizeof(double) * header.Components * Box.VolumeOf(header.Extents);
+        long valuesPerDataset = header.Components * Box.VolumeOf(header.Extents);
+        long fields = header.Datasets.Sum(dataset => dataset.DoublesPerValue) * sizeof(double) * valuesPerDataset;
         long texts = header.Attributes.Values.OfType<string>().Sum(Encoding.UTF8.GetByteCount);
-        var options = new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.ReadWrite, Share = FileShare.ReadWrite, PreallocationSize = fields + texts + 8192 };
+        var options = new FileStreamOptions
+        {
+            Mode = FileMode.Create,
+            Access = FileAccess.ReadWrite,
+            Share = FileShare.ReadWrite,
+            PreallocationSize = fields + texts + 8192,
+        };
         using var stream = new FileStream(_temporary, options);
         ManagedHdf5.Write(stream, header, slabs);
     });

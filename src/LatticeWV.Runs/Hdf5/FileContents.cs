@@ -10,9 +10,12 @@ internal sealed record Dataset(string Name, bool IsComplex)
 
 /// <summary>All that a file holds but its fields' values. Every dataset is shaped [component, extents...].</summary>
 /// <param name="Attributes">Each a long, a double or a string.</param>
-internal sealed record FileHeader(int Components, int[] Extents, IReadOnlyList<Dataset> Datasets, IReadOnlyDictionary<string, object> Attributes)
+internal sealed record FileHeader(
+    int Components, int[] Extents, IReadOnlyList<Dataset> Datasets, IReadOnlyDictionary<string, object> Attributes)
 {
     public ulong[] Shape => new Slab(new Box(new int[Extents.Length], Extents), Components, []).Count;
+
+    public string ShapeText => $"[{string.Join(", ", Shape)}]";
 }
 
 /// <summary>The values of a file's datasets within one box, each in the order [component, site].</summary>
@@ -22,8 +25,13 @@ internal sealed record Slab(Box Box, int Components, double[][] Values)
 
     public ulong[] Count => [(ulong)Components, .. Box.Size.Select(extent => (ulong)extent)];
 
-    public static Slab Empty(FileHeader header, Box box) => new(
-        box, header.Components, [.. header.Datasets.Select(dataset => GC.AllocateArray<double>(checked((int)(box.Volume * header.Components * dataset.DoublesPerValue)), pinned: true))]);
+    public static Slab Empty(FileHeader header, Box box)
+    {
+        double[] Allocate(Dataset dataset) =>
+            GC.AllocateArray<double>(checked((int)(box.Volume * header.Components * dataset.DoublesPerValue)), pinned: true);
+
+        return new Slab(box, header.Components, [.. header.Datasets.Select(Allocate)]);
+    }
 
     /// <summary>A real dataset takes the real part.</summary>
     public void Take(int dataset, Field field)
@@ -62,7 +70,11 @@ internal sealed class FileContents(FileHeader header, Slab slab)
 {
     public FileHeader Header => header;
 
-    public void CopyTo(string dataset, Field field) => slab.Give(header.Datasets.Index().Single(entry => entry.Item.Name == dataset).Index, field);
+    public void CopyTo(string dataset, Field field)
+    {
+        int index = header.Datasets.Index().Single(entry => entry.Item.Name == dataset).Index;
+        slab.Give(index, field);
+    }
 }
 
 /// <summary>A file is missing, cut short, altered, or not one of ours. The message names it.</summary>

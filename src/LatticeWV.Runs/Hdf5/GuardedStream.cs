@@ -33,7 +33,8 @@ internal sealed class GuardedStream : Stream
     public override int Read(Span<byte> buffer)
     {
         _allowance -= buffer.Length;
-        return _allowance < 0 || !RuntimeHelpers.TryEnsureSufficientExecutionStack() ? throw new InvalidDataException("its headers go round in a circle")
+        bool circles = _allowance < 0 || !RuntimeHelpers.TryEnsureSufficientExecutionStack();
+        return circles ? throw new InvalidDataException("its headers go round in a circle")
             : buffer.Length > Length - Position ? throw new InvalidDataException("it ends too early")
             : _file.Read(buffer);
     }

@@ -9,7 +9,9 @@ namespace LatticeWV.Runs.Hdf5;
 /// <summary>Reading and writing by one process, with PureHDF, which needs no native library.</summary>
 internal static class ManagedHdf5
 {
-    private static readonly H5WriteOptions Options = new(PreferCompactDatasetLayout: false, FieldNameMapper: field => field.Name.ToLowerInvariant());
+    private static readonly H5WriteOptions Options = new(
+        PreferCompactDatasetLayout: false,
+        FieldNameMapper: field => field.Name.ToLowerInvariant());
 
     /// <summary>Lays out a whole file and writes the given slabs. The rest is left for others to write.</summary>
     public static void Write(Stream stream, FileHeader header, IEnumerable<Slab> slabs)
@@ -27,7 +29,8 @@ internal static class ManagedHdf5
             {
                 if (dataset.IsComplex)
                 {
-                    writer.Write((H5Dataset<Pair[]>)file[dataset.Name], MemoryMarshal.Cast<double, Pair>(values).ToArray(), fileSelection: Selection(slab));
+                    Pair[] pairs = MemoryMarshal.Cast<double, Pair>(values).ToArray();
+                    writer.Write((H5Dataset<Pair[]>)file[dataset.Name], pairs, fileSelection: Selection(slab));
                 }
                 else
                 {
@@ -56,7 +59,10 @@ internal static class ManagedHdf5
             checked((int)shape[0]),
             [.. shape[1..].Select(extent => checked((int)extent))],
             [.. datasets.Select(dataset => new Dataset(dataset.Name, dataset.Type.Class == H5DataTypeClass.Compound))],
-            file.Attributes().ToDictionary(attribute => attribute.Name, attribute => Value(attribute) ?? throw new InvalidDataException($"its attribute {attribute.Name} is of an unknown type")));
+            file.Attributes().ToDictionary(attribute => attribute.Name, KnownValue));
+
+        static object KnownValue(IH5Attribute attribute) =>
+            Value(attribute) ?? throw new InvalidDataException($"its attribute {attribute.Name} is of an unknown type");
     }
 
     public static Slab ReadSlab(NativeFile file, FileHeader header, Box box)

@@ -6,7 +6,7 @@ using LatticeWV.Mpi.Native;
 
 namespace LatticeWV.Runs.Hdf5;
 
-/// <summary>The collective write of HDF5 1.10 or later, built for MPI. Identifiers are 64-bit, and a negative result is a failure.</summary>
+/// <summary>The collective write of HDF5 1.10 or later, built for MPI. Identifiers have 64 bits; a negative result is a failure.</summary>
 internal sealed unsafe class ParallelHdf5
 {
     /// <summary>The environment variable that names the library, or is "none" to have one rank write.</summary>
@@ -44,12 +44,13 @@ internal sealed unsafe class ParallelHdf5
             }
         }
 
+        string remedy = $"load its module, install the Debian package libhdf5-{mpi.Family.Tag}-103-1, or set {Variable} to its path";
         return (null, given is null
-            ? $"No parallel HDF5 for {mpi.Version} was found (load its module, install the Debian package libhdf5-{mpi.Family.Tag}-103-1, or set {Variable} to its path)"
+            ? $"No parallel HDF5 for {mpi.Version} was found ({remedy})"
             : $"{Variable}={given} is not a parallel HDF5, 1.10 or later, for {mpi.Version}");
     }
 
-    /// <summary>Fills in a file that is laid out already. Each rank gives equally many slabs. Collective, and true on all ranks or none.</summary>
+    /// <summary>Fills in a file that is laid out. Each rank gives equally many slabs. Collective, and true on all ranks or none.</summary>
     public bool TryWrite(string path, FileHeader header, IReadOnlyList<Slab> slabs, MpiCommunicator ranks)
     {
         long access = NewProperties("H5P_CLS_FILE_ACCESS_ID_g"), transfer = NewProperties("H5P_CLS_DATASET_XFER_ID_g");
@@ -88,8 +89,10 @@ internal sealed unsafe class ParallelHdf5
             long type = ((delegate* unmanaged<long, long>)Export("H5Dget_type"))(dataset);
             long inFile = ((delegate* unmanaged<long, long>)Export("H5Dget_space"))(dataset);
             long inMemory = ((delegate* unmanaged<int, ulong*, ulong*, long>)Export("H5Screate_simple"))(slab.Count.Length, count, null);
-            ((delegate* unmanaged<long, int, ulong*, ulong*, ulong*, ulong*, int>)Export("H5Sselect_hyperslab"))(inFile, SelectSet, start, null, count, null);
-            int result = ((delegate* unmanaged<long, long, long, long, long, double*, int>)Export("H5Dwrite"))(dataset, type, inMemory, inFile, transfer, data);
+            var select = (delegate* unmanaged<long, int, ulong*, ulong*, ulong*, ulong*, int>)Export("H5Sselect_hyperslab");
+            var write = (delegate* unmanaged<long, long, long, long, long, double*, int>)Export("H5Dwrite");
+            select(inFile, SelectSet, start, null, count, null);
+            int result = write(dataset, type, inMemory, inFile, transfer, data);
             Call("H5Sclose", inMemory);
             Call("H5Sclose", inFile);
             Call("H5Tclose", type);

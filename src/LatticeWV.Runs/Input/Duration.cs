@@ -30,10 +30,18 @@ internal static partial class Duration
 
     private const string Number = @"[0-9]{1,12}(\.[0-9]{1,12})?";
 
-    [GeneratedRegex($@"^((?<d>{Number}) *(d|days?) *)?((?<h>{Number}) *(h|hrs?|hours?) *)?((?<m>{Number}) *(m|mins?|minutes?) *)?((?<s>{Number}) *(s|secs?|seconds?))?$", RegexOptions.IgnoreCase)]
+    private const string Days = $"(?<d>{Number}) *(d|days?)";
+    private const string Hours = $"(?<h>{Number}) *(h|hrs?|hours?)";
+    private const string Minutes = $"(?<m>{Number}) *(m|mins?|minutes?)";
+    private const string Seconds = $"(?<s>{Number}) *(s|secs?|seconds?)";
+    private const string Digits = "[0-9]{1,9}";
+    private const string DaysFirst = $"(?<d>{Digits})-(?<h>{Digits})(:(?<m>{Digits})(:(?<s>{Digits}))?)?";
+    private const string SecondsLast = $"((?<h>{Digits}):)?(?<m>{Digits}):(?<s>{Digits})";
+
+    [GeneratedRegex($"^({Days} *)?({Hours} *)?({Minutes} *)?({Seconds})?$", RegexOptions.IgnoreCase)]
     private static partial Regex WithUnits();
 
     // days-hours[:minutes[:seconds]] and [hours:]minutes:seconds.
-    [GeneratedRegex("^((?<d>[0-9]{1,9})-(?<h>[0-9]{1,9})(:(?<m>[0-9]{1,9})(:(?<s>[0-9]{1,9}))?)?|((?<h>[0-9]{1,9}):)?(?<m>[0-9]{1,9}):(?<s>[0-9]{1,9}))$")]
+    [GeneratedRegex($"^({DaysFirst}|{SecondsLast})$")]
     private static partial Regex Slurm();
 }

@@ -47,8 +47,11 @@ internal static class InputFile
             .. SettingKeys.Run.Select(key => (key, SettingKeys.PropertyOf(input.Run, key).GetValue(input.Run))),
             (SettingKeys.Grid, input.Grid),
         ];
-        return input.ModelKeys.Select(pair => ($"model.{pair.Key}", pair.Value))
-            .Concat(settings.Where(setting => setting.Value is not null).Select(setting => (setting.Key.FullName, ValueKinds.Format(setting.Value!))));
+        IEnumerable<(string, string)> given =
+            from setting in settings
+            where setting.Value is not null
+            select (setting.Key.FullName, ValueKinds.Format(setting.Value));
+        return input.ModelKeys.Select(pair => ($"model.{pair.Key}", pair.Value)).Concat(given);
     }
 
     /// <summary>TOML that reads back as the same input, wherever the file is put.</summary>
@@ -77,6 +80,13 @@ internal static class InputFile
 
         return text.ToString();
 
-        void Append(string prefix, IEnumerable<Key> keys) => text.AppendJoin("", keys.Select(key => $"{$"{prefix}{key.Name} = {key.Example}",-31}# {key.Help}\n"));
+        void Append(string prefix, IEnumerable<Key> keys)
+        {
+            foreach (Key key in keys)
+            {
+                string assignment = $"{prefix}{key.Name} = {key.Example}";
+                text.Append(assignment.PadRight(31)).Append("# ").Append(key.Help).Append('\n');
+            }
+        }
     }
 }

@@ -53,7 +53,8 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
         }
         else if (name is not null && !entries.ContainsKey(AssemblyKey.FullName))
         {
-            found = BuiltInModels.Find(name) ?? (object)new BadValue($"must be one of {BuiltInModels.Names}, not \"{name}\"; a model of your own needs model.assembly");
+            string cause = $"must be one of {BuiltInModels.Names}, not \"{name}\"; a model of your own needs model.assembly";
+            found = BuiltInModels.Find(name) ?? (object)new BadValue(cause);
         }
 
         if (Accept(NameKey, found) is not ModelType type)
@@ -81,7 +82,8 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
                 arguments[i] = double.NaN;
                 if (!given)
                 {
-                    Report(key.FullName, $"is missing: {type.Name} takes {string.Join(", ", type.Parameters.Select(parameter => parameter.Name))}");
+                    string parameters = string.Join(", ", type.Parameters.Select(parameter => parameter.Name));
+                    Report(key.FullName, $"is missing: {type.Name} takes {parameters}");
                 }
             }
         }
@@ -134,7 +136,8 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
         string[] known = [.. parameters.Concat([NameKey, AssemblyKey]).Concat(SettingKeys.All).Select(key => key.FullName)];
         // Without its assembly there is no telling which keys a model has.
         bool parametersKnown = type is not null || !entries.ContainsKey(AssemblyKey.FullName);
-        IEnumerable<string> unknown = entries.Keys.Except(known).Where(key => parametersKnown || !key.StartsWith("model.", StringComparison.Ordinal));
+        IEnumerable<string> unknown = entries.Keys.Except(known)
+            .Where(key => parametersKnown || !key.StartsWith("model.", StringComparison.Ordinal));
         foreach (string key in unknown.Take(InputErrors.MostShown + 1))
         {
             Report(key, $"unknown key; the nearest valid key is {Spelling.NearestKey(key, known)}");
@@ -144,16 +147,19 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
     private static string? GridProblem(Model model, int[] grid) => grid switch
     {
         _ when !model.IsLocal => grid.Any(parts => parts > 1)
-            ? "this model cannot be decomposed, because its action is not a nearest-neighbour stencil; leave the grid out, and the ranks run independent chains"
+            ? "this model cannot be decomposed, because its action is not a nearest-neighbour stencil; "
+                + "leave the grid out, and the ranks run independent chains"
             : null,
         _ when grid.Length != model.Extents.Count => $"must have one number for each of the lattice's {model.Extents.Count} directions",
-        _ when grid.Zip(model.Extents).Any(pair => pair.First > pair.Second) => $"does not fit the lattice {ValueKinds.Format(model.Extents)}: each worker needs at least one site in each direction",
+        _ when grid.Zip(model.Extents).Any(pair => pair.First > pair.Second) =>
+            $"does not fit the lattice {ValueKinds.Format(model.Extents)}: each worker needs at least one site in each direction",
         _ when grid.Aggregate(1.0, (workers, parts) => workers * parts) > int.MaxValue => "has too many workers",
         _ => null,
     };
 
     // Null if the key is absent or bad.
-    private object? Value(Key key) => entries.TryGetValue(key.FullName, out Entry? entry) ? Accept(key, key.Kind(entry.Value, entry.Place.Folder)) : null;
+    private object? Value(Key key) =>
+        entries.TryGetValue(key.FullName, out Entry? entry) ? Accept(key, key.Kind(entry.Value, entry.Place.Folder)) : null;
 
     private object? Accept(Key key, object? value)
     {

@@ -6,7 +6,8 @@ namespace LatticeWV.Runs.Input;
 /// <summary>An input file, read and checked.</summary>
 /// <param name="ModelKeys">The [model] table as canonical TOML text for each key, so that equal models have equal entries.</param>
 /// <param name="Grid">parallel.grid: workers per direction within one chain.</param>
-internal sealed record RunInput(Model Model, IReadOnlyDictionary<string, string> ModelKeys, SamplerSettings Sampler, RunSettings Run, int[]? Grid);
+internal sealed record RunInput(
+    Model Model, IReadOnlyDictionary<string, string> ModelKeys, SamplerSettings Sampler, RunSettings Run, int[]? Grid);
 
 /// <summary>The [run] table.</summary>
 internal sealed record RunSettings

@@ -5,7 +5,9 @@ using Tomlyn.Syntax;
 
 namespace LatticeWV.Runs.Input;
 
-/// <summary>Turns TOML text and --set options into entries. A line that is not TOML is explained and set aside, so that the rest is still checked.</summary>
+/// <summary>
+/// Turns TOML text and --set options into entries. A line that is not TOML is explained and set aside, so that the rest is still checked.
+/// </summary>
 internal static partial class TomlEntries
 {
     // Each repair parses the file again, so a table of data given by mistake is dropped at once.
@@ -39,7 +41,8 @@ internal static partial class TomlEntries
             }
         }
 
-        return [.. Flatten("", document.KeyValues).Concat(document.Tables.SelectMany(table => Flatten($"{NameOf(table.Name!)}.", table.Items)))];
+        IEnumerable<Entry> inTables = document.Tables.SelectMany(table => Flatten($"{NameOf(table.Name!)}.", table.Items));
+        return [.. Flatten("", document.KeyValues), .. inTables];
 
         IEnumerable<Entry> Flatten(string prefix, IEnumerable<KeyValueSyntax> pairs) => pairs.SelectMany(pair =>
         {
@@ -52,7 +55,9 @@ internal static partial class TomlEntries
 
     /// <summary>A value on the command line. The shell eats quotes, so what is not TOML is a string.</summary>
     public static object FromOption(string text) =>
-        Parse($"value = {text}") is { HasErrors: false, KeyValues.ChildrenCount: 1 } document ? ValueOf(document.KeyValues.First().Value) : text;
+        Parse($"value = {text}") is { HasErrors: false, KeyValues.ChildrenCount: 1 } document
+            ? ValueOf(document.KeyValues.First().Value)
+            : text;
 
     private static DocumentSyntax Parse(string text)
     {
@@ -85,17 +90,22 @@ internal static partial class TomlEntries
         return value switch
         {
             _ when foreign == InputText.Undecodable => ValueKinds.NotUtf8.Cause,
-            _ when foreign != 0 => $"TOML does not allow '{foreign}' (U+{(int)foreign:X4}) here: use plain spaces, letters, quotes and minus signs",
+            _ when foreign != 0 =>
+                $"TOML does not allow '{foreign}' (U+{(int)foreign:X4}) here: use plain spaces, letters, quotes and minus signs",
             _ when ValueKinds.DecimalComma(value) is { } comma => comma.Cause,
-            _ when BarePoint().IsMatch(value) => $"a decimal point needs a digit on each side: write {BarePoint().Replace(value, point => point.Groups["leading"].Success ? "0." : ".0")}",
+            _ when BarePoint().IsMatch(value) =>
+                $"a decimal point needs a digit on each side: write {BarePoint().Replace(value, WithZero)}",
             "True" or "TRUE" or "False" or "FALSE" => $"write {value.ToLowerInvariant()} in lower case",
             _ when value.ToUpperInvariant().TrimStart('-', '+') is "NAN" or "INF" or "INFINITY" => $"must be a finite number, not {value}",
             _ when value.StartsWith('[') && !value.Contains(']') => "the list has no closing ]",
-            _ when BareText().IsMatch(value) => $"{value} is not a TOML value: text needs quotes, as in \"{value}\", and a list needs brackets, as in [8, 8]",
+            _ when BareText().IsMatch(value) =>
+                $"{value} is not a TOML value: text needs quotes, as in \"{value}\", and a list needs brackets, as in [8, 8]",
             "" when Assignment().IsMatch(line) => "has no value",
             "" => "expected [section], key = value, or a comment that starts with #",
             _ => $"is not valid TOML: {parserMessage.ReplaceLineEndings(" ")}",
         };
+
+        static string WithZero(Match point) => point.Groups["leading"].Success ? "0." : ".0";
     }
 
     private static string NameOf(KeySyntax key) => string.Join('.', key.DotKeys.Select(item => item.Key).Prepend(key.Key)
@@ -104,12 +114,14 @@ internal static partial class TomlEntries
     private static object ValueOf(ValueSyntax? value) => value switch
     {
         IntegerValueSyntax integer => integer.Value,
-        FloatValueSyntax { Token.Text: { } text } when ValueKinds.ThousandsPoint().IsMatch(text) => text, // A real key takes it, and a count refuses it.
+        // A real key takes 2.000, and a count refuses it.
+        FloatValueSyntax { Token.Text: { } text } when ValueKinds.ThousandsPoint().IsMatch(text) => text,
         FloatValueSyntax real => real.Value,
         BooleanValueSyntax flag => flag.Value,
         StringValueSyntax text => text.Value ?? "",
         DateTimeValueSyntax clock => clock.Token?.Text ?? "", // An unquoted wall_time = 01:30:00.
-        ArraySyntax list when ListWithDecimalCommas().IsMatch(list.ToString()) => new BadValue("seems to have decimal commas: write numbers as in [0.0, 0.12]"),
+        ArraySyntax list when ListWithDecimalCommas().IsMatch(list.ToString()) =>
+            new BadValue("seems to have decimal commas: write numbers as in [0.0, 0.12]"),
         ArraySyntax list => list.Items.Select(item => ValueOf(item.Value)).ToArray(),
         _ => new BadValue("must be a plain value, not a table"),
     };

@@ -27,7 +27,8 @@ internal static class ResultsText
         output.Flush();
         foreach (Warning warning in summary.Warnings)
         {
-            error.WriteLine($"\nwarning ({RunResults.Kebab(warning.Problem)}): {warning.Finding}\n  {warning.Consequence}\n  {warning.Remedy}");
+            error.WriteLine($"\nwarning ({RunResults.Kebab(warning.Problem)}): {warning.Finding}");
+            error.WriteLine($"  {warning.Consequence}\n  {warning.Remedy}");
         }
     }
 
@@ -54,7 +55,8 @@ internal static class ResultsText
             [double t0, .., double t1] => $" over t in {new Window(t0, t1)}",
             _ => "",
         });
-        yield return ("trajectories", $"{summary.Trajectories} in {Quantity.Count(results.Run.Chains.Count, "chain")}{(results.Run.Complete ? "" : ", not complete")}");
+        string chains = Quantity.Count(results.Run.Chains.Count, "chain");
+        yield return ("trajectories", $"{summary.Trajectories} in {chains}{(results.Run.Complete ? "" : ", not complete")}");
         if (summary.Verdict == Verdict.NoEstimates)
         {
             yield break;
@@ -70,7 +72,8 @@ internal static class ResultsText
 
         if (summary.Worldvolume is { } worldvolume)
         {
-            yield return ("flow time", $"{Quantity.Count(worldvolume.Crossings.Sum(), "crossing")}, tau_int = {worldvolume.FlowTime.TauInt:F1}");
+            string crossings = Quantity.Count(worldvolume.Crossings.Sum(), "crossing");
+            yield return ("flow time", $"{crossings}, tau_int = {worldvolume.FlowTime.TauInt:F1}");
         }
 
         if (summary.Tempering is { } tempering)
@@ -80,7 +83,8 @@ internal static class ResultsText
 
         if (summary.Accuracy is { FlowError.Value: > 0 } accuracy)
         {
-            yield return ("accuracy", $"flow {accuracy.FlowError.Value:0.0e0}{(accuracy.PhaseError.Value > 0 ? $", probed phase {accuracy.PhaseError.Value:0.0e0} rad rms" : "")}");
+            string phase = accuracy.PhaseError.Value > 0 ? $", probed phase {accuracy.PhaseError.Value:0.0e0} rad rms" : "";
+            yield return ("accuracy", $"flow {accuracy.FlowError.Value:0.0e0}{phase}");
         }
 
         yield return ("average phase", $"{summary.AveragePhase.Re}, imaginary part {summary.AveragePhase.Im}");
@@ -90,7 +94,9 @@ internal static class ResultsText
     public static string[][] Table(IEnumerable<ObservableEstimate> estimates) =>
     [
         ["observable", "estimate", "imaginary part", "tau_int"],
-        .. estimates.Select(one => new[] { one.Name, $"{one.Re}", $"{one.Im}", double.IsFinite(one.Re.TauInt) ? $"{one.Re.TauInt:F1}" : "n/a" }),
+        .. from one in estimates
+           let tauInt = double.IsFinite(one.Re.TauInt) ? $"{one.Re.TauInt:F1}" : "n/a"
+           select new[] { one.Name, $"{one.Re}", $"{one.Im}", tauInt },
     ];
 
     /// <summary>In columns, with a blank line after.</summary>
@@ -105,5 +111,6 @@ internal static class ResultsText
         output.WriteLine();
     }
 
-    private static string Describe(Motion motion) => $"{motion.Acceptance:F2}, <exp(-dH)> = {motion.Creutz}, {100 * motion.Steps.FailedFraction:0.##}% of steps failed";
+    private static string Describe(Motion motion) =>
+        $"{motion.Acceptance:F2}, <exp(-dH)> = {motion.Creutz}, {100 * motion.Steps.FailedFraction:0.##}% of steps failed";
 }

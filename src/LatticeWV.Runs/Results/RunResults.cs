@@ -39,9 +39,12 @@ internal sealed record RunResults(RunData Run, Summary Summary)
 
     private static string? Objection(Window window, SamplerSettings settings) => settings switch
     {
-        _ when !double.IsFinite(window.From) || !double.IsFinite(window.To) || window.From >= window.To => "needs two finite flow times, the smaller first",
-        { Method: not (Sampling.Method.WvHmc or Sampling.Method.Auto) } => $"only wv-hmc has a range of flow times, and this run is {Kebab(settings.Method)}",
-        { FlowTime: [double t0, double t1] } when window.To <= t0 || window.From >= t1 => $"lies outside the run's flow times {new Window(t0, t1)}",
+        _ when !double.IsFinite(window.From) || !double.IsFinite(window.To) || window.From >= window.To =>
+            "needs two finite flow times, the smaller first",
+        { Method: not (Sampling.Method.WvHmc or Sampling.Method.Auto) } =>
+            $"only wv-hmc has a range of flow times, and this run is {Kebab(settings.Method)}",
+        { FlowTime: [double t0, double t1] } when window.To <= t0 || window.From >= t1 =>
+            $"lies outside the run's flow times {new Window(t0, t1)}",
         _ => null,
     };
 }

@@ -10,7 +10,11 @@ internal static class SummaryJson
 {
     private const int FormatVersion = 1;
 
-    private static readonly JsonSerializerOptions Style = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Style = new()
+    {
+        WriteIndented = true,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static string Of(RunResults results)
     {
@@ -34,7 +38,9 @@ internal static class SummaryJson
             ["hmc"] = Of(summary.Motion),
             ["embedded_hmc"] = summary.Embedded is { } embedded ? Of(embedded) : null,
             ["worldvolume"] = summary.Worldvolume is { } worldvolume ? Of(worldvolume) : null,
-            ["tempering"] = summary.Tempering is { } tempering ? new JsonObject { ["swap_rate"] = Number(tempering.SwapRate), ["round_trips"] = tempering.RoundTrips } : null,
+            ["tempering"] = summary.Tempering is { } tempering
+                ? new JsonObject { ["swap_rate"] = Number(tempering.SwapRate), ["round_trips"] = tempering.RoundTrips }
+                : null,
             ["flow_error"] = Number(summary.Accuracy.FlowError.Value),
             ["phase_error"] = Number(summary.Accuracy.PhaseError.Value),
             ["spectral_angle"] = Number(summary.Accuracy.SpectralAngle),
@@ -101,5 +107,6 @@ internal static class SummaryJson
 
     private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => [.. items.Select(convert)];
 
-    private static JsonObject Named(IEnumerable<(string Name, JsonObject Value)> items) => [.. items.Select(item => KeyValuePair.Create(item.Name, (JsonNode?)item.Value))];
+    private static JsonObject Named(IEnumerable<(string Name, JsonObject Value)> items) =>
+        [.. items.Select(item => KeyValuePair.Create(item.Name, (JsonNode?)item.Value))];
 }

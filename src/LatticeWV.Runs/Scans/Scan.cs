@@ -21,7 +21,12 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
 
     /// <summary>The observables that are not points of the two-point function.</summary>
     public IReadOnlyList<string> Observables =>
-        [.. Points.SelectMany(point => point.Input.Model.Observables).Where(one => one.Separation is null).Select(one => one.Name).Distinct()];
+    [
+        .. Points.SelectMany(point => point.Input.Model.Observables)
+            .Where(one => one.Separation is null)
+            .Select(one => one.Name)
+            .Distinct(),
+    ];
 
     public static string TableIn(string root) => Path.Combine(root, "scan.csv");
 
@@ -50,7 +55,9 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
             }
         }
 
-        return errors.Count == 0 ? new Scan(root, over.Key, [.. points.DistinctBy(point => point.Value)]) : throw new BadInputException(string.Join('\n', errors.Distinct().Take(20)));
+        return errors.Count == 0
+            ? new Scan(root, over.Key, [.. points.DistinctBy(point => point.Value)])
+            : throw new BadInputException(string.Join('\n', errors.Distinct().Take(20)));
     }
 
     private static ScanPoint MakePoint(string root, string key, RunInput input)
@@ -60,6 +67,7 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
         // Chains that share their random numbers stay close, which would correlate the points of the curve.
         uint offset = key == "run.seed" ? 0 : Encoding.UTF8.GetBytes(value).Aggregate(1u, BitOperations.Crc32C);
         RunSettings run = input.Run with { Seed = (input.Run.Seed + offset) & long.MaxValue };
-        return new ScanPoint(key, value, input with { Run = run }, new RunFolder(Path.Combine(root, $"{key}={Uri.EscapeDataString(value)}")));
+        var folder = new RunFolder(Path.Combine(root, $"{key}={Uri.EscapeDataString(value)}"));
+        return new ScanPoint(key, value, input with { Run = run }, folder);
     }
 }

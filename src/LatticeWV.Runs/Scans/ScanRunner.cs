@@ -34,7 +34,12 @@ internal sealed class ScanRunner(Scan scan, Job job, int threads, CancellationTo
     public (bool Stopped, string? Failures) Run()
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(signal);
-        var request = new RunRequest(scan.Points[0].Input, scan.Root) { Job = _together ? job : Job.Alone, Cores = threads / Lanes, Stop = stop.Token };
+        var request = new RunRequest(scan.Points[0].Input, scan.Root)
+        {
+            Job = _together ? job : Job.Alone,
+            Cores = threads / Lanes,
+            Stop = stop.Token,
+        };
         if (job.Ranks.First(Mine.Select(point => Refusal(point, request)).FirstOrDefault(refusal => refusal is not null)) is { } refusal)
         {
             throw new BadInputException(refusal);
@@ -44,8 +49,9 @@ internal sealed class ScanRunner(Scan scan, Job job, int threads, CancellationTo
         try
         {
             job.Ranks.OnFirst(() => folderLock = new FolderLock(scan.Root));
-            Tell($"{Quantity.Count(scan.Points.Count, "point")} of {scan.Key} in {scan.Root}, {(_together ? 1 : Math.Min(scan.Points.Count, job.Ranks.Size * threads))} at a time"
-                + (_together || job.Ranks.Size == 1 ? "" : "; this log follows those of rank 0"));
+            int atOnce = _together ? 1 : Math.Min(scan.Points.Count, job.Ranks.Size * threads);
+            string whose = _together || job.Ranks.Size == 1 ? "" : "; this log follows those of rank 0";
+            Tell($"{Quantity.Count(scan.Points.Count, "point")} of {scan.Key} in {scan.Root}, {atOnce} at a time{whose}");
             string? failures = job.Ranks.First(RunMine(request, stop));
             bool stopped = job.Ranks.Any(stop.IsCancellationRequested);
             job.Ranks.OnFirst(() => File.Delete(scan.Stop));
@@ -77,8 +83,10 @@ internal sealed class ScanRunner(Scan scan, Job job, int threads, CancellationTo
         // A point with only a wall time would go on for as long again, which is wanted only once all have had theirs.
         ICommunicator ranks = request.Job.Ranks;
         bool unfinished = job.Ranks.Any(Mine.Any(point => !File.Exists(point.Folder.Complete)));
-        var waiting = new ConcurrentQueue<ScanPoint>(Mine.Where(
-            point => !(unfinished && point.Input.Run is { Trajectories: null, WallTime: not null } && ranks.Any(File.Exists(point.Folder.Complete)))));
+        bool HasHadItsTime(ScanPoint point) =>
+            point.Input.Run is { Trajectories: null, WallTime: not null } && ranks.Any(File.Exists(point.Folder.Complete));
+
+        var waiting = new ConcurrentQueue<ScanPoint>(Mine.Where(point => !(unfinished && HasHadItsTime(point))));
         ConcurrentQueue<string> failures = [];
         var watch = new Timer(_ => LookForStopFile(), null, LookEvery, LookEvery);
         try
@@ -119,10 +127,12 @@ internal sealed class ScanRunner(Scan scan, Job job, int threads, CancellationTo
 
     private void RunPoint(ScanPoint point, RunRequest request)
     {
-        if (Runner.Run(For(point, request) with { Observer = new PointObserver(line => Say($"{point}: {line}")) }) is { Results: { } results })
+        var observer = new PointObserver(line => Say($"{point}: {line}"));
+        if (Runner.Run(For(point, request) with { Observer = observer }) is { Results: { } results })
         {
+            string ending = results.Run.Complete ? "finished with" : "stopped after";
             string estimate = string.Concat(results.Summary.Scalars.Take(1).Select(one => $", {one.Name} {one.Re}"));
-            Say($"{point}: {(results.Run.Complete ? "finished with" : "stopped after")} {results.Summary.Trajectories} trajectories{estimate}");
+            Say($"{point}: {ending} {results.Summary.Trajectories} trajectories{estimate}");
             lock (_telling)
             {
                 PointEnded();

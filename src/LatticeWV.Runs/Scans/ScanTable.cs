@@ -23,7 +23,9 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
         [
             .. Facts.Select(fact => Column(fact, json => json[fact])),
             .. Parts.Select(part => Column($"{AveragePhase}_{part}", json => json[AveragePhase]?[part])),
-            .. from name in observables from part in Parts.Append("tau_int") select Column($"{name}_{part}", json => json["observables"]?[name]?[part]),
+            .. from name in observables
+               from part in Parts.Append("tau_int")
+               select Column($"{name}_{part}", json => json["observables"]?[name]?[part]),
             Column("warnings", json => string.Join(' ', json["diagnostics"]?.AsArray().Select(one => one?["code"]) ?? [])),
         ];
         return new ScanTable(scan.Key, [scan.Key, .. columns.Select(column => column.Name)], [.. scan.Points.Select(point =>
@@ -42,7 +44,8 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
         path = Directory.Exists(path) ? Scan.TableIn(path) : path;
         string[][] lines = ReadCells(path);
         string[] header = lines.FirstOrDefault([]), quantities = [.. scan.Observables, AveragePhase];
-        string key = header.FirstOrDefault(name => name == scan.Key || name == scan.Key.Split('.')[^1]) ?? throw Refusal($"has no column {scan.Key}");
+        string key = header.FirstOrDefault(name => name == scan.Key || name == scan.Key.Split('.')[^1])
+            ?? throw Refusal($"has no column {scan.Key}");
         if (header.Distinct().Count() < header.Length)
         {
             throw Refusal("has two columns of the same name");
@@ -54,24 +57,34 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
         }
 
         var table = new ScanTable(key, header, [.. lines.Skip(1).Select(cells => header.Zip(cells).ToDictionary())]);
-        string[] numeric = [.. quantities.Select(table.ColumnOf).OfType<string>().SelectMany(name => new[] { name, $"{name}_error" }).Intersect(header)];
-        string[] checkedColumns = scan.Points.All(point => Number(point.Value) is not null) ? [key, .. numeric] : numeric;
-        return numeric.Length == 0 ? throw Refusal($"has none of the columns {string.Join(", ", quantities)}")
-            : table.Rows.SelectMany(row => checkedColumns.Select(name => row[name])).FirstOrDefault(cell => cell.Length > 0 && Number(cell) is null) is { } bad
-                ? throw Refusal($"has \"{bad}\" where a number belongs")
-                : table;
+        IEnumerable<string> values = quantities.Select(table.ColumnOf).OfType<string>();
+        string[] numeric = [.. values.SelectMany(name => new[] { name, $"{name}_error" }).Intersect(header)];
+        if (numeric.Length == 0)
+        {
+            throw Refusal($"has none of the columns {string.Join(", ", quantities)}");
+        }
 
-        BadInputException Refusal(string cause) => new($"{path} {cause}. It should be a CSV with a header such as {scan.Key},{quantities[0]},{quantities[0]}_error.");
+        string[] checkedColumns = scan.Points.All(point => Number(point.Value) is not null) ? [key, .. numeric] : numeric;
+        IEnumerable<string> checkedCells = table.Rows.SelectMany(row => checkedColumns.Select(name => row[name]));
+        return checkedCells.FirstOrDefault(cell => cell.Length > 0 && Number(cell) is null) is { } bad
+            ? throw Refusal($"has \"{bad}\" where a number belongs")
+            : table;
+
+        BadInputException Refusal(string cause) =>
+            new($"{path} {cause}. It should be a CSV with a header such as {scan.Key},{quantities[0]},{quantities[0]}_error.");
     }
 
-    public static double? Number(string? cell) => double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
+    public static double? Number(string? cell) =>
+        double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
 
     /// <summary>The real part of an observable or of the average phase. A table without errors is exact.</summary>
     public Estimate Estimate(IReadOnlyDictionary<string, string> row, string quantity) => ColumnOf(quantity) is { } column
         ? new Estimate(Number(row[column]) ?? double.NaN, Number(row.GetValueOrDefault($"{column}_error", "0")) ?? double.NaN)
         : Analysis.Estimate.Unknown;
 
-    public string ToCsv() => string.Concat(Rows.Select(row => Columns.Select(name => row[name])).Prepend(Columns).Select(cells => string.Join(',', cells.Select(Quoted)) + "\n"));
+    public string ToCsv() => Line(Columns) + string.Concat(Rows.Select(row => Line(Columns.Select(name => row[name]))));
+
+    private static string Line(IEnumerable<string> cells) => string.Join(',', cells.Select(Quoted)) + "\n";
 
     private static string Quoted(string cell) => cell.AsSpan().ContainsAny(",\"\n") ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
 

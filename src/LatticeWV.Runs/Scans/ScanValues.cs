@@ -41,8 +41,11 @@ internal sealed partial record ScanValues(string Key, IReadOnlyList<string> Valu
         }
     }
 
-    private static decimal? Number(string text) =>
-        decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number) && Math.Abs(number) < 1e20m ? number : null;
+    private static decimal? Number(string text)
+    {
+        bool isNumber = decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number);
+        return isNumber && Math.Abs(number) < 1e20m ? number : null;
+    }
 
     // A comma that is not inside a list such as [8, 8].
     [GeneratedRegex(@",(?![^\[]*\])")]

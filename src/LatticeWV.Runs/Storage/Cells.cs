@@ -75,6 +75,8 @@ internal sealed class CellReader(string line)
         int comma = line.IndexOf(',', _position);
         ReadOnlySpan<char> cell = line.AsSpan(_position..(comma < 0 ? line.Length : comma));
         _position += cell.Length + 1;
-        return T.TryParse(cell, styles, CultureInfo.InvariantCulture, out T value) ? value : throw new FormatException("a cell does not hold the number it should");
+        return T.TryParse(cell, styles, CultureInfo.InvariantCulture, out T value)
+            ? value
+            : throw new FormatException("a cell does not hold the number it should");
     }
 }

@@ -35,8 +35,8 @@ internal static class Configurations
             FileHeader header = FieldFile.Inspect(path);
             if (header.Components != model.Components || !header.Extents.SequenceEqual(model.Extents))
             {
-                throw new BadInputException(
-                    $"{path} holds a field of shape [{string.Join(", ", header.Shape)}], but this model's is [{model.Components}, {string.Join(", ", model.Extents)}].");
+                string expected = $"[{model.Components}, {string.Join(", ", model.Extents)}]";
+                throw new BadInputException($"{path} holds a field of shape {header.ShapeText}, but this model's is {expected}.");
             }
         }
         catch (Exception fault) when (fault is DamagedFileException or BadInputException)
@@ -62,7 +62,9 @@ internal static class Configurations
     {
         foreach (string path in Directory.Exists(folder.Configurations) ? Directory.GetFiles(folder.Configurations) : [])
         {
-            if (Path.GetFileName(path).Split('.', 2) is [string number, "h5" or "h5.tmp"] && long.TryParse(number, CultureInfo.InvariantCulture, out long trajectory) && trajectory > rows)
+            if (Path.GetFileName(path).Split('.', 2) is [string number, "h5" or "h5.tmp"]
+                && long.TryParse(number, CultureInfo.InvariantCulture, out long trajectory)
+                && trajectory > rows)
             {
                 File.Delete(path);
             }

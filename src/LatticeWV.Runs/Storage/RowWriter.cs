@@ -16,7 +16,9 @@ internal readonly record struct RowMark(FileMark Measurements, FileMark Correlat
 internal sealed class RowWriter(ChainFolder folder, RowFormat format, RowMark mark = default) : IDisposable
 {
     private readonly AppendOnlyFile _measurements = new(folder.Measurements, format.Header, mark.Measurements);
-    private readonly AppendOnlyFile? _correlator = format.CorrelatorHeader is { } header ? new(folder.Correlator, header, mark.Correlator) : null;
+    private readonly AppendOnlyFile? _correlator =
+        format.CorrelatorHeader is { } header ? new(folder.Correlator, header, mark.Correlator) : null;
+
     private readonly CellWriter _cells = new();
 
     public void Append(Row row)

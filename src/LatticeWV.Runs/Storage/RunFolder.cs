@@ -24,8 +24,11 @@ internal sealed record RunFolder(string Root)
     public ChainFolder Chain(int index) => new(In($"chain-{index}"));
 
     /// <summary>Chain 0 first.</summary>
-    public IEnumerable<ChainFolder> ChainsOnDisk() =>
-        (Directory.Exists(Root) ? Directory.GetDirectories(Root, "chain-*") : []).Order(StringComparer.Ordinal).Select(path => new ChainFolder(path));
+    public IEnumerable<ChainFolder> ChainsOnDisk()
+    {
+        string[] paths = Directory.Exists(Root) ? Directory.GetDirectories(Root, "chain-*") : [];
+        return paths.Order(StringComparer.Ordinal).Select(path => new ChainFolder(path));
+    }
 
     /// <summary>They would speak for fewer rows than the run is about to have.</summary>
     public void RemoveResults()
@@ -38,7 +41,8 @@ internal sealed record RunFolder(string Root)
     public void RemoveLeftovers()
     {
         File.Delete(Signalled);
-        foreach (string draft in ((string[])[Input, Summary]).SelectMany(path => Directory.GetFiles(Root, Path.GetFileName(path) + ".*.tmp")))
+        string[] DraftsOf(string path) => Directory.GetFiles(Root, Path.GetFileName(path) + ".*.tmp");
+        foreach (string draft in DraftsOf(Input).Concat(DraftsOf(Summary)))
         {
             File.Delete(draft);
         }

@@ -11,7 +11,8 @@ namespace LatticeWV.Runs.Storage;
 internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IReadOnlyDictionary<string, string> Used, string? Fingerprint)
 {
     /// <summary>These leave the rows as they are.</summary>
-    private static readonly string[] Free = ["run.trajectories", "run.wall_time", "run.checkpoint_every", "run.save_every", "sampler.cache_megabytes", "parallel.grid"];
+    private static readonly string[] Free =
+        ["run.trajectories", "run.wall_time", "run.checkpoint_every", "run.save_every", "sampler.cache_megabytes", "parallel.grid"];
 
     /// <summary>Left out, these keep their values.</summary>
     private static readonly string[] Kept = ["run.chains", "run.start_from"];
@@ -19,9 +20,10 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
     /// <summary>These files may move with the run, to another folder or machine.</summary>
     private static readonly string[] Paths = ["model.assembly", "run.start_from"];
 
-    public static RunRecord Of(RunInput given, RunInput used) => new(EntriesOf(given), EntriesOf(used), ModelRules.Fingerprint(given.Model));
+    public static RunRecord Of(RunInput given, RunInput used) =>
+        new(EntriesOf(given), EntriesOf(used), ModelRules.Fingerprint(given.Model));
 
-    /// <summary>The input to go on with: the first one's physics, and the new one's limits. The new one may spell out what was tuned.</summary>
+    /// <summary>The input to go on with: the first one's physics, and the new one's limits. It may spell out what was tuned.</summary>
     /// <exception cref="BadInputException">It changes anything else.</exception>
     public RunInput Continue(RunInput input, RunFolder folder)
     {
@@ -29,7 +31,8 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         string[] changes = [.. Changes(input, now)];
         if (changes.Length > 0)
         {
-            throw new BadInputException($"{folder.Root} holds a run with other settings, which this input cannot continue:\n{string.Join('\n', changes)}\n"
+            throw new BadInputException(
+                $"{folder.Root} holds a run with other settings, which this input cannot continue:\n{string.Join('\n', changes)}\n"
                 + "  Undo the change, or choose another --output. More trajectories or time need no new folder.");
         }
 
@@ -40,18 +43,22 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
 
     private IEnumerable<string> Changes(RunInput input, Dictionary<string, string> now)
     {
-        Dictionary<string, string> defaults = EntriesOf(input with { ModelKeys = new Dictionary<string, string>(), Sampler = new(), Run = new() });
+        RunInput bare = input with { ModelKeys = new Dictionary<string, string>(), Sampler = new(), Run = new() };
+        Dictionary<string, string> defaults = EntriesOf(bare);
         foreach (string key in Given.Keys.Union(Used.Keys).Union(now.Keys).Except(Free))
         {
-            (string? given, string? used, string? value) = (Given.GetValueOrDefault(key), Used.GetValueOrDefault(key), now.GetValueOrDefault(key));
+            string? given = Given.GetValueOrDefault(key), used = Used.GetValueOrDefault(key), value = now.GetValueOrDefault(key);
             bool newerThanTheRun = used is null && value is not null && value == defaults.GetValueOrDefault(key);
             if (!(Same(key, value, given) || Same(key, value, used) || (value is null && Kept.Contains(key)) || newerThanTheRun))
             {
-                yield return $"  {key}: was {(used != given && used is not null ? $"tuned to {used}" : given ?? "left out")}, is now {value ?? "left out"}";
+                string before = used != given && used is not null ? $"tuned to {used}" : given ?? "left out";
+                yield return $"  {key}: was {before}, is now {value ?? "left out"}";
             }
         }
 
-        bool sameKeys = now.Where(entry => entry.Key.StartsWith("model.", StringComparison.Ordinal)).All(entry => Same(entry.Key, entry.Value, Given.GetValueOrDefault(entry.Key)));
+        bool sameKeys = now
+            .Where(entry => entry.Key.StartsWith("model.", StringComparison.Ordinal))
+            .All(entry => Same(entry.Key, entry.Value, Given.GetValueOrDefault(entry.Key)));
         if (sameKeys && !Close(Fingerprint, ModelRules.Fingerprint(input.Model)))
         {
             yield return "  model.assembly: its code now gives another action or other observables";
@@ -59,8 +66,9 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
     }
 
     // Another machine rounds differently.
-    private static bool Close(string? a, string? b) => a == b
-        || (double.TryParse(a, CultureInfo.InvariantCulture, out double x) && double.TryParse(b, CultureInfo.InvariantCulture, out double y) && Math.Abs(x - y) <= 1e-7 * Math.Abs(x));
+    private static bool Close(string? a, string? b) => a == b || Math.Abs(Number(a) - Number(b)) <= 1e-7 * Math.Abs(Number(a));
+
+    private static double Number(string? text) => double.TryParse(text, CultureInfo.InvariantCulture, out double x) ? x : double.NaN;
 
     private static Dictionary<string, string> EntriesOf(RunInput input) => InputFile.Entries(input).ToDictionary();
 

@@ -57,7 +57,11 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
         _writer?.Append(row);
     }
 
-    public void SaveConfiguration(Field z) => Configurations.Write(folder.Configuration(Rows), state, z, Rows, given with { Sampler = state.Tuned! }, warn);
+    public void SaveConfiguration(Field z)
+    {
+        RunInput used = given with { Sampler = state.Tuned! };
+        Configurations.Write(folder.Configuration(Rows), state, z, Rows, used, warn);
+    }
 
     /// <summary>Unless the chain stands where the last one left it.</summary>
     public void Checkpoint()
