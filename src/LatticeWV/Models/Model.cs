@@ -24,6 +24,10 @@ public abstract class Model
     /// <summary>Whether S is real on the real surface, which leaves no sign problem and no worldvolume.</summary>
     public virtual bool IsReal => false;
 
+    /// <summary>Whether a component is an angle: exp(−S) and the observables then have the period 2π in it, at each site.</summary>
+    /// <param name="component">From 0 up to, not including, <see cref="Components"/>.</param>
+    public virtual bool IsAngle(int component) => false;
+
     /// <summary>Whether S couples nearest neighbours only, so that workers can share the lattice.</summary>
     internal virtual bool IsLocal => false;
 

@@ -39,6 +39,9 @@ public sealed class ThirringModel : Model
 
     internal double Mu { get; }
 
+    /// <inheritdoc/>
+    public override bool IsAngle(int component) => true;
+
     /// <summary>Everything that is wrong with these parameters.</summary>
     internal static IEnumerable<(string Parameter, string Cause)> Problems(IReadOnlyList<int> extents, double mass, double g2, double mu)
     {
