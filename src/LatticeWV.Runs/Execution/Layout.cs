@@ -42,7 +42,7 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
                 $"{resources.Ranks} ranks of {resources.Threads} threads are too many: a run can have at most {MostWorkers} workers.");
         }
 
-        grid = model.IsLocal ? grid : [.. model.Extents.Select(_ => 1)];
+        grid = model.Footprint == Footprint.Local ? grid : [.. model.Extents.Select(_ => 1)];
         int count = chains ?? DefaultChains(model, grid, resources);
         IEnumerable<Layout> withNoIdleTeam = Candidates(model, count, grid, resources).Where(layout => layout.Teams <= count);
         return withNoIdleTeam.MinBy(layout => (layout.Cost, layout.Threads))
@@ -83,7 +83,7 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
         int threads = resources.ThreadsGiven ? resources.Threads : 1, workers = resources.Ranks * threads;
         string have = Quantity.Count(resources.Ranks, "rank") + (threads == 1 ? "" : $" of {threads} threads");
         string chainCount = Quantity.Count(chains, "chain");
-        if (!model.IsLocal)
+        if (model.Footprint != Footprint.Local)
         {
             return "This model cannot be decomposed, because its action is not a nearest-neighbour stencil: "
                 + "each worker runs whole chains.\n"

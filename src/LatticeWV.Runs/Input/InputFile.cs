@@ -1,4 +1,5 @@
 using System.Text;
+using LatticeWV.Models;
 
 namespace LatticeWV.Runs.Input;
 
@@ -72,7 +73,7 @@ internal static class InputFile
         Append("# ", SettingKeys.Run);
         text.Append("\n# A setting that is left out is tuned in warm-up; one that is given is obeyed.\n[sampler]\n");
         Append("# ", SettingKeys.Sampler);
-        if (type.Create([.. type.Parameters.Select(key => key.Kind(TomlEntries.FromOption(key.Example), ""))]).IsLocal)
+        if (type.Create([.. type.Parameters.Select(key => key.Kind(TomlEntries.FromOption(key.Example), ""))]).Footprint == Footprint.Local)
         {
             text.Append("\n[parallel]\n");
             Append("# ", [SettingKeys.Grid]);

@@ -146,7 +146,7 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
 
     private static string? GridProblem(Model model, int[] grid) => grid switch
     {
-        _ when !model.IsLocal => grid.Any(parts => parts > 1)
+        _ when model.Footprint != Footprint.Local => grid.Any(parts => parts > 1)
             ? "this model cannot be decomposed, because its action is not a nearest-neighbour stencil; "
                 + "leave the grid out, and the ranks run independent chains"
             : null,

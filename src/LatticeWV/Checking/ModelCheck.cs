@@ -16,7 +16,7 @@ internal static class ModelCheck
             yield return finding;
         }
 
-        if (!model.IsLocal)
+        if (model.Footprint != Footprint.Local)
         {
             yield return ThreadCheck.Run(model);
         }

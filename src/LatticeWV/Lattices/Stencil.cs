@@ -1,10 +1,16 @@
 namespace LatticeWV.Lattices;
 
-/// <summary>The site loop of a nearest-neighbour action.</summary>
-internal interface IStencilKernel
+/// <summary>One pass over the lattice that reads the nearest neighbours of one field.</summary>
+internal interface ISweep
+{
+    Field Input { get; }
+}
+
+/// <summary>The site loop of a nearest-neighbour operator.</summary>
+internal interface IStencilKernel<in TSweep>
 {
     /// <summary>Carries out a stage on the blocks from start up to, not including, end.</summary>
-    void Sweep(Stage stage, int start, int end);
+    void Sweep(TSweep stage, int start, int end);
 }
 
 /// <summary>Finds each block's neighbours, and orders sweeps around the halo exchange and for the cache.</summary>
@@ -59,7 +65,8 @@ internal sealed class Stencil
     }
 
     /// <summary>Runs stages that may each read the outputs of those before, which no later stage overwrites. Collective.</summary>
-    public void Run(IStencilKernel kernel, ReadOnlySpan<Stage> stages)
+    public void Run<TSweep>(IStencilKernel<TSweep> kernel, ReadOnlySpan<TSweep> stages)
+        where TSweep : ISweep
     {
         if (_slicesPerStrip > 0 && stages.Length > 1 && _layout.Slices > 2 * stages.Length)
         {
@@ -67,7 +74,7 @@ internal sealed class Stencil
             return;
         }
 
-        foreach (Stage stage in stages)
+        foreach (TSweep stage in stages)
         {
             _halo.Start(stage.Input);
             Sweep(kernel, stage, _interior);
@@ -78,7 +85,8 @@ internal sealed class Stencil
 
     // A wavefront moves through the box with stage s one slice behind stage s − 1, so that each reads from the cache.
     // Stage s cannot reach the s + 1 slices at either end, which follow with the halo exchanges.
-    private void RunInterleaved(IStencilKernel kernel, ReadOnlySpan<Stage> stages)
+    private void RunInterleaved<TSweep>(IStencilKernel<TSweep> kernel, ReadOnlySpan<TSweep> stages)
+        where TSweep : ISweep
     {
         int slices = _layout.Slices;
         _halo.Start(stages[0].Input);
@@ -105,7 +113,7 @@ internal sealed class Stencil
         }
     }
 
-    private void SweepSlices(IStencilKernel kernel, Stage stage, int start, int end)
+    private void SweepSlices<TSweep>(IStencilKernel<TSweep> kernel, TSweep stage, int start, int end)
     {
         if (start < end)
         {
@@ -113,7 +121,7 @@ internal sealed class Stencil
         }
     }
 
-    private static void Sweep(IStencilKernel kernel, Stage stage, List<(int Start, int End)> ranges)
+    private static void Sweep<TSweep>(IStencilKernel<TSweep> kernel, TSweep stage, List<(int Start, int End)> ranges)
     {
         foreach ((int start, int end) in ranges)
         {

@@ -18,6 +18,21 @@ internal abstract class LatticeAction(Lattice lattice)
     /// <summary>S(z). Its imaginary part matters modulo 2π only.</summary>
     public abstract Complex Value(Field z);
 
+    /// <summary>How many terms <see cref="Terms"/> splits the action into.</summary>
+    public virtual int TermCount => 1;
+
+    /// <summary>The sum over the lattice of each term S_k of the action, which add up to S.</summary>
+    public virtual void Terms(Field z, Span<Complex> values) => values[0] = Value(z);
+
+    /// <summary>result = conj ∂(Σ_k weights[k] S_k), the gradient of the real part of that sum. One sweep.</summary>
+    public virtual void TermGradient(Field z, ReadOnlySpan<Complex> weights, Field result)
+    {
+        using Field gradient = lattice.Borrow();
+        FlowVector(z, gradient);
+        result.Clear();
+        result.Add(Complex.Conjugate(weights[0]), gradient);
+    }
+
     /// <summary>The model's observables at z, in their order.</summary>
     public abstract void Observe(Field z, Span<Complex> values);
 

@@ -28,14 +28,21 @@ public abstract class Model
     /// <param name="component">From 0 up to, not including, <see cref="Components"/>.</param>
     public virtual bool IsAngle(int component) => false;
 
-    /// <summary>Whether S couples nearest neighbours only, so that workers can share the lattice.</summary>
-    internal virtual bool IsLocal => false;
+    /// <summary>How far the action's terms reach.</summary>
+    internal virtual Footprint Footprint => Footprint.WholeLattice;
+
+    /// <summary>
+    /// The time of a sweep for each variable, where that of a hand-written SIMD stencil is 1. It is stated, never timed, so that
+    /// the choices that rest on it repeat. The default is that of a tape.
+    /// </summary>
+    internal virtual double SweepCost => 8;
 
     /// <summary>The paper's N.</summary>
     internal long Variables => Components * Box.VolumeOf(Extents);
 
     /// <summary>One worker's part of the lattice. Collective.</summary>
-    internal Lattice CreateLattice(ICommunicator communicator, int[] grid) => new(new Decomposition([.. Extents], grid), Components, communicator, IsLocal);
+    internal Lattice CreateLattice(ICommunicator communicator, int[] grid) =>
+        new(new Decomposition([.. Extents], grid), Components, communicator, hasNeighbours: Footprint == Footprint.Local);
 
     /// <summary>The whole lattice, for one worker.</summary>
     internal Lattice CreateLattice() => CreateLattice(SoloCommunicator.Instance, [.. Extents.Select(_ => 1)]);

@@ -13,7 +13,7 @@ internal static class WorkEstimate
     /// </summary>
     public static Solver ChooseSolver(Model model, SamplerSettings settings)
     {
-        int breakEven = (settings.Method == Method.WvHmc ? 64 : 24) * (model.IsLocal ? 1 : 4);
+        int breakEven = (settings.Method == Method.WvHmc ? 64 : 24) * (model.Footprint == Footprint.Local ? 1 : 4);
         return settings.Solver != Solver.Auto ? settings.Solver : model.Variables <= breakEven ? Solver.Dense : Solver.Accelerated;
     }
 

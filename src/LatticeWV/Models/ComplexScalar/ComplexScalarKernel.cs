@@ -11,7 +11,7 @@ internal readonly record struct SiteSums(Complex Phi2, Complex Phi4, Complex For
 /// (K v)_n = 2(2d + m²) v_n − 2 cosh μ (v_{n+0} + v_{n−0}) + 2 sinh μ σ₂ (v_{n+0} − v_{n−0}) − 2 Σ_k (v_{n+k} + v_{n−k}),
 /// the gradient is K z + 4λ (z·z) z, and H v = K v + 4λ (z·z) v + 8λ (z·v) z.
 /// </summary>
-internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Lattice lattice) : IStencilKernel
+internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Lattice lattice) : IStencilKernel<Stage>
 {
     private readonly Stencil _stencil = lattice.Stencil ?? throw new ArgumentException("The lattice has no stencil.", nameof(lattice));
     private readonly int _legs = 2 * model.Extents.Count;

@@ -50,7 +50,9 @@ public sealed class ComplexScalarModel : Model
 
     internal double Mu { get; }
 
-    internal override bool IsLocal => true;
+    internal override Footprint Footprint => Footprint.Local;
+
+    internal override double SweepCost => 1;
 
     /// <summary>Everything that is wrong with these parameters.</summary>
     internal static IEnumerable<(string Parameter, string Cause)> Problems(IReadOnlyList<int> extents, double mass, double lambda, double mu)

@@ -103,7 +103,7 @@ internal sealed class FlowTimeScan(Model model, SamplerSettings given, Rounds ro
 
     private bool Visit(double t)
     {
-        bool isDense = model.Variables <= (model.IsLocal ? MostVariablesForDense : DenseJacobian.MostVariables);
+        bool isDense = model.Variables <= (model.Footprint == Footprint.Local ? MostVariablesForDense : DenseJacobian.MostVariables);
         SamplerSettings settings = Guess(t) with { Phase = isDense ? PhaseMethod.Dense : PhaseMethod.Probing, ProbeDistance = _probeDistance, PhaseTolerance = RoughPhase };
         var round = new Round($"choosing the flow time: t = {t}", settings, Watch.FlowError | Watch.Phase | Watch.ZeroMode, Share) { AtLeast = 12 };
         double size = Survey.At(_surveys, t).StepSize;

@@ -1,6 +1,7 @@
 using LatticeWV.Flows;
 using LatticeWV.Lattices;
 using LatticeWV.Manifolds;
+using LatticeWV.Models;
 
 namespace LatticeWV.Sampling.Tuning;
 
@@ -57,7 +58,7 @@ internal sealed class Observer(Sampler sampler, Watch watch, Tally tally)
             tally.Add(Seen.LogStiffness, Math.Log(Stiffness(random)));
         }
 
-        if (watch.HasFlag(Watch.ZeroMode) && sampler.Model.IsLocal)
+        if (watch.HasFlag(Watch.ZeroMode) && sampler.Model.Footprint == Footprint.Local)
         {
             tally.Add(Seen.ZeroMode, ZeroMode(Frame.Here.Z));
         }

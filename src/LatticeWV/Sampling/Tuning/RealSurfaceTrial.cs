@@ -22,7 +22,7 @@ internal static class RealSurfaceTrial
     /// <summary>The rows that a chain of reweighting would need, or null if the flow may be cheaper.</summary>
     public static long? RowsNeeded(Model model, Rounds rounds, Scales scales)
     {
-        if (model.IsLocal || (model.IsEntire && model.Variables <= MostVariablesAlwaysFlowed))
+        if (model.Footprint == Footprint.Local || (model.IsEntire && model.Variables <= MostVariablesAlwaysFlowed))
         {
             return null;
         }

@@ -106,7 +106,7 @@ internal sealed class Rounds(
     {
         (double made, double sweeps, _) = tally[Seen.Sweeps];
         // Work is counted in variables swept. A sweep has an overhead, and costs more if the action is not a stencil.
-        double work = sweeps * (sampler.Model.Variables + 40) * (sampler.Model.IsLocal ? 1 : 8);
+        double work = sweeps * (sampler.Model.Variables + 40) * sampler.Model.SweepCost;
         bool isEnough = budget.Trajectories is { } total && !round.IsThermalisation
             ? made >= Math.Round(total * (ShareUsed + round.Share)) - Math.Round(total * ShareUsed)
             : made >= round.Share * MostTrajectories || (made >= round.Share * FewestTrajectories && work >= round.Share * Work);

@@ -91,7 +91,7 @@ internal sealed class Tuner(Model model, SamplerSettings given, Rounds rounds)
     private (PhaseMethod Phase, int? Distance) ChoosePhase(SamplerSettings top)
     {
         bool mayBeDense = given is { Phase: PhaseMethod.Auto, ProbeDistance: null } && model.Variables <= DenseJacobian.MostVariables;
-        if (given.Phase == PhaseMethod.Dense || (mayBeDense && (!model.IsLocal || model.Variables <= MostVariablesAlwaysDense)))
+        if (given.Phase == PhaseMethod.Dense || (mayBeDense && (model.Footprint != Footprint.Local || model.Variables <= MostVariablesAlwaysDense)))
         {
             return (PhaseMethod.Dense, given.ProbeDistance);
         }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using LatticeWV.Lattices;
 
-namespace LatticeWV.Lattices;
+namespace LatticeWV.Models;
 
 /// <summary>The function f that a <see cref="Stage"/> applies to its input v. H is the Hessian of S at the background.</summary>
 internal enum StageKind
@@ -19,7 +20,7 @@ internal enum StageKind
 /// One sweep over the lattice, fused with the sum it feeds: Output = Scale f(Input) + Σ Weights[j] Terms[j].
 /// The output may be one of the terms, but not the input.
 /// </summary>
-internal sealed class Stage
+internal sealed class Stage : ISweep
 {
     public const int MaxTerms = 6;
 
