@@ -14,10 +14,12 @@ internal static class CrossChecks
     public static void PublishedPhases(Study study)
     {
         study.Table("Published phases", "μ", "−ln⟨e^{iθ}⟩/V", "published", "pull");
-        foreach ((double mu, Estimate truth) in ((double, Estimate)[])[(0.1, new(0.1448e-3, 1e-7)), (0.5, new(3.883e-3, 3e-6)), (0.9, new(14.55e-3, 4e-5))])
+        (double Mu, Estimate Truth)[] published = [(0.1, new(0.1448e-3, 1e-7)), (0.5, new(3.883e-3, 3e-6)), (0.9, new(14.55e-3, 4e-5))];
+        foreach ((double mu, Estimate truth) in published)
         {
             var point = ReferencePoint.Named("complex-scalar 4x4x4x4 mass=1;lambda=1;mu=0.5");
-            Summary summary = study.Run($"phase mu={mu}", point.Input($"model.mu={mu}", "sampler.method=reweighting", "run.trajectories=50000", "run.chains=2")).Summary;
+            string[] sets = [$"model.mu={mu}", "sampler.method=reweighting", "run.trajectories=50000", "run.chains=2"];
+            Summary summary = study.Run($"phase mu={mu}", point.Input(sets)).Summary;
             Estimate phase = summary.AveragePhase.Re, free = new(-Math.Log(phase.Value) / 256, phase.Error / phase.Value / 256);
             study.Row(mu, free, truth, study.Judge(free, truth, summary));
         }
@@ -29,16 +31,18 @@ internal static class CrossChecks
         var point = ReferencePoint.Named(Exact);
         foreach (string method in (string[])["gt-hmc", "wv-hmc"])
         {
+            string[] sets = [$"sampler.method={method}", "run.chains=2", "run.warmup=200", "run.trajectories=1000"];
             Summary[] runs =
             [
                 .. Enumerable.Range(1, Seeds).Select(seed =>
-                    study.Run($"pulls {method} {seed}", point.Input($"sampler.method={method}", $"run.seed={seed}", "run.chains=2", "run.warmup=200", "run.trajectories=1000")).Summary),
+                    study.Run($"pulls {method} {seed}", point.Input([$"run.seed={seed}", .. sets])).Summary),
             ];
             foreach (string name in (string[])["density", "phi2", "phi4"])
             {
                 double[] pulls = [.. runs.Select(summary => ReferencePoint.Pull(summary[name].Re, point.Truths[name]))];
                 // Four standard deviations of each statistic.
-                study.Require(Math.Abs(pulls.Mean()) < 4 / Math.Sqrt(Seeds) && Math.Abs(pulls.RootMeanSquare() - 1) < 4 / Math.Sqrt(2 * Seeds));
+                study.Require(Math.Abs(pulls.Mean()) < 4 / Math.Sqrt(Seeds));
+                study.Require(Math.Abs(pulls.RootMeanSquare() - 1) < 4 / Math.Sqrt(2 * Seeds));
                 study.Row(method, name, $"{pulls.Mean():+0.00;-0.00}", $"{pulls.RootMeanSquare():F2}");
             }
         }
@@ -46,17 +50,28 @@ internal static class CrossChecks
 
     public static void Approximations(Study study)
     {
-        Compare(study, "Tolerances and the probed phase", Example, ["sampler.flow_time=0.15", "run.warmup=100", "run.trajectories=1500"], [
-            "", "sampler.flow_tolerance=1e-10 sampler.constraint_tolerance=1e-10", "sampler.phase=probing"]);
-        Compare(study, "Tolerances on the worldvolume", Exact, ["sampler.flow_time=[0,0.15]", "run.warmup=500", "run.trajectories=10000"], [
-            "", "sampler.flow_tolerance=1e-10 sampler.constraint_tolerance=1e-10", "sampler.flow_tolerance=1e-2", "sampler.embedded=false"]);
+        const string Tight = "sampler.flow_tolerance=1e-10 sampler.constraint_tolerance=1e-10";
+        Compare(
+            study, "Tolerances and the probed phase", Example,
+            common: ["sampler.flow_time=0.15", "run.warmup=100", "run.trajectories=1500"],
+            variants: ["", Tight, "sampler.phase=probing"]);
+        Compare(
+            study, "Tolerances on the worldvolume", Exact,
+            common: ["sampler.flow_time=[0,0.15]", "run.warmup=500", "run.trajectories=10000"],
+            variants: ["", Tight, "sampler.flow_tolerance=1e-2", "sampler.embedded=false"]);
     }
 
-    public static void Ergodicity(Study study) => Compare(study, "A surface in pieces", "thirring 8 mass=1;g2=0.1666666666666667;mu=1.3", ["run.warmup=500", "run.trajectories=2000"], [
-        .. from t in (double[])[0.6, 1]
-           from variant in (string[])[$"gt-hmc sampler.flow_time={t}", $"tlt sampler.flow_time=[0,{t}]", $"wv-hmc sampler.flow_time=[0,{t}]"]
-           select "sampler.method=" + variant,
-        "sampler.method=tlt", ""]);
+    public static void Ergodicity(Study study)
+    {
+        IEnumerable<string> forced =
+            from t in (double[])[0.6, 1]
+            from method in (string[])["gt-hmc", "tlt", "wv-hmc"]
+            select $"sampler.method={method} sampler.flow_time={(method == "gt-hmc" ? $"{t}" : $"[0,{t}]")}";
+        Compare(
+            study, "A surface in pieces", "thirring 8 mass=1;g2=0.1666666666666667;mu=1.3",
+            common: ["run.warmup=500", "run.trajectories=2000"],
+            variants: [.. forced, "sampler.method=tlt", ""]);
+    }
 
     private static void Compare(Study study, string title, string name, string[] common, string[] variants)
     {
@@ -65,14 +80,18 @@ internal static class CrossChecks
         study.Table(title, "settings", "density", "pull", "average phase", "seconds of updates", "warnings");
         foreach ((int index, string variant) in variants.Index())
         {
-            RunResults results = study.Run($"{title} {index}", point.Input([.. common, "run.chains=2", .. variant.Split(' ', StringSplitOptions.RemoveEmptyEntries)]));
+            string[] sets = [.. common, "run.chains=2", .. variant.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
+            RunResults results = study.Run($"{title} {index}", point.Input(sets));
             Summary summary = results.Summary;
-            // GT-HMC on a surface in pieces is here to be wrong, and nothing within one piece can tell.
             Estimate density = summary["density"].Re;
-            string pull = results.Method == "gt-hmc" && !results.Run.Input.Model.IsEntire ? $"{ReferencePoint.Pull(density, truth):+0.0;-0.0}" : study.Judge(density, truth, summary);
-            study.Row(variant == "" ? "defaults" : $"`{variant.Replace("sampler.", "", StringComparison.Ordinal)}`", density, pull, summary.AveragePhase.Re, $"{summary.Seconds:F0}", Study.Warnings(summary));
+
+            // GT-HMC on a surface in pieces is here to be wrong, and nothing within one piece can tell.
+            bool isExempt = results.Method == "gt-hmc" && !results.Run.Input.Model.IsEntire;
+            string pull = isExempt ? $"{ReferencePoint.Pull(density, truth):+0.0;-0.0}" : study.Judge(density, truth, summary);
+            string label = variant == "" ? "defaults" : $"`{variant.Replace("sampler.", "", StringComparison.Ordinal)}`";
+            study.Row(label, density, pull, summary.AveragePhase.Re, $"{summary.Seconds:F0}", Study.Warnings(summary));
         }
 
-        study.Text($"{name.Replace(';', ' ')}, where the density is {(truth.Error > 0 ? truth : $"{truth.Value:g5}")}; two chains with `{string.Join(' ', common)}`.");
+        study.Text($"{name.Replace(';', ' ')}, where the density is {Study.Truth(truth)}; two chains with `{string.Join(' ', common)}`.");
     }
 }

@@ -6,7 +6,8 @@ namespace LatticeWV.Validation;
 
 /// <summary>The rows of reference/values.csv that share a model and its parameters.</summary>
 /// <param name="NaivePhase">The average phase on the real surface, as the table gives it.</param>
-internal sealed record ReferencePoint(string Model, string Extents, string Parameters, string NaivePhase, IReadOnlyDictionary<string, Estimate> Truths)
+internal sealed record ReferencePoint(
+    string Model, string Extents, string Parameters, string NaivePhase, IReadOnlyDictionary<string, Estimate> Truths)
 {
     public static IReadOnlyList<ReferencePoint> All { get; } = Read();
 
@@ -15,11 +16,12 @@ internal sealed record ReferencePoint(string Model, string Extents, string Param
     public static ReferencePoint Named(string name) => All.Single(point => point.Name == name);
 
     /// <summary>An input with nothing but the [model] table and these settings.</summary>
-    public RunInput Input(params string[] sets) =>
-        InputFile.Parse($"[model]\nname = \"{Model}\"\nextents = [{Extents.Replace('x', ',')}]\n{Parameters.Replace(';', '\n')}\n", sets: sets);
+    public RunInput Input(params string[] sets) => InputFile.Parse(
+        $"[model]\nname = \"{Model}\"\nextents = [{Extents.Replace('x', ',')}]\n{Parameters.Replace(';', '\n')}\n", sets: sets);
 
     /// <summary>How many standard deviations an estimate lies above another.</summary>
-    public static double Pull(Estimate estimate, Estimate truth) => estimate.Value == truth.Value ? 0 : (estimate.Value - truth.Value) / double.Hypot(estimate.Error, truth.Error);
+    public static double Pull(Estimate estimate, Estimate truth) =>
+        estimate.Value == truth.Value ? 0 : (estimate.Value - truth.Value) / double.Hypot(estimate.Error, truth.Error);
 
     private static ReferencePoint[] Read()
     {
@@ -31,7 +33,8 @@ internal sealed record ReferencePoint(string Model, string Extents, string Param
                let cells = line.Trim().Split(',')
                group cells by (cells[0], cells[1], cells[2]) into rows
                let first = rows.First()
-               select new ReferencePoint(first[0], first[1], first[2], first[7], rows.ToDictionary(row => row[3], row => new Estimate(Number(row[4]), Number(row[5])))),
+               let truths = rows.ToDictionary(row => row[3], row => new Estimate(Number(row[4]), Number(row[5])))
+               select new ReferencePoint(first[0], first[1], first[2], first[7], truths),
         ];
     }
 }

@@ -9,28 +9,45 @@ internal static class ReferenceTable
     public static void Run(Study study, string filter, params string[] sets)
     {
         List<double> pulls = [];
-        foreach (IGrouping<string, ReferencePoint> family in ReferencePoint.All.Where(point => point.Name.Contains(filter, StringComparison.Ordinal)).GroupBy(point => point.Model))
+        IEnumerable<ReferencePoint> chosen = ReferencePoint.All.Where(point => point.Name.Contains(filter, StringComparison.Ordinal));
+        foreach (IGrouping<string, ReferencePoint> family in chosen.GroupBy(point => point.Model))
         {
-            study.Table(string.Join(", ", [family.Key, .. sets]), "point", "observable", "value", "truth", "pull", "method, t", "average phase", "naive phase", "time", "warnings");
+            study.Table(
+                string.Join(", ", [family.Key, .. sets]),
+                "point", "observable", "value", "truth", "pull", "method, t", "average phase", "naive phase", "time", "warnings");
             foreach (ReferencePoint point in family)
             {
-                int seconds = Seconds(point);
-                RunResults results = study.Run(string.Join(' ', [point.Name, .. sets]), point.Input([$"run.wall_time={seconds}s", .. sets]));
-                Summary summary = results.Summary;
-                object[] about = [$"{results.Method}, {results.Run.Input.Sampler.FlowTime?[^1]}", summary.AveragePhase.Re, point.NaivePhase.Split("+-")[0], $"{seconds} s", Study.Warnings(summary)];
-                string label = $"{point.Extents} {point.Parameters.Replace(';', ' ').Replace("0.1666666666666667", "1/6", StringComparison.Ordinal)}";
-                foreach ((string name, Estimate truth) in Shown(point, summary))
-                {
-                    study.Row([label, name, summary[name].Re, truth.Error > 0 ? truth : $"{truth.Value:g5}", study.Judge(summary[name].Re, truth, summary), .. about]);
-                    (label, about) = ("", [.. about.Select(_ => "")]);
-                }
-
+                Summary summary = RunPoint(study, point, sets);
                 string first = point.Truths.Keys.First();
-                pulls.AddRange(summary.Verdict is Verdict.Ok or Verdict.Warnings ? [ReferencePoint.Pull(summary[first].Re, point.Truths[first])] : []);
+                if (summary.Verdict is Verdict.Ok or Verdict.Warnings)
+                {
+                    pulls.Add(ReferencePoint.Pull(summary[first].Re, point.Truths[first]));
+                }
             }
         }
 
-        study.Text($"The density's pulls at the {pulls.Count} points that are not missing have mean {pulls.DefaultIfEmpty().Average():F2} and rms {Math.Sqrt(pulls.DefaultIfEmpty().Average(pull => pull * pull)):F2}.");
+        double mean = pulls.DefaultIfEmpty().Average(), rms = Math.Sqrt(pulls.DefaultIfEmpty().Average(pull => pull * pull));
+        study.Text($"The density's pulls at the {pulls.Count} points that are not missing have mean {mean:F2} and rms {rms:F2}.");
+    }
+
+    // One row for each observable, of which the first also describes the run.
+    private static Summary RunPoint(Study study, ReferencePoint point, string[] sets)
+    {
+        int seconds = Seconds(point);
+        RunResults results = study.Run(string.Join(' ', [point.Name, .. sets]), point.Input([$"run.wall_time={seconds}s", .. sets]));
+        Summary summary = results.Summary;
+        string method = $"{results.Method}, {results.Run.Input.Sampler.FlowTime?[^1]}";
+        object[] about = [method, summary.AveragePhase.Re, point.NaivePhase.Split("+-")[0], $"{seconds} s", Study.Warnings(summary)];
+        string parameters = point.Parameters.Replace(';', ' ').Replace("0.1666666666666667", "1/6", StringComparison.Ordinal);
+        string label = $"{point.Extents} {parameters}";
+        foreach ((string name, Estimate truth) in Shown(point, summary))
+        {
+            Estimate value = summary[name].Re;
+            study.Row([label, name, value, Study.Truth(truth), study.Judge(value, truth, summary), .. about]);
+            (label, about) = ("", [.. about.Select(_ => "")]);
+        }
+
+        return summary;
     }
 
     // By the size of the problem alone. Large lattices in the condensed phase, which is the hard case, get the most.
@@ -45,7 +62,10 @@ internal static class ReferenceTable
     // Of the two-point function, the separation that agrees least.
     private static IEnumerable<KeyValuePair<string, Estimate>> Shown(ReferencePoint point, Summary summary)
     {
-        ILookup<bool, KeyValuePair<string, Estimate>> isCorrelator = point.Truths.ToLookup(truth => truth.Key.StartsWith("corr_", StringComparison.Ordinal));
-        return isCorrelator[false].Concat(isCorrelator[true].OrderByDescending(truth => Math.Abs(ReferencePoint.Pull(summary[truth.Key].Re, truth.Value))).Take(1));
+        ILookup<bool, KeyValuePair<string, Estimate>> isCorrelator =
+            point.Truths.ToLookup(truth => truth.Key.StartsWith("corr_", StringComparison.Ordinal));
+        return isCorrelator[false].Concat(isCorrelator[true].OrderByDescending(Disagreement).Take(1));
+
+        double Disagreement(KeyValuePair<string, Estimate> truth) => Math.Abs(ReferencePoint.Pull(summary[truth.Key].Re, truth.Value));
     }
 }

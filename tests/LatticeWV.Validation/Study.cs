@@ -14,7 +14,11 @@ internal sealed class Study(string folder, TextWriter output)
     /// <summary>The results that are wrong although their run gave no warning.</summary>
     public int SilentMisses { get; private set; }
 
-    public static string Warnings(Summary summary) => string.Join(", ", summary.Warnings.Select(warning => RunResults.Kebab(warning.Problem)).Distinct());
+    public static string Warnings(Summary summary) =>
+        string.Join(", ", summary.Warnings.Select(warning => RunResults.Kebab(warning.Problem)).Distinct());
+
+    /// <summary>A true value as a cell.</summary>
+    public static string Truth(Estimate truth) => truth.Error > 0 ? $"{truth}" : $"{truth.Value:g5}";
 
     public RunResults Run(string name, RunInput input)
     {
@@ -34,7 +38,9 @@ internal sealed class Study(string folder, TextWriter output)
         double pull = ReferencePoint.Pull(estimate, truth);
         bool misses = !(Math.Abs(pull) < LargestPull);
         SilentMisses += misses && summary.Verdict == Verdict.Ok ? 1 : 0;
-        return summary.Verdict is Verdict.Meaningless or Verdict.NoEstimates ? "**missing**" : misses ? $"**{pull:+0.0;-0.0} misses**" : $"{pull:+0.0;-0.0;0.0}";
+        return summary.Verdict is Verdict.Meaningless or Verdict.NoEstimates ? "**missing**"
+            : misses ? $"**{pull:+0.0;-0.0} misses**"
+            : $"{pull:+0.0;-0.0;0.0}";
     }
 
     public void Require(bool holds) => SilentMisses += holds ? 0 : 1;

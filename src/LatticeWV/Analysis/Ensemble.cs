@@ -33,8 +33,14 @@ internal sealed class Ensemble
     public IEnumerable<Measurement> Measurements => Samples.Select(sample => sample.Measurement);
 
     /// <summary>|ΣF|²/Σ|F|²: how many measurements of equal weight and no phase these are worth, were they independent.</summary>
-    public double WeightedCount =>
-        Math.Pow(Samples.Aggregate(Complex.Zero, (sum, sample) => sum + sample.Weight).Magnitude, 2) / Samples.Sum(sample => Math.Pow(sample.Weight.Magnitude, 2));
+    public double WeightedCount
+    {
+        get
+        {
+            Complex total = Samples.Aggregate(Complex.Zero, (sum, sample) => sum + sample.Weight);
+            return Math.Pow(total.Magnitude, 2) / Samples.Sum(sample => Math.Pow(sample.Weight.Magnitude, 2));
+        }
+    }
 
     /// <summary>The flow times of all measured rows, whatever the window.</summary>
     public Series FlowTimes => Series.Of(_chains, sample => sample.FlowTime, Spacing);
@@ -45,13 +51,17 @@ internal sealed class Ensemble
     {
         Sample[][] measured =
         [
-            .. chains.Select(rows => rows.Where(row => row.Measurement is not null).Select(Sample.Of).ToArray()).Where(chain => chain.Length > 0),
+            .. chains.Select(rows => rows.Where(row => row.Measurement is not null).Select(Sample.Of).ToArray())
+                .Where(chain => chain.Length > 0),
         ];
         int gaps = measured.Sum(chain => chain.Length - 1);
-        return new Ensemble(measured, gaps > 0 ? measured.Sum(chain => chain[^1].Number - chain[0].Number) / (double)gaps : 1, window, block: 1);
+        double spacing = gaps > 0 ? measured.Sum(chain => chain[^1].Number - chain[0].Number) / (double)gaps : 1;
+        return new Ensemble(measured, spacing, window, block: 1);
     }
 
-    /// <summary>Through another window. A long run is summed in blocks, which keeps errors and saves time, but overstates a small τ_int.</summary>
+    /// <summary>
+    /// Through another window. A long run is summed in blocks, which keeps errors and saves time, but overstates a small τ_int.
+    /// </summary>
     public Ensemble Within(Window window) => new(_chains, Spacing, window, _chains.Sum(chain => chain.Length) / MostBlocks + 1);
 
     /// <summary>The same rows as TLT's lower rungs saw them. Null unless every row has one.</summary>
@@ -60,16 +70,19 @@ internal sealed class Ensemble
         : new(Array.ConvertAll(_chains, chain => Array.ConvertAll(chain, sample => sample.OnLowerRung())), Spacing, Window, _block);
 
     /// <summary>⟨O⟩ = ⟨F O⟩/⟨F⟩.</summary>
-    public Ratio Expectation(int observable) => new(Inside(sample => sample.Weight * sample.Measurement.Observables[observable]), _weights, _block * Spacing);
+    public Ratio Expectation(int observable) =>
+        new(Inside(sample => sample.Weight * sample.Measurement.Observables[observable]), _weights, _block * Spacing);
 
     /// <summary>⟨F⟩/⟨|F|⟩.</summary>
     public Ratio AveragePhase() => new(_weights, Inside(sample => sample.Weight.Magnitude), _block * Spacing);
 
     /// <summary>The part of ⟨F⟩ that comes from some of the flow times.</summary>
-    public Ratio Share(Window part) => new(Inside(sample => part.Contains(sample.FlowTime) ? sample.Weight : 0), _weights, _block * Spacing);
+    public Ratio Share(Window part) =>
+        new(Inside(sample => part.Contains(sample.FlowTime) ? sample.Weight : 0), _weights, _block * Spacing);
 
     /// <summary>The plain mean over the window, without F.</summary>
-    public Estimate Mean(Func<Measurement, double> value) => new Ratio(Inside(sample => value(sample.Measurement)), Inside(_ => 1), _block * Spacing).Estimate().Re;
+    public Estimate Mean(Func<Measurement, double> value) =>
+        new Ratio(Inside(sample => value(sample.Measurement)), Inside(_ => 1), _block * Spacing).Estimate().Re;
 
     /// <summary>A quantity on all measured rows, whatever the window.</summary>
     public Series Trace(Func<Measurement, double> value) => Series.Of(_chains, sample => value(sample.Measurement), Spacing);
@@ -92,7 +105,8 @@ internal sealed class Ensemble
     {
         public static Sample Of(Row row) => new(row.Number, row.Update.FlowTime, row.Measurement!.Weight, row.Measurement);
 
-        public Sample OnLowerRung() =>
-            Measurement.Rung is (var t, var weight, var observables) ? new(Number, t, weight, Measurement with { Weight = weight, Observables = observables }) : this;
+        public Sample OnLowerRung() => Measurement.Rung is (var t, var weight, var observables)
+            ? new(Number, t, weight, Measurement with { Weight = weight, Observables = observables })
+            : this;
     }
 }

@@ -10,7 +10,7 @@ internal sealed record Motion(double Acceptance, double Abandoned, StepTotals St
 {
     public static Motion Of(IReadOnlyList<IReadOnlyList<Row>> chains, Func<Update, Trajectory?> kind)
     {
-        Trajectory[][] history = [.. chains.Select(rows => rows.Select(row => kind(row.Update)).Where(one => one is not null).Select(one => one!.Value).ToArray())];
+        Trajectory[][] history = [.. chains.Select(rows => rows.Select(row => kind(row.Update)).OfType<Trajectory>().ToArray())];
         double count = history.Sum(chain => chain.Length);
         Series deltaH = Series.Of(history, one => double.IsNaN(one.DeltaH) ? double.PositiveInfinity : one.DeltaH);
         return new Motion(

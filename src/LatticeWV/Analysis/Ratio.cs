@@ -27,7 +27,8 @@ internal sealed class Ratio
     /// <summary>δR_i = (a_i − R b_i)/⟨b⟩, whose mean is the error of R to first order.</summary>
     public (Series Re, Series Im) Deviations()
     {
-        double[][] re = Array.ConvertAll(_a, chain => new double[chain.Length]), im = Array.ConvertAll(_a, chain => new double[chain.Length]);
+        double[][] re = Array.ConvertAll(_a, chain => new double[chain.Length]);
+        double[][] im = Array.ConvertAll(_a, chain => new double[chain.Length]);
         Complex scale = 1 / _meanOfB;
         for (int chain = 0; chain < _a.Length; chain++)
         {

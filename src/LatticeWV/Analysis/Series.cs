@@ -11,7 +11,8 @@ internal sealed record Series(double[][] Chains, double Spacing = 1)
     public static Series Of<T>(IEnumerable<IEnumerable<T>> chains, Func<T, double> value, double spacing = 1) =>
         new([.. chains.Select(chain => chain.Select(value).ToArray()).Where(chain => chain.Length > 0)], spacing);
 
-    public Series Select(Func<double, double> map) => this with { Chains = Array.ConvertAll(Chains, chain => Array.ConvertAll(chain, x => map(x))) };
+    public Series Select(Func<double, double> map) =>
+        this with { Chains = Array.ConvertAll(Chains, chain => Array.ConvertAll(chain, x => map(x))) };
 
     /// <summary>The same fraction of each chain.</summary>
     public Series Part(double from, double to) =>

@@ -9,6 +9,9 @@ internal sealed class ActionChecks
     private const int Points = 4;
     private const double Limit = 1e-6;
 
+    private const string Holomorphy = "A conjugate, a modulus, a real part or a number taken from .Value is not allowed: "
+        + "write |z|^2 as a product of the real variables.";
+
     // The best step counts: long ones suffer from truncation, short ones from rounding, and a wrong derivative fails at all of them.
     private static readonly double[] Steps = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6];
 
@@ -29,15 +32,17 @@ internal sealed class ActionChecks
     {
         if (Worst(_ => Complex.IsFinite(_action.Value(_z)) ? 0 : 1) > 0)
         {
-            yield return new Finding("action", "not finite at a random configuration", "Look for a division by zero or a logarithm of zero in the action.");
+            yield return new Finding("action", "not finite at a random configuration",
+                "Look for a division by zero or a logarithm of zero in the action.");
             yield break;
         }
 
-        const string Holomorphy = "A conjugate, a modulus, a real part or a number taken from .Value is not allowed: write |z|^2 as a product of the real variables.";
-        yield return Finding.Within("holomorphic action", "Cauchy-Riemann", Worst(step => CauchyRiemann(ActionChange, step)), Limit, $"The action is not holomorphic. {Holomorphy}");
+        yield return Finding.Within("holomorphic action", "Cauchy-Riemann", Worst(step => CauchyRiemann(ActionChange, step)), Limit,
+            $"The action is not holomorphic. {Holomorphy}");
 
         (string name, double error) = WorstObservable();
-        yield return Finding.Within("holomorphic observables", "Cauchy-Riemann", error, Limit, $"The observable {name} is not holomorphic. {Holomorphy}");
+        yield return Finding.Within("holomorphic observables", "Cauchy-Riemann", error, Limit,
+            $"The observable {name} is not holomorphic. {Holomorphy}");
 
         yield return Finding.Within("gradient", "against differences of S", Worst(GradientError), Limit,
             "The gradient is not the derivative of the action. It must be dS/dz, not conjugated.");
@@ -55,9 +60,8 @@ internal sealed class ActionChecks
     // The five-point rule, from the changes f(z + hv) − f(z − hv) over one step and two.
     private static Complex Slope(Func<double, Complex> change, double step) => (8 * change(step) - change(2 * step)) / (12 * step);
 
-    private double Worst(Func<double, double> errorAtStep) => Enumerable.Range(0, Points).Select(point =>
+    private static double Least(Func<double, double> errorAtStep)
     {
-        MoveTo(point);
         double best = double.PositiveInfinity;
         foreach (double step in Steps.TakeWhile(_ => best > Limit / 1000))
         {
@@ -65,7 +69,13 @@ internal sealed class ActionChecks
         }
 
         return best;
-    }).Max();
+    }
+
+    private double Worst(Func<double, double> errorAtStep) => Enumerable.Range(0, Points).Max(point =>
+    {
+        MoveTo(point);
+        return Least(errorAtStep);
+    });
 
     private void MoveTo(int point)
     {
@@ -112,8 +122,8 @@ internal sealed class ActionChecks
             {
                 // An observable that is constant but for rounding has no slope to compare with.
                 double floor = 1e-3 * At(0, _v)[i].Magnitude + 1e-6;
-                double error = Steps.Aggregate(double.PositiveInfinity, (best, step) =>
-                    best < Limit / 1000 ? best : double.MinNumber(best, CauchyRiemann((h, direction) => At(h, direction)[i] - At(-h, direction)[i], step, floor)));
+                Complex Change(double h, Field direction) => At(h, direction)[i] - At(-h, direction)[i];
+                double error = Least(step => CauchyRiemann(Change, step, floor));
                 worst = error > worst.Error ? (_model.Observables[i].Name, error) : worst;
             }
 

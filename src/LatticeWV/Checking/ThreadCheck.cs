@@ -8,16 +8,21 @@ internal static class ThreadCheck
 {
     private const int Threads = 4;
 
+    private const string Advice =
+        "The model's methods change something that they share. Take work space from stackalloc or ArrayPool, not from a field.";
+
     public static Finding Run(Model model)
     {
         int repeats = (int)Math.Clamp(20_000 / model.Variables, 2, 2000);
         Complex[] alone = [.. Enumerable.Range(0, Threads).Select(thread => Evaluate(model, thread, repeats, null))];
         using var start = new Barrier(Threads);
-        Task<Complex>[] together =
-            [.. Enumerable.Range(0, Threads).Select(thread => Task.Factory.StartNew(() => Evaluate(model, thread, repeats, start), TaskCreationOptions.LongRunning))];
+        Task<Complex>[] together = [.. Enumerable.Range(0, Threads).Select(StartOnItsOwnThread)];
         bool same = Task.WhenAll(together).GetAwaiter().GetResult().SequenceEqual(alone);
-        return new Finding("threads", $"{Threads} at once give {(same ? "the same results as" : "other results than")} one",
-            same ? null : "The model's methods change something that they share. Take work space from stackalloc or ArrayPool, not from a field.");
+        string outcome = same ? "the same results as" : "other results than";
+        return new Finding("threads", $"{Threads} at once give {outcome} one", same ? null : Advice);
+
+        Task<Complex> StartOnItsOwnThread(int thread) =>
+            Task.Factory.StartNew(() => Evaluate(model, thread, repeats, start), TaskCreationOptions.LongRunning);
     }
 
     private static Complex Evaluate(Model model, int thread, int repeats, Barrier? start)

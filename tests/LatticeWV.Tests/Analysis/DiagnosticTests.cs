@@ -17,16 +17,24 @@ internal sealed class DiagnosticTests
         yield return Bad(Problem.NoEstimates, "five rows", Good with { Lengths = [5] });
         yield return Bad(Problem.NoEstimates, "an empty window", Good with { Settings = Good.Settings with { Window = [0.3, 0.4] } });
         yield return Bad(Problem.PhaseZero, "a phase of 0.0003", Thimble with { Shift = 4 });
-        yield return Bad(Problem.NotFinite, "one NaN weight", Good.SpoilMeasurements((one, row, _) => row.Number % 500 == 0 ? one with { Weight = Complex.NaN } : one));
-        yield return Bad(Problem.Stuck, "bouncing in place", Thimble.SpoilTrajectories(one => one with { Accepted = true, DeltaH = 0, Distance = 1e-12 }));
-        yield return Bad(Problem.Stuck, "one long stall", Updates(Thimble, (update, number) => number is > 1000 and < 1400 ? update with { Trajectory = default } : update));
+        yield return Bad(Problem.NotFinite, "one NaN weight",
+            Good.SpoilMeasurements((one, row, _) => row.Number % 500 == 0 ? one with { Weight = Complex.NaN } : one));
+        yield return Bad(Problem.Stuck, "bouncing in place",
+            Thimble.SpoilTrajectories(one => one with { Accepted = true, DeltaH = 0, Distance = 1e-12 }));
+        yield return Bad(Problem.Stuck, "one long stall",
+            Updates(Thimble, (update, number) => number is > 1000 and < 1400 ? update with { Trajectory = default } : update));
         yield return Bad(Problem.CutSurface, "flows that diverge", Diverging(Thimble));
-        yield return Bad(Problem.Cauchy, "a factor exp(W) in F", Good.SpoilMeasurements((one, row, _) => one with { Weight = one.Weight * Math.Exp(-5 * row.Update.FlowTime) }) with { Lengths = [20_000] });
-        yield return Bad(Problem.Cauchy, "a wall in the wrong place", Updates(Good, (update, _) => update with { FlowTime = 0.07 + 0.65 * update.FlowTime }));
+        yield return Bad(Problem.Cauchy, "a factor exp(W) in F",
+            Weigh(Good with { Lengths = [20_000] }, (row, _) => Math.Exp(-5 * row.Update.FlowTime)));
+        yield return Bad(Problem.Cauchy, "a wall in the wrong place",
+            Updates(Good, (update, _) => update with { FlowTime = 0.07 + 0.65 * update.FlowTime }));
         yield return Bad(Problem.DeltaH, "energy gained", Good.SpoilTrajectories(one => one with { DeltaH = one.DeltaH + 0.1 }));
-        yield return Bad(Problem.DeltaH, "energy lost at fixed t", Updates(Good, (update, _) => update with { Embedded = update.Embedded.Value with { DeltaH = update.Embedded.Value.DeltaH - 0.1 } }));
+        yield return Bad(Problem.DeltaH, "energy lost at fixed t",
+            Updates(Good, (update, _) =>
+                update with { Embedded = update.Embedded.Value with { DeltaH = update.Embedded.Value.DeltaH - 0.1 } }));
         yield return Bad(Problem.ChainsDisagree, "an offset", Add(Good, (_, chain) => chain));
-        yield return Bad(Problem.ChainsDisagree, "conjugate thimbles", Thimble.SpoilMeasurements((one, _, chain) => one with { Weight = one.Weight * Complex.Exp(new(0, chain - 0.5)) }));
+        yield return Bad(Problem.ChainsDisagree, "conjugate thimbles",
+            Thimble.SpoilMeasurements((one, _, chain) => one with { Weight = one.Weight * Complex.Exp(new(0, chain - 0.5)) }));
         yield return Bad(Problem.Drift, "a transient", Add(Good, (row, _) => 5 * Math.Exp(-row.Number / 100.0)));
         yield return Bad(Problem.Drift, "a slope of one standard deviation", Add(Good, (row, _) => row.Number / 1500.0));
         yield return Bad(Problem.ImaginaryPart, "an imaginary offset", Add(Good, (_, _) => new Complex(0, 0.5)));
@@ -35,17 +43,26 @@ internal sealed class DiagnosticTests
         yield return Bad(Problem.TooShort, "25 tau", Thimble with { Correlation = 0.99, Shift = 0.3, Lengths = [2500] });
         yield return Bad(Problem.TooShort, "ten rows", Thimble with { Shift = 0, Lengths = [10] });
         yield return Bad(Problem.FewCrossings, "a slow t", Good with { FlowTimeStep = 0.002 });
-        yield return Bad(Problem.FewCrossings, "one idle chain", Good with { Spoil = (row, chain) => chain == 0 ? row : row with { Update = row.Update with { FlowTime = 0.19 } } });
-        yield return Bad(Problem.FewSwaps, "3% of swaps", Updates(Tempered, (update, _) => update with { Swaps = update.Swaps with { Tried = 30 } }));
-        yield return Bad(Problem.FewRoundTrips, "none", Updates(Tempered, (update, _) => update with { Swaps = update.Swaps with { RoundTrips = 0 } }));
+        yield return Bad(Problem.FewCrossings, "one idle chain",
+            Good with { Spoil = (row, chain) => chain == 0 ? row : row with { Update = row.Update with { FlowTime = 0.19 } } });
+        yield return Bad(Problem.FewSwaps, "3% of swaps",
+            Updates(Tempered, (update, _) => update with { Swaps = update.Swaps with { Tried = 30 } }));
+        yield return Bad(Problem.FewRoundTrips, "none",
+            Updates(Tempered, (update, _) => update with { Swaps = update.Swaps with { RoundTrips = 0 } }));
         yield return Bad(Problem.ErrorsDisagree, "a burst that carries the weight",
-            (Thimble with { Shift = 0 }).SpoilMeasurements((one, row, chain) => (row.Number, chain) is ( > 1000 and < 1050, 0) ? one with { Weight = 400, Observables = Plus(one, 3) } : one));
-        yield return Bad(Problem.FailedSteps, "a fifth of the steps", Good.SpoilTrajectories(one => one with { Steps = new(20, 1, 2, 1, 0) }));
-        yield return Bad(Problem.FailedSteps, "most trajectories", Good.SpoilTrajectories(one => one.DeltaH > 0 ? new(false, 0, 0, new(40, 1, 0, 0, 0)) : one));
+            (Thimble with { Shift = 0 }).SpoilMeasurements((one, row, chain) =>
+                (row.Number, chain) is ( > 1000 and < 1050, 0) ? one with { Weight = 400, Observables = Plus(one, 3) } : one));
+        yield return Bad(Problem.FailedSteps, "a fifth of the steps",
+            Good.SpoilTrajectories(one => one with { Steps = new(20, 1, 2, 1, 0) }));
+        yield return Bad(Problem.FailedSteps, "most trajectories",
+            Good.SpoilTrajectories(one => one.DeltaH > 0 ? new(false, 0, 0, new(40, 1, 0, 0, 0)) : one));
         yield return Bad(Problem.UncheckedSteps, "no reverse check", Good with { Settings = Good.Settings with { ReverseCheck = false } });
-        yield return Bad(Problem.BranchCut, "an angle of 2.9", Thimble.SpoilMeasurements((one, row, _) => row.Number == 7 ? one with { SpectralAngle = 2.9 } : one));
-        yield return Bad(Problem.PhaseError, "1.3 times the tolerance", Good.SpoilMeasurements((one, _, _) => one with { PhaseError = 1.4 * one.PhaseError }));
-        yield return Bad(Problem.FlowError, "rare large errors", Thimble.SpoilMeasurements((one, row, _) => row.Number == 7 ? one with { FlowError = 0.1 } : one));
+        yield return Bad(Problem.BranchCut, "an angle of 2.9",
+            Thimble.SpoilMeasurements((one, row, _) => row.Number == 7 ? one with { SpectralAngle = 2.9 } : one));
+        yield return Bad(Problem.PhaseError, "1.3 times the tolerance",
+            Good.SpoilMeasurements((one, _, _) => one with { PhaseError = 1.4 * one.PhaseError }));
+        yield return Bad(Problem.FlowError, "rare large errors",
+            Thimble.SpoilMeasurements((one, row, _) => row.Number == 7 ? one with { FlowError = 0.1 } : one));
     }
 
     [TestCaseSource(nameof(BadRuns))]
@@ -60,18 +77,24 @@ internal sealed class DiagnosticTests
     }
 
     [Test]
-    public void Every_problem_has_a_bad_run() => Assert.That(BadRuns().Select(test => test.Arguments[0]).Distinct(), Is.EquivalentTo(Enum.GetValues<Problem>()));
+    public void Every_problem_has_a_bad_run() =>
+        Assert.That(BadRuns().Select(test => test.Arguments[0]).Distinct(), Is.EquivalentTo(Enum.GetValues<Problem>()));
 
     [Test]
-    public void Good_runs_get_no_warning() => Assert.That(new[] { Good, Thimble, Tempered, Good with { MeasureEvery = 5 } }.SelectMany(run => run.Summarise().Warnings), Is.Empty);
+    public void Good_runs_get_no_warning() => Assert.That(
+        new[] { Good, Thimble, Tempered, Good with { MeasureEvery = 5 } }.SelectMany(run => run.Summarise().Warnings), Is.Empty);
 
     // Seven tests of significance at 0.1% each would give 0.7 alarms in 100 runs, and more than 3 with a chance of 0.6%.
     [Test]
-    public void False_alarms_are_rare_with_many_observables() => Assert.That(Alarms(Good with { Lengths = [1000, 800], Observables = SyntheticRun.WithCorrelator(32) }, 100), Is.LessThan(4));
+    public void False_alarms_are_rare_with_many_observables() =>
+        Assert.That(Alarms(Good with { Lengths = [1000, 800], Observables = SyntheticRun.WithCorrelator(32) }, 100), Is.LessThan(4));
 
     [Test, Explicit, Category("Slow")]
-    public void False_alarms_stay_under_two_percent([Values(1, 2, 16)] int chains, [Values(1000, 5000)] int rows) =>
-        Assert.That(Alarms(Good with { Lengths = [.. Enumerable.Repeat(Math.Max(rows / chains, 150), chains)], Observables = SyntheticRun.WithCorrelator(32) }, 1000), Is.LessThan(20));
+    public void False_alarms_stay_under_two_percent([Values(1, 2, 16)] int chains, [Values(1000, 5000)] int rows)
+    {
+        int[] lengths = [.. Enumerable.Repeat(Math.Max(rows / chains, 150), chains)];
+        Assert.That(Alarms(Good with { Lengths = lengths, Observables = SyntheticRun.WithCorrelator(32) }, 1000), Is.LessThan(20));
+    }
 
     [Test]
     public void A_phase_of_zero_makes_the_estimates_meaningless_and_silences_the_tests_that_divide_by_it()
@@ -83,34 +106,47 @@ internal sealed class DiagnosticTests
 
     [Test]
     public void An_observable_that_may_be_complex_may_be() => Assert.That(
-        (Add(Good, (_, _) => Complex.ImaginaryOne) with { Observables = [new("propagator", IsReal: false)] }).Summarise().Warnings, Is.Empty);
+        (Add(Good, (_, _) => Complex.ImaginaryOne) with { Observables = [new("propagator", IsReal: false)] }).Summarise().Warnings,
+        Is.Empty);
 
     [Test]
-    public void A_few_diverging_flows_are_harmless_without_zeros_or_with_a_way_round_them() =>
-        Assert.That(new[] { Thimble with { IsEntire = true }, Good, Tempered }.SelectMany(run => Diverging(run).Summarise().Warnings), Is.Empty);
+    public void A_few_diverging_flows_are_harmless_without_zeros_or_with_a_way_round_them() => Assert.That(
+        new[] { Thimble with { IsEntire = true }, Good, Tempered }.SelectMany(run => Diverging(run).Summarise().Warnings), Is.Empty);
 
     [Test]
     public void A_constant_observable_raises_no_alarm_over_rounding() => Assert.That(
-        Good.SpoilMeasurements((one, _, _) => one with { Observables = [.. one.Observables.Select(z => 0.3 * z / z)] }).Summarise().Warnings, Is.Empty);
+        Good.SpoilMeasurements((one, _, _) => one with { Observables = [.. one.Observables.Select(z => 0.3 * z / z)] })
+            .Summarise().Warnings,
+        Is.Empty);
 
     [Test]
-    public void Runs_of_any_small_size_get_a_warning_and_no_exception([Range(0, 24)] int rows) =>
-        Assert.That(new[] { Good, Thimble, Tempered }.Select(run => (run with { Lengths = [rows, rows / 3] }).Summarise().Verdict), Has.None.EqualTo(Verdict.Ok));
+    public void Runs_of_any_small_size_get_a_warning_and_no_exception([Range(0, 24)] int rows) => Assert.That(
+        new[] { Good, Thimble, Tempered }.Select(run => (run with { Lengths = [rows, rows / 3] }).Summarise().Verdict),
+        Has.None.EqualTo(Verdict.Ok));
 
     private static int Alarms(SyntheticRun run, int seeds)
     {
-        Problem[][] found = [.. Enumerable.Range(1, seeds).Select(seed => (run with { Seed = seed }).Summarise().Warnings.Select(one => one.Problem).ToArray())];
-        TestContext.Out.WriteLine($"{run.Lengths.Length} x {run.Lengths[0]}: {found.Count(one => one.Length > 0)} of {seeds} {string.Join(' ', found.SelectMany(one => one).CountBy(one => one))}");
-        return found.Count(one => one.Length > 0);
+        IEnumerable<Summary> summaries = Enumerable.Range(1, seeds).Select(seed => (run with { Seed = seed }).Summarise());
+        Problem[][] found = [.. summaries.Select(summary => summary.Warnings.Select(one => one.Problem).ToArray())];
+        int alarms = found.Count(one => one.Length > 0);
+        string kinds = string.Join(' ', found.SelectMany(one => one).CountBy(one => one));
+        TestContext.Out.WriteLine($"{run.Lengths.Length} x {run.Lengths[0]}: {alarms} of {seeds} {kinds}");
+        return alarms;
     }
 
-    private static TestCaseData Bad(Problem problem, string how, SyntheticRun run) => new TestCaseData(problem, run).SetArgDisplayNames($"{problem}", how);
+    private static TestCaseData Bad(Problem problem, string how, SyntheticRun run) =>
+        new TestCaseData(problem, run).SetArgDisplayNames($"{problem}", how);
 
     private static SyntheticRun Diverging(SyntheticRun run) => run.SpoilTrajectories(one => one with { Steps = new(100, 1, 0, 0, 0) });
 
-    private static SyntheticRun Updates(SyntheticRun run, Func<Update, long, Update> spoil) => run with { Spoil = (row, _) => row with { Update = spoil(row.Update, row.Number) } };
+    private static SyntheticRun Updates(SyntheticRun run, Func<Update, long, Update> spoil) =>
+        run with { Spoil = (row, _) => row with { Update = spoil(row.Update, row.Number) } };
 
-    private static SyntheticRun Add(SyntheticRun run, Func<Row, int, Complex> offset) => run.SpoilMeasurements((one, row, chain) => one with { Observables = Plus(one, offset(row, chain)) });
+    private static SyntheticRun Add(SyntheticRun run, Func<Row, int, Complex> offset) =>
+        run.SpoilMeasurements((one, row, chain) => one with { Observables = Plus(one, offset(row, chain)) });
+
+    private static SyntheticRun Weigh(SyntheticRun run, Func<Row, int, Complex> factor) =>
+        run.SpoilMeasurements((one, row, chain) => one with { Weight = one.Weight * factor(row, chain) });
 
     private static Complex[] Plus(Measurement measured, Complex offset) => [measured.Observables[0] + offset, .. measured.Observables[1..]];
 }

@@ -5,7 +5,9 @@ using MathNet.Numerics.Statistics;
 
 namespace LatticeWV.Tests.Analysis;
 
-/// <summary>Estimates and errors against known answers. Over 200 seeds, the mean of the pulls scatters by 0.07 and their rms by 0.05.</summary>
+/// <summary>
+/// Estimates and errors against known answers. Over 200 seeds, the mean of the pulls scatters by 0.07 and their rms by 0.05.
+/// </summary>
 [Parallelizable]
 internal sealed class ErrorTests
 {
@@ -37,19 +39,30 @@ internal sealed class ErrorTests
     public void A_slow_mode_beneath_noise_is_found()
     {
         var random = new Xoshiro256StarStar(1);
-        double[] errors = [.. Enumerable.Range(0, 20).Select(_ => GammaMethod.Mean(new Series(
-            [[.. SyntheticRun.Autoregressive(100_000, 0.995, random).Zip(SyntheticRun.Autoregressive(100_000, 0, random), (slow, fast) => 0.1 * slow + fast)]])).Error)];
+        double[] errors = [.. Enumerable.Range(0, 20).Select(_ => GammaMethod.Mean(Mixture()).Error)];
         Assert.That(errors.Mean(), Is.EqualTo(Math.Sqrt((1 + 0.01 * 1.995 / 0.005) / 100_000)).Within(10).Percent);
+
+        Series Mixture()
+        {
+            double[] slow = SyntheticRun.Autoregressive(100_000, 0.995, random), fast = SyntheticRun.Autoregressive(100_000, 0, random);
+            return new Series([[.. slow.Zip(fast, (mode, noise) => 0.1 * mode + noise)]]);
+        }
     }
 
     [TestCaseSource(nameof(RunNames))]
     public void Pulls_of_the_complex_ratio_have_mean_0_and_rms_1(string name)
     {
-        Ratio[] ratios = [.. Enumerable.Range(1, 200).Select(seed => Runs[name] with { Seed = seed, Observables = SyntheticRun.WithCorrelator(0) })
-            .Select(run => Ensemble.Of(run.Chains(), Window.Of(run.Settings)).Expectation(0))];
-        foreach (ComplexEstimate[] estimates in (ComplexEstimate[][])[[.. ratios.Select(ratio => ratio.Estimate())], [.. ratios.Select(ratio => ratio.BinnedJackknife())]])
+        SyntheticRun run = Runs[name] with { Observables = SyntheticRun.WithCorrelator(0) };
+        Ratio[] ratios =
+        [
+            .. Enumerable.Range(1, 200).Select(seed => Ensemble.Of((run with { Seed = seed }).Chains(), Window.Of(run.Settings)))
+                .Select(ensemble => ensemble.Expectation(0)),
+        ];
+        foreach (Func<Ratio, ComplexEstimate> estimator in (Func<Ratio, ComplexEstimate>[])[r => r.Estimate(), r => r.BinnedJackknife()])
         {
-            double[] re = [.. estimates.Select(one => (one.Re.Value - SyntheticRun.Density) / one.Re.Error)], im = [.. estimates.Select(one => one.Im.Value / one.Im.Error)];
+            ComplexEstimate[] estimates = [.. ratios.Select(estimator)];
+            double[] re = [.. estimates.Select(one => (one.Re.Value - SyntheticRun.Density) / one.Re.Error)];
+            double[] im = [.. estimates.Select(one => one.Im.Value / one.Im.Error)];
             TestContext.Out.WriteLine($"{name}: mean {re.Mean():F2} {im.Mean():F2}, rms {re.RootMeanSquare():F2} {im.RootMeanSquare():F2}");
             Assert.That(new[] { re.Mean(), im.Mean() }, Is.All.EqualTo(0).Within(0.25));
             Assert.That(new[] { re.RootMeanSquare(), im.RootMeanSquare() }, Is.All.EqualTo(1).Within(0.17));
@@ -72,7 +85,8 @@ internal sealed class ErrorTests
     [Test]
     public void Tau_is_in_trajectories_however_seldom_they_are_measured([Values(1, 4)] int every)
     {
-        var run = new SyntheticRun { Settings = SyntheticRun.Thimble, Shift = 0, Correlation = 0.9, Lengths = [100_000], MeasureEvery = every };
+        var run = new SyntheticRun { Settings = SyntheticRun.Thimble, Shift = 0, Correlation = 0.9, Lengths = [100_000] };
+        run = run with { MeasureEvery = every };
         Assert.That(run.Summarise()["z"].Re.TauInt, Is.EqualTo(9.5).Within(12).Percent);
     }
 
@@ -80,14 +94,16 @@ internal sealed class ErrorTests
     public void Rows_outside_the_window_do_not_count_even_if_they_are_not_numbers()
     {
         var run = new SyntheticRun();
-        Summary spoilt = run.SpoilMeasurements((one, row, _) => row.Update.FlowTime < 0.06 ? one with { Observables = [.. one.Observables.Select(_ => Complex.NaN)] } : one).Summarise();
+        Summary spoilt = run.SpoilMeasurements((one, row, _) =>
+            row.Update.FlowTime < 0.06 ? one with { Observables = [.. one.Observables.Select(_ => Complex.NaN)] } : one).Summarise();
         Assert.That(spoilt["density"], Is.EqualTo(run.Summarise()["density"]));
     }
 
     [Test]
     public void The_scale_of_the_weights_does_not_matter([Values(1e-100, 1e100)] double scale)
     {
-        Summary plain = new SyntheticRun().Summarise(), scaled = new SyntheticRun().SpoilMeasurements((one, _, _) => one with { Weight = scale * one.Weight }).Summarise();
+        Summary plain = new SyntheticRun().Summarise();
+        Summary scaled = new SyntheticRun().SpoilMeasurements((one, _, _) => one with { Weight = scale * one.Weight }).Summarise();
         Assert.That(scaled["density"].Re.Error, Is.EqualTo(plain["density"].Re.Error).Within(1e-10));
         Assert.That(scaled.EffectiveSamples, Is.EqualTo(plain.EffectiveSamples).Within(1e-6));
     }

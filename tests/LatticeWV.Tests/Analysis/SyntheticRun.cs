@@ -62,7 +62,9 @@ internal sealed record SyntheticRun
         double[] u = new double[count];
         for (int i = 0; i < count; i++)
         {
-            u[i] = i == 0 ? Normal.Sample(random, 0, 1) : Normal.Sample(random, correlation * u[i - 1], Math.Sqrt(1 - correlation * correlation));
+            u[i] = i == 0
+                ? Normal.Sample(random, 0, 1)
+                : Normal.Sample(random, correlation * u[i - 1], Math.Sqrt(1 - correlation * correlation));
         }
 
         return u;
@@ -90,8 +92,11 @@ internal sealed record SyntheticRun
             SwapCounts swaps = Settings.Method == Method.Tlt ? new(2, random.Next(3), random.Next(30) == 0 ? 1 : 0) : default;
             var update = new Update(times[i], Move(random), Settings.Method == Method.WvHmc ? Move(random) : null, swaps, 100);
             Measurement? top = (i + 1) % MeasureEvery == 0 ? Measure(u[i], Shift * (1.5 - 5 * times[i]), random) : null;
-            Measurement? foot = top is not null && Settings.Method == Method.Tlt ? Measure(Normal.Sample(random, 0, 1), 1.5 * Shift, random) : null;
-            yield return new Row(i + 1, update, 0.01, foot is null ? top : top with { Rung = new LowerRung(0, foot.Weight, foot.Observables) });
+            Measurement? foot = top is not null && Settings.Method == Method.Tlt
+                ? Measure(Normal.Sample(random, 0, 1), 1.5 * Shift, random)
+                : null;
+            Measurement? measured = foot is null ? top : top with { Rung = new LowerRung(0, foot.Weight, foot.Observables) };
+            yield return new Row(i + 1, update, 0.01, measured);
         }
     }
 
@@ -108,7 +113,8 @@ internal sealed record SyntheticRun
         return [.. Enumerable.Range(0, length + 100).Select(_ =>
         {
             double next = Normal.Sample(random, t, FlowTimeStep);
-            return t = weight.Floor < next && next < weight.Ceiling && random.NextDouble() < Math.Exp(weight.Value(t) - weight.Value(next)) ? next : t;
+            bool isInside = weight.Floor < next && next < weight.Ceiling;
+            return t = isInside && random.NextDouble() < Math.Exp(weight.Value(t) - weight.Value(next)) ? next : t;
         }).ToArray().Skip(100)];
     }
 
@@ -120,16 +126,19 @@ internal sealed record SyntheticRun
         return new Trajectory(accepted, deltaH, accepted ? 1 : 0, new StepCounts(20, 0, random.Next(10) == 0 ? 1 : 0, 0, 1));
     }
 
+    private static Complex Noise(Random random) => new(random.NextDouble() - 0.5, random.NextDouble() - 0.5);
+
     private Measurement Measure(double u, double k, Random random)
     {
         var z = new Complex(u, -k);
         var values = new Complex[Observables.Count];
         for (int i = 0; i < values.Length; i++)
         {
-            values[i] = i switch { 0 => 2 + z * z, 1 => z, _ => z * z / (i + 1) + 0.2 * new Complex(random.NextDouble() - 0.5, random.NextDouble() - 0.5) };
+            values[i] = i switch { 0 => 2 + z * z, 1 => z, _ => z * z / (i + 1) + 0.2 * Noise(random) };
         }
 
-        double flowError = Settings.FlowTolerance * random.NextDouble(), phaseError = Normal.Sample(random, 0, 0.95 * Settings.PhaseTolerance);
+        double flowError = Settings.FlowTolerance * random.NextDouble();
+        double phaseError = Normal.Sample(random, 0, 0.95 * Settings.PhaseTolerance);
         return new Measurement(Complex.Exp(new Complex(k * k / 2, k * u)), z * z / 2, values, flowError, Math.Abs(phaseError), 0.3);
     }
 }

@@ -13,7 +13,8 @@ internal static class EquilibriumChecks
 
     public static IEnumerable<Warning?> All(Summary summary)
     {
-        (string Name, Series Series)[] traces = [.. Traces(summary).Select(trace => (trace.Name, Clipped(trace.Series))).Where(trace => Varies(trace.Item2))];
+        (string Name, Series Series)[] traces =
+            [.. Traces(summary).Select(trace => (trace.Name, Series: Clipped(trace.Series))).Where(trace => Varies(trace.Series))];
         return [TooShort(summary, traces), Drift(traces), ChainsDisagree(traces)];
     }
 
@@ -53,7 +54,8 @@ internal static class EquilibriumChecks
         double needed = tau * Math.Max(ShortestRun, ShortestChain * chains);
         return summary.Trajectories >= needed ? null : new Warning(
             Problem.TooShort,
-            $"The run is too short for its autocorrelation: tau_int of {name} is at least {tau:F1} trajectories, and it has {summary.Trajectories}{(chains > 1 ? $" in {chains} chains" : "")}.",
+            $"The run is too short for its autocorrelation: tau_int of {name} is at least {tau:F1} trajectories, "
+                + $"and it has {summary.Trajectories}{(chains > 1 ? $" in {chains} chains" : "")}.",
             "The errors are unreliable, and probably too small.",
             $"Extend it to at least {Math.Ceiling(2 * needed / chains):F0} trajectories a chain.");
     }
@@ -69,7 +71,8 @@ internal static class EquilibriumChecks
                where late.Count * late.Spacing >= ShortestRun / 2 * settled.TauInt
                from start in starts
                let early = trace.Series.Part(0, start.Fraction)
-               select ((Trace: trace.Name, Start: start.Name), settled with { Value = early.Mean - settled.Value, Error = settled.Error * Math.Sqrt(1 + (double)late.Count / early.Count) }),
+               let error = settled.Error * Math.Sqrt(1 + (double)late.Count / early.Count)
+               select ((Trace: trace.Name, Start: start.Name), settled with { Value = early.Mean - settled.Value, Error = error }),
         ]) is not var (worst, difference) ? null : new Warning(
             Problem.Drift,
             $"The run drifts: the mean of {worst.Trace} in its first {worst.Start} is {InErrors(difference)} from that in its second half.",
@@ -79,8 +82,10 @@ internal static class EquilibriumChecks
 
     private static Series Detrended(Series series)
     {
-        IEnumerable<(double Time, double Value)>[] points = [.. series.Chains.Select(chain => Centred(chain).Select((x, i) => ((i + 0.5) / chain.Length - 0.5, x)))];
-        double slope = points.Sum(chain => chain.Sum(point => point.Time * point.Value)) / points.Sum(chain => chain.Sum(point => point.Time * point.Time));
+        IEnumerable<(double Time, double Value)>[] points =
+            [.. series.Chains.Select(chain => Centred(chain).Select((x, i) => ((i + 0.5) / chain.Length - 0.5, x)))];
+        double slope = points.Sum(chain => chain.Sum(point => point.Time * point.Value))
+            / points.Sum(chain => chain.Sum(point => point.Time * point.Time));
         return Series.Of(points, point => point.Value - slope * point.Time, series.Spacing);
     }
 
@@ -90,16 +95,19 @@ internal static class EquilibriumChecks
         foreach ((string name, Series series) in traces.Where(trace => trace.Series.Chains.Length > 1))
         {
             int chains = series.Chains.Length;
-            double mean = series.Mean, between = series.Chains.Sum(chain => chain.Length * Math.Pow(chain.Average() - mean, 2)) / (chains - 1);
-            Estimate within = GammaMethod.FromDeviations(mean, series with { Chains = Array.ConvertAll(series.Chains, Centred) }, fitted: chains);
+            double mean = series.Mean;
+            double between = series.Chains.Sum(chain => chain.Length * Math.Pow(chain.Average() - mean, 2)) / (chains - 1);
+            Series centred = series with { Chains = Array.ConvertAll(series.Chains, Centred) };
+            Estimate within = GammaMethod.FromDeviations(mean, centred, fitted: chains);
             double ratio = between / (within.Error * within.Error * series.Count);
 
             // With hundreds of chains, a few percent of bias in the error would be significant.
             if (ratio > 2 && IsExcess(ratio, chains - 1, within.Freedom, traces.Length))
             {
+                string factor = ratio < 1e4 ? $"{Math.Sqrt(ratio):F1}" : "over 100";
                 return new Warning(
                     Problem.ChainsDisagree,
-                    $"The {chains} chains disagree: their means of {name} scatter {(ratio < 1e4 ? $"{Math.Sqrt(ratio):F1}" : "over 100")} times as much as their errors allow.",
+                    $"The {chains} chains disagree: their means of {name} scatter {factor} times as much as their errors allow.",
                     "They are caught in different regions, and pooling them does not weigh those regions rightly.",
                     "Run longer, with a longer run.warmup, and with wv-hmc or tlt if the method is gt-hmc.");
             }
