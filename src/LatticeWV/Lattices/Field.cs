@@ -11,7 +11,10 @@ internal sealed unsafe class Field : IDisposable
     private const int PageBytes = 4096;
     private const int StaggerBytes = 9 * 64;
 
+    private const long Unnamed = 0;
+
     private readonly double[] _storage;
+    private long _revision;
 
     public Field(Lattice lattice, int serial)
     {
@@ -20,13 +23,26 @@ internal sealed unsafe class Field : IDisposable
         _storage = GC.AllocateArray<double>(checked((int)((lattice.FieldBytes + PageBytes) / sizeof(double))), pinned: true);
         // Fields start at different places in a page, or those of one sweep would fight over the same cache sets.
         byte* start = (byte*)Unsafe.AsPointer(ref _storage[0]);
-        Data = (double*)(start + (((long)serial * StaggerBytes - (long)start) & (PageBytes - 1)));
+        DataToRead = (double*)(start + (((long)serial * StaggerBytes - (long)start) & (PageBytes - 1)));
     }
 
     public Lattice Lattice { get; }
 
-    /// <summary>For kernels. Aligned to a cache line.</summary>
-    public double* Data { get; }
+    /// <summary>For kernels. Aligned to a cache line. Taking it counts as a write, so take it anew for each operation.</summary>
+    public double* Data
+    {
+        get
+        {
+            _revision = Unnamed;
+            return DataToRead;
+        }
+    }
+
+    /// <summary>The same address, for a kernel that writes nothing through it.</summary>
+    public double* DataToRead { get; }
+
+    /// <summary>Names the contents: among the fields of a lattice, and over time, equal revisions mean equal values.</summary>
+    public long Revision => _revision == Unnamed ? _revision = Lattice.NewRevision() : _revision;
 
     /// <summary>The doubles without the halo.</summary>
     public int Length { get; }
@@ -37,15 +53,23 @@ internal sealed unsafe class Field : IDisposable
     {
         get
         {
-            double* real = At(component, site);
+            double* real = DataToRead + Offset(component, site);
             return new Complex(real[0], real[SiteLayout.Lanes]);
         }
 
         set
         {
-            double* real = At(component, site);
+            double* real = Data + Offset(component, site);
             (real[0], real[SiteLayout.Lanes]) = (value.Real, value.Imaginary);
         }
+    }
+
+    /// <summary>Copies another field, and so takes on its revision.</summary>
+    public void Set(Field other)
+    {
+        long revision = other.Lattice == Lattice ? other.Revision : Unnamed;
+        new ReadOnlySpan<double>(other.DataToRead, other.Length).CopyTo(Doubles);
+        _revision = revision;
     }
 
     /// <summary>Writes this worker's values in the order [component, site].</summary>
@@ -79,7 +103,7 @@ internal sealed unsafe class Field : IDisposable
         whole.Clear();
         foreach ((int offset, int index) in Lattice.Places)
         {
-            whole[index] = new Complex(Data[offset], Data[offset + SiteLayout.Lanes]);
+            whole[index] = new Complex(DataToRead[offset], DataToRead[offset + SiteLayout.Lanes]);
         }
 
         Lattice.Communicator.Sum(whole);
@@ -88,15 +112,20 @@ internal sealed unsafe class Field : IDisposable
     /// <summary>Takes this worker's part of a whole vector.</summary>
     public void Scatter(ReadOnlySpan<Complex> whole)
     {
-        Doubles.Clear();
+        Span<double> doubles = Doubles;
+        doubles.Clear();
         foreach ((int offset, int index) in Lattice.Places)
         {
-            (Data[offset], Data[offset + SiteLayout.Lanes]) = (whole[index].Real, whole[index].Imaginary);
+            (doubles[offset], doubles[offset + SiteLayout.Lanes]) = (whole[index].Real, whole[index].Imaginary);
         }
     }
 
     /// <summary>Hands a borrowed field back to its lattice.</summary>
-    public void Dispose() => Lattice.Return(this);
+    public void Dispose()
+    {
+        _revision = Unnamed;
+        Lattice.Return(this);
+    }
 
-    private double* At(int component, int site) => Data + Lattice.Layout.Offset(site) + 2 * component * SiteLayout.Lanes;
+    private int Offset(int component, int site) => Lattice.Layout.Offset(site) + 2 * component * SiteLayout.Lanes;
 }

@@ -9,8 +9,6 @@ internal static unsafe class FieldAlgebra
 
     public static void Clear(this Field y) => y.Doubles.Clear();
 
-    public static void Set(this Field y, Field x) => x.Doubles.CopyTo(y.Doubles);
-
     /// <summary>y = a x.</summary>
     public static void Set(this Field y, double a, Field x) => y.SetSum([a], [x]);
 
@@ -24,7 +22,7 @@ internal static unsafe class FieldAlgebra
         var x = stackalloc ComplexLanes*[terms.Length];
         for (int j = 0; j < terms.Length; j++)
         {
-            x[j] = Values(terms[j]);
+            x[j] = ValuesToRead(terms[j]);
         }
 
         ComplexLanes* result = Values(y);
@@ -45,7 +43,7 @@ internal static unsafe class FieldAlgebra
     public static void Add(this Field y, Complex a, Field x)
     {
         var factor = new ComplexLanes(new(a.Real), new(a.Imaginary));
-        ComplexLanes* result = Values(y), term = Values(x);
+        ComplexLanes* result = Values(y), term = ValuesToRead(x);
         for (nint i = 0, n = Count(y); i < n; i++)
         {
             result[i] = result[i].Plus(factor, term[i]);
@@ -53,16 +51,16 @@ internal static unsafe class FieldAlgebra
     }
 
     /// <summary>y = Re x.</summary>
-    public static void SetRealPart(this Field y, Field x) => SetReal(y, (Vector<double>*)x.Data);
+    public static void SetRealPart(this Field y, Field x) => SetReal(y, (Vector<double>*)x.DataToRead);
 
     /// <summary>y = Im x, a real vector.</summary>
-    public static void SetImaginaryPart(this Field y, Field x) => SetReal(y, (Vector<double>*)x.Data + 1);
+    public static void SetImaginaryPart(this Field y, Field x) => SetReal(y, (Vector<double>*)x.DataToRead + 1);
 
     /// <summary>Writes Re w and Im w as two real vectors.</summary>
     [MethodImpl(Hot)]
     public static void Split(this Field w, Field real, Field imaginary)
     {
-        ComplexLanes* whole = Values(w), re = Values(real), im = Values(imaginary);
+        ComplexLanes* whole = ValuesToRead(w), re = Values(real), im = Values(imaginary);
         for (nint i = 0, n = Count(w); i < n; i++)
         {
             ComplexLanes value = whole[i];
@@ -98,7 +96,7 @@ internal static unsafe class FieldAlgebra
     [MethodImpl(Hot)]
     public static double LocalDot(this Field a, Field b)
     {
-        ComplexLanes* x = Values(a), y = Values(b);
+        ComplexLanes* x = ValuesToRead(a), y = ValuesToRead(b);
         Vector<double> re = default, im = default;
         for (nint i = 0, n = Count(a); i < n; i++)
         {
@@ -122,7 +120,7 @@ internal static unsafe class FieldAlgebra
     [MethodImpl(Hot)]
     public static Complex LocalHermitianDot(this Field a, Field b)
     {
-        ComplexLanes* x = Values(a), y = Values(b);
+        ComplexLanes* x = ValuesToRead(a), y = ValuesToRead(b);
         ComplexLanes sum = default;
         for (nint i = 0, n = Count(a); i < n; i++)
         {
@@ -143,6 +141,8 @@ internal static unsafe class FieldAlgebra
     }
 
     private static ComplexLanes* Values(Field field) => (ComplexLanes*)field.Data;
+
+    private static ComplexLanes* ValuesToRead(Field field) => (ComplexLanes*)field.DataToRead;
 
     private static nint Count(Field field) => field.Length / (2 * SiteLayout.Lanes);
 }

@@ -5,6 +5,7 @@ internal sealed class Lattice
 {
     private readonly List<Field> _fields = [];
     private readonly Stack<Field> _idle = [];
+    private long _revisions;
 
     /// <param name="hasNeighbours">Whether the action is a stencil, for which fields carry a halo.</param>
     public Lattice(Decomposition decomposition, int components, ICommunicator communicator, bool hasNeighbours)
@@ -64,4 +65,7 @@ internal sealed class Lattice
     public Field Borrow() => _idle.TryPop(out Field? field) ? field : NewField();
 
     public void Return(Field field) => _idle.Push(field);
+
+    /// <summary>A <see cref="Field.Revision"/> that no field has had.</summary>
+    public long NewRevision() => ++_revisions;
 }

@@ -36,6 +36,17 @@ public abstract class AutoDiffModel : Model
         return n * n == matrix.Length ? Elimination.LogDeterminant(matrix, n) : throw new ArgumentException($"{matrix.Length} elements do not make a square matrix", nameof(matrix));
     }
 
+    // The length of a tape is known only once it has been recorded.
+    internal sealed override long BytesPerStage
+    {
+        get
+        {
+            var expansion = new TapedExpansion(this, (int)Variables, new Tape.Scratch());
+            expansion.MoveTo([.. Enumerable.Range(1, (int)Variables).Select(i => new Complex(0.1 * Math.Sin(i), 0))]);
+            return expansion.Bytes;
+        }
+    }
+
     internal sealed override LatticeAction Bind(Lattice lattice)
     {
         var scratch = new Tape.Scratch();

@@ -15,6 +15,9 @@ internal abstract class LatticeAction(Lattice lattice)
     /// <summary>The stages run so far: the unit in which work is counted.</summary>
     public long Sweeps { get; protected set; }
 
+    /// <summary>The memory in which an action may keep what it has worked out at the backgrounds of its Hessian.</summary>
+    public double CacheBytes { get; set; } = 1e9;
+
     /// <summary>S(z). Its imaginary part matters modulo 2π only.</summary>
     public abstract Complex Value(Field z);
 
@@ -49,6 +52,13 @@ internal abstract class LatticeAction(Lattice lattice)
         Sweep(stages);
     }
 
+    /// <summary>Runs Hessian stages that have one background, and of which none reads the output of another.</summary>
+    public void RunBlock(ReadOnlySpan<Stage> stages)
+    {
+        Sweeps += stages.Length;
+        SweepBlock(stages);
+    }
+
     /// <summary>ξ = conj ∂S(z).</summary>
     public void FlowVector(Field z, Field xi) => Run([_single.Set(xi, 1, StageKind.Gradient, z, z)]);
 
@@ -56,4 +66,6 @@ internal abstract class LatticeAction(Lattice lattice)
     public void ConjugateHessianTimes(Field z, Field v, Field result) => Run([_single.Set(result, 1, StageKind.Hessian, v, z)]);
 
     protected abstract void Sweep(ReadOnlySpan<Stage> stages);
+
+    protected virtual void SweepBlock(ReadOnlySpan<Stage> stages) => Sweep(stages);
 }

@@ -37,6 +37,9 @@ public abstract class Model
     /// </summary>
     internal virtual double SweepCost => 8;
 
+    /// <summary>About the memory that the action keeps for each stage of a flow, beside the field itself.</summary>
+    internal virtual long BytesPerStage => 0;
+
     /// <summary>The paper's N.</summary>
     internal long Variables => Components * Box.VolumeOf(Extents);
 

@@ -18,7 +18,8 @@ internal sealed class Anderson(Lattice lattice, int memory) : IDisposable
     private readonly Field[] _residuals = new Field[memory];
     private readonly double[] _numbers = new double[memory];
     private readonly double[,] _gram = new double[memory, memory];
-    private readonly double[,] _system = new double[memory, memory];
+    private readonly ComplexMatrix _system = new(memory);
+    private readonly Complex[] _pivots = new Complex[memory];
     private int _count;
     private int _slot;
 
@@ -92,31 +93,25 @@ internal sealed class Anderson(Lattice lattice, int memory) : IDisposable
         Span<double> scale = stackalloc double[n];
         for (int i = 0; i < n; i++)
         {
-            weights[i] = scale[i] = 1 / Math.Sqrt(_gram[i, i]);
+            scale[i] = 1 / Math.Sqrt(_gram[i, i]);
             for (int j = 0; j <= i; j++)
             {
                 _system[i, j] = _system[j, i] = _gram[i, j] * scale[i] * scale[j] + (i == j ? Regulator : 0);
             }
         }
 
-        // Gauss-Jordan elimination. A positive matrix needs no pivoting.
-        for (int k = 0; k < n; k++)
-        {
-            for (int i = 0; i < n; i++)
-            {
-                double factor = i == k ? 0 : _system[i, k] / _system[k, k];
-                weights[i] -= factor * weights[k];
-                for (int j = k + 1; j < n; j++)
-                {
-                    _system[i, j] -= factor * _system[k, j];
-                }
-            }
-        }
-
+        _system.Invert(_pivots.AsSpan(0, n));
         double sum = 0;
         for (int i = 0; i < n; i++)
         {
-            sum += weights[i] *= scale[i] / _system[i, i];
+            double solution = 0;
+            for (int j = 0; j < n; j++)
+            {
+                solution += _system[i, j].Real * scale[j];
+            }
+
+            weights[i] = scale[i] * solution;
+            sum += weights[i];
         }
 
         foreach (ref double weight in weights)

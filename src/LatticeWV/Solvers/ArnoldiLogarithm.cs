@@ -12,6 +12,9 @@ internal static class ArnoldiLogarithm
 {
     private const int MaxSteps = 60;
 
+    // A new direction this much shorter than its overlaps is rounding: the Krylov space is invariant, and the value exact.
+    private const double Exhausted = 1e-8;
+
     /// <summary>Stops when a step changes the value by less than the tolerance.</summary>
     /// <returns>The value, and the largest |arg| of an eigenvalue of H: π if the steps ran out.</returns>
     public static (Complex Value, double Angle) Evaluate(ILinearMap m, Field eta, double tolerance)
@@ -35,9 +38,9 @@ internal static class ArnoldiLogarithm
                 break;
             }
 
-            hessenberg.SetColumn(step, 0, step + 2, MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.Dense([.. overlaps, length]));
+            hessenberg.SetColumn(step, 0, step + 2, CreateVector.Dense<Complex>([.. overlaps, length]));
             (Complex corner, double angle) = LogarithmCorner(hessenberg.SubMatrix(0, step + 1, 0, step + 1));
-            bool exhausted = length < 1e-8 * overlaps.Max(Complex.Abs);
+            bool exhausted = length < Exhausted * overlaps.Max(Complex.Abs);
             if (exhausted || Complex.Abs(square * corner - previous) < tolerance)
             {
                 return (square * corner, angle);

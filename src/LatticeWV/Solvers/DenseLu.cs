@@ -6,7 +6,8 @@ namespace LatticeWV.Solvers;
 
 /// <summary>
 /// A complex square matrix with its LU factors, pivoted by rows. Unlike MathNet's, it allocates nothing, so that it can
-/// run in every step. A singular matrix gives infinities.
+/// run in every step. It solves at a third of the cost of <see cref="ComplexMatrix.Invert"/>, and is stored by columns
+/// as LAPACK wants it. A singular matrix gives infinities.
 /// </summary>
 internal sealed class DenseLu(int order, bool allowOpenBlas = true)
 {

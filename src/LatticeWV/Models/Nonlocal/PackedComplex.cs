@@ -10,7 +10,9 @@ namespace LatticeWV.Models.Nonlocal;
 /// </summary>
 internal readonly struct PackedComplex(Vector128<double> parts)
 {
-    /// <summary>For methods full of these operators. Inlined into a caller, they would use up its budget and leave the operators as calls.</summary>
+    /// <summary>
+    /// For methods full of these operators. Inlined into a caller, they would use up its budget and leave the operators as calls.
+    /// </summary>
     public const MethodImplOptions Kernel = MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization;
 
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
@@ -43,11 +45,18 @@ internal readonly struct PackedComplex(Vector128<double> parts)
     public static PackedComplex operator *(double a, PackedComplex b) => new(a * b._parts);
 
     [MethodImpl(Inline)]
-    public static PackedComplex operator *(PackedComplex a, PackedComplex b) =>
-        new(Vector128.MultiplyAddEstimate(Vector128.Shuffle(b._parts, Vector128.Create(0, 0)), a._parts, Vector128.Shuffle(b._parts, Vector128.Create(1, 1)) * a.TimesI()._parts));
+    public static PackedComplex operator *(PackedComplex a, PackedComplex b)
+    {
+        Vector128<double> real = Vector128.Shuffle(b._parts, Vector128.Create(0, 0));
+        Vector128<double> imaginary = Vector128.Shuffle(b._parts, Vector128.Create(1, 1));
+        return new(Vector128.MultiplyAddEstimate(real, a._parts, imaginary * a.TimesI()._parts));
+    }
 
     [MethodImpl(Inline)]
     public static PackedComplex Of(double real, double imaginary) => new(Vector128.Create(real, imaginary));
+
+    [MethodImpl(Inline)]
+    public static ref PackedComplex At(ref Complex value) => ref Unsafe.As<Complex, PackedComplex>(ref value);
 
     public static Span<PackedComplex> View(Span<Complex> values) => MemoryMarshal.Cast<Complex, PackedComplex>(values);
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using LatticeWV.Models.Nonlocal;
+using LatticeWV.Solvers;
 
 namespace LatticeWV.Models.Stephanov;
 
@@ -10,12 +11,16 @@ namespace LatticeWV.Models.Stephanov;
 /// <param name="d">Work space, which one worker's expansions share.</param>
 internal sealed class StephanovExpansion(StephanovModel model, StephanovExpansion.Variations d) : Expansion
 {
+    /// <summary>A, B, K, P and Q.</summary>
+    public const int Matrices = 5;
+
     private readonly int _n = model.Size;
-    private readonly SquareMatrix _a = new(model.Size), _b = new(model.Size), _k = new(model.Size), _p = new(model.Size), _q = new(model.Size);
+    private readonly ComplexMatrix _a = new(model.Size), _b = new(model.Size);
+    private readonly ComplexMatrix _k = new(model.Size), _p = new(model.Size), _q = new(model.Size);
     private readonly Complex[] _pivots = new Complex[model.Size];
     private Complex[] _z = [];
 
-    public override long Bytes => 5 * _a.Bytes;
+    public override long Bytes => model.BytesPerStage;
 
     public override void MoveTo(Complex[] z)
     {
@@ -61,40 +66,45 @@ internal sealed class StephanovExpansion(StephanovModel model, StephanovExpansio
         ToGradient(v, d.P, d.Q, product);
     }
 
-    public override void Observe(Span<Complex> values) =>
-        (values[0], values[1]) = (model.Mu - Complex.ImaginaryOne * (_p.Trace() + _q.Trace()) / (2 * _n), model.Mass * _k.Trace() / _n);
+    public override void Observe(Span<Complex> values)
+    {
+        values[0] = model.Mu - Complex.ImaginaryOne * (_p.Trace() + _q.Trace()) / (2 * _n);
+        values[1] = model.Mass * _k.Trace() / _n;
+    }
 
     // X and X† of the variables (x, y).
     [MethodImpl(PackedComplex.Kernel)]
-    private void ToMatrices(ReadOnlySpan<Complex> variables, SquareMatrix matrix, SquareMatrix adjoint)
+    private void ToMatrices(ReadOnlySpan<Complex> variables, ComplexMatrix matrix, ComplexMatrix adjoint)
     {
         int n = _n;
         for (int i = 0; i < n; i++)
         {
             ReadOnlySpan<PackedComplex> x = Row(variables, i), y = Row(variables, n + i);
-            SquareMatrix.Line row = matrix.Row(i), column = adjoint.Column(i);
+            Span<PackedComplex> row = PackedComplex.View(matrix.Row(i));
             for (int j = 0; j < x.Length; j++)
             {
                 PackedComplex real = x[j], imaginary = y[j].TimesI();
-                (row[j], column[j]) = (real + imaginary, real - imaginary);
+                row[j] = real + imaginary;
+                PackedComplex.At(ref adjoint[j, i]) = real - imaginary;
             }
         }
     }
 
     // ∂S/∂x = 2nx − (P + Qᵀ) and ∂S/∂y = 2ny + i(P − Qᵀ). Both are linear, so they also give the variation.
     [MethodImpl(PackedComplex.Kernel)]
-    private void ToGradient(ReadOnlySpan<Complex> variables, SquareMatrix p, SquareMatrix q, Span<Complex> gradient)
+    private void ToGradient(ReadOnlySpan<Complex> variables, ComplexMatrix p, ComplexMatrix q, Span<Complex> gradient)
     {
         int n = _n;
         double twoN = 2 * n;
         for (int i = 0; i < n; i++)
         {
             ReadOnlySpan<PackedComplex> x = Row(variables, i), y = Row(variables, n + i);
-            Span<PackedComplex> byX = PackedComplex.View(gradient).Slice(i * n, n), byY = PackedComplex.View(gradient).Slice((n + i) * n, n);
-            SquareMatrix.Line row = p.Row(i), column = q.Column(i);
+            Span<PackedComplex> byX = PackedComplex.View(gradient).Slice(i * n, n);
+            Span<PackedComplex> byY = PackedComplex.View(gradient).Slice((n + i) * n, n);
+            Span<PackedComplex> row = PackedComplex.View(p.Row(i));
             for (int j = 0; j < x.Length; j++)
             {
-                PackedComplex pij = row[j], qji = column[j];
+                PackedComplex pij = row[j], qji = PackedComplex.At(ref q[j, i]);
                 byX[j] = twoN * x[j] - (pij + qji);
                 byY[j] = twoN * y[j] + (pij - qji).TimesI();
             }
@@ -104,5 +114,5 @@ internal sealed class StephanovExpansion(StephanovModel model, StephanovExpansio
     private ReadOnlySpan<PackedComplex> Row(ReadOnlySpan<Complex> variables, int i) => PackedComplex.View(variables).Slice(i * _n, _n);
 
     /// <summary>δA, δB, δM, δP and δQ.</summary>
-    internal sealed record Variations(SquareMatrix A, SquareMatrix B, SquareMatrix M, SquareMatrix P, SquareMatrix Q);
+    internal sealed record Variations(ComplexMatrix A, ComplexMatrix B, ComplexMatrix M, ComplexMatrix P, ComplexMatrix Q);
 }

@@ -1,5 +1,6 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models.Nonlocal;
+using LatticeWV.Solvers;
 
 namespace LatticeWV.Models.Stephanov;
 
@@ -38,6 +39,8 @@ public sealed class StephanovModel : Model
     /// <inheritdoc/>
     public override bool IsReal => Mu == 0;
 
+    internal override long BytesPerStage => StephanovExpansion.Matrices * ComplexMatrix.BytesFor(Size, Size);
+
     internal int Size { get; }
 
     internal double Mass { get; }
@@ -45,10 +48,18 @@ public sealed class StephanovModel : Model
     internal double Mu { get; }
 
     /// <summary>Everything that is wrong with these parameters.</summary>
-    internal static IEnumerable<(string Parameter, string Cause)> Problems(IReadOnlyList<int> extents, double mass, double mu) =>
-        extents is [>= 1 and <= LargestSize]
-            ? ParameterProblems.OfMassAndMu(mass, mu)
-            : [(nameof(extents), $"must be one number from 1 to {LargestSize}: the size n of the matrix"), .. ParameterProblems.OfMassAndMu(mass, mu)];
+    internal static IEnumerable<(string Parameter, string Cause)> Problems(IReadOnlyList<int> extents, double mass, double mu)
+    {
+        if (extents is not [>= 1 and <= LargestSize])
+        {
+            yield return (nameof(extents), $"must be one number from 1 to {LargestSize}: the size n of the matrix");
+        }
+
+        foreach (var problem in ParameterProblems.OfMassAndMu(mass, mu))
+        {
+            yield return problem;
+        }
+    }
 
     internal override LatticeAction Bind(Lattice lattice)
     {

@@ -12,7 +12,7 @@ internal sealed class ThirringExpansion(ThirringModel model) : Expansion
     private readonly Complex[] _sin = new Complex[model.Slices], _cos = new Complex[model.Slices];
     private Complex _uPlus, _uMinus, _tanhPlus, _tanhMinus;
 
-    public override long Bytes => 32L * model.Slices;
+    public override long Bytes => model.BytesPerStage;
 
     private Complex Density => (_tanhPlus + _tanhMinus) * 0.5;
 
