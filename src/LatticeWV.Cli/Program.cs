@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using LatticeWV.Checking;
 using LatticeWV.Cli.Commands;
 using LatticeWV.Mpi;
 
@@ -56,7 +57,9 @@ internal static class Program
         }
         catch (Exception exception)
         {
-            string message = $"{exception.GetType().Name}: {exception.Message} (set {TraceVariable}=1 to see where)";
+            string message = UserCode.PlaceOf(exception) is { } place
+                ? $"The model threw {exception.GetType().Name} in {place}: {exception.Message}"
+                : $"{exception.GetType().Name}: {exception.Message} (set {TraceVariable}=1 to see where)";
             return Fail(error, message, exception, ExitCode.Failure);
         }
     }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using LatticeWV.Checking;
 using LatticeWV.Lattices;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
@@ -21,6 +22,7 @@ internal static class Runner
         {
             request.Job.Ranks.OnFirst(() =>
             {
+                RefuseFaultyModel(plan);
                 folderLock = new FolderLock(plan.Folder.Root);
                 Prepare(plan);
                 Announce(plan, request, folderLock);
@@ -42,6 +44,14 @@ internal static class Runner
         finally
         {
             folderLock?.Dispose();
+        }
+    }
+
+    private static void RefuseFaultyModel(RunPlan plan)
+    {
+        if (plan.Resumed is null && QuickCheck.Refusal(plan.Input.Model, plan.Input.Sampler.Method) is { } refusal)
+        {
+            throw new BadInputException(refusal);
         }
     }
 

@@ -1,3 +1,4 @@
+using LatticeWV.Checking;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 
@@ -109,7 +110,8 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
         catch (Exception e)
         {
             Key? culprit = type.Parameters.FirstOrDefault(key => Spelling.Same(key.Name, (e as ArgumentException)?.ParamName ?? ""));
-            string cause = e is ArgumentException ? e.Message : $"{e.GetType().Name}: {e.Message}";
+            string place = culprit is null && UserCode.PlaceOf(e) is { } found ? $" in {found}" : "";
+            string cause = e is ArgumentException && place == "" ? e.Message : $"{e.GetType().Name}{place}: {e.Message}";
             Report((culprit ?? NameKey).FullName, $"{type.Name} cannot be used: {cause.ReplaceLineEndings(" ")}");
         }
 

@@ -74,7 +74,7 @@ internal sealed class Ensemble
         new(Inside(sample => sample.Weight * sample.Measurement.Observables[observable]), _weights, _block * Spacing);
 
     /// <summary>⟨F⟩/⟨|F|⟩.</summary>
-    public Ratio AveragePhase() => new(_weights, Inside(sample => sample.Weight.Magnitude), _block * Spacing);
+    public Ratio AveragePhase() => new(_weights, Inside(sample => sample.Weight.Magnitude), _block * Spacing) { HasModulus = true };
 
     /// <summary>The part of ⟨F⟩ that comes from some of the flow times.</summary>
     public Ratio Share(Window part) =>

@@ -49,11 +49,11 @@ internal readonly record struct ComplexEstimate(Estimate Re, Estimate Im)
 {
     public Complex Value => new(Re.Value, Im.Value);
 
-    /// <summary>The modulus, with the error along the direction of the value.</summary>
-    public Estimate Modulus => new(
-        Value.Magnitude,
-        double.Hypot(Math.Cos(Value.Phase) * Re.Error, Math.Sin(Value.Phase) * Im.Error),
-        Freedom: Math.Abs(Re.Value) >= Math.Abs(Im.Value) ? Re.Freedom : Im.Freedom);
+    /// <summary>
+    /// With the error of the fluctuations along the value, which those of the parts do not give, as they are correlated.
+    /// The Γ method finds it only where it is asked to.
+    /// </summary>
+    public Estimate Modulus { get; init; } = new(double.Hypot(Re.Value, Im.Value), double.NaN);
 }
 
 /// <summary>⟨F O⟩/⟨F⟩ with Γ-method errors, and with the jackknife's as a cross-check.</summary>

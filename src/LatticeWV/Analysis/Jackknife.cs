@@ -14,7 +14,7 @@ internal static class Jackknife
         RatioSums total = bins.Aggregate(default(RatioSums), (sum, bin) => sum + bin);
         Complex value = total.Numerator / total.Denominator;
         Complex[] without = [.. bins.Select(bin => (total.Numerator - bin.Numerator) / (total.Denominator - bin.Denominator))];
-        return new(Part(z => z.Real), Part(z => z.Imaginary));
+        return new(Part(z => z.Real), Part(z => z.Imaginary)) { Modulus = Part(z => z.Magnitude) };
 
         Estimate Part(Func<Complex, double> part)
         {

@@ -24,23 +24,31 @@ internal sealed class Ratio
 
     public Complex Value { get; }
 
+    /// <summary>Whether <see cref="Estimate"/> finds the error of the modulus too.</summary>
+    public bool HasModulus { get; init; }
+
     /// <summary>δR_i = (a_i − R b_i)/⟨b⟩, whose mean is the error of R to first order.</summary>
     public (Series Re, Series Im) Deviations()
     {
         double[][] re = Array.ConvertAll(_a, chain => new double[chain.Length]);
         double[][] im = Array.ConvertAll(_a, chain => new double[chain.Length]);
         Complex scale = 1 / _meanOfB;
+        bool reFluctuates = false, imFluctuates = false;
         for (int chain = 0; chain < _a.Length; chain++)
         {
             for (int i = 0; i < _a[chain].Length; i++)
             {
-                Complex difference = _a[chain][i] - Value * _b[chain][i];
-                Complex deviation = Size(difference) < Rounding * Size(_a[chain][i]) ? 0 : difference * scale;
+                Complex deviation = (_a[chain][i] - Value * _b[chain][i]) * scale;
                 (re[chain][i], im[chain][i]) = (deviation.Real, deviation.Imaginary);
+
+                // Each part is held against the terms that were added to make it, so that a tiny part keeps its fluctuations.
+                Complex terms = WithoutCancellation(WithoutCancellation(Value, _b[chain][i]), scale);
+                reFluctuates |= !(Math.Abs(deviation.Real) <= Rounding * terms.Real);
+                imFluctuates |= !(Math.Abs(deviation.Imaginary) <= Rounding * terms.Imaginary);
             }
         }
 
-        return (new Series(re, _spacing), new Series(im, _spacing));
+        return (SeriesOf(re, reFluctuates), SeriesOf(im, imFluctuates));
     }
 
     public ComplexEstimate Estimate()
@@ -51,7 +59,21 @@ internal sealed class Ratio
         }
 
         (Series re, Series im) = Deviations();
-        return new(GammaMethod.FromDeviations(Value.Real, re), GammaMethod.FromDeviations(Value.Imaginary, im));
+        var parts = new ComplexEstimate(GammaMethod.FromDeviations(Value.Real, re), GammaMethod.FromDeviations(Value.Imaginary, im));
+        if (!HasModulus)
+        {
+            return parts;
+        }
+
+        (double sin, double cos) = Math.SinCos(Value.Phase);
+        return parts with { Modulus = GammaMethod.FromDeviations(Value.Magnitude, re.Zip(im, (x, y) => cos * x + sin * y)) };
+    }
+
+    /// <summary>Of |δR_i|.</summary>
+    public Tail Tail()
+    {
+        (Series re, Series im) = Deviations();
+        return Analysis.Tail.Of(re.Zip(im, (x, y) => x * x + y * y));
     }
 
     /// <summary>The jackknife over equal bins of the chains laid end to end.</summary>
@@ -80,7 +102,11 @@ internal sealed class Ratio
 
     private ComplexEstimate WithoutErrors => new(new(Value.Real, double.NaN), new(Value.Imaginary, double.NaN));
 
-    private static double Size(Complex z) => Math.Abs(z.Real) + Math.Abs(z.Imaginary);
+    private static Complex WithoutCancellation(Complex a, Complex b) => new(
+        Math.Abs(a.Real * b.Real) + Math.Abs(a.Imaginary * b.Imaginary), Math.Abs(a.Real * b.Imaginary) + Math.Abs(a.Imaginary * b.Real));
+
+    private Series SeriesOf(double[][] deviations, bool fluctuates) =>
+        new(fluctuates ? deviations : Array.ConvertAll(deviations, chain => new double[chain.Length]), _spacing);
 
     private static Complex Total(Complex[][] chains)
     {

@@ -14,6 +14,21 @@ internal sealed record Series(double[][] Chains, double Spacing = 1)
     public Series Select(Func<double, double> map) =>
         this with { Chains = Array.ConvertAll(Chains, chain => Array.ConvertAll(chain, x => map(x))) };
 
+    /// <summary>Combines it entry by entry with a series of the same shape.</summary>
+    public Series Zip(Series other, Func<double, double, double> combine)
+    {
+        double[][] combined = Array.ConvertAll(Chains, chain => new double[chain.Length]);
+        for (int chain = 0; chain < combined.Length; chain++)
+        {
+            for (int i = 0; i < combined[chain].Length; i++)
+            {
+                combined[chain][i] = combine(Chains[chain][i], other.Chains[chain][i]);
+            }
+        }
+
+        return this with { Chains = combined };
+    }
+
     /// <summary>The same fraction of each chain.</summary>
     public Series Part(double from, double to) =>
         Of(Chains.Select(chain => chain[(int)(from * chain.Length)..(int)(to * chain.Length)]), x => x, Spacing);

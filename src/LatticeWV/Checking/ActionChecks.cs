@@ -6,23 +6,24 @@ namespace LatticeWV.Checking;
 /// <summary>Tests a model against its own finite differences, at a few random complex configurations.</summary>
 internal sealed class ActionChecks
 {
-    private const int Points = 4;
-    private const double Limit = 1e-6;
+    private const double Limit = 1e-6, Resolution = 1e-10;
 
     private const string Holomorphy = "A conjugate, a modulus, a real part or a number taken from .Value is not allowed: "
         + "write |z|^2 as a product of the real variables.";
 
-    // The best step counts: long ones suffer from truncation, short ones from rounding, and a wrong derivative fails at all of them.
-    private static readonly double[] Steps = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6];
-
     private readonly Model _model;
     private readonly LatticeAction _action;
     private readonly ulong _seed;
+    private readonly int _points;
+    private readonly double _negligible;
     private readonly Field _z, _v, _iv;
+    private double _size;
 
-    public ActionChecks(Model model, ulong seed)
+    /// <param name="isQuick">Whether to look only for faults that are beyond doubt, which takes fewer points and steps.</param>
+    public ActionChecks(Model model, ulong seed, bool isQuick = false)
     {
         (_model, _action, _seed) = (model, model.Bind(model.CreateLattice()), seed);
+        (_points, _negligible) = isQuick ? (2, 10 * Limit) : (4, Limit / 1000);
         (_z, _v, _iv) = (Lattice.NewField(), Lattice.NewField(), Lattice.NewField());
     }
 
@@ -30,52 +31,50 @@ internal sealed class ActionChecks
 
     public IEnumerable<Finding> Run()
     {
-        if (Worst(_ => Complex.IsFinite(_action.Value(_z)) ? 0 : 1) > 0)
+        if (!AtEachPoint(() => _action.Value(_z)).All(Complex.IsFinite))
         {
             yield return new Finding("action", "not finite at a random configuration",
                 "Look for a division by zero or a logarithm of zero in the action.");
             yield break;
         }
 
-        yield return Finding.Within("holomorphic action", "Cauchy-Riemann", Worst(step => CauchyRiemann(ActionChange, step)), Limit,
-            $"The action is not holomorphic. {Holomorphy}");
+        Discrepancy ofAction = Worst(step => CauchyRiemann(ActionChange, step, LeastSlope(step)));
+        yield return Judge("holomorphic action", "Cauchy-Riemann", ofAction, $"The action is not holomorphic. {Holomorphy}");
 
-        (string name, double error) = WorstObservable();
-        yield return Finding.Within("holomorphic observables", "Cauchy-Riemann", error, Limit,
-            $"The observable {name} is not holomorphic. {Holomorphy}");
+        (string name, Discrepancy error) = AtEachPoint(OfObservables).SelectMany(found => found)
+            .MaxBy(found => (found.Error.IsCertain, found.Error.Size));
+        yield return Judge("holomorphic observables", "Cauchy-Riemann", error, $"The observable {name} is not holomorphic. {Holomorphy}");
 
-        yield return Finding.Within("gradient", "against differences of S", Worst(GradientError), Limit,
-            "The gradient is not the derivative of the action. It must be dS/dz, not conjugated.");
-        yield return Finding.Within("Hessian", "against differences of the gradient", Worst(HessianError), Limit,
+        yield return Judge("gradient", "against differences of S", Worst(GradientError),
+            "The gradient is not the derivative of the action. It must be dS/dz, not conjugated, and no number may come from .Value.");
+        yield return Judge("Hessian", "against differences of the gradient", Worst(HessianError),
             "The Hessian times a vector is not the derivative of the gradient along it. Nothing in it may be conjugated.");
         if (_model.IsReal)
         {
-            yield return Finding.Within("real action", "Im S on the real surface", Worst(_ => ImaginaryAction()), Limit,
+            yield return Finding.Within("real action", "Im S on the real surface", AtEachPoint(ImaginaryAction).Max(), Limit,
                 "The model says IsReal, but its action is complex at real configurations. Take IsReal out.");
         }
     }
+
+    private static Finding Judge(string name, string what, Discrepancy error, string advice) =>
+        Finding.Within(name, what, error.Size, Limit, advice) with { IsCertain = error.IsCertain };
 
     private static double Relative(double difference, double size) => difference == 0 ? 0 : difference / size;
 
     // The five-point rule, from the changes f(z + hv) − f(z − hv) over one step and two.
     private static Complex Slope(Func<double, Complex> change, double step) => (8 * change(step) - change(2 * step)) / (12 * step);
 
-    private static double Least(Func<double, double> errorAtStep)
+    private Discrepancy Worst(Func<double, double> errorAtStep) =>
+        AtEachPoint(() => Discrepancy.Of(errorAtStep, _negligible)).Aggregate(Discrepancy.Worse);
+
+    private IEnumerable<T> AtEachPoint<T>(Func<T> test)
     {
-        double best = double.PositiveInfinity;
-        foreach (double step in Steps.TakeWhile(_ => best > Limit / 1000))
+        for (int point = 0; point < _points; point++)
         {
-            best = double.MinNumber(best, errorAtStep(step));
+            MoveTo(point);
+            yield return test();
         }
-
-        return best;
     }
-
-    private double Worst(Func<double, double> errorAtStep) => Enumerable.Range(0, Points).Max(point =>
-    {
-        MoveTo(point);
-        return Least(errorAtStep);
-    });
 
     private void MoveTo(int point)
     {
@@ -86,6 +85,7 @@ internal sealed class ActionChecks
         random.Skip(1).FillGaussian(_v);
         _iv.Clear();
         _iv.Add(Complex.ImaginaryOne, _v);
+        _size = _action.Value(_z).Magnitude;
     }
 
     private Field Shifted(double step, Field direction)
@@ -95,51 +95,47 @@ internal sealed class ActionChecks
         return shifted;
     }
 
-    // A logarithm may change its branch between the two points.
+    // A logarithm may change its branch between the two points. A large change cannot be told from that, and so tells nothing.
     private Complex ActionChange(double step, Field direction)
     {
         using Field ahead = Shifted(step, direction), behind = Shifted(-step, direction);
         Complex change = _action.Value(ahead) - _action.Value(behind);
-        return new Complex(change.Real, Math.IEEERemainder(change.Imaginary, Math.Tau));
+        return Math.Abs(change.Real) < Math.Tau ? new Complex(change.Real, Math.IEEERemainder(change.Imaginary, Math.Tau)) : Complex.NaN;
     }
 
+    // The least slope whose differences stand well clear of the rounding of S.
+    private double LeastSlope(double step) => Resolution * _size / step;
+
     // The slope along iv is i times the slope along v.
-    private double CauchyRiemann(Func<double, Field, Complex> change, double step, double floor = 0)
+    private double CauchyRiemann(Func<double, Field, Complex> change, double step, double floor)
     {
         Complex along = Slope(h => change(h, _v), step), across = Slope(h => change(h, _iv), step);
         return Relative((across - Complex.ImaginaryOne * along).Magnitude, along.Magnitude + across.Magnitude + floor);
     }
 
-    private (string Name, double Error) WorstObservable()
+    private (string Name, Discrepancy Error)[] OfObservables()
     {
-        int count = _model.Observables.Count;
-        (string Name, double Error) worst = ("", 0);
-        for (int point = 0; point < Points; point++)
+        var measured = new Dictionary<(double, Field), Complex[]>();
+        return [.. _model.Observables.Select((observable, i) => (observable.Name, Of(i)))];
+
+        Discrepancy Of(int i)
         {
-            MoveTo(point);
-            var measured = new Dictionary<(double, Field), Complex[]>();
-            for (int i = 0; i < count; i++)
-            {
-                // An observable that is constant but for rounding has no slope to compare with.
-                double floor = 1e-3 * At(0, _v)[i].Magnitude + 1e-6;
-                Complex Change(double h, Field direction) => At(h, direction)[i] - At(-h, direction)[i];
-                double error = Least(step => CauchyRiemann(Change, step, floor));
-                worst = error > worst.Error ? (_model.Observables[i].Name, error) : worst;
-            }
-
-            Complex[] At(double step, Field direction)
-            {
-                if (!measured.TryGetValue((step, direction), out Complex[]? values))
-                {
-                    using Field shifted = Shifted(step, direction);
-                    _action.Observe(shifted, measured[(step, direction)] = values = new Complex[count]);
-                }
-
-                return values;
-            }
+            // An observable that is constant but for rounding has no slope to compare with.
+            double floor = 1e-3 * At(0, _v)[i].Magnitude + 1e-6;
+            Complex Change(double h, Field direction) => At(h, direction)[i] - At(-h, direction)[i];
+            return Discrepancy.Of(step => CauchyRiemann(Change, step, floor), _negligible);
         }
 
-        return worst;
+        Complex[] At(double step, Field direction)
+        {
+            if (!measured.TryGetValue((step, direction), out Complex[]? values))
+            {
+                using Field shifted = Shifted(step, direction);
+                _action.Observe(shifted, measured[(step, direction)] = values = new Complex[_model.Observables.Count]);
+            }
+
+            return values;
+        }
     }
 
     // ξ†v = ∂S·v, whose usual size is |ξ| since v has components of order 1.
@@ -148,7 +144,7 @@ internal sealed class ActionChecks
         using Field xi = Lattice.Borrow();
         _action.FlowVector(_z, xi);
         Complex slope = Slope(h => ActionChange(h, _v), step);
-        return Relative((slope - xi.LocalHermitianDot(_v)).Magnitude, xi.Norm() + slope.Magnitude);
+        return Relative((slope - xi.LocalHermitianDot(_v)).Magnitude, xi.Norm() + slope.Magnitude + LeastSlope(step));
     }
 
     private double HessianError(double step)

@@ -10,7 +10,7 @@ internal static class ModelCheck
     public static IEnumerable<Finding> Run(Model model, SamplerSettings given, ulong seed)
     {
         bool sound = true;
-        foreach (Finding finding in new ActionChecks(model, seed).Run())
+        foreach (Finding finding in new ActionChecks(model, seed).Run().Concat(OfTheIntegral(model)))
         {
             sound &= finding.Passed;
             yield return finding;
@@ -29,5 +29,16 @@ internal static class ModelCheck
                 yield return finding;
             }
         }
+    }
+
+    private static IEnumerable<Finding> OfTheIntegral(Model model)
+    {
+        if (ObservableChecks.AppliesTo(model))
+        {
+            yield return ObservableChecks.AreSet(model);
+            yield return ObservableChecks.HaveNoSteps(model);
+        }
+
+        yield return ConvergenceCheck.Run(model);
     }
 }

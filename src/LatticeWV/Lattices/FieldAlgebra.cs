@@ -9,6 +9,20 @@ internal static unsafe class FieldAlgebra
 
     public static void Clear(this Field y) => y.Doubles.Clear();
 
+    /// <summary>Gives each component one value at all sites.</summary>
+    public static void SetUniform(this Field y, Func<int, double> valueOfComponent)
+    {
+        y.Clear();
+        for (int component = 0; component < y.Lattice.Components; component++)
+        {
+            double value = valueOfComponent(component);
+            for (int site = 0; site < y.Lattice.Layout.Sites; site++)
+            {
+                y[component, site] = value;
+            }
+        }
+    }
+
     /// <summary>y = a x.</summary>
     public static void Set(this Field y, double a, Field x) => y.SetSum([a], [x]);
 

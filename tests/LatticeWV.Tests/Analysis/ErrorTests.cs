@@ -82,6 +82,40 @@ internal sealed class ErrorTests
         Assert.That(summary.EffectiveSamples, Is.EqualTo(20_000 / Math.E).Within(10).Percent);
     }
 
+    // F = exp(i(1 + u/10)) fluctuates by 0.1 across its direction, and only by (u/10)²/2 along it.
+    [Test]
+    public void The_error_of_the_modulus_counts_the_covariance_of_the_parts()
+    {
+        const int Count = 20_000;
+        Estimate modulus = PhaseOf(Count, u => 1 + u / 10).Modulus;
+        Assert.That(modulus.Error, Is.EqualTo(0.01 / Math.Sqrt(2 * Count)).Within(6).Percent);
+    }
+
+    [Test]
+    public void A_tiny_imaginary_part_keeps_its_error() =>
+        Assert.That(PhaseOf(10_000, u => 1e-10 * u).Im.Error, Is.EqualTo(1e-12).Within(6).Percent);
+
+    [TestCase(1.2, true)]
+    [TestCase(3.0, false)]
+    [TestCase(6.0, false)]
+    public void A_power_law_has_its_tail_index(double index, bool isHeavy)
+    {
+        var random = new Xoshiro256StarStar(1);
+        Tail tail = Tail.Of(new Series([[.. Enumerable.Range(0, 100_000).Select(_ => Math.Pow(1 - random.NextDouble(), -2 / index))]]));
+        Assert.That(tail.Index.Value, Is.EqualTo(index).Within(3 * tail.Index.Error));
+        Assert.That(tail.Index.Error, Is.LessThan(0.07 * index));
+        Assert.That(tail.IsHeavy, Is.EqualTo(isHeavy));
+    }
+
+    [Test]
+    public void The_fourth_power_of_a_Gaussian_is_seldom_taken_for_a_heavy_tail()
+    {
+        var random = new Xoshiro256StarStar(1);
+        static double SquareDeviation(double u) => Math.Pow(Math.Pow(u, 4) - 3, 2);
+        Tail Draw(int _) => Tail.Of(new Series([SyntheticRun.Autoregressive(5000, 0, random)]).Select(SquareDeviation));
+        Assert.That(Enumerable.Range(0, 200).Select(Draw).Count(tail => tail.IsHeavy), Is.LessThan(8));
+    }
+
     [Test]
     public void Tau_is_in_trajectories_however_seldom_they_are_measured([Values(1, 4)] int every)
     {
@@ -142,4 +176,11 @@ internal sealed class ErrorTests
     [TestCase(double.NaN, double.NaN, "n/a")]
     public void Results_are_written_with_the_error_in_brackets(double value, double error, string text) =>
         Assert.That(new Estimate(value, error).ToString(), Is.EqualTo(text));
+
+    private static ComplexEstimate PhaseOf(int count, Func<double, double> angle)
+    {
+        double[] u = SyntheticRun.Autoregressive(count, 0, new Xoshiro256StarStar(1));
+        Complex[] weights = [.. u.Select(one => Complex.FromPolarCoordinates(1, angle(one)))];
+        return new Ratio([weights], [[.. u.Select(_ => Complex.One)]], spacing: 1) { HasModulus = true }.Estimate();
+    }
 }

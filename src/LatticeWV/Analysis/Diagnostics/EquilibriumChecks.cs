@@ -41,7 +41,7 @@ internal static class EquilibriumChecks
     private static bool Varies(Series series)
     {
         double least = series.Chains.Min(chain => chain.Min()), most = series.Chains.Max(chain => chain.Max());
-        return most - least > 1e-10 * Math.Max(Math.Abs(most), 1e-3);
+        return most - least > 1e-10 * Math.Abs(most);
     }
 
     private static Warning? TooShort(Summary summary, (string Name, Series Series)[] traces)
