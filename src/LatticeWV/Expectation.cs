@@ -2,7 +2,9 @@ using LatticeWV.Analysis;
 
 namespace LatticeWV;
 
-/// <summary>A complex Monte Carlo estimate. Errors are one standard deviation, autocorrelation included; NaN if the run is too short to tell.</summary>
+/// <summary>
+/// A complex Monte Carlo estimate. Errors are one standard deviation, autocorrelation included; NaN if the run is too short to tell.
+/// </summary>
 public sealed class Expectation
 {
     private readonly Estimate _re, _im;

@@ -1,9 +1,7 @@
-using System.Diagnostics;
-using System.Runtime.ExceptionServices;
-using LatticeWV.Analysis;
-using LatticeWV.Lattices;
+using LatticeWV.Driver;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
 
 namespace LatticeWV;
 
@@ -26,7 +24,7 @@ public sealed class Simulation(Model model)
     /// <summary>The trajectories of each chain's warm-up on the deformed surface. By default warm-up chooses.</summary>
     public int? Warmup { get; init; }
 
-    /// <summary>Independent Markov chains, which share the cores after warm-up. The default is 1.</summary>
+    /// <summary>Independent Markov chains, which share the cores. The default is 1.</summary>
     public int Chains { get; init; } = 1;
 
     /// <summary>The seed of the random numbers. The default is 1.</summary>
@@ -39,15 +37,13 @@ public sealed class Simulation(Model model)
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     public SimulationResult Run(CancellationToken cancellation = default)
     {
-        var given = new SamplerSettings { Method = Method, FlowTime = FlowTime };
+        var given = new SamplerWishes { Method = Method, FlowTime = FlowTime };
         Validate(given);
         try
         {
-            Sampler sampler = NewSampler();
-            ChainState[] chains = [.. Enumerable.Range(0, Chains).Select(sampler.NewChain)];
-            SamplerSettings tuned = new WarmUp(sampler, chains, SoloCommunicator.Instance, Chains, given, new WarmUpBudget(Warmup, null))
-                .Run(_ => !cancellation.IsCancellationRequested) ?? throw new OperationCanceledException(cancellation);
-            return new SimulationResult(tuned, Summary.Of(model.Observables, tuned, SampleAll(chains, tuned, cancellation), model.IsEntire));
+            var run = new RunInMemory(Chains, Trajectories, cancellation);
+            (SamplerWishes frozen, List<Row>[] rows) = run.Run(model, given, new WarmUpBudget(Warmup, WallTime: null), (ulong)Seed);
+            return new SimulationResult(frozen, MethodCatalogue.Summarise(model.Observables, frozen, rows, model.IsEntire));
         }
         catch (Exception failure) when (failure is RunFailedException or BadInputException)
         {
@@ -55,57 +51,20 @@ public sealed class Simulation(Model model)
         }
     }
 
-    private void Validate(SamplerSettings given)
+    private void Validate(SamplerWishes given)
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Trajectories);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Chains);
         ArgumentOutOfRangeException.ThrowIfNegative(Warmup ?? 0, nameof(Warmup));
         ArgumentOutOfRangeException.ThrowIfNegative(Seed);
+        bool areTimesValid = FlowTime is null || (FlowTime.Count > 0 && FlowTime.All(t => t >= 0 && double.IsFinite(t)));
         string? problem = ModelRules.Problem(model) is { } fault ? $"The model cannot be used: {fault}."
-            : FlowTime is [] || FlowTime?.All(t => t >= 0 && double.IsFinite(t)) == false ? "FlowTime must hold finite numbers that are not negative."
+            : !areTimesValid ? "FlowTime must hold finite numbers that are not negative."
             : SettingsRules.Problems(model, given).Select(rule => $"{rule.Key} {rule.Cause}.").FirstOrDefault();
         if (problem is not null)
         {
             throw new ArgumentException(problem);
-        }
-    }
-
-    private Sampler NewSampler() => new(model, model.CreateLattice(), (ulong)Seed);
-
-    private List<Row>[] SampleAll(ChainState[] chains, SamplerSettings tuned, CancellationToken cancellation)
-    {
-        var rows = new List<Row>[chains.Length];
-        try
-        {
-            var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount };
-            Parallel.For(0, chains.Length, options, (i, loop) => rows[i] = [.. Sample(chains[i], tuned).TakeWhile(_ => !loop.ShouldExitCurrentIteration)]);
-        }
-        catch (AggregateException failures)
-        {
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
-        }
-
-        return rows;
-    }
-
-    // A lattice's fields belong to one thread, so the chain moves to a sampler of its own.
-    private IEnumerable<Row> Sample(ChainState warm, SamplerSettings tuned)
-    {
-        Sampler sampler = NewSampler();
-        ChainState chain = sampler.NewChain(warm.Index);
-        chain.Restore(warm.Save());
-        foreach ((Field copy, Field original) in chain.Replicas.Zip(warm.Replicas))
-        {
-            copy.Set(original);
-        }
-
-        sampler.Configure(tuned);
-        for (int number = 1; number <= Trajectories; number++)
-        {
-            long start = Stopwatch.GetTimestamp();
-            Update update = sampler.Advance(chain);
-            yield return new Row(number, update, Stopwatch.GetElapsedTime(start).TotalSeconds, sampler.Measure(chain));
         }
     }
 }

@@ -6,11 +6,12 @@ namespace LatticeWV;
 /// <summary>The estimates of a <see cref="Simulation"/>, and what speaks against them.</summary>
 public sealed class SimulationResult
 {
-    internal SimulationResult(SamplerSettings tuned, Summary summary)
+    internal SimulationResult(SamplerWishes tuned, Summary summary)
     {
         (Method, FlowTime) = (tuned.Method, tuned.FlowTime ?? [0]);
         AveragePhase = new Expectation(summary.AveragePhase.Re, summary.AveragePhase.Im);
-        Observables = new OrderedDictionary<string, Expectation>(summary.Observables.Select(one => KeyValuePair.Create(one.Name, new Expectation(one.Re, one.Im))));
+        var expectations = summary.Observables.Select(one => KeyValuePair.Create(one.Name, new Expectation(one.Re, one.Im)));
+        Observables = new OrderedDictionary<string, Expectation>(expectations);
         Warnings = [.. summary.Warnings.Select(warning => warning.ToString())];
     }
 
@@ -26,6 +27,6 @@ public sealed class SimulationResult
     /// <summary>By name, in the model's order.</summary>
     public IReadOnlyDictionary<string, Expectation> Observables { get; }
 
-    /// <summary>What the diagnostics found, the gravest first, each with its consequence and remedy. Read them before you trust a number.</summary>
+    /// <summary>What the diagnostics found, the gravest first, with consequences and remedies. Read them before using a number.</summary>
     public IReadOnlyList<string> Warnings { get; }
 }

@@ -1,7 +1,9 @@
 using System.Diagnostics;
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Models.ComplexScalar;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
 
 namespace LatticeWV.Cli.Bench;
 
@@ -16,7 +18,7 @@ internal sealed class BenchmarkChain
         Lattice = model.CreateLattice(team, grid);
         Sampler = new Sampler(model, Lattice, seed: 1);
         Chain = Sampler.NewChain(0);
-        var given = new SamplerSettings
+        var given = new SamplerWishes
         {
             FlowTime = [flowTime],
             StepSize = StepSize,
@@ -27,7 +29,8 @@ internal sealed class BenchmarkChain
             ConstraintTolerance = Tolerance,
             ReverseCheck = false,
         };
-        new WarmUp(Sampler, [Chain], team, totalChains: 1, given, new WarmUpBudget(Trajectories: 0, WallTime: null)).Run(_ => true);
+        var warmUp = new WarmUp(Sampler, [Chain], team, given, new WarmUpBudget(Trajectories: 0, WallTime: null));
+        Settings = warmUp.Run(_ => true).Tuned();
     }
 
     public Lattice Lattice { get; }
@@ -35,6 +38,11 @@ internal sealed class BenchmarkChain
     public Sampler Sampler { get; }
 
     public ChainState Chain { get; }
+
+    /// <summary>As warm-up froze them.</summary>
+    public SamplerWishes Settings { get; }
+
+    public Dynamics Dynamics => ((ConstrainedTransition)Sampler.Transition).Dynamics;
 
     /// <summary>Null if the lattice has no room for so many workers.</summary>
     public static BenchmarkChain? Of(int[] extents, double flowTime, int steps, ICommunicator team)
@@ -51,6 +59,8 @@ internal sealed class BenchmarkChain
             throw new RunFailedException($"The benchmark's check failed: {what}. Its times would mean nothing.");
         }
     }
+
+    public void Configure(SamplerWishes settings) => Sampler.Configure(MethodCatalogue.Read(Sampler.Model, settings));
 
     /// <summary>The seconds that the slowest worker takes, from a common start.</summary>
     public double Time(Action work)

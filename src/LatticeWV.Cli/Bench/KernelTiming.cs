@@ -22,7 +22,7 @@ internal sealed record KernelTiming(int[] Extents, double NanosecondsPerSite, do
 
         LatticeAction action = benchmark.Sampler.Action;
         using Field z = lattice.Borrow(), v = lattice.Borrow(), product = lattice.Borrow();
-        benchmark.Sampler.Flow(benchmark.Chain, z);
+        benchmark.Sampler.Transition.Flow(benchmark.Chain, z);
         default(RandomStream).FillGaussian(v);
         int repeats = (int)Math.Max(2, 4_000_000 / lattice.Volume);
         double sweep = benchmark.TypicalTime(() => Repeat(repeats, () => action.ConjugateHessianTimes(z, v, product))) / repeats;

@@ -48,8 +48,8 @@ internal static class PaperTests
         using Field pi = benchmark.Lattice.Borrow(), target = benchmark.Lattice.Borrow(), agreed = benchmark.Lattice.Borrow();
         foreach (Solver solver in solvers)
         {
-            sampler.Configure(sampler.Settings with { Solver = solver });
-            Dynamics dynamics = sampler.Dynamics;
+            benchmark.Configure(benchmark.Settings with { Solver = solver });
+            Dynamics dynamics = benchmark.Dynamics;
             Surface surface = dynamics.Surface;
             var next = new Point(dynamics.Workspace);
             new RandomStream(Seed: 1, Chain: 0, Trajectory: sample).FillGaussian(pi);

@@ -22,7 +22,7 @@ internal sealed record StepTiming(
         }
 
         (Sampler sampler, Lattice lattice) = (benchmark.Sampler, benchmark.Lattice);
-        sampler.Configure(sampler.Settings with { ReverseCheck = reverseCheck });
+        benchmark.Configure(benchmark.Settings with { ReverseCheck = reverseCheck });
         Update update = default;
         long reductions = 0;
         double seconds = benchmark.TypicalTime(() =>
@@ -38,6 +38,6 @@ internal sealed record StepTiming(
         BenchmarkChain.Require(Math.Abs(trajectory.DeltaH) < 0.1 + 1e-4 * lattice.Variables, $"the energy changed by {trajectory.DeltaH:G3}");
         double bytes = team.Max((double)lattice.FieldCount * lattice.FieldBytes / lattice.Layout.Sites);
         return new StepTiming(
-            extents, flowTime, reverseCheck, sampler.Dynamics.Flow.Steps, seconds / Steps, (double)update.Sweeps / Steps, (double)reductions / Steps, bytes, trajectory.DeltaH);
+            extents, flowTime, reverseCheck, benchmark.Dynamics.Flow.Steps, seconds / Steps, (double)update.Sweeps / Steps, (double)reductions / Steps, bytes, trajectory.DeltaH);
     }
 }

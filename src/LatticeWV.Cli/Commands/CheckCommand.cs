@@ -40,10 +40,10 @@ internal static class CheckCommand
         return ExitCode.ProblemFound;
     }
 
-    private static void RefuseIfTooLarge(Model model, SamplerSettings given)
+    private static void RefuseIfTooLarge(Model model, SamplerWishes given)
     {
         var whole = new Decomposition([.. model.Extents], [.. model.Extents.Select(_ => 1)]);
-        double needed = WorkEstimate.BytesPerWorker(model, whole, TrialPoint.SettingsFor(model, given));
+        double needed = WorkEstimate.RattleBytes(model, whole, TrialPoint.SettingsFor(model, given), movesInTime: true, needsDense: false);
         if (needed > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
         {
             throw new BadInputException(

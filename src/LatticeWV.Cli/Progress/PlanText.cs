@@ -11,7 +11,8 @@ internal static class PlanText
     public static IEnumerable<string> Lines(RunPlan plan)
     {
         (RunInput input, Layout layout) = (plan.Input, plan.Layout);
-        var tables = InputFile.Entries(input with { Run = input.Run with { Trajectories = plan.Trajectories } }).ToLookup(entry => entry.Key.Split('.')[0]);
+        RunInput shown = input with { Run = input.Run with { Trajectories = plan.Trajectories } };
+        var tables = InputFile.Entries(shown).ToLookup(entry => entry.Key.Split('.')[0]);
         return
         [
             Program.NameAndVersion,
@@ -28,7 +29,8 @@ internal static class PlanText
     }
 
     /// <summary>What warm-up has added to the settings.</summary>
-    public static IEnumerable<string> Tuned(RunInput given, RunInput used) => Section("tuned", InputFile.Entries(used).Except(InputFile.Entries(given)));
+    public static IEnumerable<string> Tuned(RunInput given, RunInput used) =>
+        Section("tuned", InputFile.Entries(used).Except(InputFile.Entries(given)));
 
     private static string Line(string name, string text) => $"{name,-9}{text}";
 
@@ -56,7 +58,8 @@ internal static class PlanText
     {
         string turns = layout.Chains > layout.Teams ? $", {layout.Teams} at a time" : "";
         string team = layout.TeamSize == 1 ? "on 1 worker"
-            : $"on {layout.TeamSize} workers, grid = [{string.Join(", ", layout.Decomposition.Grid)}], largest part {Quantity.Shape(layout.Decomposition.BoxOf(0).Size)}";
+            : $"on {layout.TeamSize} workers, grid = [{string.Join(", ", layout.Decomposition.Grid)}], "
+                + $"largest part {Quantity.Shape(layout.Decomposition.BoxOf(0).Size)}";
         return $"{Quantity.Count(layout.Chains, "chain")}{turns}{(layout.Chains > 1 ? ", each" : "")} {team}";
     }
 }

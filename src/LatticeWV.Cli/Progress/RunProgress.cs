@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using LatticeWV.Analysis;
+using LatticeWV.Driver;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
 
 namespace LatticeWV.Cli.Progress;
 
@@ -21,7 +23,8 @@ internal sealed class RunProgress(RunPlan plan)
     private readonly Lock _lock = new();
     private readonly Stopwatch _clock = Stopwatch.StartNew(), _sampling = new();
     private readonly Dictionary<int, (long First, long Last)> _rows = [];
-    private readonly string[] _observables = [.. plan.Input.Model.Observables.Where(one => one.Separation is null).Take(MostObservables).Select(one => one.Name)];
+    private readonly string[] _observables =
+        [.. plan.Input.Model.Observables.Where(one => one.Separation is null).Take(MostObservables).Select(one => one.Name)];
     private RunningEstimate? _estimate;
     private WarmUpProgress? _warmUp;
     private long _warmUpTrajectories;
@@ -46,7 +49,7 @@ internal sealed class RunProgress(RunPlan plan)
     /// <summary>Warm-up is over. The estimates go on from the rows that the run already has.</summary>
     public void BeginSampling(RunPlan tuned, RunData run)
     {
-        var estimate = new RunningEstimate(run.Input.Sampler, _observables.Length);
+        var estimate = new RunningEstimate(MethodCatalogue.Of(run.Input.Sampler).WindowOf(run.Input.Sampler), _observables.Length);
         foreach (Row row in run.Chains.SelectMany(rows => rows))
         {
             estimate.Add(row);
@@ -100,5 +103,6 @@ internal sealed class RunProgress(RunPlan plan)
         ]);
     }
 
-    private static (string, string)[] TimeLeft(TimeSpan? left) => left is { } time ? [("time left", Quantity.Time(time > TimeSpan.Zero ? time : TimeSpan.Zero))] : [];
+    private static (string, string)[] TimeLeft(TimeSpan? left) =>
+        left is { } time ? [("time left", Quantity.Time(time > TimeSpan.Zero ? time : TimeSpan.Zero))] : [];
 }

@@ -1,6 +1,7 @@
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
 
 namespace LatticeWV.Cli.Progress;
 

@@ -1,5 +1,6 @@
 using LatticeWV.Analysis;
 using LatticeWV.Cli.Plots;
+using LatticeWV.Methods.Worldvolumes;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Cli.Reports;
@@ -18,7 +19,7 @@ internal static class ReportFigures
             yield break;
         }
 
-        if (summary.Worldvolume is not null)
+        if (summary.Review is WorldvolumeReview)
         {
             yield return History("flow time", row => row.Update.FlowTime, "It should cross its range many times.");
         }
@@ -43,7 +44,7 @@ internal static class ReportFigures
 
     public static IEnumerable<Figure> FlowTime(Summary summary)
     {
-        if (summary.Worldvolume is not { Slices: var slices } || summary.Trajectories == 0)
+        if (summary.Review is not WorldvolumeReview { Profile.Slices: var slices } || summary.Trajectories == 0)
         {
             yield break;
         }
@@ -85,7 +86,7 @@ internal static class ReportFigures
         (string Name, double Tau, Series Deviations)[] histories =
             [.. summary.History.Scalars.Select(scalar => (scalar.Name, summary.Observables[scalar.Index].Re.TauInt, ensemble.Expectation(scalar.Index).Deviations().Re))];
         yield return new Figure(Correlations(histories), "The normalised autocorrelation of each estimate's fluctuations, weight and window included. It should decay to zero well within the run.");
-        if (summary.Worldvolume is { } worldvolume)
+        if (summary.Review is WorldvolumeReview { Profile: var worldvolume })
         {
             double mean = ensemble.FlowTimes.Mean;
             yield return new Figure(Correlations([("flow time", worldvolume.FlowTime.TauInt, ensemble.FlowTimes.Select(t => t - mean))]), "The same for the flow time.");
@@ -108,7 +109,7 @@ internal static class ReportFigures
 
     private static Plot Histogram(Summary summary)
     {
-        var weight = summary.History.Settings.Weight();
+        var weight = ((WorldvolumeReview)summary.Review).Profile.Weight;
         double width = (weight.Ceiling - weight.Floor) / HistogramBins;
         var counts = summary.History.Chains.SelectMany(rows => rows).CountBy(row => (int)((row.Update.FlowTime - weight.Floor) / width)).ToDictionary();
         IEnumerable<Point> steps = from bin in Enumerable.Range(0, HistogramBins) from side in (int[])[0, 1] select new Point(weight.Floor + (bin + side) * width, counts.GetValueOrDefault(bin));

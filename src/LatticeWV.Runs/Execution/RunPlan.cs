@@ -1,4 +1,5 @@
 using System.Globalization;
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Storage;
@@ -25,8 +26,9 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
     public long MostRows => Trajectories ?? ShareOfUnaskedRows;
 
     /// <summary>Beside what the .NET runtime and MPI take themselves.</summary>
-    public double BytesPerRank => Layout.Threads * (
-        (double)WorkEstimate.BytesPerWorker(Input.Model, Layout.Decomposition, Input.Sampler) + (Layout.ChainsOf(0).Count() - 1) * FieldBytes);
+    public double BytesPerRank => Layout.Threads * (BytesOfSampler + (Layout.ChainsOf(0).Count() - 1) * FieldBytes);
+
+    private double BytesOfSampler => MethodCatalogue.Of(Input.Sampler).BytesPerWorker(Input.Model, Layout.Decomposition, Input.Sampler);
 
     private long ShareOfUnaskedRows => (MostRowsUnasked + Layout.Chains - 1) / Layout.Chains;
 
@@ -64,7 +66,7 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
     }
 
     /// <summary>The plan with what warm-up has frozen. A default number of trajectories that it has changed is spelled out.</summary>
-    public RunPlan With(SamplerSettings tuned)
+    public RunPlan With(SamplerWishes tuned)
     {
         RunPlan plan = this with { Input = Input with { Sampler = tuned } };
         return plan.Trajectories == Trajectories ? plan : plan with { Input = plan.Input with { Run = Input.Run with { Trajectories = plan.Trajectories } } };

@@ -2,6 +2,7 @@ using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
 
 namespace LatticeWV.Runs.Execution;
 

@@ -1,15 +1,16 @@
-using System.Diagnostics;
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
 
 namespace LatticeWV.Runs.Execution;
 
-/// <summary>One worker's part of a run: it opens its team's chains, warms them up with all other teams, and then samples them in turn.</summary>
-internal sealed class TeamRun : IDisposable
+/// <summary>One worker's part of a run with a folder: it opens its team's chains, and stores what the run loop makes of them.</summary>
+internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
 {
     private readonly RunPlan _plan;
     private readonly Worker _worker;
@@ -25,7 +26,8 @@ internal sealed class TeamRun : IDisposable
         (_plan, _worker, _pace, _observer) = (plan, worker, pace, observer);
         _lattice = plan.Input.Model.CreateLattice(worker.Team, plan.Layout.Decomposition.Grid);
         _sampler = new Sampler(plan.Input.Model, _lattice, Settings.Seed);
-        _chains = [.. plan.Layout.ChainsOf(worker.TeamIndex).Select(index => new StoredChain(_sampler.NewChain(index), plan.Folder.Chain(index), plan.Input, _warnings.Enqueue))];
+        StoredChain Stored(int index) => new(_sampler.NewChain(index), plan.Folder.Chain(index), plan.Input, _warnings.Enqueue);
+        _chains = [.. plan.Layout.ChainsOf(worker.TeamIndex).Select(Stored)];
     }
 
     private RunSettings Settings => _plan.Input.Run;
@@ -36,20 +38,52 @@ internal sealed class TeamRun : IDisposable
     public StopReason Run()
     {
         OpenChains();
-        if (WarmUp() is { } tuned)
-        {
-            RunPlan plan = _plan.With(tuned);
-            BeginSampling(plan);
-            Action checkpoint = Checkpoint;
-            while (_chains.MinBy(chain => chain.Rows) is { } chain && chain.Rows < plan.MostRows && _pace.GoesOn(checkpoint))
-            {
-                Advance(chain);
-            }
-        }
-
+        _pace.Skip();
+        var budget = new WarmUpBudget(Settings.Warmup, Settings.WallTime, AreRowsFree: Settings.Trajectories is null);
+        new RunLoop(_sampler, _worker.World, _plan.Input.Sampler, budget, Settings.MeasureEvery).Run(_chains, this);
         Checkpoint();
         TellWarnings();
         return _pace.Stop;
+    }
+
+    public bool GoesOn() => _pace.GoesOn(Checkpoint);
+
+    public void WarmingUp(WarmUpProgress progress)
+    {
+        if (Leads)
+        {
+            _observer.WarmingUp(progress);
+        }
+    }
+
+    public long BeginSampling(SamplerWishes frozen)
+    {
+        RunPlan tuned = _plan.With(frozen);
+        Checkpoint();
+        TellWarnings();
+        _worker.World.OnFirst(() =>
+        {
+            WholeFile.Write(_plan.Folder.Input, InputFile.Write(tuned.Input));
+            _observer.WarmedUp(tuned);
+        });
+        _pace.Skip();
+        return tuned.MostRows;
+    }
+
+    public void Record(StoredChain chain, Row row)
+    {
+        chain.Append(row);
+        if (Settings.SaveEvery > 0 && row.Number % Settings.SaveEvery == 0)
+        {
+            using Field z = _lattice.Borrow();
+            _sampler.Transition.Flow(chain.State, z);
+            chain.SaveConfiguration(z);
+        }
+
+        if (Leads)
+        {
+            _observer.Sampled(chain.State.Index, row);
+        }
     }
 
     public void Dispose() => Array.ForEach(_chains, chain => chain.Dispose());
@@ -72,57 +106,10 @@ internal sealed class TeamRun : IDisposable
             throw new BadInputException(first);
         }
 
-        if (_worker.World.Any(_chains.Any(chain => chain.State.Tuned is not { } tuned || chain.Rows < _plan.With(tuned).MostRows)))
+        bool IsUnfinished(StoredChain chain) => chain.State.Tuned is not { } tuned || chain.Rows < _plan.With(tuned).MostRows;
+        if (_worker.World.Any(_chains.Any(IsUnfinished)))
         {
             _worker.World.OnFirst(_plan.Folder.RemoveResults);
-        }
-    }
-
-    private SamplerSettings? WarmUp()
-    {
-        _pace.Skip();
-        var budget = new WarmUpBudget(Settings.Warmup, Settings.WallTime, AreRowsFree: Settings.Trajectories is null);
-        var warmUp = new WarmUp(_sampler, [.. _chains.Select(chain => chain.State)], _worker.World, _plan.Layout.Chains, _plan.Input.Sampler, budget);
-        return warmUp.Run(progress =>
-        {
-            if (Leads)
-            {
-                _observer.WarmingUp(progress);
-            }
-
-            return _pace.GoesOn(Checkpoint);
-        });
-    }
-
-    private void BeginSampling(RunPlan tuned)
-    {
-        Checkpoint();
-        TellWarnings();
-        _worker.World.OnFirst(() =>
-        {
-            WholeFile.Write(_plan.Folder.Input, InputFile.Write(tuned.Input));
-            _observer.WarmedUp(tuned);
-        });
-        _pace.Skip();
-    }
-
-    private void Advance(StoredChain chain)
-    {
-        long number = chain.Rows + 1, start = Stopwatch.GetTimestamp();
-        Update update = _sampler.Advance(chain.State);
-        double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
-        var row = new Row(number, update, seconds, number % Settings.MeasureEvery == 0 ? _sampler.Measure(chain.State) : null);
-        chain.Append(row);
-        if (Settings.SaveEvery > 0 && number % Settings.SaveEvery == 0)
-        {
-            using Field z = _lattice.Borrow();
-            _sampler.Flow(chain.State, z);
-            chain.SaveConfiguration(z);
-        }
-
-        if (Leads)
-        {
-            _observer.Sampled(chain.State.Index, row);
         }
     }
 

@@ -1,4 +1,5 @@
 using LatticeWV.Checking;
+using LatticeWV.Driver;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 
@@ -16,7 +17,7 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
     {
         ModelType? type = ReadModelType();
         Model? model = type is null ? null : ReadModel(type);
-        SamplerSettings sampler = ReadInto(new SamplerSettings(), SettingKeys.Sampler);
+        SamplerWishes sampler = ReadInto(new SamplerWishes(), SettingKeys.Sampler);
         RunSettings run = ReadInto(new RunSettings(), SettingKeys.Run);
         int[]? grid = (int[]?)Value(SettingKeys.Grid);
         ReportUnknownKeys(type);

@@ -7,7 +7,7 @@ namespace LatticeWV.Runs.Input;
 /// <param name="ModelKeys">The [model] table as canonical TOML text for each key, so that equal models have equal entries.</param>
 /// <param name="Grid">parallel.grid: workers per direction within one chain.</param>
 internal sealed record RunInput(
-    Model Model, IReadOnlyDictionary<string, string> ModelKeys, SamplerSettings Sampler, RunSettings Run, int[]? Grid);
+    Model Model, IReadOnlyDictionary<string, string> ModelKeys, SamplerWishes Sampler, RunSettings Run, int[]? Grid);
 
 /// <summary>The [run] table.</summary>
 internal sealed record RunSettings

@@ -1,4 +1,5 @@
 using System.Reflection;
+using LatticeWV.Manifolds;
 using LatticeWV.Sampling;
 using static LatticeWV.Runs.Input.ValueKinds;
 
@@ -6,7 +7,7 @@ namespace LatticeWV.Runs.Input;
 
 /// <summary>
 /// The keys outside [model]. Each of [sampler] and [run] stands for the property of the same name in
-/// <see cref="SamplerSettings"/> or <see cref="RunSettings"/>.
+/// <see cref="SamplerWishes"/> or <see cref="RunSettings"/>.
 /// </summary>
 internal static class SettingKeys
 {

@@ -70,15 +70,9 @@ internal static class ResultsText
             yield return ("  at fixed t", Describe(embedded));
         }
 
-        if (summary.Worldvolume is { } worldvolume)
+        foreach ((string Name, string Value) fact in summary.Review.Facts)
         {
-            string crossings = Quantity.Count(worldvolume.Crossings.Sum(), "crossing");
-            yield return ("flow time", $"{crossings}, tau_int = {worldvolume.FlowTime.TauInt:F1}");
-        }
-
-        if (summary.Tempering is { } tempering)
-        {
-            yield return ("swaps", $"{tempering.SwapRate:F2} accepted, {Quantity.Count(tempering.RoundTrips, "round trip")}");
+            yield return fact;
         }
 
         if (summary.Accuracy is { FlowError.Value: > 0 } accuracy)

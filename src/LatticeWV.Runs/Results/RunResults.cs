@@ -1,5 +1,6 @@
 using System.Text.Json;
 using LatticeWV.Analysis;
+using LatticeWV.Driver;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
 
@@ -21,7 +22,7 @@ internal sealed record RunResults(RunData Run, Summary Summary)
     /// <exception cref="BadInputException">The run has no such window.</exception>
     public static RunResults Of(RunData run, Window? window = null)
     {
-        SamplerSettings settings = run.Input.Sampler;
+        SamplerWishes settings = run.Input.Sampler;
         if (window is { } chosen)
         {
             settings = Objection(chosen, settings) is { } cause
@@ -29,7 +30,8 @@ internal sealed record RunResults(RunData Run, Summary Summary)
                 : settings with { Window = [chosen.From, chosen.To] };
         }
 
-        return new RunResults(run, Summary.Of(run.Input.Model.Observables, settings, run.Chains, run.Input.Model.IsEntire));
+        Summary summary = MethodCatalogue.Summarise(run.Input.Model.Observables, settings, run.Chains, run.Input.Model.IsEntire);
+        return new RunResults(run, summary);
     }
 
     public static string Kebab(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
@@ -37,11 +39,11 @@ internal sealed record RunResults(RunData Run, Summary Summary)
     /// <summary>Replaces the folder's summary.json in one step.</summary>
     public void Save() => WholeFile.Write(Run.Folder.Summary, SummaryJson.Of(this));
 
-    private static string? Objection(Window window, SamplerSettings settings) => settings switch
+    private static string? Objection(Window window, SamplerWishes settings) => settings switch
     {
         _ when !double.IsFinite(window.From) || !double.IsFinite(window.To) || window.From >= window.To =>
             "needs two finite flow times, the smaller first",
-        { Method: not (Sampling.Method.WvHmc or Sampling.Method.Auto) } =>
+        _ when !MethodCatalogue.Of(settings).HasWindow =>
             $"only wv-hmc has a range of flow times, and this run is {Kebab(settings.Method)}",
         { FlowTime: [double t0, double t1] } when window.To <= t0 || window.From >= t1 =>
             $"lies outside the run's flow times {new Window(t0, t1)}",

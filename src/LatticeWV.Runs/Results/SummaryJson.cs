@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using LatticeWV.Analysis;
+using static LatticeWV.Analysis.ResultJson;
 
 namespace LatticeWV.Runs.Results;
 
@@ -19,7 +20,7 @@ internal static class SummaryJson
     public static string Of(RunResults results)
     {
         Summary summary = results.Summary;
-        return new JsonObject
+        var json = new JsonObject
         {
             ["format_version"] = FormatVersion,
             ["complete"] = results.Run.Complete,
@@ -29,18 +30,17 @@ internal static class SummaryJson
             ["trajectories"] = results.TrajectoriesPerChain,
             ["total_trajectories"] = summary.Trajectories,
             ["seconds"] = Number(summary.Seconds),
-            ["window"] = results.Window is { } window ? Of(window) : null,
+            ["window"] = results.Window is { } window ? ResultJson.Of(window) : null,
             ["measurements"] = summary.History.Ensemble.Count,
             ["effective_samples"] = Number(summary.EffectiveSamples),
             ["acceptance"] = Number(summary.Motion.Acceptance),
-            ["average_phase"] = Of(summary.AveragePhase),
+            ["average_phase"] = ResultJson.Of(summary.AveragePhase),
             ["observables"] = Named(summary.Observables.Select(one => (one.Name, Of(one)))),
             ["hmc"] = Of(summary.Motion),
             ["embedded_hmc"] = summary.Embedded is { } embedded ? Of(embedded) : null,
-            ["worldvolume"] = summary.Worldvolume is { } worldvolume ? Of(worldvolume) : null,
-            ["tempering"] = summary.Tempering is { } tempering
-                ? new JsonObject { ["swap_rate"] = Number(tempering.SwapRate), ["round_trips"] = tempering.RoundTrips }
-                : null,
+            // Every summary has these keys. The method that ran fills in its own.
+            ["worldvolume"] = null,
+            ["tempering"] = null,
             ["flow_error"] = Number(summary.Accuracy.FlowError.Value),
             ["phase_error"] = Number(summary.Accuracy.PhaseError.Value),
             ["spectral_angle"] = Number(summary.Accuracy.SpectralAngle),
@@ -52,20 +52,14 @@ internal static class SummaryJson
                 ["consequence"] = warning.Consequence,
                 ["remedy"] = warning.Remedy,
             }),
-        }.ToJsonString(Style) + "\n";
+        };
+        summary.Review.AddTo(json);
+        return json.ToJsonString(Style) + "\n";
     }
-
-    private static JsonObject Of(ComplexEstimate estimate) => new()
-    {
-        ["re"] = Number(estimate.Re.Value),
-        ["re_error"] = Number(estimate.Re.Error),
-        ["im"] = Number(estimate.Im.Value),
-        ["im_error"] = Number(estimate.Im.Error),
-    };
 
     private static JsonObject Of(ObservableEstimate estimate)
     {
-        JsonObject json = Of(new ComplexEstimate(estimate.Re, estimate.Im));
+        JsonObject json = ResultJson.Of(new ComplexEstimate(estimate.Re, estimate.Im));
         json["tau_int"] = Number(estimate.Re.TauInt);
         json["re_jackknife_error"] = Number(estimate.Jackknife.Re.Error);
         json["im_jackknife_error"] = Number(estimate.Jackknife.Im.Error);
@@ -83,30 +77,4 @@ internal static class SummaryJson
         ["irreversible"] = motion.Steps.Irreversible,
         ["bounced"] = motion.Steps.Bounced,
     };
-
-    private static JsonObject Of(FlowTimeProfile worldvolume) => new()
-    {
-        ["flow_time"] = Of(worldvolume.Range),
-        ["tau_int"] = Number(worldvolume.FlowTime.TauInt),
-        ["crossings"] = List(worldvolume.Crossings, count => count),
-        ["slices"] = List(worldvolume.Slices, slice => new JsonObject
-        {
-            ["flow_time"] = Of(slice.Range),
-            ["measurements"] = slice.Measurements,
-            ["share"] = Number(slice.Share.Value),
-            ["share_error"] = Number(slice.Share.Error),
-            ["expected_share"] = Number(slice.ExpectedShare),
-            ["average_phase"] = Of(slice.AveragePhase),
-            ["observables"] = Named(slice.Observables.Select(one => (one.Name, Of(one.Estimate)))),
-        }),
-    };
-
-    private static JsonArray Of(Window window) => [Number(window.From), Number(window.To)];
-
-    private static JsonNode? Number(double value) => double.IsFinite(value) ? value : null;
-
-    private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => [.. items.Select(convert)];
-
-    private static JsonObject Named(IEnumerable<(string Name, JsonObject Value)> items) =>
-        [.. items.Select(item => KeyValuePair.Create(item.Name, (JsonNode?)item.Value))];
 }

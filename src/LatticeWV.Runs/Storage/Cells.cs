@@ -44,6 +44,14 @@ internal sealed class CellReader(string line)
 
     public double Real() => Parse<double>(NumberStyles.Float);
 
+    /// <summary>NaN for an empty cell.</summary>
+    public double RealOrNothing()
+    {
+        bool isEmpty = _position == line.Length || (_position < line.Length && line[_position] == ',');
+        _position += isEmpty ? 1 : 0;
+        return isEmpty ? double.NaN : Real();
+    }
+
     public bool Flag() => Int() != 0;
 
     public Complex Complex() => new(Real(), Real());

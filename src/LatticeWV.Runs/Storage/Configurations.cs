@@ -16,7 +16,7 @@ internal static class Configurations
 
     /// <summary>Collective over the chain's team.</summary>
     public static void Write(string path, ChainState chain, Field z, long trajectory, RunInput used, Action<string> warn) =>
-        FieldFile.Write(path, [new(X, chain.Replicas[^1]), new("z", z, IsComplex: true)], Attributes(chain, trajectory, used), warn);
+        FieldFile.Write(path, [new(X, chain.X), new("z", z, IsComplex: true)], Attributes(chain, trajectory, used), warn);
 
     public static Dictionary<string, object> Attributes(ChainState chain, long trajectory, RunInput used) => new()
     {

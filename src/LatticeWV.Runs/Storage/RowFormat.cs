@@ -1,3 +1,4 @@
+using LatticeWV.Driver;
 using LatticeWV.Models;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
@@ -8,22 +9,25 @@ namespace LatticeWV.Runs.Storage;
 /// A <see cref="Row"/> as a line of measurements.csv and, if the two-point function is kept apart, one of correlator.csv.
 /// Numbers are the shortest text that reads back to the same bits.
 /// </summary>
-internal sealed class RowFormat
+internal sealed record RowFormat
 {
     private const int MostSlicesInline = 32;
 
-    private static readonly string[] MotionColumns = ["distance", "steps", "steps_diverged", "steps_unconverged", "steps_irreversible", "steps_bounced"];
+    private static readonly string[] MotionColumns =
+        ["distance", "steps", "steps_diverged", "steps_unconverged", "steps_irreversible", "steps_bounced"];
 
     private readonly int[] _inline;
     private readonly int[] _apart;
     private readonly int[] _scalars;
+    private readonly string _fixedColumns;
 
     public RowFormat(IReadOnlyList<Observable> observables, bool correlatorInline)
     {
-        ILookup<bool, int> isInline = Enumerable.Range(0, observables.Count).ToLookup(i => correlatorInline || observables[i].Separation is null);
+        bool IsInline(int observable) => correlatorInline || observables[observable].Separation is null;
+        ILookup<bool, int> isInline = Enumerable.Range(0, observables.Count).ToLookup(IsInline);
         (_inline, _apart) = ([.. isInline[true]], [.. isInline[false]]);
         _scalars = [.. _inline.Where(i => observables[i].Separation is null)];
-        Header = string.Join(',', (string[])
+        _fixedColumns = string.Join(',', (string[])
         [
             "trajectory", "flow_time", "accepted", "delta_h", "seconds", "weight_re", "weight_im", "action_re", "action_im",
             .. Columns(_inline), "flow_error", "phase_error", "spectral_angle", .. MotionColumns,
@@ -33,10 +37,14 @@ internal sealed class RowFormat
         ]);
         CorrelatorHeader = _apart.Length > 0 ? string.Join(',', Columns(_apart).Prepend("trajectory")) : null;
 
-        IEnumerable<string> Columns(int[] indices) => indices.SelectMany(i => (string[])[observables[i].Name + "_re", observables[i].Name + "_im"]);
+        IEnumerable<string> Columns(int[] indices) =>
+            indices.SelectMany(i => (string[])[observables[i].Name + "_re", observables[i].Name + "_im"]);
     }
 
-    public string Header { get; }
+    public string Header => string.Join(',', [_fixedColumns, .. ExtraColumns]);
+
+    /// <summary>The last columns, which hold <see cref="Measurement.Extras"/>.</summary>
+    private IReadOnlyList<string> ExtraColumns { get; init; } = MethodCatalogue.Columns;
 
     /// <summary>Null if there is no correlator.csv.</summary>
     public string? CorrelatorHeader { get; }
@@ -44,6 +52,15 @@ internal sealed class RowFormat
     public static RowFormat Of(RunInput input) => new(input.Model.Observables, CorrelatorInline(input));
 
     public static bool CorrelatorInline(RunInput input) => input.Run.CorrelatorInCsv ?? input.Model.Extents[0] <= MostSlicesInline;
+
+    /// <summary>A file keeps the extra columns of the version that began it.</summary>
+    public RowFormat ForFile(string path)
+    {
+        string header = AppendOnlyFile.Lines(path).FirstOrDefault() ?? "";
+        return header.StartsWith(_fixedColumns, StringComparison.Ordinal)
+            ? this with { ExtraColumns = header[_fixedColumns.Length..].Split(',')[1..] }
+            : this;
+    }
 
     public void Write(Row row, CellWriter cells)
     {
@@ -80,15 +97,21 @@ internal sealed class RowFormat
         }
 
         cells.Add(sweeps);
+        foreach (string name in ExtraColumns)
+        {
+            WriteExtra(row.Measurement?.Extras[name] ?? double.NaN, cells);
+        }
     }
 
-    public void WriteCorrelator(long number, Measurement measured, CellWriter cells) => WriteObservables(measured.Observables, _apart, cells.Add(number));
+    public void WriteCorrelator(long number, Measurement measured, CellWriter cells) =>
+        WriteObservables(measured.Observables, _apart, cells.Add(number));
 
     /// <exception cref="FormatException">The line is not a row.</exception>
     public Row Read(string line)
     {
         var cells = new CellReader(line);
-        (long number, double flowTime, bool accepted, double deltaH, double seconds) = (cells.Long(), cells.Real(), cells.Flag(), cells.Real(), cells.Real());
+        (long number, double flowTime, bool accepted, double deltaH, double seconds) =
+            (cells.Long(), cells.Real(), cells.Flag(), cells.Real(), cells.Real());
         Measurement? measured = cells.SkipIfEmpty(MeasuredCells) ? null : new Measurement(
             cells.Complex(), cells.Complex(), ReadObservables(NewValues(), _inline, cells), cells.Real(), cells.Real(), cells.Real());
         Trajectory main = ReadMotion(accepted, deltaH, cells);
@@ -96,12 +119,14 @@ internal sealed class RowFormat
         var swaps = new SwapCounts(cells.Int(), cells.Int(), cells.Int());
         if (!cells.SkipIfEmpty(RungCells) && measured is not null)
         {
-            measured = measured with { Rung = new LowerRung(cells.Real(), cells.Complex(), ReadObservables(NewValues(), _scalars, cells)) };
+            var rung = new LowerRung(cells.Real(), cells.Complex(), ReadObservables(NewValues(), _scalars, cells));
+            measured = measured with { Rung = rung };
         }
 
         var update = new Update(flowTime, main, embedded, swaps, cells.Long());
+        Extras extras = ReadExtras(cells);
         cells.End();
-        return new Row(number, update, seconds, measured);
+        return new Row(number, update, seconds, measured is null ? null : measured with { Extras = extras });
     }
 
     /// <summary>Fills in the two-point function of a measured row.</summary>
@@ -126,6 +151,29 @@ internal sealed class RowFormat
 
     private Complex[] NewValues() => new Complex[_inline.Length + _apart.Length];
 
+    private Extras ReadExtras(CellReader cells)
+    {
+        double[] values = new double[ExtraColumns.Count];
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = cells.RealOrNothing();
+        }
+
+        return new Extras(ExtraColumns, values);
+    }
+
+    private static void WriteExtra(double value, CellWriter cells)
+    {
+        if (double.IsNaN(value))
+        {
+            cells.Skip(1);
+        }
+        else
+        {
+            cells.Add(value);
+        }
+    }
+
     private static void WriteObservables(Complex[] values, int[] indices, CellWriter cells)
     {
         foreach (int i in indices)
@@ -147,7 +195,8 @@ internal sealed class RowFormat
     private static void WriteMotion(Trajectory trajectory, CellWriter cells)
     {
         StepCounts steps = trajectory.Steps;
-        cells.Add(trajectory.Distance).Add(steps.Tried).Add(steps.Diverged).Add(steps.Unconverged).Add(steps.Irreversible).Add(steps.Bounced);
+        cells.Add(trajectory.Distance).Add(steps.Tried).Add(steps.Diverged);
+        cells.Add(steps.Unconverged).Add(steps.Irreversible).Add(steps.Bounced);
     }
 
     private static Trajectory ReadMotion(bool accepted, double deltaH, CellReader cells) =>

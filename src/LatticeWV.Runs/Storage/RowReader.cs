@@ -9,6 +9,7 @@ internal static class RowReader
     public static List<Row> Read(ChainFolder folder, RowFormat format)
     {
         List<Row> rows = [];
+        format = format.ForFile(folder.Measurements);
         ReadLines(folder.Measurements, format.Header, line =>
         {
             Row row = format.Read(line);

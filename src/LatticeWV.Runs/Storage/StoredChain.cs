@@ -1,3 +1,4 @@
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
@@ -5,7 +6,8 @@ using LatticeWV.Sampling;
 namespace LatticeWV.Runs.Storage;
 
 /// <summary>A chain with its folder. Collective over its team, whose first worker holds the lock and writes the rows.</summary>
-internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput given, Action<string> warn) : IDisposable
+internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput given, Action<string> warn)
+    : IRunningChain, IDisposable
 {
     private readonly ICommunicator _team = state.Replicas[0].Lattice.Communicator;
     private FolderLock? _lock;
@@ -45,7 +47,8 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
                 Directory.CreateDirectory(folder.Configurations);
             }
 
-            _writer = new RowWriter(folder, RowFormat.Of(given), position.Mark);
+            RowFormat format = resumed ? RowFormat.Of(given).ForFile(folder.Measurements) : RowFormat.Of(given);
+            _writer = new RowWriter(folder, format, position.Mark);
         });
         Checkpoint();
     }

@@ -4,18 +4,20 @@ using LatticeWV.Sampling;
 namespace LatticeWV.Analysis;
 
 /// <summary>What is analysed: the rows of each chain after warm-up, and the settings that made them.</summary>
-internal sealed class History(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains, bool isEntire)
+/// <param name="window">The flow times that enter the estimates.</param>
+internal sealed class History(
+    IReadOnlyList<Observable> observables, SamplerWishes settings, IReadOnlyList<IReadOnlyList<Row>> chains, bool isEntire, Window window)
 {
     public IReadOnlyList<Observable> Observables => observables;
 
     /// <inheritdoc cref="Model.IsEntire"/>
     public bool IsEntire => isEntire;
 
-    public SamplerSettings Settings => settings;
+    public SamplerWishes Settings => settings;
 
     public IReadOnlyList<IReadOnlyList<Row>> Chains => chains;
 
-    public Ensemble Ensemble { get; } = Ensemble.Of(chains, Window.Of(settings));
+    public Ensemble Ensemble { get; } = Ensemble.Of(chains, window);
 
     /// <summary>The observables that are not points of the two-point function.</summary>
     public IReadOnlyList<(int Index, string Name)> Scalars { get; } =

@@ -7,11 +7,9 @@ namespace LatticeWV.Analysis;
 /// Its errors are too small until the run is some hundred τ_int long. Not thread-safe.
 /// </summary>
 /// <param name="observables">How many of the model's observables to follow, from the first.</param>
-internal sealed class RunningEstimate(SamplerSettings settings, int observables)
+internal sealed class RunningEstimate(Window window, int observables)
 {
     private const int MostBins = 32;
-
-    private readonly Window _window = Window.Of(settings);
 
     // In each bin, the observables and then the phase.
     private List<RatioSums[]> _bins = [];
@@ -28,7 +26,7 @@ internal sealed class RunningEstimate(SamplerSettings settings, int observables)
     {
         _rows++;
         _accepted += row.Update.Trajectory.Accepted ? 1 : 0;
-        if (row.Measurement is not { } measured || !_window.Contains(row.Update.FlowTime))
+        if (row.Measurement is not { } measured || !window.Contains(row.Update.FlowTime))
         {
             return;
         }

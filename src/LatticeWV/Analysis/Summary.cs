@@ -1,5 +1,4 @@
 using LatticeWV.Analysis.Diagnostics;
-using LatticeWV.Models;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Analysis;
@@ -16,9 +15,6 @@ internal enum Verdict
     /// <summary>Too few measurements for an error.</summary>
     NoEstimates,
 }
-
-/// <summary>TLT's swaps, over all chains.</summary>
-internal sealed record SwapTotals(double SwapRate, long RoundTrips);
 
 /// <summary>The numerical errors of the measurements in the window.</summary>
 /// <param name="FlowError">The mean relative error of z. The bias is linear in it, and its square has heavy tails.</param>
@@ -38,9 +34,9 @@ internal sealed record Accuracy(Estimate FlowError, Estimate PhaseError, double 
 /// <summary>The estimates of a run and what speaks against them. Any rows will do, even none: what they cannot tell is NaN.</summary>
 internal sealed class Summary
 {
-    private Summary(History history)
+    public Summary(History history, Review review)
     {
-        History = history;
+        (History, Review) = (history, review);
         (IReadOnlyList<IReadOnlyList<Row>> chains, Ensemble ensemble) = (history.Chains, history.Ensemble);
         AveragePhase = ensemble.AveragePhase().Estimate();
         Observables = [.. history.Observables.Select((observable, index) =>
@@ -49,17 +45,13 @@ internal sealed class Summary
             (Estimate re, Estimate im) = ratio.Estimate();
             return new ObservableEstimate(observable, re, im, ratio.BinnedJackknife());
         })];
-        EffectiveSamples = ensemble.WeightedCount * ensemble.Spacing / (2 * Scalars.Select(one => one.Re.TauInt).DefaultIfEmpty(double.NaN).Max());
+        double slowest = Scalars.Select(one => one.Re.TauInt).DefaultIfEmpty(double.NaN).Max();
+        EffectiveSamples = ensemble.WeightedCount * ensemble.Spacing / (2 * slowest);
         Motion = Motion.Of(chains, update => update.Trajectory);
-        Embedded = chains.Any(rows => rows.Any(row => row.Update.Embedded is not null)) ? Motion.Of(chains, update => update.Embedded) : null;
+        bool hasEmbedded = chains.Any(rows => rows.Any(row => row.Update.Embedded is not null));
+        Embedded = hasEmbedded ? Motion.Of(chains, update => update.Embedded) : null;
         Accuracy = Accuracy.Of(ensemble.Within(ensemble.Window));
-        Worldvolume = FlowTimeProfile.Of(history);
-        Tempering = history.Settings.Method == Method.Tlt
-            ? new SwapTotals((double)Swaps(swaps => swaps.Accepted) / Swaps(swaps => swaps.Tried), Swaps(swaps => swaps.RoundTrips))
-            : null;
         Warnings = Checks.All(this);
-
-        long Swaps(Func<SwapCounts, long> count) => chains.Sum(rows => rows.Sum(row => count(row.Update.Swaps)));
     }
 
     public History History { get; }
@@ -91,9 +83,8 @@ internal sealed class Summary
 
     public Accuracy Accuracy { get; }
 
-    public FlowTimeProfile? Worldvolume { get; }
-
-    public SwapTotals? Tempering { get; }
+    /// <summary>The method's own part.</summary>
+    public Review Review { get; }
 
     /// <summary>The gravest first.</summary>
     public IReadOnlyList<Warning> Warnings { get; }
@@ -104,10 +95,4 @@ internal sealed class Summary
         : Warnings.Count > 0 ? Verdict.Warnings : Verdict.Ok;
 
     public ObservableEstimate this[string name] => Observables.First(one => one.Name == name);
-
-    /// <param name="settings">As tuned.</param>
-    /// <param name="chains">The rows of each chain after warm-up.</param>
-    /// <param name="isEntire">The model's <see cref="Model.IsEntire"/>.</param>
-    public static Summary Of(IReadOnlyList<Observable> observables, SamplerSettings settings, IReadOnlyList<IReadOnlyList<Row>> chains, bool isEntire) =>
-        new(new History(observables, settings, chains, isEntire));
 }

@@ -8,15 +8,16 @@ internal static class FlowChecks
 {
     private const double Limit = 1e-6;
 
-    private const string Advice = "The derivatives were right near the real surface, so look for a branch cut or a kink of the action further out. "
-        + "If there is none, this is a fault of LatticeWV: please report it with the input.";
+    private const string Advice = "The derivatives were right near the real surface, so look for a branch cut or a kink of the action "
+        + "further out. If there is none, this is a fault of LatticeWV: please report it with the input.";
 
     public static IEnumerable<Finding> Run(TrialPoint point)
     {
         Frame frame = point.Dynamics.Frame;
         if (!frame.MoveTo(point.X, point.T))
         {
-            return [new Finding("flow", "singular however short it is", "Check that the integral over real configurations converges, and that S depends on every variable.")];
+            const string Remedy = "Check that the integral over real configurations converges, and that S depends on every variable.";
+            return [new Finding("flow", "singular however short it is", Remedy)];
         }
 
         // dS/dt = |∂S|² is real and positive.
@@ -33,7 +34,8 @@ internal static class FlowChecks
     private static double JacobianError(TrialPoint point)
     {
         double step = 1e-5 * point.Period;
-        using Field v = point.Random(real: true), x = point.Lattice.Borrow(), ahead = point.Lattice.Borrow(), slope = point.Lattice.Borrow();
+        using Field v = point.Random(real: true);
+        using Field x = point.Lattice.Borrow(), ahead = point.Lattice.Borrow(), slope = point.Lattice.Borrow();
         x.SetSum([1, step], [point.X, v]);
         point.Dynamics.Flow.Run(x, point.T, ahead);
         x.SetSum([1, -step], [point.X, v]);

@@ -7,7 +7,7 @@ namespace LatticeWV.Checking;
 /// <summary>Tests the projector and RATTLE on one manifold.</summary>
 internal sealed class ManifoldChecks(TrialPoint point, Manifold manifold, string name)
 {
-    private const double Limit = 1e-6, OrderLimit = 0.25;
+    private const double Limit = 1e-6, OrderLimit = 0.25, LeastLapse = 1e-4;
     private const int Steps = 2, MostHalvings = 16;
 
     private const string Advice = "Try another sampler.solver, and look for a branch cut or a kink of the action. "
@@ -17,9 +17,9 @@ internal sealed class ManifoldChecks(TrialPoint point, Manifold manifold, string
     {
         // An action that is real, or so nearly that rounding hides the lapse, has no worldvolume.
         Frame frame = point.Dynamics.Frame;
-        bool hasWorldvolume = !point.Model.IsReal && frame.MoveTo(point.X, point.T) && frame.SplitXi() && frame.Lapse > 1e-4 * frame.Xi.Norm();
+        bool hasWorldvolume = !point.Model.IsReal && frame.MoveTo(point.X, point.T) && frame.Lapse > LeastLapse * frame.Xi.Norm();
         return new ManifoldChecks(point, point.Dynamics.Surface, "surface").Run()
-            .Concat(hasWorldvolume ? new ManifoldChecks(point, point.Dynamics.Worldvolume, "worldvolume").Run() : []);
+            .Concat(hasWorldvolume ? new ManifoldChecks(point, point.Worldvolume, "worldvolume").Run() : []);
     }
 
     private IEnumerable<Finding> Run()
@@ -36,8 +36,10 @@ internal sealed class ManifoldChecks(TrialPoint point, Manifold manifold, string
             order = double.IsNaN(coarse) ? coarse : Math.Log2(coarse / EnergyError(momentum, size, 4)) / 2;
         }
 
-        yield return Finding.Within($"{name} reversibility", $"{Steps} steps of {size:g2} and back", ReturnError(momentum, size), Limit, Advice);
-        yield return new Finding($"{name} energy", $"Delta H falls as step^{order:f2} (2 within {OrderLimit})", Math.Abs(order - 2) < OrderLimit ? null : Advice);
+        double miss = ReturnError(momentum, size);
+        yield return Finding.Within($"{name} reversibility", $"{Steps} steps of {size:g2} and back", miss, Limit, Advice);
+        string? advice = Math.Abs(order - 2) < OrderLimit ? null : Advice;
+        yield return new Finding($"{name} energy", $"Delta H falls as step^{order:f2} (2 within {OrderLimit})", advice);
     }
 
     private double ProjectorError()

@@ -7,7 +7,7 @@ namespace LatticeWV.Checking;
 internal static class ModelCheck
 {
     /// <summary>Each finding as it is made. The sampler is not tried on a faulty action, since every test of it would fail too.</summary>
-    public static IEnumerable<Finding> Run(Model model, SamplerSettings given, ulong seed)
+    public static IEnumerable<Finding> Run(Model model, SamplerWishes given, ulong seed)
     {
         bool sound = true;
         foreach (Finding finding in new ActionChecks(model, seed).Run().Concat(OfTheIntegral(model)))

@@ -1,5 +1,6 @@
 using LatticeWV.Flows;
 using LatticeWV.Lattices;
+using LatticeWV.Manifolds;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 
@@ -14,25 +15,23 @@ internal sealed class TrialPoint
     /// <summary>The largest relative error of the flow of x.</summary>
     public const double FlowError = 1e-9;
 
-    private const int Thermalisation = 30, PowerIterations = 12, MostHalvings = 30;
+    private const int Thermalisation = 30, Steps = 10, PowerIterations = 12, MostHalvings = 30;
+    private const double SlackPerVariable = 0.01, StepGrowth = 1.2, LargestStretch = 1.5;
 
     private readonly ulong _seed;
     private int _draws;
 
-    public TrialPoint(Model model, SamplerSettings given, ulong seed)
+    public TrialPoint(Model model, SamplerWishes given, ulong seed)
     {
         (Model, _seed) = (model, seed);
         var sampler = new Sampler(model, model.CreateLattice(), seed);
         Action = sampler.Action;
         X = sampler.NewChain(0).Replicas[0];
-        SamplerSettings settings = SettingsFor(model, given);
-        using (var flat = new Dynamics(model, Action, settings))
-        {
-            Thermalise(flat);
-        }
-
-        T = TameTime(new Flow(Action, settings.FlowSteps!.Value), given.FlowTime is [.., > 0 and double top] ? top : double.PositiveInfinity);
-        Dynamics = new Dynamics(model, Action, settings with { FlowTime = [0, 2 * T], Tilt = [1 / T], C0 = 1, C1 = 1, D0 = T / 10, D1 = T / 10 });
+        Dynamics = new Dynamics(model, Action, Numerics.Of(model, SettingsFor(model, given), movesInTime: true));
+        Thermalise();
+        T = TameTime(given.FlowTime is [.., > 0 and double top] ? top : double.PositiveInfinity);
+        var wall = new Wall(Height: 1, Depth: T / 10);
+        Worldvolume = Dynamics.NewWorldvolume(new FlowTimeWeight(0, 2 * T, [1 / T], wall, wall), Bounce.Reflect);
     }
 
     public Model Model { get; }
@@ -43,6 +42,8 @@ internal sealed class TrialPoint
 
     public Dynamics Dynamics { get; }
 
+    public Worldvolume Worldvolume { get; }
+
     public Field X { get; }
 
     public double T { get; }
@@ -51,9 +52,8 @@ internal sealed class TrialPoint
     public double Period => 1 / Math.Sqrt(Curvature(X));
 
     /// <summary>The input's solver, with tolerances of the check's own.</summary>
-    public static SamplerSettings SettingsFor(Model model, SamplerSettings given) => new()
+    public static SamplerWishes SettingsFor(Model model, SamplerWishes given) => new()
     {
-        Method = Method.WvHmc,
         Solver = given.Solver,
         CacheMegabytes = given.CacheMegabytes,
         FlowSteps = 8,
@@ -74,39 +74,35 @@ internal sealed class TrialPoint
         return w;
     }
 
-    private void Thermalise(Dynamics dynamics)
+    private void Thermalise()
     {
-        double t = 0, size = 0.5 * Period;
+        double t = 0, size = 0.5 * Period, slack = SlackPerVariable * Lattice.Variables;
         for (int i = 0; i < Thermalisation; i++)
         {
-            Trajectory trajectory = dynamics.Hmc.Run(dynamics.RealSurface, X, ref t, new Stride(size, 10, 0.5), new RandomStream(_seed, 2, i), slack: 0.01 * Lattice.Variables);
-            size *= trajectory.Accepted ? 1.2 : 0.5;
+            var stride = new Stride(size, Steps, Stride.UsualJitter);
+            Trajectory trajectory = Dynamics.Hmc.Run(Dynamics.RealSurface, X, ref t, stride, new RandomStream(_seed, 2, i), slack);
+            size *= trajectory.Accepted ? StepGrowth : 0.5;
         }
     }
 
     // No vector then stretches by much more than a factor e.
-    private double TameTime(Flow flow, double longest)
+    private double TameTime(double longest)
     {
         using Field z = Lattice.Borrow();
-        double t = Math.Min(longest, 1 / Curvature(X));
-        for (int i = 0; i < MostHalvings && !(flow.Run(X, t, z) && Curvature(z) * t < 1.5 && flow.RelativeError(X, t, z) < FlowError); i++)
+        var flow = new Flow(Dynamics.Flow.Field, Dynamics.Flow.Steps);
+        bool IsTame(double t) => flow.Run(X, t, z) && Curvature(z) * t < LargestStretch && flow.RelativeError(X, t, z) < FlowError;
+        double time = Math.Min(longest, 1 / Curvature(X));
+        for (int i = 0; i < MostHalvings && !IsTame(time); i++)
         {
-            t /= 2;
+            time /= 2;
         }
 
-        return t;
+        return time;
     }
 
     private double Curvature(Field z)
     {
-        using Field v = Random(), product = Lattice.Borrow();
-        product.Set(v);
-        for (int i = 0; i < PowerIterations; i++)
-        {
-            v.Set(1 / product.Norm(), product);
-            Action.ConjugateHessianTimes(z, v, product);
-        }
-
-        return product.Norm();
+        using Field start = Random();
+        return Dynamics.Flow.Field.Stiffness(z, start, PowerIterations);
     }
 }

@@ -13,7 +13,8 @@ internal sealed class Colouring
 
     public Colouring(IReadOnlyList<int> extents, int distance)
     {
-        int[] size = [.. extents.Select(extent => Enumerable.Range(1, extent).First(part => extent % part == 0 && part > Math.Min(distance, extent - 1)))];
+        int Period(int extent) => Enumerable.Range(1, extent).First(part => extent % part == 0 && part > Math.Min(distance, extent - 1));
+        int[] size = [.. extents.Select(Period)];
         _tile = new Box(new int[size.Length], size);
         _colours = new int[_tile.Volume];
         int[][] near = [.. Enumerable.Range(1, _colours.Length - 1).Select(Coordinates).Where(shift => Length(shift) <= distance)];

@@ -9,16 +9,16 @@ internal sealed class DenseJacobian(FlowPath path) : Jacobian(path)
     /// <summary>The largest N for which the matrix and its factors are allowed: they take 8.6 GB.</summary>
     public const int MostVariables = 16384;
 
-    private readonly DenseLu _matrix = new((int)path.Flow.Action.Lattice.Variables);
-    private readonly Complex[] _argument = new Complex[path.Flow.Action.Lattice.Variables];
-    private readonly Complex[] _result = new Complex[path.Flow.Action.Lattice.Variables];
+    private readonly DenseLu _matrix = new((int)path.Lattice.Variables);
+    private readonly Complex[] _argument = new Complex[path.Lattice.Variables];
+    private readonly Complex[] _result = new Complex[path.Lattice.Variables];
 
     /// <summary>ln det E, with its imaginary part in [−π, π].</summary>
     public Complex LogDeterminant => _matrix.LogDeterminant();
 
     public override void Refresh()
     {
-        using Field column = Path.Flow.Action.Lattice.Borrow();
+        using Field column = Path.Lattice.Borrow();
         for (int a = 0; a < _argument.Length; a++)
         {
             Array.Clear(_argument);

@@ -16,9 +16,9 @@ internal struct StageValues
 /// Y_{i+1} = h a_{i+1,i} f(Y_i) + Σ_{j≤i} c_ij Y_j. No slopes are stored, and the Y_i of z are just what the flow of a
 /// vector needs. Collective.
 /// </summary>
-internal sealed class DormandPrince(LatticeAction action)
+internal sealed class DormandPrince(FlowField field)
 {
-    public const int Stages = 6;
+    public const int Stages = 6, Order = 5;
 
     // The direction of a shorter move is lost in rounding.
     private const double ShortestMove = 1e-10;
@@ -34,34 +34,36 @@ internal sealed class DormandPrince(LatticeAction action)
     ];
 
     // The fifth-order weights less the fourth-order ones.
-    private static readonly double[] ErrorWeights = [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
+    private static readonly double[] ErrorWeights =
+        [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
 
     private static readonly double[][] Mixing = [.. Tableau.Select(row => InStageValues(1, row.AsSpan(..^1)))];
     private static readonly double[] ErrorMixing = InStageValues(0, ErrorWeights.AsSpan(..^1));
 
     // h f(Y_i) for the inner stages.
-    private static readonly double[][] SlopeMixing = [.. Enumerable.Range(1, Stages - 1).Select(i => InStageValues(0, [.. new double[i], 1]))];
+    private static readonly double[][] SlopeMixing =
+        [.. Enumerable.Range(1, Stages - 1).Select(i => InStageValues(0, [.. new double[i], 1]))];
 
-    private readonly Stage[] _stages = [.. Tableau.Select(_ => new Stage(action.Lattice))];
+    private readonly Stage[] _stages = [.. Tableau.Select(_ => new Stage(field.Lattice))];
 
-    /// <summary>ż = conj ∂S(z), from z[0] to z[6]. The end may overwrite the start.</summary>
+    /// <summary>ż = ξ(z), from z[0] to z[6]. The end may overwrite the start.</summary>
     public void Advance(double h, in StageValues z) => Run(StageKind.Gradient, h, z, z, Stages);
 
     /// <summary>Computes the inner stages of z again.</summary>
     public void Replay(double h, in StageValues z) => Run(StageKind.Gradient, h, z, z, Stages - 1);
 
-    /// <summary>v̇ = conj(H(z) v), through the stages that z took.</summary>
+    /// <summary>v̇ = (v·∇)ξ = conj(H(z) v), through the stages that z took.</summary>
     public void Carry(double h, in StageValues z, in StageValues v) => Run(StageKind.Hessian, h, v, z, Stages);
 
-    /// <summary>The distance from the end of a step to the embedded fourth-order one, and whether any slope opposes the first.</summary>
+    /// <summary>How far a step ends from the embedded fourth-order one, and whether any slope opposes the first.</summary>
     public (double Error, bool TurnsBack) Assess(double h, in StageValues z)
     {
-        using Field last = action.Lattice.Borrow(), first = action.Lattice.Borrow();
-        action.Run([_stages[0].Set(last, h, StageKind.Gradient, z[Stages], z[Stages])]);
+        using Field last = field.Lattice.Borrow(), first = field.Lattice.Borrow();
+        field.Run([_stages[0].Set(last, h, StageKind.Gradient, z[Stages], z[Stages])]);
         first.SetSum([1, -1], [z[1], z[0]]);
         Span<double> progress = stackalloc double[Stages + 1];
         first.LocalDots(z, progress);
-        action.Lattice.Communicator.Sum(progress);
+        field.Lattice.Communicator.Sum(progress);
 
         double least = first.Dot(last);
         foreach (double[] mixing in SlopeMixing)
@@ -92,7 +94,7 @@ internal sealed class DormandPrince(LatticeAction action)
             }
         }
 
-        action.Run(_stages.AsSpan(0, count));
+        field.Run(_stages.AsSpan(0, count));
     }
 
     // The coefficients of Y₀, Y₁, … in start·Y₀ + h Σ weights[j] f(Y_j). Row j of the tableau gives the last f(Y_j).

@@ -1,10 +1,9 @@
 using LatticeWV.Lattices;
-using LatticeWV.Models;
 
 namespace LatticeWV.Flows;
 
 /// <summary>
-/// The map x → z_t(x) of ż = conj ∂S(z), in equal steps, so that it is one smooth map. Collective.
+/// The map x → z_t(x) of ż = ξ(z), in equal steps, so that it is one smooth map. Collective.
 /// </summary>
 /// <remarks>
 /// A zero of exp(−S) draws the flow in within a finite time, and equal steps would cut a hole of weight O(h) around it.
@@ -12,24 +11,33 @@ namespace LatticeWV.Flows;
 /// stays continuous.
 /// </remarks>
 /// <param name="guard">The relative error estimate at which steps shrink, or null to keep them equal.</param>
-internal sealed class Flow(LatticeAction action, int steps, double? guard = null)
+internal sealed class Flow(FlowField field, int steps, double? guard = null)
 {
     // Each short step about halves the time left to a zero.
     private const int MaxExtraSteps = 24;
 
-    public LatticeAction Action => action;
+    // Steps of half the size leave an error so much smaller.
+    private const double GainOfHalving = 1 << DormandPrince.Order;
+
+    // The usual control of a step's size (Hairer, Nørsett and Wanner, Sect. II.4): its least and greatest factor, and its margin.
+    private const double LeastFactor = 0.1, GreatestFactor = 2, Caution = 0.8;
+
+    // A step that would leave less than this part of a full one takes it along.
+    private const double Rounding = 1e-12;
+
+    public FlowField Field => @field;
 
     public int Steps => steps;
 
     public int MaxSteps => guard is null ? steps : 2 * steps + MaxExtraSteps;
 
-    public DormandPrince Stepper { get; } = new(action);
+    public DormandPrince Stepper { get; } = new(field);
 
     /// <summary>z = z_t(x). Returns false if the flow ran into a zero; one that blows up leaves NaN or infinities.</summary>
     /// <param name="path">Where to keep the steps, if vectors are to follow.</param>
     public bool Run(Field x, double t, Field z, FlowPath? path = null)
     {
-        Lattice lattice = action.Lattice;
+        Lattice lattice = field.Lattice;
         using Field y1 = lattice.Borrow(), y2 = lattice.Borrow(), y3 = lattice.Borrow(), y4 = lattice.Borrow(), y5 = lattice.Borrow();
         StageValues y = default;
         (y[0], y[1], y[2], y[3], y[4], y[5], y[6]) = (x, y1, y2, y3, y4, y5, z);
@@ -57,17 +65,22 @@ internal sealed class Flow(LatticeAction action, int steps, double? guard = null
     /// <summary>|z − z_t(x)|/|z| for a z from <see cref="Run"/>, by comparison with steps of half the size.</summary>
     public double RelativeError(Field x, double t, Field z)
     {
-        using Field finer = action.Lattice.Borrow();
-        return t == 0 || !new Flow(action, 2 * steps, guard / 32).Run(x, t, finer) ? 0 : 32.0 / 31 * finer.DistanceTo(z) / finer.Norm();
+        using Field finer = field.Lattice.Borrow();
+        if (t == 0 || !new Flow(field, 2 * steps, guard / GainOfHalving).Run(x, t, finer))
+        {
+            return 0;
+        }
+
+        return GainOfHalving / (GainOfHalving - 1) * finer.DistanceTo(z) / finer.Norm();
     }
 
     private bool RunGuarded(ref StageValues y, double t, Field z, FlowPath? path, double limit)
     {
-        using Field even = action.Lattice.Borrow(), odd = action.Lattice.Borrow();
+        using Field even = field.Lattice.Borrow(), odd = field.Lattice.Borrow();
         double longest = Math.Abs(t) / steps, left = Math.Abs(t), size = longest;
         for (int step = 0, trials = 0; step < MaxSteps && trials < 2 * MaxSteps; trials++)
         {
-            bool isLast = size >= left - 1e-12 * longest;
+            bool isLast = size >= left - Rounding * longest;
             size = isLast ? left : size;
             y[6] = isLast ? z : step % 2 == 0 ? even : odd;
             path?.Provide(step, ref y, isLast ? z : null);
@@ -77,7 +90,7 @@ internal sealed class Flow(LatticeAction action, int steps, double? guard = null
             double margin = limit / error;
             if (!(margin >= 1))
             {
-                size *= double.MaxNumber(0.1, Math.Cbrt(margin));
+                size *= double.MaxNumber(LeastFactor, Math.Cbrt(margin));
                 continue;
             }
 
@@ -94,7 +107,7 @@ internal sealed class Flow(LatticeAction action, int steps, double? guard = null
             }
 
             (y[0], left, step) = (y[6], left - size, step + 1);
-            size = Math.Min(longest, size * Math.Min(2, 0.8 * Math.Pow(margin, 0.2)));
+            size = Math.Min(longest, size * Math.Min(GreatestFactor, Caution * Math.Pow(margin, 1.0 / DormandPrince.Order)));
         }
 
         return false;

@@ -9,7 +9,7 @@ namespace LatticeWV.Flows;
 /// </summary>
 internal sealed class FlowPath
 {
-    private const int InnerStages = DormandPrince.Stages - 1;
+    public const int InnerStages = DormandPrince.Stages - 1;
 
     private readonly Lattice _lattice;
     private readonly Field[] _ends;
@@ -25,11 +25,14 @@ internal sealed class FlowPath
         double fieldBytes = _lattice.Communicator.Max(_lattice.FieldBytes);
         _cachedSteps = CachedSteps(flow.MaxSteps, fieldBytes, cacheMegabytes);
         _steps = new (double, StageValues)[flow.MaxSteps];
-        _ends = [.. Enumerable.Range(0, flow.MaxSteps == flow.Steps ? flow.Steps - 1 : flow.MaxSteps).Select(_ => workspace.Take())];
-        _inner = [.. Enumerable.Range(0, Math.Min(_cachedSteps + 1, flow.MaxSteps)).Select(_ => Enumerable.Range(0, InnerStages).Select(_ => workspace.Take()).ToArray())];
+        Field[] Take(int count) => [.. Enumerable.Range(0, count).Select(_ => workspace.Take())];
+        _ends = Take(flow.MaxSteps == flow.Steps ? flow.Steps - 1 : flow.MaxSteps);
+        _inner = [.. Enumerable.Range(0, Math.Min(_cachedSteps + 1, flow.MaxSteps)).Select(_ => Take(InnerStages))];
     }
 
     public Flow Flow { get; }
+
+    public Lattice Lattice => _lattice;
 
     public double Time { get; private set; }
 
@@ -47,7 +50,8 @@ internal sealed class FlowPath
     /// <summary>v = E v₀ for a real v₀. They may be one field.</summary>
     public void Push(Field v0, Field v)
     {
-        using Field y1 = _lattice.Borrow(), y2 = _lattice.Borrow(), y3 = _lattice.Borrow(), y4 = _lattice.Borrow(), y5 = _lattice.Borrow();
+        using Field y1 = _lattice.Borrow(), y2 = _lattice.Borrow(), y3 = _lattice.Borrow();
+        using Field y4 = _lattice.Borrow(), y5 = _lattice.Borrow();
         StageValues y = default;
         (y[0], y[1], y[2], y[3], y[4], y[5], y[6]) = (v0, y1, y2, y3, y4, y5, v);
         if (_count == 0)

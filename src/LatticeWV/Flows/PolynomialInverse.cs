@@ -7,8 +7,10 @@ namespace LatticeWV.Flows;
 /// P ≈ E⁻¹ as the flow of a vector run backwards in a few long pieces, each a low polynomial for exp(−τ D).
 /// </summary>
 /// <remarks>
-/// In v̇ = conj(H v) the real part of v grows with Re H, while the imaginary part is driven by −Im H and decays at the
-/// same rate h. So E ≈ T exp ∫ D ds with D = Re H − i exp(−2h(t − s)) Im H, which is complex-linear.
+/// With v = a + ib, the flow v̇ = conj(H v) reads ȧ = Re H a − Im H b and ḃ = −Re H b − Im H a. To first order in Im H, and
+/// with Re H ≈ h, a grows as exp(hs), and what Im H adds to b at the time s decays as exp(−h(t − s)). Against the final a that
+/// is a factor exp(−2h(t − s)). So E ≈ T exp ∫ D ds with D = Re H − i exp(−2h(t − s)) Im H, which is complex-linear.
+/// The action states the range of Re H's eigenvalues, and applies D. Only the speed of the solvers depends on either.
 /// </remarks>
 /// <param name="isReal">Whether to leave out Im H. P is then real and its determinant positive.</param>
 internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool isReal = false) : IApproximateInverse
@@ -18,7 +20,11 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
     // A piece spans about this much of exp(−τ D)'s exponent, and its polynomial has about this relative error.
     private const double PieceWidth = 4, PolynomialError = 0.02;
 
-    private readonly LatticeAction _action = path.Flow.Action;
+    // The nodes need not be exact. Below a shift e of 1 they stay in order.
+    private const int NodePasses = 4;
+    private const double LargestShift = 0.9;
+
+    private readonly FlowField _field = path.Flow.Field;
     private readonly Stage[] _stages = [.. Enumerable.Range(0, MaxDegree).Select(_ => new Stage(workspace.Lattice))];
     private readonly Piece[] _pieces = [.. Enumerable.Range(0, path.Flow.Steps).Select(_ => new Piece(workspace))];
     private int _count;
@@ -28,7 +34,8 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
     {
         using Field zero = workspace.Lattice.Borrow();
         zero.Clear();
-        return path.Flow.Action.Spectrum(zero) is null ? new ScalarInverse(path, workspace) : new PolynomialInverse(path, workspace, isReal);
+        bool hasSpectrum = path.Flow.Field.Action.Spectrum(zero) is not null;
+        return hasSpectrum ? new PolynomialInverse(path, workspace, isReal) : new ScalarInverse(path, workspace);
     }
 
     public void Refresh()
@@ -76,12 +83,14 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
         for (int j = piece.Degree - 1, s = 0; j >= 0; j--, s++, scale = 1)
         {
             Field output = j == 0 ? result : v.Lattice.Borrow();
-            _stages[s].Set(output, scale, StageKind.DampedHessian, u, piece.Background).Plus(-scale * piece.Nodes[j], u).Plus(piece.Coefficients[j], v);
+            _stages[s].Set(output, scale, StageKind.DampedHessian, u, piece.Background)
+                .Plus(-scale * piece.Nodes[j], u)
+                .Plus(piece.Coefficients[j], v);
             _stages[s].Damping = piece.Damping;
             u = output;
         }
 
-        _action.Run(_stages.AsSpan(0, piece.Degree));
+        _field.Run(_stages.AsSpan(0, piece.Degree));
         foreach (Stage stage in _stages.AsSpan(0, piece.Degree - 1))
         {
             stage.Output.Dispose();
@@ -91,7 +100,7 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
     private (double Low, double High) SpectrumAt(double fraction, Field background)
     {
         path.Interpolate(fraction, background);
-        return _action.Spectrum(background).GetValueOrDefault();
+        return _field.Action.Spectrum(background).GetValueOrDefault();
     }
 
     private sealed class Piece(Workspace workspace)
@@ -110,7 +119,9 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
         /// <summary>Fits exp(−τ x) between low and high, with an even relative error.</summary>
         public void Interpolate(double tau, double low, double high)
         {
-            double radius = tau * (high - low) / 2, target = PolynomialError * Math.Min(1, radius * radius);
+            // Chebyshev interpolation of degree n leaves the error 2 (r/2)^{n+1}/(n + 1)! of exp over a radius r.
+            double radius = tau * (high - low) / 2;
+            double target = PolynomialError * Math.Min(1, radius * radius);
             Degree = 1;
             for (double error = radius * radius / 4; error > target && Degree < MaxDegree; error *= Math.Abs(radius) / (2 * Degree + 2))
             {
@@ -119,17 +130,18 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
 
             for (int i = 0; i <= Degree; i++)
             {
-                // Chebyshev's nodes, moved to where the exponential is small.
+                // Chebyshev's nodes, moved to where the exponential is small: θ + e sin θ is even, with a fixed-point iteration for θ.
                 double even = (i + 0.5) * Math.PI / (Degree + 1), angle = even;
-                for (int pass = 0; pass < 4; pass++)
+                for (int pass = 0; pass < NodePasses; pass++)
                 {
-                    angle = even - Math.Clamp(radius / (Degree + 2), -0.9, 0.9) * Math.Sin(angle);
+                    angle = even - Math.Clamp(radius / (Degree + 2), -LargestShift, LargestShift) * Math.Sin(angle);
                 }
 
                 Nodes[i] = (high + low + (high - low) * Math.Cos(angle)) / 2;
                 Coefficients[i] = Math.Exp(-tau * Nodes[i]);
             }
 
+            // Newton's divided differences.
             for (int order = 1; order <= Degree; order++)
             {
                 for (int i = Degree; i >= order; i--)

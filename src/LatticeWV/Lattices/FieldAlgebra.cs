@@ -67,6 +67,17 @@ internal static unsafe class FieldAlgebra
     /// <summary>y = Re x.</summary>
     public static void SetRealPart(this Field y, Field x) => SetReal(y, (Vector<double>*)x.DataToRead);
 
+    /// <summary>y = Re (a + b).</summary>
+    [MethodImpl(Hot)]
+    public static void SetRealPartOfSum(this Field y, Field a, Field b)
+    {
+        ComplexLanes* result = Values(y), first = ValuesToRead(a), second = ValuesToRead(b);
+        for (nint i = 0, n = Count(y); i < n; i++)
+        {
+            result[i] = new ComplexLanes(first[i].Re + second[i].Re, default);
+        }
+    }
+
     /// <summary>y = Im x, a real vector.</summary>
     public static void SetImaginaryPart(this Field y, Field x) => SetReal(y, (Vector<double>*)x.DataToRead + 1);
 

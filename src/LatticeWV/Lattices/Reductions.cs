@@ -23,6 +23,28 @@ internal static class Reductions
 
     public static bool Any(this ICommunicator communicator, bool value) => communicator.Max(value ? 1 : 0) > 0;
 
+    /// <summary>Every worker's text, in the order of their ranks.</summary>
+    public static string[] Gather(this ICommunicator communicator, string text)
+    {
+        byte[] own = Encoding.UTF8.GetBytes(text);
+        double[] lengths = new double[communicator.Size];
+        lengths[communicator.Rank] = own.Length;
+        communicator.Sum(lengths);
+
+        double[] codes = new double[(long)lengths.Sum()];
+        Array.ConvertAll(own, code => (double)code).CopyTo(codes, (long)lengths.Take(communicator.Rank).Sum());
+        communicator.Sum(codes);
+
+        byte[] bytes = Array.ConvertAll(codes, code => (byte)code);
+        string[] texts = new string[lengths.Length];
+        for (int rank = 0, start = 0; rank < texts.Length; start += (int)lengths[rank++])
+        {
+            texts[rank] = Encoding.UTF8.GetString(bytes, start, (int)lengths[rank]);
+        }
+
+        return texts;
+    }
+
     /// <summary>The text of the lowest rank that has one, or null if none has.</summary>
     public static string? First(this ICommunicator communicator, string? text)
     {

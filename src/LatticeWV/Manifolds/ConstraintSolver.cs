@@ -8,7 +8,7 @@ namespace LatticeWV.Manifolds;
 /// It starts from u = λ = h = 0, so the result depends on z and Δz alone. Collective.
 /// </summary>
 /// <remarks>
-/// The unknowns are h and x + u + i b, with λ = i E b. That λ is normal for any real b, so an update needs no accurate solve.
+/// The unknowns are h and u + i b, with λ = i E b. That λ is normal for any real b, so an update needs no accurate solve.
 /// With a rough E⁻¹ and Anderson mixing this is the accelerated solver; with an accurate one and no mixing, the paper's.
 /// </remarks>
 /// <param name="tolerance">On |B|.</param>
@@ -30,7 +30,7 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
     public StepOutcome Solve(Field target, bool onWorldvolume, Point next)
     {
         using Anderson iteration = anderson.Begin();
-        iteration.Iterate.Set(frame.Here.X);
+        iteration.Iterate.Clear();
         iteration.Number = 0;
         iteration.Residual.SetSum([1, -1], [target, frame.Here.Z]);
         double first = iteration.Record(), best = first;
@@ -44,7 +44,8 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
             }
 
             next.T = frame.Here.T + iteration.Number;
-            double size = FindResidual(target, iteration.Iterate, onWorldvolume, next, iteration.Residual) ? iteration.Record() : double.NaN;
+            bool arrived = FindResidual(target, iteration.Iterate, onWorldvolume, next, iteration.Residual);
+            double size = arrived ? iteration.Record() : double.NaN;
             History?.Add(size);
             if (size < tolerance)
             {
@@ -79,23 +80,33 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
         return solved;
     }
 
+    /// <summary>λ = i E b for the b of some unknowns. On the worldvolume its part c ξ_n is taken out, and c is returned.</summary>
+    protected double Multiplier(Field unknown, bool onWorldvolume, Field lambda)
+    {
+        lambda.SetImaginaryPart(unknown);
+        frame.E.Push(lambda, lambda);
+        lambda.MultiplyByI();
+        if (!onWorldvolume)
+        {
+            return 0;
+        }
+
+        double c = frame.TimeComponent(lambda);
+        lambda.Add(-c, frame.XiNormal);
+        return c;
+    }
+
     // B = z + Δz − λ − z_new.
     private bool FindResidual(Field target, Field unknown, bool onWorldvolume, Point next, Field residual)
     {
-        unknown.Split(next.X, residual);
-        if (!frame.E.Path.Flow.Run(next.X, next.T, next.Z))
+        frame.Geometry.Move(frame.Here.X, unknown, next.X);
+        if (!frame.Flow.Run(next.X, next.T, next.Z))
         {
             return false;
         }
 
-        Field lambda = residual;
-        frame.E.Push(lambda, lambda);
-        lambda.MultiplyByI();
-        if (onWorldvolume)
-        {
-            lambda.Add(-frame.TimeComponent(lambda), frame.XiNormal);
-        }
-
+        using Field lambda = unknown.Lattice.Borrow();
+        Multiplier(unknown, onWorldvolume, lambda);
         residual.SetSum([1, -1, -1], [target, lambda, next.Z]);
         return true;
     }

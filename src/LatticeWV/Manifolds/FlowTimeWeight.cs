@@ -16,6 +16,16 @@ internal readonly record struct Wall(double Height, double Depth)
 /// </summary>
 internal sealed class FlowTimeWeight(double t0, double t1, IReadOnlyList<double> tilt, Wall lower, Wall upper)
 {
+    public double T0 => t0;
+
+    public double T1 => t1;
+
+    public IReadOnlyList<double> Tilts => tilt;
+
+    public Wall Lower => lower;
+
+    public Wall Upper => upper;
+
     /// <summary>No configuration lies below this flow time.</summary>
     public double Floor => t0 - lower.Depth;
 
@@ -23,6 +33,8 @@ internal sealed class FlowTimeWeight(double t0, double t1, IReadOnlyList<double>
     public double Ceiling => t1 + upper.Depth;
 
     private double Spacing => (t1 - t0) / (tilt.Count - 1);
+
+    public bool Allows(double t) => !(t < Floor || t > Ceiling);
 
     public double Value(double t) => -TiltIntegral(t) + lower.Value(t0 - t) + upper.Value(t - t1);
 

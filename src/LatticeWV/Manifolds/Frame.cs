@@ -1,4 +1,5 @@
 using LatticeWV.Flows;
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 
@@ -6,27 +7,57 @@ namespace LatticeWV.Manifolds;
 
 /// <summary>
 /// The point where the molecular dynamics stands, and the split of vectors there into parts tangent and normal to Σ_t
-/// (Sect. 3.3). Collective. A method that returns false has met a singular point or failed to converge.
+/// (Sect. 3.3). Only a move changes it: all else is a function of the point, worked out when first asked for.
+/// Collective. A method that returns false has met a singular point or failed to converge.
 /// </summary>
-internal sealed class Frame(Jacobian jacobian, Workspace workspace)
+internal sealed class Frame
 {
-    public LatticeAction Action => jacobian.Path.Flow.Action;
+    private readonly Workspace _workspace;
+    private readonly Func<Field> _spareForGradient;
+    private Field? _gradient, _spare;
+    private double? _lapse;
 
-    public Jacobian E => jacobian;
+    public Frame(Jacobian jacobian, Workspace workspace)
+    {
+        (E, _workspace) = (jacobian, workspace);
+        (Here, Xi) = (new Point(workspace), workspace.Take());
+        _spareForGradient = () => _spare ??= workspace.Take();
+    }
 
-    public Point Here { get; } = new(workspace);
+    public Jacobian E { get; }
 
-    /// <summary>ξ = conj ∂S(z).</summary>
-    public Field Xi { get; } = workspace.Take();
+    public Flow Flow => E.Path.Flow;
 
-    /// <summary>ξ_n, once <see cref="SplitXi"/> has run here.</summary>
-    public Field XiNormal => field ??= workspace.Take();
+    public LatticeAction Action => Flow.Field.Action;
 
-    /// <summary>ξ_{0,v}, with ξ = E ξ_{0,v} + ξ_n, once <see cref="SplitXi"/> has run here.</summary>
-    public Field XiShift => field ??= workspace.Take();
+    public Geometry Geometry => Flow.Field.Geometry;
 
-    /// <summary>α = |ξ_n|, once <see cref="SplitXi"/> has run here.</summary>
-    public double Lapse { get; private set; }
+    public Point Here { get; }
+
+    /// <summary>Counts the moves, so that others can tell whether what they worked out here still holds.</summary>
+    public long Moves { get; private set; }
+
+    /// <summary>The flow's field ξ.</summary>
+    public Field Xi { get; }
+
+    /// <summary>Re S, with the term of the geometry's measure.</summary>
+    public double Potential => Action.Value(Here.Z).Real + Geometry.MeasureTerm(Here.Z);
+
+    /// <summary>The gradient of <see cref="Potential"/>.</summary>
+    public Field Gradient => _gradient ??= Geometry.Gradient(Here.Z, Xi, _spareForGradient);
+
+    /// <summary>α = |ξ_n|. NaN where ξ cannot be split, or lies in the surface.</summary>
+    public double Lapse => _lapse ??= SplitXi();
+
+    /// <summary>ξ_n, if there is a <see cref="Lapse"/>.</summary>
+    public Field XiNormal => Lapse > 0 ? NormalPart : throw NoLapse();
+
+    /// <summary>ξ_{0,v}, with ξ = E ξ_{0,v} + ξ_n, if there is a <see cref="Lapse"/>.</summary>
+    public Field XiShift => Lapse > 0 ? TangentCoordinates : throw NoLapse();
+
+    private Field NormalPart => field ??= _workspace.Take();
+
+    private Field TangentCoordinates => field ??= _workspace.Take();
 
     public bool MoveTo(Field x, double t)
     {
@@ -35,21 +66,23 @@ internal sealed class Frame(Jacobian jacobian, Workspace workspace)
             return false;
         }
 
-        jacobian.Refresh();
+        E.Refresh();
         return true;
     }
 
     /// <summary>Finds z and ξ, but leaves E behind.</summary>
     public bool Trace(Field x, double t)
     {
+        (_gradient, _lapse) = (null, null);
+        Moves++;
         Here.X.Set(x);
         Here.T = t;
-        if (!jacobian.Path.Trace(Here.X, t, Here.Z))
+        if (!E.Path.Trace(Here.X, t, Here.Z))
         {
             return false;
         }
 
-        Action.FlowVector(Here.Z, Xi);
+        Flow.Field.At(Here.Z, Xi);
         return double.IsFinite(Xi.Dot(Xi));
     }
 
@@ -57,30 +90,33 @@ internal sealed class Frame(Jacobian jacobian, Workspace workspace)
     public bool KeepTangent(Field w)
     {
         using Field w0 = w.Lattice.Borrow();
-        if (!jacobian.Solve(w, w0))
+        if (!E.Solve(w, w0))
         {
             return false;
         }
 
         w.SetRealPart(w0);
-        jacobian.Push(w, w);
+        E.Push(w, w);
         return true;
     }
 
-    public bool SplitXi()
+    /// <summary>The paper's c = ⟨w, ξ_n⟩/⟨ξ_n, ξ_n⟩: how far w moves in t.</summary>
+    public double TimeComponent(Field w) => Geometry.Dot(w, XiNormal) / (Lapse * Lapse);
+
+    private static InvalidOperationException NoLapse() => new("The flow has no part normal to the surface here.");
+
+    // With A ξ₀ = ξ, the tangent part is E Re ξ₀ and the normal part is i E Im ξ₀.
+    private double SplitXi()
     {
-        if (!jacobian.Solve(Xi, XiShift))
+        if (!E.Solve(Xi, TangentCoordinates))
         {
-            return false;
+            return double.NaN;
         }
 
-        XiShift.Split(XiShift, XiNormal);
-        jacobian.Push(XiNormal, XiNormal);
-        XiNormal.MultiplyByI();
-        Lapse = XiNormal.Norm();
-        return Lapse > 0;
+        TangentCoordinates.Split(TangentCoordinates, NormalPart);
+        E.Push(NormalPart, NormalPart);
+        NormalPart.MultiplyByI();
+        double lapse = Math.Sqrt(Geometry.Dot(NormalPart, NormalPart));
+        return lapse > 0 ? lapse : double.NaN;
     }
-
-    /// <summary>The paper's c = ⟨w, ξ_n⟩/⟨ξ_n, ξ_n⟩: how far w moves in t.</summary>
-    public double TimeComponent(Field w) => w.Dot(XiNormal) / (Lapse * Lapse);
 }

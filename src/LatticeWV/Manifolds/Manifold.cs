@@ -3,8 +3,8 @@ using LatticeWV.Lattices;
 namespace LatticeWV.Manifolds;
 
 /// <summary>
-/// A submanifold of C^N with a potential V, seen from the point where it stands: all that RATTLE needs to know.
-/// Collective. A method that returns false has met a singular point or failed to converge.
+/// A submanifold of the complexified space with a potential V, seen from the point where its frame stands: all that RATTLE
+/// needs to know. Collective. A method that returns false has met a singular point or failed to converge.
 /// </summary>
 internal abstract class Manifold(Frame frame)
 {
@@ -12,14 +12,17 @@ internal abstract class Manifold(Frame frame)
 
     public Point Here => frame.Here;
 
-    /// <summary>2 conj ∂V, the gradient of V.</summary>
-    public virtual Field Gradient => frame.Xi;
+    /// <summary>V. NaN where it cannot be found.</summary>
+    public virtual double Potential => frame.Potential;
+
+    /// <summary>The gradient of V: the paper's 2 conj ∂V.</summary>
+    public virtual Field Gradient => frame.Gradient;
 
     /// <summary>Whether <see cref="Constrain"/> has one solution, which it always finds.</summary>
     public virtual bool IsFlat => false;
 
-    /// <summary>V. NaN where it cannot be found.</summary>
-    public virtual double Potential() => frame.Action.Value(Here.Z).Real;
+    /// <summary>What a step that cannot be taken does to the momentum. Null if it ends the trajectory.</summary>
+    public virtual Bounce? Bounce => null;
 
     public virtual bool MoveTo(Field x, double t) => frame.MoveTo(x, t);
 
@@ -28,4 +31,19 @@ internal abstract class Manifold(Frame frame)
 
     /// <summary>Finds the point of the manifold that differs from the target by a vector normal here.</summary>
     public abstract StepOutcome Constrain(Field target, Point next);
+
+    /// <summary>Reverses a tangent vector's motion towards the walls, and keeps its motion along them.</summary>
+    public virtual void Reflect(Field w)
+    {
+    }
+}
+
+/// <summary>What a step that cannot be taken does to the momentum, on a manifold with walls.</summary>
+internal enum Bounce
+{
+    /// <summary>Reverses the motion in t alone, where that is reversible.</summary>
+    Reflect,
+
+    /// <summary>π → −π, the paper's Algorithm 5.</summary>
+    Flip,
 }

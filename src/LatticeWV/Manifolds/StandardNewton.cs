@@ -20,38 +20,22 @@ internal sealed class StandardNewton(Frame frame, FlowPath trialPath, Workspace 
         using Field lambda = argument.Lattice.Borrow();
         result.SetRealPart(argument);
         _trial.E.Push(result, result);
-        double h = Multiplier(argument, lambda);
+        double h = Multiplier(argument, _onWorldvolume, lambda);
         result.SetSum([1, 1, h], [result, lambda, _trial.Xi]);
     }
 
     protected override bool Improve(Field unknown, ref double h, Field residual, bool onWorldvolume)
     {
         _onWorldvolume = onWorldvolume;
-        using Field change = unknown.Lattice.Borrow();
-        change.SetRealPart(unknown);
-        if (!_trial.MoveTo(change, Frame.Here.T + h) || !solver.Solve(this, preconditioner: null, residual, change))
+        using Field x = unknown.Lattice.Borrow(), change = unknown.Lattice.Borrow();
+        Frame.Geometry.Move(Frame.Here.X, unknown, x);
+        if (!_trial.MoveTo(x, Frame.Here.T + h) || !solver.Solve(this, preconditioner: null, residual, change))
         {
             return false;
         }
 
         unknown.Add(1, change);
-        h += onWorldvolume ? Multiplier(change, residual) : 0;
+        h += onWorldvolume ? Multiplier(change, onWorldvolume, residual) : 0;
         return true;
-    }
-
-    // Writes Δλ and returns Δh.
-    private double Multiplier(Field change, Field lambda)
-    {
-        lambda.SetImaginaryPart(change);
-        Frame.E.Push(lambda, lambda);
-        lambda.MultiplyByI();
-        if (!_onWorldvolume)
-        {
-            return 0;
-        }
-
-        double h = Frame.TimeComponent(lambda);
-        lambda.Add(-h, Frame.XiNormal);
-        return h;
     }
 }

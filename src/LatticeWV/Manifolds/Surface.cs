@@ -14,7 +14,7 @@ internal class Surface(Frame frame, ConstraintSolver solver) : Manifold(frame)
 /// </summary>
 internal sealed class WorldvolumeSlice(Frame frame, ConstraintSolver solver) : Surface(frame, solver)
 {
-    public override double Potential() => Frame.SplitXi() ? base.Potential() - Math.Log(Frame.Lapse) : double.NaN;
+    public override double Potential => base.Potential - Math.Log(Frame.Lapse);
 }
 
 /// <summary>Σ₀ = R^N, where RATTLE is the leapfrog.</summary>
@@ -32,7 +32,7 @@ internal sealed class RealSurface(Frame frame) : Manifold(frame)
 
     public override StepOutcome Constrain(Field target, Point next)
     {
-        next.X.SetRealPart(target);
+        Frame.Geometry.NearestReal(target, next.X);
         next.T = 0;
         return StepOutcome.Taken;
     }

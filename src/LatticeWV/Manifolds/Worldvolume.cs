@@ -3,23 +3,32 @@ using LatticeWV.Lattices;
 namespace LatticeWV.Manifolds;
 
 /// <summary>The worldvolume R of WV-HMC (Sect. 4), the union of the Σ_t between two walls, with V = Re S + W(t).</summary>
-internal sealed class Worldvolume(Frame frame, ConstraintSolver solver, FlowTimeWeight weight, Workspace workspace) : Manifold(frame)
+internal sealed class Worldvolume(Frame frame, ConstraintSolver solver, FlowTimeWeight weight, Bounce bounce, Workspace workspace)
+    : Manifold(frame)
 {
-    /// <summary>ξ + W′(t) ξ_n/α².</summary>
-    public override Field Gradient { get; } = workspace.Take();
+    private readonly Field _gradient = workspace.Take();
+    private long _moveOfGradient = -1;
 
-    public override double Potential() => base.Potential() + weight.Value(Here.T);
+    public override double Potential => base.Potential + weight.Value(Here.T);
 
-    public override bool MoveTo(Field x, double t)
+    /// <summary>The gradient of t is ξ_n/α², so W adds W′(t) ξ_n/α².</summary>
+    public override Field Gradient
     {
-        if (!Frame.MoveTo(x, t) || !Frame.SplitXi())
+        get
         {
-            return false;
-        }
+            if (_moveOfGradient != Frame.Moves)
+            {
+                _gradient.SetSum([1, weight.Slope(Here.T) / (Frame.Lapse * Frame.Lapse)], [Frame.Gradient, Frame.XiNormal]);
+                _moveOfGradient = Frame.Moves;
+            }
 
-        Gradient.SetSum([1, weight.Slope(t) / (Frame.Lapse * Frame.Lapse)], [Frame.Xi, Frame.XiNormal]);
-        return true;
+            return _gradient;
+        }
     }
+
+    public override Bounce? Bounce => bounce;
+
+    public override bool MoveTo(Field x, double t) => Frame.MoveTo(x, t) && Frame.Lapse > 0;
 
     /// <summary>w_∥ = w_v + c ξ_n.</summary>
     public override bool Project(Field w)
@@ -34,9 +43,8 @@ internal sealed class Worldvolume(Frame frame, ConstraintSolver solver, FlowTime
     public override StepOutcome Constrain(Field target, Point next)
     {
         StepOutcome outcome = solver.Solve(target, onWorldvolume: true, next);
-        return outcome == StepOutcome.Taken && (next.T < weight.Floor || next.T > weight.Ceiling) ? StepOutcome.Outside : outcome;
+        return outcome == StepOutcome.Taken && !weight.Allows(next.T) ? StepOutcome.Outside : outcome;
     }
 
-    /// <summary>Reverses a tangent vector's motion in t, and keeps its motion along Σ_t.</summary>
-    public void Reflect(Field w) => w.Add(-2 * Frame.TimeComponent(w), Frame.XiNormal);
+    public override void Reflect(Field w) => w.Add(-2 * Frame.TimeComponent(w), Frame.XiNormal);
 }

@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 
 namespace LatticeWV.Models;
@@ -49,6 +50,9 @@ public abstract class Model
 
     /// <summary>The whole lattice, for one worker.</summary>
     internal Lattice CreateLattice() => CreateLattice(SoloCommunicator.Instance, [.. Extents.Select(_ => 1)]);
+
+    /// <summary>The space in which its configurations live.</summary>
+    internal virtual Geometry CreateGeometry(Lattice lattice) => new FlatGeometry(lattice);
 
     /// <summary>The kernels and work space for one worker.</summary>
     internal abstract LatticeAction Bind(Lattice lattice);

@@ -1,39 +1,25 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using LatticeWV.Lattices;
-using LatticeWV.Sampling.Tuning;
 
 namespace LatticeWV.Sampling;
-
-/// <summary>Where a TLT replica is on its round trip.</summary>
-internal enum Journey
-{
-    /// <summary>It has not been at the top yet.</summary>
-    Waiting,
-    Falling,
-    Rising,
-}
 
 /// <summary>All that the future of one Markov chain depends on, besides the model, the settings and the seed.</summary>
 internal sealed class ChainState(int index, Lattice lattice)
 {
-    private static readonly JsonSerializerOptions Json = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        Converters = { new JsonStringEnumConverter() },
-    };
+    // A part that was restored stays JSON until its owner asks for it.
+    private SortedDictionary<string, object> _parts = new(StringComparer.Ordinal);
 
     public int Index => index;
 
-    /// <summary>The real configurations x: one, or for TLT one a rung. The last is measured.</summary>
+    /// <summary>Points x of the real surface: one, unless the method has a ladder.</summary>
     public List<Field> Replicas { get; } = [lattice.NewField()];
 
     /// <summary>The flow time of each replica.</summary>
     public List<double> FlowTimes { get; private set; } = [0];
 
-    public List<Journey> Journeys { get; private set; } = [Journey.Waiting];
+    /// <summary>The replica that is measured.</summary>
+    public Field X => Replicas[^1];
 
     public double FlowTime
     {
@@ -47,16 +33,25 @@ internal sealed class ChainState(int index, Lattice lattice)
     /// <summary>Whether the chain began from a saved configuration, and so needs no thermalisation.</summary>
     public bool IsThermalised { get; private set; }
 
-    public WarmUpState WarmUp { get; private set; } = new();
+    /// <summary>The settings that warm-up froze, spelled out, once it is over.</summary>
+    public SamplerWishes? Tuned { get; set; }
 
-    /// <summary>The settings that warm-up froze, once it is over.</summary>
-    public SamplerSettings? Tuned { get; set; }
+    /// <summary>What a method or warm-up keeps with the chain under a name of its own. It is saved with the rest.</summary>
+    public T Part<T>(string name)
+        where T : class, new()
+    {
+        object? stored = _parts.GetValueOrDefault(name);
+        T part = stored as T ?? StateJson.Read<T>((stored as JsonElement?)?.GetRawText()) ?? new T();
+        _parts[name] = part;
+        return part;
+    }
 
-    /// <param name="hash">Of the source. It moves the random numbers' counter, so that the source's seed does not replay the source's chain.</param>
+    /// <param name="hash">Of the source. It moves the random numbers' counter, so that the source's seed does not replay its chain.</param>
     public void StartFrom(Field x, double flowTime, ulong hash)
     {
-        Replicas[^1].SetRealPart(x);
-        (FlowTime, IsThermalised, Updates) = (flowTime, true, (long)(hash % RandomStream.Trajectories / 2));
+        X.Set(x);
+        (FlowTime, IsThermalised) = (flowTime, true);
+        Updates = (long)(hash % RandomStream.Trajectories / 2);
     }
 
     /// <summary>Drops replicas from the top, or adds copies of the top one.</summary>
@@ -75,23 +70,23 @@ internal sealed class ChainState(int index, Lattice lattice)
         }
 
         FlowTimes = [.. Enumerable.Range(0, replicas).Select(rung => FlowTimes[Math.Min(rung, FlowTimes.Count - 1)])];
-        Journeys = Journeys.Count == replicas ? Journeys : [.. FlowTimes.Select(_ => Journey.Waiting)];
     }
 
-    /// <summary>Everything but the fields, as JSON that reads back to the bit.</summary>
-    public string Save() => JsonSerializer.Serialize(new Saved(FlowTimes, Journeys, Updates, IsThermalised, WarmUp, Tuned), Json);
+    /// <summary>Everything but the fields, as JSON.</summary>
+    public string Save() => StateJson.Write(new Saved(FlowTimes, Updates, IsThermalised, Tuned) { Parts = new(_parts) });
 
     /// <summary>Takes what <see cref="Save"/> wrote, and makes room for its replicas.</summary>
     public void Restore(string json)
     {
-        Saved saved = JsonSerializer.Deserialize<Saved>(json, Json) ?? throw new JsonException("The chain's state is empty.");
+        Saved saved = StateJson.Read<Saved>(json) ?? throw new JsonException("The chain's state is empty.");
         Resize(saved.FlowTimes.Count);
-        (FlowTimes, Journeys, Updates, IsThermalised, WarmUp, Tuned) = saved;
+        (FlowTimes, Updates, IsThermalised, Tuned) = saved;
+        _parts = new(saved.Parts, StringComparer.Ordinal);
     }
 
-    public static string Write<T>(T value) => JsonSerializer.Serialize(value, Json);
-
-    public static T? Read<T>(string? json) => json is null ? default : JsonSerializer.Deserialize<T>(json, Json);
-
-    private sealed record Saved(List<double> FlowTimes, List<Journey> Journeys, long Updates, bool IsThermalised, WarmUpState WarmUp, SamplerSettings? Tuned);
+    private sealed record Saved(List<double> FlowTimes, long Updates, bool IsThermalised, SamplerWishes? Tuned)
+    {
+        [JsonExtensionData]
+        public Dictionary<string, object> Parts { get; set; } = [];
+    }
 }

@@ -7,39 +7,31 @@ using LatticeWV.Solvers;
 namespace LatticeWV.Sampling;
 
 /// <summary>
-/// The flow, solvers, manifolds and integrator that a set of settings asks for, wired together. The manifolds share one
-/// <see cref="Frame"/>, so only the one that moved last is in place. Disposing hands the fields back to the lattice.
+/// The flow, the solvers and the integrator that some numerics ask for, wired to one <see cref="Frame"/>. Each manifold is
+/// a view of that frame. Disposing hands the fields back to the lattice.
 /// </summary>
 internal sealed class Dynamics : IDisposable
 {
     // The embedded estimate is of the fourth-order step, and so runs above the error of the flow.
     private const double GuardFactor = 3;
 
-    private readonly SamplerSettings _settings;
-
-    /// <param name="settings">With the number of flow steps; for the worldvolume, with W(t) too.</param>
-    public Dynamics(Model model, LatticeAction action, SamplerSettings settings)
+    public Dynamics(Model model, LatticeAction action, Numerics numerics)
     {
-        _settings = settings;
+        Numerics = numerics;
+        action.CacheBytes = 1e6 * numerics.CacheMegabytes;
         Workspace = new Workspace(action.Lattice);
-        Flow = new Flow(action, settings.FlowSteps ?? 1, model.IsEntire ? null : GuardFactor * settings.FlowTolerance);
-        LinearSolver = new BiCgStab(settings.ConstraintTolerance);
-        var path = new FlowPath(Flow, Workspace, settings.CacheMegabytes);
-        Solver solver = WorkEstimate.ChooseSolver(model, settings);
-        Frame = new Frame(
-            solver == Solver.Dense
-                ? new DenseJacobian(path)
-                : new MatrixFreeJacobian(path, LinearSolver, solver == Solver.Accelerated ? PolynomialInverse.For(path, Workspace) : null),
-            Workspace);
-        Constraint = solver == Solver.Newton
-            ? new StandardNewton(Frame, new FlowPath(Flow, Workspace, settings.CacheMegabytes), Workspace, LinearSolver, settings.ConstraintTolerance)
-            : new ConstraintSolver(Frame, new Anderson(action.Lattice, WorkEstimate.AndersonMemory(model, solver)), settings.ConstraintTolerance);
-        Rattle = new Rattle(Workspace, settings);
+        var field = new FlowField(action, model.CreateGeometry(action.Lattice));
+        Flow = new Flow(field, numerics.FlowSteps, model.IsEntire ? null : GuardFactor * numerics.FlowTolerance);
+        LinearSolver = new BiCgStab(numerics.ConstraintTolerance);
+        Frame = new Frame(NewJacobian(), Workspace);
+        Constraint = NewConstraintSolver(model);
+        Rattle = new Rattle(Workspace, numerics);
         Hmc = new Hmc(Rattle);
         Surface = new Surface(Frame, Constraint);
-        Slice = new WorldvolumeSlice(Frame, Constraint);
         RealSurface = new RealSurface(Frame);
     }
+
+    public Numerics Numerics { get; }
 
     public Workspace Workspace { get; }
 
@@ -57,16 +49,16 @@ internal sealed class Dynamics : IDisposable
 
     public Surface Surface { get; }
 
-    public WorldvolumeSlice Slice { get; }
-
     public RealSurface RealSurface { get; }
 
-    public Worldvolume Worldvolume => field ??= new Worldvolume(Frame, Constraint, _settings.Weight(), Workspace);
+    public ProbedPhase Probing => field ??= new ProbedPhase(Frame.E.Path, Workspace, Numerics.ProbeDistance ?? 0, Numerics.PhaseTolerance);
 
     private DenseJacobian Dense => field ??= Frame.E as DenseJacobian ?? new DenseJacobian(Frame.E.Path);
 
     /// <summary>Σ_t.</summary>
     public Manifold SurfaceAt(double t) => t == 0 ? RealSurface : Surface;
+
+    public Worldvolume NewWorldvolume(FlowTimeWeight weight, Bounce bounce) => new(Frame, Constraint, weight, bounce, Workspace);
 
     /// <summary>ln det E where the frame was last moved or traced to, from the dense matrix.</summary>
     public Complex LogDeterminant()
@@ -80,5 +72,41 @@ internal sealed class Dynamics : IDisposable
         return Dense.LogDeterminant;
     }
 
+    /// <summary>arg det E at that point.</summary>
+    public Phase JacobianPhase(RandomStream random)
+    {
+        if (Frame.Here.T == 0 || Numerics.ProbeDistance is null)
+        {
+            return new Phase(LogDeterminant().Imaginary);
+        }
+
+        Probing.Refresh();
+        return Probing.Measure(random);
+    }
+
     public void Dispose() => Workspace.Dispose();
+
+    private FlowPath NewPath() => new(Flow, Workspace, Numerics.CacheMegabytes);
+
+    private Jacobian NewJacobian()
+    {
+        FlowPath path = NewPath();
+        return Numerics.Solver switch
+        {
+            Solver.Dense => new DenseJacobian(path),
+            Solver.Accelerated => new MatrixFreeJacobian(path, LinearSolver, PolynomialInverse.For(path, Workspace)),
+            _ => new MatrixFreeJacobian(path, LinearSolver, preconditioner: null),
+        };
+    }
+
+    private ConstraintSolver NewConstraintSolver(Model model)
+    {
+        if (Numerics.Solver == Solver.Newton)
+        {
+            return new StandardNewton(Frame, NewPath(), Workspace, LinearSolver, Numerics.ConstraintTolerance);
+        }
+
+        var mixing = new Anderson(Workspace.Lattice, WorkEstimate.AndersonMemory(model, Numerics.Solver));
+        return new ConstraintSolver(Frame, mixing, Numerics.ConstraintTolerance);
+    }
 }

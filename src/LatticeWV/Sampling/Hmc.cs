@@ -3,16 +3,6 @@ using LatticeWV.Manifolds;
 
 namespace LatticeWV.Sampling;
 
-/// <summary>The size and number of a trajectory's steps.</summary>
-/// <param name="Jitter">The number is uniform within ± this fraction.</param>
-/// <param name="Spread">In half of the trajectories the size is smaller, log-uniformly down to Size/Spread.</param>
-internal readonly record struct Stride(double Size, int Steps, double Jitter = 0, double Spread = 1)
-{
-    public double DrawSize(double uniform) => Size / Math.Pow(Spread, Math.Max(0, 2 * uniform - 1));
-
-    public int DrawSteps(double uniform) => Math.Max(1, (int)Math.Round(Steps * (1 + Jitter * (2 * uniform - 1))));
-}
-
 /// <summary>Algorithms 3 and 6: one trajectory and its accept test, on any manifold. Collective.</summary>
 internal sealed class Hmc(Rattle rattle)
 {
@@ -24,38 +14,44 @@ internal sealed class Hmc(Rattle rattle)
     public Trajectory Run(Manifold manifold, Field x, ref double t, Stride stride, RandomStream random, double slack = 0)
     {
         using Field pi = x.Lattice.Borrow(), start = x.Lattice.Borrow();
-        random.FillGaussian(pi);
-        RandomStream decisions = random.Skip(1);
+        manifold.Frame.Geometry.DrawMomentum(random, pi);
+        var choices = TrajectoryChoices.Draw(stride, random.Skip(1));
         if (!manifold.MoveTo(x, t) || !manifold.Project(pi))
         {
-            return Abandoned(StepCounts.Of(StepOutcome.Unconverged));
+            return Trajectory.Abandoned(StepCounts.Of(StepOutcome.Unconverged));
         }
 
         start.Set(manifold.Here.Z);
         double before = Energy(manifold, pi);
-        if (!rattle.Integrate(manifold, pi, stride.DrawSize(decisions.Uniform(2)), stride.DrawSteps(decisions.Uniform(0)), out StepCounts steps))
+        if (!rattle.Integrate(manifold, pi, choices.StepSize, choices.Steps, out StepCounts steps))
         {
-            return Abandoned(steps);
+            return Trajectory.Abandoned(steps);
         }
 
-        double deltaH = Energy(manifold, pi) - before;
-        if (!double.IsFinite(deltaH))
+        Trajectory trajectory = choices.Judge(Energy(manifold, pi) - before, slack, steps);
+        if (!trajectory.Accepted)
         {
-            return Abandoned(steps with { Diverged = steps.Diverged + 1 });
-        }
-
-        if (decisions.Uniform(1) >= Math.Exp(slack - deltaH))
-        {
-            return new Trajectory(Accepted: false, deltaH, Distance: 0, steps);
+            return trajectory;
         }
 
         x.Set(manifold.Here.X);
         t = manifold.Here.T;
-        return new Trajectory(Accepted: true, deltaH, start.DistanceTo(manifold.Here.Z) / Math.Sqrt(x.Lattice.Variables), steps);
+        return trajectory with { Distance = start.DistanceTo(manifold.Here.Z) / Math.Sqrt(x.Lattice.Variables) };
     }
 
     /// <summary>H = ⟨π, π⟩/2 + V.</summary>
-    public static double Energy(Manifold manifold, Field pi) => pi.Dot(pi) / 2 + manifold.Potential();
+    public static double Energy(Manifold manifold, Field pi) => manifold.Frame.Geometry.Dot(pi, pi) / 2 + manifold.Potential;
+}
 
-    private static Trajectory Abandoned(StepCounts steps) => new(Accepted: false, DeltaH: 0, Distance: 0, steps);
+/// <summary>What chance decides about one trajectory, besides its momentum.</summary>
+/// <param name="Threshold">It is accepted if exp(−ΔH) is above this.</param>
+internal readonly record struct TrajectoryChoices(int Steps, double Threshold, double StepSize)
+{
+    public static TrajectoryChoices Draw(Stride stride, RandomStream random) =>
+        new(stride.DrawSteps(random.Uniform(0)), random.Uniform(1), stride.DrawSize(random.Uniform(2)));
+
+    /// <summary>The Metropolis test.</summary>
+    public Trajectory Judge(double deltaH, double slack, StepCounts steps) => double.IsFinite(deltaH)
+        ? new Trajectory(Accepted: Threshold < Math.Exp(slack - deltaH), deltaH, Distance: 0, steps)
+        : Trajectory.Abandoned(steps with { Diverged = steps.Diverged + 1 });
 }

@@ -7,7 +7,7 @@ namespace LatticeWV.Sampling;
 /// The RATTLE integrator of Algorithms 2, 4 and 5. It moves the manifold's point and the momentum π. Collective.
 /// A step counts only if the same solver, started afresh from its end, finds the way back.
 /// </summary>
-internal sealed class Rattle(Workspace workspace, SamplerSettings settings)
+internal sealed class Rattle(Workspace workspace, Numerics numerics)
 {
     private readonly Lattice _lattice = workspace.Lattice;
     private readonly Point _previous = new(workspace);
@@ -18,19 +18,15 @@ internal sealed class Rattle(Workspace workspace, SamplerSettings settings)
     /// <summary>One step (z, π) → (z′, π′). If it is not taken, nothing has changed.</summary>
     public StepOutcome Step(Manifold manifold, Field pi, double size)
     {
-        StepOutcome outcome = Drift(manifold, pi, size, _next);
-        if (outcome != StepOutcome.Taken)
-        {
-            return outcome;
-        }
-
         using Field arriving = _lattice.Borrow();
-        outcome = Arrive(manifold, arriving, size) ? Finish(manifold, arriving, size) : StepOutcome.Diverged;
+        arriving.Set(pi);
+        long moves = manifold.Frame.Moves;
+        StepOutcome outcome = Advance(manifold, arriving, size, isFirst: true, isLast: true);
         if (outcome == StepOutcome.Taken)
         {
             pi.Set(arriving);
         }
-        else
+        else if (manifold.Frame.Moves != moves)
         {
             GoBack(manifold);
         }
@@ -42,44 +38,13 @@ internal sealed class Rattle(Workspace workspace, SamplerSettings settings)
     public bool Integrate(Manifold manifold, Field pi, double size, int steps, out StepCounts counts)
     {
         counts = default;
-        if (manifold is not Worldvolume worldvolume)
-        {
-            return Glide(manifold, pi, size, steps, ref counts);
-        }
-
         for (int step = 0; step < steps; step++)
         {
-            StepOutcome outcome = Step(worldvolume, pi, size);
+            StepOutcome outcome = manifold.Bounce is null
+                ? Advance(manifold, pi, size, isFirst: step == 0, isLast: step == steps - 1)
+                : Step(manifold, pi, size);
             counts += StepCounts.Of(outcome);
-            if (outcome != StepOutcome.Taken)
-            {
-                TurnBack(worldvolume, pi, size);
-            }
-        }
-
-        return true;
-    }
-
-    // With no walls to turn at, π need not be projected between steps: its normal part goes into the next λ.
-    private bool Glide(Manifold manifold, Field pi, double size, int steps, ref StepCounts counts)
-    {
-        for (int step = 0; step < steps; step++)
-        {
-            StepOutcome outcome = Drift(manifold, pi, size, _next);
-            if (outcome == StepOutcome.Taken && step > 0 && Checks(manifold))
-            {
-                // The reversed trajectory would come here from the next point, with this momentum reversed.
-                pi.SetSum([1 / size, -1 / size, size / 2], [_next.Z, manifold.Here.Z, manifold.Gradient]);
-                outcome = Retrace(manifold, pi, size);
-            }
-
-            if (outcome == StepOutcome.Taken)
-            {
-                outcome = !Arrive(manifold, pi, size) ? StepOutcome.Diverged : step == steps - 1 ? Finish(manifold, pi, size) : outcome;
-            }
-
-            counts += StepCounts.Of(outcome);
-            if (outcome != StepOutcome.Taken)
+            if (outcome != StepOutcome.Taken && !TurnBack(manifold, pi, size))
             {
                 return false;
             }
@@ -88,26 +53,51 @@ internal sealed class Rattle(Workspace workspace, SamplerSettings settings)
         return true;
     }
 
-    // Reflecting is reversible only if the reversed trajectory would turn here too. Otherwise π → −π, as in Algorithm 5.
-    private void TurnBack(Worldvolume worldvolume, Field pi, double size)
+    // Between the steps of a series π need not be projected: its normal part goes into the next λ. The step that led here
+    // is then checked once that λ is known.
+    private StepOutcome Advance(Manifold manifold, Field pi, double size, bool isFirst, bool isLast)
     {
-        pi.Set(-1, pi);
-        if (settings.Bounce == Bounce.Flip)
+        StepOutcome outcome = Drift(manifold, pi, size, _next);
+        if (outcome == StepOutcome.Taken && !isFirst && Checks(manifold))
         {
-            return;
+            // The reversed trajectory would come here from the next point, with this momentum reversed.
+            pi.SetSum([1 / size, -1 / size, size / 2], [_next.Z, manifold.Here.Z, manifold.Gradient]);
+            outcome = Retrace(manifold, pi, size);
         }
 
-        using Field reversed = _lattice.Borrow();
-        reversed.Set(pi);
-        worldvolume.Reflect(reversed);
-        if (Step(worldvolume, reversed, size) == StepOutcome.Taken)
+        if (outcome != StepOutcome.Taken)
         {
-            GoBack(worldvolume);
+            return outcome;
         }
-        else
+
+        if (!Arrive(manifold, pi, size))
         {
-            pi.Set(-1, reversed);
+            return StepOutcome.Diverged;
         }
+
+        return isLast ? Finish(manifold, pi, size) : StepOutcome.Taken;
+    }
+
+    // Reflecting is reversible only if the reversed trajectory would turn here too. Otherwise π → −π, as in Algorithm 5.
+    private bool TurnBack(Manifold manifold, Field pi, double size)
+    {
+        pi.Set(-1, pi);
+        if (manifold.Bounce == Bounce.Reflect)
+        {
+            using Field reversed = _lattice.Borrow();
+            reversed.Set(pi);
+            manifold.Reflect(reversed);
+            if (Step(manifold, reversed, size) == StepOutcome.Taken)
+            {
+                GoBack(manifold);
+            }
+            else
+            {
+                pi.Set(-1, reversed);
+            }
+        }
+
+        return manifold.Bounce is not null;
     }
 
     // z′ = z + Δz − λ, with Δz = Δs π − Δs² conj ∂V.
@@ -122,20 +112,31 @@ internal sealed class Rattle(Workspace workspace, SamplerSettings settings)
     private bool Arrive(Manifold manifold, Field pi, double size)
     {
         _previous.Set(manifold.Here);
-        bool arrived = manifold.MoveTo(_next.X, _next.T);
+        if (!manifold.MoveTo(_next.X, _next.T))
+        {
+            return false;
+        }
+
         pi.SetSum([1 / size, -1 / size, -size / 2], [manifold.Here.Z, _previous.Z, manifold.Gradient]);
-        return arrived;
+        return true;
     }
 
-    private StepOutcome Finish(Manifold manifold, Field pi, double size) =>
-        !manifold.Project(pi) ? StepOutcome.Unconverged : Checks(manifold) ? Retrace(manifold, pi, size) : StepOutcome.Taken;
+    private StepOutcome Finish(Manifold manifold, Field pi, double size)
+    {
+        if (!manifold.Project(pi))
+        {
+            return StepOutcome.Unconverged;
+        }
 
-    private bool Checks(Manifold manifold) => settings.ReverseCheck && !manifold.IsFlat;
+        return Checks(manifold) ? Retrace(manifold, pi, size) : StepOutcome.Taken;
+    }
+
+    private bool Checks(Manifold manifold) => numerics.ReverseCheck && !manifold.IsFlat;
 
     // The same solution lies within about the tolerance, and another about a step's length away. Split the difference.
     private StepOutcome Retrace(Manifold manifold, Field pi, double size)
     {
-        double allowed = Math.Sqrt(settings.ConstraintTolerance * size * Math.Sqrt(_lattice.Variables));
+        double allowed = Math.Sqrt(numerics.ConstraintTolerance * size * Math.Sqrt(_lattice.Variables));
         bool returns = Drift(manifold, pi, -size, Retraced) == StepOutcome.Taken && Retraced.Z.DistanceTo(_previous.Z) < allowed;
         // With one variable the worldvolume fills the plane and may fold, so that z does not tell its sheets apart.
         bool isSameSheet = _lattice.Variables > 1 || Retraced.X.DistanceTo(_previous.X) < allowed;

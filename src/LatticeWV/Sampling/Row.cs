@@ -7,14 +7,15 @@ internal readonly record struct StepCounts(int Tried, int Diverged, int Unconver
 {
     public int Failed => Diverged + Unconverged + Irreversible;
 
-    public static StepCounts Of(StepOutcome outcome)
-    {
-        int Is(StepOutcome cause) => outcome == cause ? 1 : 0;
-        return new StepCounts(1, Is(StepOutcome.Diverged), Is(StepOutcome.Unconverged), Is(StepOutcome.Irreversible), Is(StepOutcome.Outside));
-    }
+    public static StepCounts Of(StepOutcome outcome) => new(
+        Tried: 1,
+        Diverged: outcome == StepOutcome.Diverged ? 1 : 0,
+        Unconverged: outcome == StepOutcome.Unconverged ? 1 : 0,
+        Irreversible: outcome == StepOutcome.Irreversible ? 1 : 0,
+        Bounced: outcome == StepOutcome.Outside ? 1 : 0);
 
-    public static StepCounts operator +(StepCounts a, StepCounts b) =>
-        new(a.Tried + b.Tried, a.Diverged + b.Diverged, a.Unconverged + b.Unconverged, a.Irreversible + b.Irreversible, a.Bounced + b.Bounced);
+    public static StepCounts operator +(StepCounts a, StepCounts b) => new(
+        a.Tried + b.Tried, a.Diverged + b.Diverged, a.Unconverged + b.Unconverged, a.Irreversible + b.Irreversible, a.Bounced + b.Bounced);
 }
 
 /// <summary>
@@ -22,7 +23,12 @@ internal readonly record struct StepCounts(int Tried, int Diverged, int Unconver
 /// which keeps ⟨exp(−ΔH)⟩ = 1.
 /// </summary>
 /// <param name="Distance">|z′ − z|/√N if accepted, and otherwise 0.</param>
-internal readonly record struct Trajectory(bool Accepted, double DeltaH, double Distance, StepCounts Steps);
+internal readonly record struct Trajectory(bool Accepted, double DeltaH, double Distance, StepCounts Steps)
+{
+    public bool IsAbandoned => !Accepted && DeltaH == 0;
+
+    public static Trajectory Abandoned(StepCounts steps) => new(Accepted: false, DeltaH: 0, Distance: 0, steps);
+}
 
 /// <summary>Swaps between neighbouring TLT replicas, and journeys from the top of the ladder to its foot and back.</summary>
 internal readonly record struct SwapCounts(int Tried, int Accepted, int RoundTrips);
@@ -30,17 +36,21 @@ internal readonly record struct SwapCounts(int Tried, int Accepted, int RoundTri
 /// <summary>One step of the Markov chain. For TLT, the flow time and the trajectory are the top replica's.</summary>
 /// <param name="Embedded">The fixed-t trajectory that followed a worldvolume one.</param>
 /// <param name="Sweeps">The work done, as <see cref="Models.LatticeAction.Sweeps"/> counts it.</param>
-internal readonly record struct Update(double FlowTime, Trajectory Trajectory, Trajectory? Embedded, SwapCounts Swaps, long Sweeps);
+internal readonly record struct Update(
+    double FlowTime, Trajectory Trajectory, Trajectory? Embedded = null, SwapCounts Swaps = default, long Sweeps = 0);
 
 /// <summary>What is measured on one configuration.</summary>
 /// <param name="Weight">The paper's F.</param>
 /// <param name="FlowError">The relative error of z, from a flow with half the step size.</param>
-/// <param name="PhaseError">A one-sample estimate of the error of a probed arg det E, whose rms over rows is the error; 0 if dense.</param>
+/// <param name="PhaseError">One sample of the error of a probed arg det E, whose rms over rows is the error; 0 if dense.</param>
 /// <param name="SpectralAngle">The largest |arg| of an eigenvalue that probing saw. The logarithm's cut is at π.</param>
-internal sealed record Measurement(Complex Weight, Complex Action, Complex[] Observables, double FlowError, double PhaseError, double SpectralAngle)
+internal sealed record Measurement(
+    Complex Weight, Complex Action, Complex[] Observables, double FlowError, double PhaseError, double SpectralAngle)
 {
     /// <summary>For TLT.</summary>
     public LowerRung? Rung { get; init; }
+
+    public Extras Extras { get; init; }
 }
 
 /// <summary>F and the observables on a rung from the lower half of TLT's ladder. They must give the estimates that the top gives.</summary>

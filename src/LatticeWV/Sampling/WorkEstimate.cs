@@ -7,34 +7,63 @@ namespace LatticeWV.Sampling;
 /// <summary>What the solvers cost in work and memory. Choices made from it rest on the model alone, never on the layout.</summary>
 internal static class WorkEstimate
 {
-    /// <summary>
-    /// The solver given, or else the cheaper one. The dense matrix costs N flows a step. The accelerated solver costs some
-    /// 40 at fixed t, twice that on the worldvolume, and more again with no spectrum to precondition by.
-    /// </summary>
-    public static Solver ChooseSolver(Model model, SamplerSettings settings)
+    // The dense matrix costs N flows a step. The accelerated solver breaks even with it at these N, as measured on the scalar field.
+    private const int BreakEvenAtFixedTime = 24, BreakEvenOnWorldvolume = 64;
+
+    // Without a stencil there is no spectrum to precondition by, and the iteration takes so much longer.
+    private const int PenaltyWithoutStencil = 4;
+
+    // Each iterate that Anderson mixing remembers costs two fields, so a large lattice gets fewer.
+    private const int LongMemory = 6, ShortMemory = 3, MostVariablesForLongMemory = 100_000;
+
+    // An LU at a fifth of a core's peak takes as long as this many sweeps for each N².
+    private const double SweepsOfFactoring = 0.06;
+
+    // The frame, RATTLE's points, the solvers' vectors and the chain; the neighbour table; a flow that is still to be tuned.
+    private const int FixedFields = 25, TableBytesPerSite = 24, AssumedFlowSteps = 2;
+
+    /// <param name="movesInTime">Whether a step also solves for the flow time.</param>
+    public static Solver CheaperSolver(Model model, bool movesInTime)
     {
-        int breakEven = (settings.Method == Method.WvHmc ? 64 : 24) * (model.Footprint == Footprint.Local ? 1 : 4);
-        return settings.Solver != Solver.Auto ? settings.Solver : model.Variables <= breakEven ? Solver.Dense : Solver.Accelerated;
+        int breakEven = movesInTime ? BreakEvenOnWorldvolume : BreakEvenAtFixedTime;
+        int penalty = model.Footprint == Footprint.Local ? 1 : PenaltyWithoutStencil;
+        return model.Variables <= breakEven * penalty ? Solver.Dense : Solver.Accelerated;
     }
 
-    /// <summary>The iterates that Anderson mixing combines. Each costs two fields, so a large lattice gets fewer.</summary>
+    /// <summary>The iterates that Anderson mixing combines.</summary>
     public static int AndersonMemory(Model model, Solver solver) =>
-        solver is Solver.Simplified or Solver.Newton ? 1 : model.Variables > 100_000 ? 3 : 6;
+        solver is Solver.Simplified or Solver.Newton ? 1
+        : model.Variables > MostVariablesForLongMemory ? ShortMemory
+        : LongMemory;
 
-    /// <summary>A dense phase in sweeps: N flows, and an LU at about a fifth of a core's peak.</summary>
-    public static double DensePhaseSweeps(Model model, int flowSteps) => model.Variables * (DormandPrince.Stages * flowSteps + 0.06 * model.Variables);
+    /// <summary>A dense determinant in sweeps: N flows of so many sweeps, and an LU.</summary>
+    public static double DenseDeterminantSweeps(Model model, int sweepsOfFlow) =>
+        model.Variables * (sweepsOfFlow + SweepsOfFactoring * model.Variables / model.SweepCost);
 
-    /// <summary>About the most that a worker will hold. Where the flow is still to be tuned, it assumes a short one.</summary>
-    public static long BytesPerWorker(Model model, Decomposition decomposition, SamplerSettings settings)
+    /// <summary>About the most that a worker holds for RATTLE.</summary>
+    /// <param name="needsDense">Whether the method needs the dense Jacobian, whatever the solver and the phase.</param>
+    public static long RattleBytes(Model model, Decomposition decomposition, SamplerWishes wishes, bool movesInTime, bool needsDense)
     {
-        const int FixedFields = 25, TableBytesPerSite = 24;
-        long sites = decomposition.BoxOf(0).Volume + decomposition.HaloSites();
-        double fieldBytes = 16.0 * model.Components * sites;
-        Solver solver = ChooseSolver(model, settings);
-        int steps = settings.FlowSteps ?? 2;
-        double pathFields = steps + 5 * Math.Min(steps, FlowPath.CachedSteps(steps, fieldBytes, settings.CacheMegabytes) + 1);
-        double fields = FixedFields + 2 * AndersonMemory(model, solver) + (solver == Solver.Newton ? 2 : 1) * pathFields;
-        bool isDense = solver == Solver.Dense || settings.Phase == PhaseMethod.Dense || settings.Method == Method.Tlt;
-        return (long)(fields * fieldBytes + TableBytesPerSite * sites + (isDense ? 32.0 * model.Variables * model.Variables : 0));
+        Solver solver = Numerics.Of(model, wishes, movesInTime).Solver;
+        int steps = wishes.FlowSteps ?? AssumedFlowSteps;
+        int cachedSteps = FlowPath.CachedSteps(steps, FieldBytes(model, decomposition), wishes.CacheMegabytes);
+        int pathFields = steps + FlowPath.InnerStages * Math.Min(steps, cachedSteps + 1);
+        int paths = solver == Solver.Newton ? 2 : 1;
+        int fields = FixedFields + 2 * AndersonMemory(model, solver) + paths * pathFields;
+        return Bytes(model, decomposition, fields, needsDense || solver == Solver.Dense || wishes.Phase == PhaseMethod.Dense);
     }
+
+    /// <summary>Of so many fields on the busiest worker, and of the dense Jacobian with its factors if it is used.</summary>
+    public static long Bytes(Model model, Decomposition decomposition, int fields, bool isDense)
+    {
+        double dense = isDense ? 2.0 * ComplexBytes * model.Variables * model.Variables : 0;
+        return (long)(fields * FieldBytes(model, decomposition) + TableBytesPerSite * Sites(decomposition) + dense);
+    }
+
+    private static int ComplexBytes => 2 * sizeof(double);
+
+    private static long Sites(Decomposition decomposition) => decomposition.BoxOf(0).Volume + decomposition.HaloSites();
+
+    private static double FieldBytes(Model model, Decomposition decomposition) =>
+        (double)ComplexBytes * model.Components * Sites(decomposition);
 }

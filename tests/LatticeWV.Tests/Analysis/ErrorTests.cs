@@ -55,7 +55,7 @@ internal sealed class ErrorTests
         SyntheticRun run = Runs[name] with { Observables = SyntheticRun.WithCorrelator(0) };
         Ratio[] ratios =
         [
-            .. Enumerable.Range(1, 200).Select(seed => Ensemble.Of((run with { Seed = seed }).Chains(), Window.Of(run.Settings)))
+            .. Enumerable.Range(1, 200).Select(seed => Ensemble.Of((run with { Seed = seed }).Chains(), run.Window))
                 .Select(ensemble => ensemble.Expectation(0)),
         ];
         foreach (Func<Ratio, ComplexEstimate> estimator in (Func<Ratio, ComplexEstimate>[])[r => r.Estimate(), r => r.BinnedJackknife()])
@@ -146,7 +146,7 @@ internal sealed class ErrorTests
     public void The_running_estimate_has_the_final_value_and_about_its_error()
     {
         var run = new SyntheticRun();
-        var running = new RunningEstimate(run.Settings, observables: 1);
+        var running = new RunningEstimate(run.Window, observables: 1);
         Assert.That(running.Observable(0).Re.ToString(), Is.EqualTo("n/a"));
         foreach (Row row in run.Chains().SelectMany(rows => rows))
         {

@@ -1,5 +1,7 @@
 using LatticeWV.Analysis;
+using LatticeWV.Driver;
 using LatticeWV.Manifolds;
+using LatticeWV.Methods.Worldvolumes;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 using MathNet.Numerics.Distributions;
@@ -15,7 +17,7 @@ internal sealed record SyntheticRun
 {
     public const double Density = 3;
 
-    public static SamplerSettings Worldvolume { get; } = new()
+    public static SamplerWishes Worldvolume { get; } = new()
     {
         Method = Method.WvHmc,
         FlowTime = [0, 0.2],
@@ -27,11 +29,11 @@ internal sealed record SyntheticRun
         Window = [0.06, 0.2],
     };
 
-    public static SamplerSettings Thimble { get; } = new() { Method = Method.GtHmc, FlowTime = [0.1] };
+    public static SamplerWishes Thimble { get; } = new() { Method = Method.GtHmc, FlowTime = [0.1] };
 
-    public static SamplerSettings Tempered { get; } = new() { Method = Method.Tlt, FlowTime = [0, 0.05, 0.1] };
+    public static SamplerWishes Tempered { get; } = new() { Method = Method.Tlt, FlowTime = [0, 0.05, 0.1] };
 
-    public SamplerSettings Settings { get; init; } = Worldvolume;
+    public SamplerWishes Settings { get; init; } = Worldvolume;
 
     public int[] Lengths { get; init; } = [3000, 2000];
 
@@ -76,7 +78,9 @@ internal sealed record SyntheticRun
     public SyntheticRun SpoilTrajectories(Func<Trajectory, Trajectory> spoil) =>
         this with { Spoil = (row, _) => row with { Update = row.Update with { Trajectory = spoil(row.Update.Trajectory) } } };
 
-    public Summary Summarise() => Summary.Of(Observables, Settings, Chains(), IsEntire);
+    public Window Window => MethodCatalogue.Of(Settings).WindowOf(Settings);
+
+    public Summary Summarise() => MethodCatalogue.Summarise(Observables, Settings, Chains(), IsEntire);
 
     public List<Row>[] Chains()
     {
@@ -108,7 +112,7 @@ internal sealed record SyntheticRun
             return [.. Enumerable.Repeat(0.1, length)];
         }
 
-        FlowTimeWeight weight = Settings.Weight();
+        FlowTimeWeight weight = WorldvolumeSettings.WeightOf(Settings);
         double t = 0.1;
         return [.. Enumerable.Range(0, length + 100).Select(_ =>
         {

@@ -36,6 +36,46 @@ internal sealed class FileFormatTests
         static byte[] Configurations(RunFolder folder) => File.ReadAllBytes(folder.Chain(1).Configuration(24));
     }
 
+    // 1-continued.csv holds the rows that release 1.0.0 added to chain 0.
+    [Test]
+    public void A_chain_of_format_1_goes_on_as_it_did()
+    {
+        using var bench = new Workbench("");
+        RunFolder copy = bench["out"];
+        Launch.Alone.RunProgram("cp", "-R", Checkout.PathOf("tests/formats/1"), copy.Root).Succeeded();
+        Launch.Alone.Run("run", copy.Input, "--output", copy.Root, "--set", "run.trajectories=30").Succeeded();
+
+        string[] expected = File.ReadAllLines(Checkout.PathOf("tests/formats/1-continued.csv"));
+        string[] columns = expected[0].Split(',');
+        foreach ((string then, string now) in expected.Skip(1).Zip(File.ReadLines(copy.Chain(0).Measurements).TakeLast(6)))
+        {
+            Assert.That(Numbers(now), Is.EqualTo(Numbers(then)).Within(1e-7));
+        }
+
+        double[] Numbers(string row) =>
+        [
+            .. row.Split(',').Where((cell, i) => cell != "" && columns[i] is not ("seconds" or "sweeps"))
+                .Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)),
+        ];
+    }
+
+    [Test]
+    public void A_run_of_format_1_resumes_from_the_middle_of_warm_up()
+    {
+        using var bench = new Workbench("");
+        RunFolder copy = bench["out"];
+        Launch.Alone.RunProgram("cp", "-R", Checkout.PathOf("tests/formats/1-warming"), copy.Root).Succeeded();
+
+        string log = Launch.Alone.Run("run", copy.Input, "--output", copy.Root).Succeeded().Error;
+
+        Assert.That(log, Does.Contain("resuming").And.Not.Contain("Falling back"));
+        JsonElement density = bench.Summary("out").GetProperty("observables").GetProperty("density");
+        double error = density.GetProperty("re_error").GetDouble();
+        double truth = Validation.ReferencePoint.Named("complex-scalar 8 mass=1;lambda=1;mu=1").Truths["density"].Value;
+        Assert.That(error, Is.LessThan(0.025));
+        Assert.That(density.GetProperty("re").GetDouble(), Is.EqualTo(truth).Within(4 * error));
+    }
+
     [Test]
     public void The_manuals_h5py_example_finds_the_measured_phi2_in_a_file_that_two_ranks_wrote()
     {

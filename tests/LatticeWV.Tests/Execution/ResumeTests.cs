@@ -3,6 +3,7 @@ using LatticeWV.Runs.Hdf5;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
 using LatticeWV.Tests.Processes;
+using LatticeWV.Tuning;
 
 namespace LatticeWV.Tests.Execution;
 

@@ -1,4 +1,5 @@
 using LatticeWV.Flows;
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Models.ComplexScalar;
@@ -15,10 +16,10 @@ public class FlowTests
     [Test]
     public void Warm_up_picks_the_steps_for_the_tolerance([Values(1e-5, 1e-10)] double tolerance)
     {
-        var rig = new Rig(Scalar, new SamplerSettings { FlowTime = [0.15], StepSize = 0.1, Steps = 5, FlowTolerance = tolerance });
+        var rig = new Rig(Scalar, new SamplerWishes { FlowTime = [0.15], StepSize = 0.1, Steps = 5, FlowTolerance = tolerance });
         Field x = rig.Chain.Replicas[0], z = rig.Lattice.NewField(), exact = rig.Lattice.NewField();
-        rig.Sampler.Flow(rig.Chain, z);
-        new Flow(rig.Sampler.Action, 500).Run(x, 0.15, exact);
+        rig.Sampler.Transition.Flow(rig.Chain, z);
+        new Flow(rig.Dynamics.Flow.Field, 500).Run(x, 0.15, exact);
         double error = z.DistanceTo(exact) / exact.Norm();
         Assert.That(error, Is.InRange(tolerance / 10, tolerance));
         Assert.That(rig.Sampler.Measure(rig.Chain).FlowError, Is.EqualTo(error).Within(25).Percent);
@@ -27,7 +28,7 @@ public class FlowTests
     [Test]
     public void A_flow_that_blows_up_is_a_failure_and_no_exception()
     {
-        var rig = new Rig(Scalar, new SamplerSettings { FlowTime = [0.15], StepSize = 5, Steps = 5 });
+        var rig = new Rig(Scalar, new SamplerWishes { FlowTime = [0.15], StepSize = 5, Steps = 5 });
         Trajectory trajectory = rig.Sampler.Advance(rig.Chain).Trajectory;
         Assert.That(trajectory, Is.EqualTo(new Trajectory(false, 0, 0, new StepCounts(1, 1, 0, 0, 0))));
         Assert.That(Complex.IsFinite(rig.Sampler.Measure(rig.Chain).Weight));
@@ -40,7 +41,7 @@ public class FlowTests
         var model = new ThirringModel(4, 1, 0.5, 1);
         LatticeAction action = model.Bind(model.CreateLattice());
         Field x = action.Lattice.NewField(), z = action.Lattice.NewField(), xi = action.Lattice.NewField();
-        var flow = new Flow(action, steps: 2, guard: 1e-6);
+        var flow = new Flow(FieldOf(action), steps: 2, guard: 1e-6);
         bool Arrives(double a)
         {
             x.Scatter([a, a, a, a]);
@@ -67,7 +68,7 @@ public class FlowTests
         LatticeAction action = model.Bind(model.CreateLattice());
         Field x = action.Lattice.NewField(), z = action.Lattice.NewField();
         x.Scatter([.. Enumerable.Repeat(new Complex(a, 0), 8)]);
-        Flow accurate = new(action, steps: 100, guard: 1e-10), usual = new(action, steps: 8, guard: 3e-5);
+        Flow accurate = new(FieldOf(action), steps: 100, guard: 1e-10), usual = new(FieldOf(action), steps: 8, guard: 3e-5);
         double before = 0, after = 2;
         Assert.That(accurate.Run(x, after, z), Is.False);
         while (after - before > 1e-7)
@@ -78,4 +79,6 @@ public class FlowTests
         Assert.That(Enumerable.Range(0, 1000).Count(i => usual.Run(x, before - 1e-4 - i * 1e-5, z)), Is.EqualTo(1000));
         Assert.That(Enumerable.Range(0, 1000).Count(i => usual.Run(x, after + 1e-4 + i * 1e-6, z)), Is.Zero);
     }
+
+    private static FlowField FieldOf(LatticeAction action) => new(action, new FlatGeometry(action.Lattice));
 }

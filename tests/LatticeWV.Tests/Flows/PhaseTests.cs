@@ -11,7 +11,7 @@ namespace LatticeWV.Tests.Flows;
 [Parallelizable]
 public class PhaseTests
 {
-    private static readonly SamplerSettings Probing = new() { StepSize = 0.1, Steps = 6, Phase = PhaseMethod.Probing };
+    private static readonly SamplerWishes Probing = new() { StepSize = 0.1, Steps = 6, Phase = PhaseMethod.Probing };
 
     [TestCase(new[] { 12, 12 }, 0.15, 0.01)]
     [TestCase(new[] { 12, 12 }, 0.05, 1e-4)]
@@ -75,7 +75,7 @@ public class PhaseTests
         {
             rig.Sampler.Advance(rig.Chain);
             rig.Dynamics.Frame.Trace(rig.Chain.Replicas[0], rig.Chain.FlowTime);
-            Phase probed = rig.Sampler.JacobianPhase(rig.Chain);
+            Phase probed = rig.Dynamics.JacobianPhase(rig.Sampler.MeasurementRandom(rig.Chain));
             double dense = rig.Dynamics.LogDeterminant().Imaginary;
             error += Math.Pow(Math.IEEERemainder(probed.Angle - dense, Math.Tau), 2);
             reported += probed.Error * probed.Error;

@@ -25,7 +25,7 @@ internal sealed class CheckTests
     [TestCaseSource(nameof(Sound))]
     public void A_sound_model_passes_on_both_manifolds(Model model)
     {
-        Finding[] findings = [.. ModelCheck.Run(model, new SamplerSettings(), seed: 1)];
+        Finding[] findings = [.. ModelCheck.Run(model, new SamplerWishes(), seed: 1)];
 
         Assert.That(findings.Where(finding => !finding.Passed), Is.Empty);
         Assert.That(findings.Select(finding => finding.Name), Is.SupersetOf(["gradient", "flow", "surface energy", "worldvolume energy"]));
@@ -33,12 +33,12 @@ internal sealed class CheckTests
 
     [Test]
     public void Every_solver_passes([Values] Solver solver) =>
-        Assert.That(ModelCheck.Run(new ComplexScalarModel([4, 3], 0.1, 1, 1), new SamplerSettings { Solver = solver }, seed: 2).Select(finding => finding.Advice), Is.All.Null);
+        Assert.That(ModelCheck.Run(new ComplexScalarModel([4, 3], 0.1, 1, 1), new SamplerWishes { Solver = solver }, seed: 2).Select(finding => finding.Advice), Is.All.Null);
 
     [Test]
     public void A_real_action_passes_without_a_worldvolume()
     {
-        Finding[] findings = [.. ((Model[])[new ThirringModel(4, 1, 0.5, 0), new HandWritten(field: 0)]).SelectMany(model => ModelCheck.Run(model, new SamplerSettings(), seed: 1))];
+        Finding[] findings = [.. ((Model[])[new ThirringModel(4, 1, 0.5, 0), new HandWritten(field: 0)]).SelectMany(model => ModelCheck.Run(model, new SamplerWishes(), seed: 1))];
 
         Assert.That(findings.Select(finding => finding.Advice), Is.All.Null);
         Assert.That(findings.Select(finding => finding.Name), Has.Some.EqualTo("real action").And.None.StartsWith("worldvolume"));
@@ -65,7 +65,7 @@ internal sealed class CheckTests
     [Test]
     public void The_tests_of_the_sampler_see_a_wrong_hessian_too()
     {
-        var point = new TrialPoint(new HandWritten(fault: Fault.Hessian), new SamplerSettings(), seed: 1);
+        var point = new TrialPoint(new HandWritten(fault: Fault.Hessian), new SamplerWishes(), seed: 1);
 
         Assert.That(FlowChecks.Run(point).Where(finding => !finding.Passed).Select(finding => finding.Name), Does.Contain("Jacobian"));
     }
@@ -73,7 +73,7 @@ internal sealed class CheckTests
     [Test]
     public void The_test_of_the_energy_sees_a_wrong_force()
     {
-        var point = new TrialPoint(new HandWritten(fault: Fault.Modulus, field: 3), new SamplerSettings(), seed: 1);
+        var point = new TrialPoint(new HandWritten(fault: Fault.Modulus, field: 3), new SamplerWishes(), seed: 1);
 
         Assert.That(ManifoldChecks.Run(point).Where(finding => !finding.Passed).Select(finding => finding.Name), Does.Contain("surface energy"));
     }
@@ -92,7 +92,7 @@ internal sealed class CheckTests
     public void A_lattice_too_large_for_one_process_is_refused() =>
         Assert.That(Launch.Alone.Run("check", Checkout.PathOf("examples/scalar-8x8.toml"), "--set", "model.extents=[999,999,999,999]").Exited(2).Error, Does.Contain("too large to check"));
 
-    private static string FirstFailure(Model model) => ModelCheck.Run(model, new SamplerSettings(), seed: 1).First(finding => !finding.Passed).Name;
+    private static string FirstFailure(Model model) => ModelCheck.Run(model, new SamplerWishes(), seed: 1).First(finding => !finding.Passed).Name;
 
     private static TestCaseData Case(string name, Model model) => new TestCaseData(model).SetArgDisplayNames(name);
 

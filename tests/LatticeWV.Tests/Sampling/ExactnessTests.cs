@@ -17,7 +17,7 @@ public class ExactnessTests(Method method, string solver)
 {
     private static readonly ComplexScalarModel Scalar = new([4, 3], mass: 0.5, lambda: 1, mu: 0.9);
 
-    private SamplerSettings Settings => new()
+    private SamplerWishes Settings => new()
     {
         Method = method,
         Solver = Enum.Parse<Solver>(solver),
@@ -65,7 +65,7 @@ public class ExactnessTests(Method method, string solver)
     public void A_trajectory_preserves_phase_space_volume()
     {
         // W″ jumps at the knots and walls, which would spoil the differences, so the trajectory meets none.
-        SamplerSettings settings = method == Method.WvHmc ? Settings with { FlowTime = [0.02, 0.12], Tilt = [15, 25] } : Settings;
+        SamplerWishes settings = method == Method.WvHmc ? Settings with { FlowTime = [0.02, 0.12], Tilt = [15, 25] } : Settings;
         var rig = new Rig(new ComplexScalarModel([3], mass: 1, lambda: 1, mu: 1), settings);
         // A field that winds, as the worldvolume is thick there.
         rig.Chain.Replicas[0].Scatter([0.6, -0.2, -0.3, 0.1, 0.5, -0.5]);

@@ -44,7 +44,7 @@ public class GoldenTests
         private readonly JsonElement _golden;
         private readonly ComplexScalarModel _model;
         private readonly Lattice _lattice;
-        private readonly SamplerSettings _settings;
+        private readonly SamplerWishes _settings;
 
         public Case(JsonElement golden, ICommunicator communicator, Solver solver)
         {
@@ -52,27 +52,21 @@ public class GoldenTests
             int[] extents = golden.GetProperty("extents").Deserialize<int[]>()!;
             _model = new ComplexScalarModel(extents, Number("mass"), Number("lambda"), Number("mu"));
             _lattice = _model.CreateLattice(communicator, Decomposition.ChooseGrid(extents, communicator.Size)!);
-            _settings = new SamplerSettings
+            _settings = new SamplerWishes
             {
                 Solver = solver,
                 FlowSteps = (int)(1400 * Number("flow_time")),
                 ConstraintTolerance = 1e-11,
-                FlowTime = [-1, 1],
-                Tilt = [Number("tilt")],
-                C0 = 0,
-                C1 = 0,
-                D0 = 1,
-                D1 = 1,
             };
         }
 
         public void Check()
         {
             LatticeAction action = _model.Bind(_lattice);
-            using var dynamics = new Dynamics(_model, action, _settings);
+            using var dynamics = new Dynamics(_model, action, Numerics.Of(_model, _settings));
             Frame frame = dynamics.Frame;
             Field w = Vector(_golden, "w"), result = _lattice.NewField();
-            Assert.That(frame.MoveTo(Vector(_golden, "x"), Number("flow_time")) && frame.SplitXi());
+            Assert.That(frame.MoveTo(Vector(_golden, "x"), Number("flow_time")));
             Same(frame.Here.Z, _golden, "z");
             Same(action.Value(frame.Here.Z), _golden, "action");
             Same(frame.Xi, _golden, "gradient", conjugate: true);
@@ -89,7 +83,8 @@ public class GoldenTests
 
             CheckStep(dynamics, dynamics.Surface, _golden.GetProperty("gt"), glide: false);
             CheckStep(dynamics, dynamics.Surface, _golden.GetProperty("gt"), glide: true);
-            CheckStep(dynamics, dynamics.Worldvolume, _golden.GetProperty("wv"), glide: false);
+            var tiltAlone = new FlowTimeWeight(-1, 1, [Number("tilt")], new Wall(0, 1), new Wall(0, 1));
+            CheckStep(dynamics, dynamics.NewWorldvolume(tiltAlone, Bounce.Reflect), _golden.GetProperty("wv"), glide: false);
         }
 
         private void CheckStep(Dynamics dynamics, Manifold manifold, JsonElement step, bool glide)

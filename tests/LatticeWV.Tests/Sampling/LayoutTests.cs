@@ -18,7 +18,7 @@ public class LayoutTests
     public void Workers_follow_the_chain_of_one(int[] extents, int[] grid)
     {
         var model = new ComplexScalarModel(extents, 0.5, 1, 0.7);
-        var settings = new SamplerSettings { FlowTime = [0.02], StepSize = 0.02, Steps = 2, Solver = Solver.Accelerated, Phase = PhaseMethod.Probing, ProbeDistance = 1 };
+        var settings = new SamplerWishes { FlowTime = [0.02], StepSize = 0.02, Steps = 2, Solver = Solver.Accelerated, Phase = PhaseMethod.Probing, ProbeDistance = 1 };
         Complex[] Outcome(ICommunicator? team)
         {
             var rig = new Rig(model, settings, communicator: team, grid: team is null ? null : grid);

@@ -1,5 +1,6 @@
 using LatticeWV.Analysis;
 using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Driver;
 using LatticeWV.Models;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
@@ -98,7 +99,7 @@ public class ReferenceTests
     private sealed class Sample
     {
         private readonly Model _model;
-        private readonly SamplerSettings _settings;
+        private readonly SamplerWishes _settings;
 
         public Sample(string name, int trajectories, params string[] settings)
         {
@@ -114,7 +115,7 @@ public class ReferenceTests
 
         public double DensityPull(Summary summary) => ReferencePoint.Pull(summary["density"].Re, Point.Truths["density"]);
 
-        public Summary Summarise(Func<Measurement, Complex>? weight = null) => Summary.Of(
+        public Summary Summarise(Func<Measurement, Complex>? weight = null) => MethodCatalogue.Summarise(
             _model.Observables,
             _settings,
             [[.. Rows.Select(row => weight is null ? row : row with { Measurement = row.Measurement! with { Weight = weight(row.Measurement) } })]],

@@ -1,20 +1,23 @@
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Manifolds;
+using LatticeWV.Methods.Worldvolumes;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
 
 namespace LatticeWV.Tests.Sampling;
 
 /// <summary>One warmed-up chain, and the means to drive it by hand.</summary>
 internal sealed class Rig
 {
-    public Rig(Model model, SamplerSettings settings, int? warmUp = 0, ulong seed = 1, ICommunicator? communicator = null, int[]? grid = null)
+    public Rig(Model model, SamplerWishes settings, int? warmUp = 0, ulong seed = 1, ICommunicator? communicator = null, int[]? grid = null)
     {
         communicator ??= SoloCommunicator.Instance;
         Lattice = model.CreateLattice(communicator, grid ?? Decomposition.ChooseGrid([.. model.Extents], communicator.Size)!);
         Sampler = new Sampler(model, Lattice, seed);
         Chain = Sampler.NewChain(0);
-        Settings = new WarmUp(Sampler, [Chain], communicator, 1, settings, new WarmUpBudget(warmUp, null)).Run(_ => true)!;
+        Settings = new WarmUp(Sampler, [Chain], communicator, settings, new WarmUpBudget(warmUp, null)).Run(_ => true)!;
     }
 
     public Lattice Lattice { get; }
@@ -23,11 +26,13 @@ internal sealed class Rig
 
     public ChainState Chain { get; }
 
-    public SamplerSettings Settings { get; }
+    public SamplerWishes Settings { get; }
 
-    public Dynamics Dynamics => Sampler.Dynamics;
+    public Dynamics Dynamics => ((ConstrainedTransition)Sampler.Transition).Dynamics;
 
-    public Manifold Manifold => Settings.Method == Method.WvHmc ? Dynamics.Worldvolume : Dynamics.Surface;
+    public Manifold Manifold => (Sampler.Transition as WorldvolumeTransition)?.Worldvolume ?? (Manifold)Dynamics.Surface;
+
+    public void Configure(SamplerWishes settings) => Sampler.Configure(MethodCatalogue.Read(Sampler.Model, settings));
 
     /// <summary>Moves the manifold to the chain's point, and returns a momentum there.</summary>
     public Field Start(int stream = 0)

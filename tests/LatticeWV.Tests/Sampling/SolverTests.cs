@@ -8,7 +8,7 @@ namespace LatticeWV.Tests.Sampling;
 [Parallelizable]
 public class SolverTests
 {
-    private static readonly SamplerSettings Paper = new() { StepSize = 0.02, Steps = 3, FlowTolerance = 1e-10, ConstraintTolerance = 1e-10, ReverseCheck = false };
+    private static readonly SamplerWishes Paper = new() { StepSize = 0.02, Steps = 3, FlowTolerance = 1e-10, ConstraintTolerance = 1e-10, ReverseCheck = false };
 
     [TestCase(0.01)]
     [TestCase(0.1)]
@@ -44,9 +44,9 @@ public class SolverTests
         Assert.That(update.Sweeps / 20, Is.LessThan(most));
     }
 
-    private static (Field Z, Field Pi) End(Rig rig, SamplerSettings settings)
+    private static (Field Z, Field Pi) End(Rig rig, SamplerWishes settings)
     {
-        rig.Sampler.Configure(settings);
+        rig.Configure(settings);
         Field pi = rig.Start();
         Assert.That(rig.Dynamics.Rattle.Integrate(rig.Manifold, pi, 0.02, 3, out StepCounts counts) && counts.Failed == 0);
         return (rig.Copy(rig.Manifold.Here.Z), pi);

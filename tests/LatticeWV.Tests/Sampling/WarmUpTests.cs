@@ -1,9 +1,11 @@
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Models.ComplexScalar;
 using LatticeWV.Models.Thirring;
 using LatticeWV.Mpi;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
 
 namespace LatticeWV.Tests.Sampling;
 
@@ -24,7 +26,7 @@ public class WarmUpTests
     [Test]
     public void Steps_vary_where_there_are_zeros_unless_their_size_is_given()
     {
-        static double? Spread(Model model, double? size) => new Rig(model, new SamplerSettings { FlowTime = [0.1], StepSize = size }, warmUp: 20).Settings.StepSpread;
+        static double? Spread(Model model, double? size) => new Rig(model, new SamplerWishes { FlowTime = [0.1], StepSize = size }, warmUp: 20).Settings.StepSpread;
         Model fermions = new ThirringModel(4, 1, 0.5, 1), scalar = new ComplexScalarModel([4], 1, 1, 1);
         Assert.That((Spread(fermions, null), Spread(fermions, 0.1), Spread(scalar, null)), Is.EqualTo(((double?)16, (double?)null, (double?)null)));
         Assert.That(((double[])[0, 0.5, 0.75, 1]).Select(new Stride(0.8, 5, Spread: 16).DrawSize), Is.EqualTo((double[])[0.8, 0.8, 0.2, 0.05]).Within(1e-15));
@@ -33,7 +35,7 @@ public class WarmUpTests
     [TestCaseSource(nameof(Choices))]
     public void Auto_picks_the_method_and_a_good_step_size(Model model, Method expected)
     {
-        var rig = new Rig(model, new SamplerSettings(), warmUp: 300);
+        var rig = new Rig(model, new SamplerWishes(), warmUp: 300);
         Assert.That(rig.Settings.Method, Is.EqualTo(expected));
         Trajectory[] trajectories = [.. Enumerable.Range(0, 200).Select(_ => rig.Sampler.Advance(rig.Chain).Trajectory)];
         Assert.That(trajectories.Average(trajectory => trajectory.Accepted ? 1 : 0), Is.InRange(0.65, expected == Method.WvHmc ? 1 : 0.92));
@@ -43,7 +45,7 @@ public class WarmUpTests
     [Test]
     public void The_weight_makes_t_about_flat()
     {
-        var rig = new Rig(Chain, new SamplerSettings { FlowTime = [0, 0.12] }, warmUp: 800);
+        var rig = new Rig(Chain, new SamplerWishes { FlowTime = [0, 0.12] }, warmUp: 800);
         int[] counts = [.. Enumerable.Range(0, 1200).Select(_ => rig.Sampler.Advance(rig.Chain).FlowTime).CountBy(t => Math.Clamp((int)(t / 0.03), 0, 3)).Select(bin => bin.Value)];
         Assert.That(counts, Has.Length.EqualTo(4).And.All.InRange(150, 500));
     }
@@ -51,7 +53,7 @@ public class WarmUpTests
     [Test]
     public void Given_settings_are_obeyed()
     {
-        var given = new SamplerSettings
+        var given = new SamplerWishes
         {
             Method = Method.WvHmc,
             FlowTime = [0.01, 0.05],
@@ -67,19 +69,19 @@ public class WarmUpTests
             ProbeDistance = 2,
             Window = [0.02, 0.04],
         };
-        SamplerSettings tuned = new Rig(Chain, given, warmUp: 5).Settings;
-        Assert.That(ChainState.Write(tuned), Is.EqualTo(ChainState.Write(given with { Jitter = 0, C1 = 1, D0 = 0.004 })));
+        SamplerWishes tuned = new Rig(Chain, given, warmUp: 5).Settings;
+        Assert.That(StateJson.Write(tuned), Is.EqualTo(StateJson.Write(given with { Jitter = 0, C1 = 1, D0 = 0.004 })));
     }
 
     [Test]
     public void A_flow_time_out_of_reach_is_named() => Assert.That(
-        () => new Rig(Chain, new SamplerSettings { FlowTime = [50], StepSize = 0.1, Steps = 2, FlowSteps = 3 }),
+        () => new Rig(Chain, new SamplerWishes { FlowTime = [50], StepSize = 0.1, Steps = 2, FlowSteps = 3 }),
         Throws.TypeOf<RunFailedException>().With.Message.Contains("sampler.flow_time"));
 
     [Test]
     public void Stops_and_teams_change_nothing([Values(Method.GtHmc, Method.WvHmc, Method.Tlt)] Method method)
     {
-        var given = new SamplerSettings { Method = method };
+        var given = new SamplerWishes { Method = method };
         string[] unbroken = Warm(SoloCommunicator.Instance, [0, 1], given, stopEvery: int.MaxValue);
         Assert.That(Warm(SoloCommunicator.Instance, [0, 1], given, stopEvery: 97), Is.EqualTo(unbroken));
         Job.Alone.Run(2, 1, worker => Assert.That(Warm(worker.World, [worker.TeamIndex], given, stopEvery: 150 + 61 * worker.TeamIndex), Is.EqualTo([unbroken[worker.TeamIndex]])));
@@ -92,17 +94,17 @@ public class WarmUpTests
         ChainState[] first = [sampler.NewChain(0), sampler.NewChain(1)], second = [first[0], sampler.NewChain(1)];
         foreach (ChainState[] chains in (ChainState[][])[first, second])
         {
-            new WarmUp(sampler, chains, SoloCommunicator.Instance, 2, new SamplerSettings(), new WarmUpBudget(40, null)).Run(_ => true);
+            new WarmUp(sampler, chains, SoloCommunicator.Instance, new SamplerWishes(), new WarmUpBudget(40, null)).Run(_ => true);
         }
 
         Assert.That(Describe(second[1]), Is.EqualTo(Describe(first[1])));
     }
 
     // Warms chains up, and at each stop saves them and starts again with a new sampler.
-    private static string[] Warm(ICommunicator world, int[] indices, SamplerSettings given, int stopEvery)
+    private static string[] Warm(ICommunicator world, int[] indices, SamplerWishes given, int stopEvery)
     {
         ChainState[] chains = [];
-        for (SamplerSettings? tuned = null; tuned is null;)
+        for (SamplerWishes? tuned = null; tuned is null;)
         {
             var sampler = new Sampler(Chain, Chain.CreateLattice(), seed: 1);
             ChainState[] restored = [.. indices.Select(sampler.NewChain)];
@@ -113,12 +115,12 @@ public class WarmUpTests
             }
 
             int count = 0;
-            tuned = new WarmUp(sampler, chains = restored, world, 2, given, new WarmUpBudget(40, null)).Run(_ => ++count < stopEvery);
+            tuned = new WarmUp(sampler, chains = restored, world, given, new WarmUpBudget(40, null)).Run(_ => ++count < stopEvery);
         }
 
         return [.. chains.Select(Describe)];
     }
 
     private static string Describe(ChainState chain) =>
-        ChainState.Write((object[])[chain.Tuned!, chain.Updates, chain.FlowTimes, chain.Replicas.Select(x => x.Doubles.ToArray())]);
+        StateJson.Write((object[])[chain.Tuned!, chain.Updates, chain.FlowTimes, chain.Replicas.Select(x => x.Doubles.ToArray())]);
 }

@@ -7,26 +7,29 @@ internal static class AccuracyChecks
 {
     private const double LargestAngle = 0.75 * Math.PI;
 
-    public static IEnumerable<Warning?> All(Summary summary) =>
-        [BranchCut(summary.Accuracy), PhaseError(summary.Accuracy, summary.History.Settings), FlowError(summary.Accuracy, summary.History.Settings)];
+    public static IEnumerable<Warning?> All(Summary summary)
+    {
+        (Accuracy accuracy, SamplerWishes used) = (summary.Accuracy, summary.History.Settings);
+        yield return BranchCut(accuracy);
+        yield return PhaseError(accuracy.PhaseError, used.PhaseTolerance);
+        yield return FlowError(accuracy.FlowError, used.FlowTolerance);
+    }
 
-    private static Warning? BranchCut(Accuracy accuracy) => accuracy.SpectralAngle > LargestAngle
-        ? new Warning(
-            Problem.BranchCut,
-            $"An eigenvalue of the Jacobian lies at an angle of {accuracy.SpectralAngle:F2} rad, near the logarithm's branch cut at pi.",
-            "There log E is not short-ranged, so the probed phase may be wrong by more than its error says.",
-            "Lower sampler.flow_time, or set sampler.phase = \"dense\".")
-        : null;
+    private static Warning? BranchCut(Accuracy accuracy) => !(accuracy.SpectralAngle > LargestAngle) ? null : new Warning(
+        Problem.BranchCut,
+        $"An eigenvalue of the Jacobian lies at an angle of {accuracy.SpectralAngle:F2} rad, near the logarithm's branch cut at pi.",
+        "There log E is not short-ranged, so the probed phase may be wrong by more than its error says.",
+        "Lower sampler.flow_time, or set sampler.phase = \"dense\".");
 
-    private static Warning? PhaseError(Accuracy accuracy, SamplerSettings settings) => !Exceeds(accuracy.PhaseError, settings.PhaseTolerance) ? null : new Warning(
+    private static Warning? PhaseError(Estimate error, double tolerance) => !Exceeds(error, tolerance) ? null : new Warning(
         Problem.PhaseError,
-        $"The probed phase has an rms error of {accuracy.PhaseError.Value:g2} rad, above sampler.phase_tolerance = {settings.PhaseTolerance:g}.",
-        $"Noise in the phase biases the weights, by about {accuracy.PhaseError.Value * accuracy.PhaseError.Value / 2:g1} of their size.",
+        $"The probed phase has an rms error of {error.Value:g2} rad, above sampler.phase_tolerance = {tolerance:g}.",
+        $"Noise in the phase biases the weights, by about {error.Value * error.Value / 2:g1} of their size.",
         "Raise sampler.probe_distance, or set sampler.phase = \"dense\".");
 
-    private static Warning? FlowError(Accuracy accuracy, SamplerSettings settings) => !Exceeds(accuracy.FlowError, settings.FlowTolerance) ? null : new Warning(
+    private static Warning? FlowError(Estimate error, double tolerance) => !Exceeds(error, tolerance) ? null : new Warning(
         Problem.FlowError,
-        $"The flow has a mean relative error of {accuracy.FlowError.Value:g2}, above sampler.flow_tolerance = {settings.FlowTolerance:g}.",
+        $"The flow has a mean relative error of {error.Value:g2}, above sampler.flow_tolerance = {tolerance:g}.",
         "The sampler takes the flow to be exact, so the estimates may be biased.",
         "Raise sampler.flow_steps.");
 

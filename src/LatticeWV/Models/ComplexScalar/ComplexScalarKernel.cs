@@ -94,7 +94,8 @@ internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Latti
         where TKind : struct, IKind
     {
         bool damped = TKind.Value == StageKind.DampedHessian;
-        Vector<double> diagonal = new(_diagonal), cosh = new(-_cosh), sinh = new(damped ? -stage.Damping * _sinh : _sinh), spatial = new(-2.0);
+        Vector<double> diagonal = new(_diagonal), cosh = new(-_cosh), spatial = new(-2.0);
+        Vector<double> sinh = new(damped ? -stage.Damping * _sinh : _sinh);
         Vector<double> quartic = new(_quartic), twiceQuartic = new(2 * _quartic), damping = new(-stage.Damping);
         Vector<double> scaleRe = new(stage.Scale), scaleIm = new(damped ? stage.Scale : -stage.Scale);
         Doublet* input = (Doublet*)stage.Input.Data, background = (Doublet*)stage.Background.Data, output = (Doublet*)stage.Output.Data;

@@ -55,7 +55,8 @@ public sealed class ComplexScalarModel : Model
     internal override double SweepCost => 1;
 
     /// <summary>Everything that is wrong with these parameters.</summary>
-    internal static IEnumerable<(string Parameter, string Cause)> Problems(IReadOnlyList<int> extents, double mass, double lambda, double mu)
+    internal static IEnumerable<(string Parameter, string Cause)> Problems(
+        IReadOnlyList<int> extents, double mass, double lambda, double mu)
     {
         if (extents.Count is < 1 or > 4 || extents.Any(extent => extent < 2))
         {

@@ -1,0 +1,26 @@
+using System.Text.Json.Nodes;
+using LatticeWV.Analysis.Diagnostics;
+
+namespace LatticeWV.Analysis;
+
+/// <summary>A method's own part of a summary. This base has nothing to add.</summary>
+internal class Review
+{
+    public virtual string RemedyForZeroPhase => "Raise sampler.flow_time, or run longer.";
+
+    /// <summary>Lines for the table of how the run went.</summary>
+    public virtual IEnumerable<(string Name, string Value)> Facts => [];
+
+    /// <summary>The diagnostics that need only chains of some length.</summary>
+    public virtual IEnumerable<Warning?> OfMotion(Summary summary) => [];
+
+    /// <summary>Those that divide by ⟨F⟩.</summary>
+    public virtual IEnumerable<Warning?> OfRatios(Summary summary) => [];
+
+    /// <summary>Sets its keys of summary.json.</summary>
+    public virtual void AddTo(JsonObject json)
+    {
+    }
+
+    protected static string Counted(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
+}

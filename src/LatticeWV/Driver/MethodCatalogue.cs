@@ -1,0 +1,49 @@
+using LatticeWV.Analysis;
+using LatticeWV.Methods;
+using LatticeWV.Methods.Reweighting;
+using LatticeWV.Methods.Tempering;
+using LatticeWV.Methods.Thimble;
+using LatticeWV.Methods.Worldvolumes;
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Driver;
+
+/// <summary>All the methods, and the way from wishes to one of them.</summary>
+internal static class MethodCatalogue
+{
+    /// <summary>A flow_time given alone means the first of these whose shape it has.</summary>
+    public static IReadOnlyList<SamplingMethod> All { get; } =
+    [
+        ReweightingMethod.Instance,
+        ThimbleMethod.Instance,
+        WorldvolumeMethod.Instance,
+        TemperingMethod.Instance,
+    ];
+
+    /// <summary>The names in <see cref="Measurement.Extras"/>. Every run has all their columns, as its method may still be open.</summary>
+    public static IReadOnlyList<string> Columns { get; } = [.. All.SelectMany(method => method.Columns).Distinct()];
+
+    /// <summary>The method that is named, or else the one that the shape of flow_time asks for, or else the automatic choice.</summary>
+    public static SamplingMethod Of(SamplerWishes wishes)
+    {
+        SamplingMethod? named = All.FirstOrDefault(method => method.Id == wishes.Method);
+        return named ?? (wishes.FlowTime is { } times
+            ? All.FirstOrDefault(method => method.FlowTimeProblem(times) is null, TemperingMethod.Instance)
+            : AutomaticChoice.Instance);
+    }
+
+    public static TunedSettings Read(Model model, SamplerWishes frozen) => Of(frozen).Read(model, frozen);
+
+    /// <summary>The estimates of a run, and what speaks against them.</summary>
+    /// <param name="used">The settings that made the rows.</param>
+    /// <param name="chains">The rows of each chain after warm-up.</param>
+    /// <param name="isEntire">The model's <see cref="Model.IsEntire"/>.</param>
+    public static Summary Summarise(
+        IReadOnlyList<Observable> observables, SamplerWishes used, IReadOnlyList<IReadOnlyList<Row>> chains, bool isEntire)
+    {
+        SamplingMethod method = Of(used);
+        var history = new History(observables, used, chains, isEntire, method.WindowOf(used));
+        return new Summary(history, method.Review(history));
+    }
+}

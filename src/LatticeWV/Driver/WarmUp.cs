@@ -1,0 +1,67 @@
+using LatticeWV.Lattices;
+using LatticeWV.Methods.Reweighting;
+using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+
+namespace LatticeWV.Driver;
+
+/// <summary>
+/// Thermalises chains and tunes the settings that were left out, for all the chains of a job together. Collective over the
+/// world. It takes up any mix of new, half-warm and finished chains where they stopped.
+/// </summary>
+/// <param name="chains">Those of this worker's team.</param>
+internal sealed class WarmUp(
+    Sampler sampler, IReadOnlyList<ChainState> chains, ICommunicator world, SamplerWishes given, WarmUpBudget budget)
+{
+    /// <summary>Returns the frozen settings, spelled out, with the sampler configured for them. Null if any team stopped.</summary>
+    /// <param name="keepGoing">Asked whenever the chains can be saved. A team's workers must answer alike.</param>
+    public SamplerWishes? Run(Func<WarmUpProgress, bool> keepGoing)
+    {
+        List<ChainState> cold = [.. chains.Where(chain => chain.Tuned is null)];
+        var context = new TuningContext(sampler.Model, given, new Rounds(sampler, cold, world, LongestHistory(), budget, keepGoing));
+        SamplerWishes? frozen = FrozenEarlier();
+        if (frozen is null || world.Any(cold.Count > 0))
+        {
+            try
+            {
+                TunedSettings tuned = RunStages(context);
+                frozen ??= tuned.SpellOut(given);
+            }
+            catch (OperationCanceledException)
+            {
+                return null;
+            }
+        }
+
+        frozen = frozen with { CacheMegabytes = given.CacheMegabytes };
+        sampler.Configure(MethodCatalogue.Read(sampler.Model, frozen));
+        if (world.Any(!cold.All(sampler.Transition.Settle)))
+        {
+            throw context.Unreachable(frozen.FlowTime.Tuned()[^1]);
+        }
+
+        cold.ForEach(chain => chain.Tuned = frozen);
+        return frozen;
+    }
+
+    private TunedSettings RunStages(TuningContext context)
+    {
+        bool isSurfaceGiven = given.FlowTime is not null || MethodCatalogue.Of(given) is ReweightingMethod;
+        Scales scales = Thermalisation.Run(context, isBrief: context.IsBare && context.IsStrideGiven && isSurfaceGiven);
+        return MethodCatalogue.Of(given).Tune(context, scales);
+    }
+
+    private SamplerWishes? FrozenEarlier()
+    {
+        SamplerWishes? own = chains.Select(chain => chain.Tuned).FirstOrDefault(tuned => tuned is not null);
+        return StateJson.Read<SamplerWishes>(world.First(own is null ? null : StateJson.Write(own)));
+    }
+
+    // Chains are saved one by one, so some may know of more rounds than others.
+    private List<RoundResult> LongestHistory()
+    {
+        List<RoundResult> own = chains.Select(chain => WarmUpState.Of(chain).History).MaxBy(history => history.Count) ?? [];
+        bool isLongest = world.Max(own.Count) == own.Count;
+        return StateJson.Read<List<RoundResult>>(world.First(isLongest ? StateJson.Write(own) : null)) ?? [];
+    }
+}

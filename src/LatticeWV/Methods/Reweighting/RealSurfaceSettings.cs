@@ -1,0 +1,32 @@
+using LatticeWV.Lattices;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Methods.Reweighting;
+
+internal sealed record RealSurfaceSettings(Stride Stride) : TunedSettings(Stride)
+{
+    // Nothing is solved here. Only a chain that comes down from a flowed surface needs a Jacobian, and a rough one does.
+    private static readonly SamplerWishes Plain = new() { Solver = Solver.Accelerated };
+
+    /// <inheritdoc cref="SamplerWishes.RowsNeeded"/>
+    public long? RowsNeeded { get; init; }
+
+    public override Transition Bind(Sampler sampler) => new RealSurfaceTransition(sampler, Numerics.Of(sampler.Model, Plain), Stride);
+
+    public override SamplerWishes SpellOut(SamplerWishes given) =>
+        Stride.SpellOut(given) with { Method = Method.Reweighting, FlowTime = [0], RowsNeeded = RowsNeeded };
+
+    private sealed class RealSurfaceTransition(Sampler sampler, Numerics numerics, Stride stride)
+        : ConstrainedTransition(sampler, numerics, stride)
+    {
+        public override bool Settle(ChainState chain) => Carry(chain, [0]);
+
+        public override Update Advance(ChainState chain, RandomStream random, double slack)
+        {
+            double t = 0;
+            return new Update(t, Dynamics.Hmc.Run(Dynamics.RealSurface, chain.X, ref t, Stride, random, slack));
+        }
+
+        public override Measurement Measure(ChainState chain, RandomStream random) => MeasureOnSurface(chain.X, 0, random);
+    }
+}

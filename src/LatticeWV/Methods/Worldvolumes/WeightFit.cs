@@ -1,0 +1,87 @@
+using LatticeWV.Manifolds;
+using LatticeWV.Tuning;
+
+namespace LatticeWV.Methods.Worldvolumes;
+
+/// <summary>
+/// Fits the W(t) that makes t evenly distributed. The density of t is exp(−W) ⟨α⟩/|average phase|, so the surveys give a
+/// first guess, which histograms then correct (the multicanonical recursion of Berg, 1996).
+/// </summary>
+internal sealed class WeightFit
+{
+    private const int Bins = FlowTimeHistogram.Bins;
+
+    // The first guess counts as much as histograms with about twice this many entries a bin.
+    private const double GuessWeight = 4;
+
+    // Half an entry in each bin lets an empty one pull.
+    private const double ImaginedEntries = 0.5;
+
+    // A bin with fewer entries has no usable ⟨ln α⟩. A window has at least so many bins.
+    private const int FewestEntries = 3, FewestBinsInWindow = 3;
+
+    // Takes the rounding off the sum of two tidy numbers.
+    private const int Decimals = 15;
+
+    private readonly double _t0;
+    private readonly double _width;
+    private readonly (double Slope, double Weight)[] _edges;
+    private Tally _all = new();
+
+    public WeightFit(double t0, double t1, IReadOnlyList<Survey> surveys)
+    {
+        (_t0, _width) = (t0, (t1 - t0) / Bins);
+        Survey[] centres = [.. Enumerable.Range(0, Bins).Select(bin => Survey.At(surveys, Centre(bin)))];
+        double[] flattening = [.. centres.Select(survey => survey.LogLapse + survey.PhaseVariance / 2)];
+        _edges = [.. flattening.Zip(flattening.Skip(1), (below, above) => ((above - below) / _width, GuessWeight))];
+        Thickness = _width * centres.Sum(survey => Math.Exp(survey.LogLapse));
+    }
+
+    /// <summary>The distance ∫ α dt across the worldvolume.</summary>
+    public double Thickness { get; }
+
+    /// <summary>γ = −W′ at the edges of the bins.</summary>
+    public double[] Tilt => [.. Enumerable.Range(-1, Bins + 1).Select(edge => Round.Tidy(-_edges[Math.Clamp(edge, 0, Bins - 2)].Slope))];
+
+    /// <summary>Takes in a histogram that was sampled with a weight.</summary>
+    public void Learn(Tally tally, FlowTimeWeight weight)
+    {
+        _all = _all.Plus(tally);
+        for (int bin = 0; bin < Bins - 1; bin++)
+        {
+            double lower = In(tally, bin).Count, upper = In(tally, bin + 1).Count;
+            if (lower + upper > 0)
+            {
+                (lower, upper) = (lower + ImaginedEntries, upper + ImaginedEntries);
+                double slope = (Math.Log(upper / lower) + weight.Value(Centre(bin + 1)) - weight.Value(Centre(bin))) / _width;
+                // The inverse variance of ln(upper/lower).
+                double trust = lower * upper / (lower + upper);
+                double total = _edges[bin].Weight + trust;
+                _edges[bin] = (double.Lerp(_edges[bin].Slope, slope, trust / total), total);
+            }
+        }
+    }
+
+    /// <summary>
+    /// The window with the most effective samples, |Σ F|²/Σ |F|². By Cauchy's theorem a bin's Σ F follows exp(−W), and
+    /// |F| = 1/α, so the choice needs no phase and cannot be swayed by its noise.
+    /// </summary>
+    public double[] Window(FlowTimeWeight weight, Tally recent)
+    {
+        (double floor, double ceiling) = (Math.Round(weight.Floor, Decimals), Math.Round(weight.Ceiling, Decimals));
+        int[] bins = [.. Enumerable.Range(0, Bins)];
+        if (bins.Any(bin => In(_all, bin).Count < FewestEntries))
+        {
+            return [floor, ceiling];
+        }
+
+        double Signal(int bin) => Math.Exp(weight.Value(Centre(Bins - 1)) - weight.Value(Centre(bin)));
+        double Noise(int bin) => (In(recent, bin).Count + 1) * Math.Exp(-2 * In(_all, bin).Mean);
+        int first = bins[..^(FewestBinsInWindow - 1)].MaxBy(bin => Math.Pow(bins[bin..].Sum(Signal), 2) / bins[bin..].Sum(Noise));
+        return [first == 0 ? floor : Round.Tidy(_t0 + first * _width), ceiling];
+    }
+
+    private static Moments In(Tally tally, int bin) => tally[FlowTimeHistogram.LogLapse[bin]];
+
+    private double Centre(int bin) => _t0 + (bin + 0.5) * _width;
+}

@@ -1,0 +1,20 @@
+namespace LatticeWV.Sampling;
+
+/// <summary>How configurations are generated.</summary>
+public enum Method
+{
+    /// <summary>Chosen in warm-up.</summary>
+    Auto,
+
+    /// <summary>Generalized-thimble HMC, on one flowed surface.</summary>
+    GtHmc,
+
+    /// <summary>Worldvolume HMC, over a range of flow times.</summary>
+    WvHmc,
+
+    /// <summary>Tempered Lefschetz thimbles: GT-HMC replicas on a ladder of flow times.</summary>
+    Tlt,
+
+    /// <summary>Plain HMC on the real surface.</summary>
+    Reweighting,
+}

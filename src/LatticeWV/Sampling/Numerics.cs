@@ -1,0 +1,51 @@
+using LatticeWV.Models;
+
+namespace LatticeWV.Sampling;
+
+/// <summary>How the flow, RATTLE's constraint and the Jacobian's phase are computed. See <see cref="SamplerWishes"/> for each.</summary>
+internal sealed record Numerics
+{
+    public required int FlowSteps { get; init; }
+
+    public required double FlowTolerance { get; init; }
+
+    public required double CacheMegabytes { get; init; }
+
+    /// <summary>Never Auto.</summary>
+    public required Solver Solver { get; init; }
+
+    public required double ConstraintTolerance { get; init; }
+
+    public required bool ReverseCheck { get; init; }
+
+    /// <summary>Null for the dense determinant.</summary>
+    public required int? ProbeDistance { get; init; }
+
+    public required double PhaseTolerance { get; init; }
+
+    /// <summary>What the wishes say. Where they are silent: one flow step, the cheaper solver and the dense determinant.</summary>
+    /// <param name="movesInTime">Whether a step also solves for the flow time.</param>
+    public static Numerics Of(Model model, SamplerWishes wishes, bool movesInTime = false) => new()
+    {
+        FlowSteps = wishes.FlowSteps ?? 1,
+        FlowTolerance = wishes.FlowTolerance,
+        CacheMegabytes = wishes.CacheMegabytes,
+        Solver = wishes.Solver == Solver.Auto ? WorkEstimate.CheaperSolver(model, movesInTime) : wishes.Solver,
+        ConstraintTolerance = wishes.ConstraintTolerance,
+        ReverseCheck = wishes.ReverseCheck,
+        ProbeDistance = wishes.Phase == PhaseMethod.Probing ? wishes.ProbeDistance ?? 0 : null,
+        PhaseTolerance = wishes.PhaseTolerance,
+    };
+
+    public SamplerWishes SpellOut(SamplerWishes given) => given with
+    {
+        FlowSteps = FlowSteps,
+        FlowTolerance = FlowTolerance,
+        Solver = Solver,
+        ConstraintTolerance = ConstraintTolerance,
+        ReverseCheck = ReverseCheck,
+        Phase = ProbeDistance is null ? PhaseMethod.Dense : PhaseMethod.Probing,
+        ProbeDistance = ProbeDistance ?? given.ProbeDistance,
+        PhaseTolerance = PhaseTolerance,
+    };
+}

@@ -1,0 +1,107 @@
+using System.Text.Json.Serialization;
+using LatticeWV.Manifolds;
+
+namespace LatticeWV.Sampling;
+
+/// <summary>How RATTLE's constraint is solved. All solvers find the same step.</summary>
+internal enum Solver
+{
+    Auto,
+    Dense,
+    Accelerated,
+    Simplified,
+    Newton,
+}
+
+/// <summary>How arg det E is found.</summary>
+internal enum PhaseMethod
+{
+    Auto,
+    Dense,
+    Probing,
+}
+
+/// <summary>
+/// The [sampler] table: what the user asks for. Warm-up obeys it, tunes what is null or Auto, and arrives at <see cref="TunedSettings"/>.
+/// </summary>
+internal sealed record SamplerWishes
+{
+    public Method Method { get; init; }
+
+    /// <summary>[t] for GT-HMC, [T₀, T₁] for WV-HMC, and for TLT [T₀, T₁] or the whole ladder.</summary>
+    public IReadOnlyList<double>? FlowTime { get; init; }
+
+    public double? StepSize { get; init; }
+
+    public int? Steps { get; init; }
+
+    /// <summary>The number of steps is uniform within ± this fraction. Left out, it is 0 if Steps is given.</summary>
+    public double? Jitter { get; init; }
+
+    /// <inheritdoc cref="Stride.Spread"/>
+    public double? StepSpread { get; init; }
+
+    /// <summary>Whether each worldvolume trajectory is followed by one at fixed t.</summary>
+    public bool Embedded { get; init; } = true;
+
+    public double? EmbeddedStepSize { get; init; }
+
+    public int? EmbeddedSteps { get; init; }
+
+    /// <summary>γ: one number, or several for a multicanonical <see cref="FlowTimeWeight"/>.</summary>
+    public IReadOnlyList<double>? Tilt { get; init; }
+
+    public double? C0 { get; init; }
+
+    public double? C1 { get; init; }
+
+    public double? D0 { get; init; }
+
+    public double? D1 { get; init; }
+
+    public Bounce Bounce { get; init; }
+
+    /// <summary>The flow times [from, to] that enter WV-HMC's estimates.</summary>
+    public IReadOnlyList<double>? Window { get; init; }
+
+    public Solver Solver { get; init; }
+
+    public PhaseMethod Phase { get; init; }
+
+    /// <summary>The rms error allowed in arg det E, in radians.</summary>
+    public double PhaseTolerance { get; init; } = 0.01;
+
+    /// <summary>Sites that share a probe are more than this many links apart.</summary>
+    public int? ProbeDistance { get; init; }
+
+    /// <summary>The relative 2-norm error allowed in z.</summary>
+    public double FlowTolerance { get; init; } = 1e-5;
+
+    public int? FlowSteps { get; init; }
+
+    /// <summary>On |B|, and on the relative residual of projections.</summary>
+    public double ConstraintTolerance { get; init; } = 1e-6;
+
+    public bool ReverseCheck { get; init; } = true;
+
+    /// <summary>What a worker may spend on keeping the stages of a flow instead of recomputing them.</summary>
+    public double CacheMegabytes { get; init; } = 1024;
+
+    /// <summary>No key of the input: the trajectories that a chain needs, if warm-up has chosen to make many cheap ones.</summary>
+    public long? RowsNeeded { get; init; }
+
+    [JsonIgnore]
+    public bool AsksForDense => Solver == Solver.Dense || Phase == PhaseMethod.Dense;
+}
+
+/// <summary>Reads a wish that warm-up must have spelled out.</summary>
+internal static class FrozenWishes
+{
+    public static T Tuned<T>(this T? value)
+        where T : struct => value ?? throw Untuned();
+
+    public static T Tuned<T>(this T? value)
+        where T : class => value ?? throw Untuned();
+
+    private static InvalidOperationException Untuned() => new("A setting that the method needs has not been tuned.");
+}

@@ -1,0 +1,25 @@
+using LatticeWV.Lattices;
+
+namespace LatticeWV.Sampling;
+
+/// <summary>
+/// One method's update of a Markov chain, and the weight that goes with it. Collective over the lattice's workers.
+/// Disposing hands its fields back to the lattice.
+/// </summary>
+internal abstract class Transition : IDisposable
+{
+    /// <summary>Brings a chain of warm-up from wherever it stands to where these settings want it. False if it cannot get there.</summary>
+    public abstract bool Settle(ChainState chain);
+
+    /// <summary>One step of the chain. It depends on the chain and the random numbers alone.</summary>
+    /// <param name="slack">See <see cref="Hmc.Run"/>.</param>
+    public abstract Update Advance(ChainState chain, RandomStream random, double slack);
+
+    /// <summary>The observables and their weight F.</summary>
+    public abstract Measurement Measure(ChainState chain, RandomStream random);
+
+    /// <summary>The point z that a chain stands for.</summary>
+    public abstract void Flow(ChainState chain, Field z);
+
+    public abstract void Dispose();
+}

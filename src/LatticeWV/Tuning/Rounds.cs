@@ -1,0 +1,190 @@
+using System.Diagnostics;
+using LatticeWV.Flows;
+using LatticeWV.Lattices;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Tuning;
+
+/// <summary>
+/// Runs the rounds of warm-up on every chain and pools what they saw. A round that is in the history is answered from there,
+/// and only chains that missed it run it. Collective over the world.
+/// </summary>
+/// <param name="chains">Those of this worker's team.</param>
+internal sealed class Rounds(
+    Sampler sampler,
+    List<ChainState> chains,
+    ICommunicator world,
+    List<RoundResult> history,
+    WarmUpBudget budget,
+    Func<WarmUpProgress, bool> keepGoing)
+{
+    // Left to itself, warm-up makes between these numbers of trajectories, as many as this much work allows: some seconds' worth.
+    private const int FewestTrajectories = 200, MostTrajectories = 2000;
+    private const double Work = 6e9;
+
+    // Work is counted in variables swept by a stencil. Starting a sweep costs as much as this many.
+    private const int SweepOverhead = 40;
+
+    // A cold start sheds about this much energy for each variable in a trajectory.
+    private const double SlackPerVariable = 0.05;
+
+    // Short of time, a round still makes this share of the trajectories that it asks for at least.
+    private const int FewestInHaste = 3;
+
+    // A saved configuration's flow is unknown here. So many steps are enough for any that was tuned.
+    private const int StepsForSavedFlow = 32;
+
+    // The last stage gets at least this share of the budget, however much the others took.
+    private const double LeastFinalShare = 0.4;
+
+    private int _index;
+    private double _shareUsed;
+
+    public WarmUpBudget Budget => budget;
+
+    /// <summary>The share of the budget that is left for the last stage.</summary>
+    public double FinalShare => Math.Max(LeastFinalShare, 1 - _shareUsed);
+
+    /// <exception cref="OperationCanceledException">A team was told to stop.</exception>
+    public Tally Run(Round round)
+    {
+        uint fingerprint = round.Fingerprint();
+        WarmUpState[] states = [.. chains.Select(WarmUpState.Of)];
+        if (_index < history.Count && history[_index].Fingerprint != fingerprint)
+        {
+            history.RemoveRange(_index, history.Count - _index);
+            Array.ForEach(Array.FindAll(states, state => state.Round >= _index), state => state.Begin(_index));
+        }
+
+        Array.ForEach(states, state => state.History = history);
+        List<ChainState> due = chains.FindAll(chain => WarmUpState.Of(chain).Round == _index);
+        if (due.Count > 0)
+        {
+            sampler.Configure(round.Settings);
+        }
+
+        if (world.Any(!due.All(chain => Finish(chain, round))))
+        {
+            throw new OperationCanceledException();
+        }
+
+        if (_index == history.Count)
+        {
+            double seconds = world.Max(due.Sum(chain => WarmUpState.Of(chain).Tally[MotionReadings.Seconds].Sum));
+            history.Add(new RoundResult(fingerprint, seconds, Pool(due)));
+        }
+
+        due.ForEach(chain => WarmUpState.Of(chain).Begin(_index + 1));
+        _shareUsed += round.IsThermalisation ? 0 : round.Share;
+        return history[_index++].Tally;
+    }
+
+    // Returns false if told to stop.
+    private bool Finish(ChainState chain, Round round)
+    {
+        WarmUpState state = WarmUpState.Of(chain);
+        while (!state.IsDone)
+        {
+            long start = Stopwatch.GetTimestamp();
+            Trajectory? trajectory = state.IsSettled || Begin(chain, round, state) ? Advance(chain, round, state.Tally) : null;
+            state.Tally.Add(MotionReadings.Seconds, Stopwatch.GetElapsedTime(start).TotalSeconds);
+            state.IsDone = trajectory is null || HasEnough(state.Tally, round);
+            if (!keepGoing(new WarmUpProgress(round.Stage, chain.FlowTime, trajectory)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // Brings the chain to the round's surface. Returns whether it is to make trajectories there.
+    private bool Begin(ChainState chain, Round round, WarmUpState state)
+    {
+        state.IsSettled = true;
+        if (round.IsThermalisation && chain.IsThermalised)
+        {
+            LookAtRealPart(chain, round, state.Tally);
+            return false;
+        }
+
+        if (!sampler.Transition.Settle(chain))
+        {
+            state.Tally.Add(MotionReadings.Unreachable, 1);
+            return false;
+        }
+
+        if (HasEnough(state.Tally, round))
+        {
+            Look(chain, round, state.Tally);
+            return false;
+        }
+
+        return true;
+    }
+
+    private Trajectory Advance(ChainState chain, Round round, Tally tally)
+    {
+        Update update = sampler.Advance(chain, slack: round.IsLenient ? SlackPerVariable * sampler.Model.Variables : 0);
+        MotionReadings.Note(update, tally);
+        Look(chain, round, tally);
+        return update.Trajectory;
+    }
+
+    private void Look(ChainState chain, Round round, Tally tally)
+    {
+        var sighting = new Sighting(sampler, chain);
+        foreach (Instrument instrument in round.Instruments)
+        {
+            instrument.Read(sighting, tally);
+        }
+    }
+
+    // Takes the real point nearest to z for a configuration at t = 0, and leaves the chain as it is.
+    private void LookAtRealPart(ChainState chain, Round round, Tally tally)
+    {
+        var copy = new ChainState(chain.Index, sampler.Lattice);
+        var field = new FlowField(sampler.Action, sampler.Model.CreateGeometry(sampler.Lattice));
+        new Flow(field, StepsForSavedFlow).Run(chain.X, chain.FlowTime, copy.X);
+        field.Geometry.NearestReal(copy.X, copy.X);
+        Look(copy, round, tally);
+        copy.X.Dispose();
+    }
+
+    private bool HasEnough(Tally tally, Round round)
+    {
+        (double made, double sweeps, _) = tally[MotionReadings.Sweeps];
+        double work = sweeps * (sampler.Model.Variables + SweepOverhead) * sampler.Model.SweepCost;
+        bool isEnough = budget.Trajectories is { } total && !round.IsThermalisation
+            ? made >= Math.Round(total * (_shareUsed + round.Share)) - Math.Round(total * _shareUsed)
+            : made >= round.Share * MostTrajectories || (made >= round.Share * FewestTrajectories && work >= round.Share * Work);
+        return (isEnough && made >= round.AtLeast) || IsOutOfTime(tally, round);
+    }
+
+    // A round may overrun its share for a few samples. Only a cold start may overrun the limit, since nothing can be tuned on it.
+    private bool IsOutOfTime(Tally tally, Round round)
+    {
+        if (budget.Seconds is not { } limit)
+        {
+            return false;
+        }
+
+        double left = limit - history.Take(_index).Sum(result => result.Seconds);
+        double spent = tally[MotionReadings.Seconds].Sum * chains.Count;
+        bool hasSome = tally[MotionReadings.Sweeps].Count >= round.AtLeast / FewestInHaste;
+        bool isShareSpent = hasSome && spent >= round.Share * limit;
+        bool isAllSpent = (hasSome || !round.IsLenient) && spent >= left;
+        return sampler.Lattice.Communicator.Any(isShareSpent || isAllSpent);
+    }
+
+    // Summed in the order of the chains, so that the teams do not affect the rounding.
+    private Tally Pool(List<ChainState> due)
+    {
+        bool speaksForTeam = sampler.Lattice.Communicator.Rank == 0;
+        Dictionary<int, Tally> own = speaksForTeam ? due.ToDictionary(chain => chain.Index, chain => WarmUpState.Of(chain).Tally) : [];
+        return world.Gather(StateJson.Write(own))
+            .SelectMany(json => StateJson.Read<Dictionary<int, Tally>>(json) ?? [])
+            .OrderBy(chain => chain.Key)
+            .Aggregate(new Tally(), (sum, chain) => sum.Plus(chain.Value));
+    }
+}
