@@ -1,4 +1,5 @@
 using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Models.Hubbard;
 using LatticeWV.Models.Stephanov;
 using LatticeWV.Models.Thirring;
 using static LatticeWV.Runs.Input.ValueKinds;
@@ -32,6 +33,22 @@ internal static class BuiltInModels
             a => new StephanovModel(((int[])a[0]!)[0], (double)a[1]!, (double)a[2]!))
         {
             Problems = a => StephanovModel.Problems(a[0] as int[] ?? [], (double)a[1]!, (double)a[2]!),
+        },
+        new("hubbard", "The doped Hubbard model",
+            [
+                Extents("[4, 4]", "space only; 1 to 3 dimensions, each even or 1"),
+                new("model", "slices", Whole<int>(1), "10", "the number of time slices"),
+                Parameter("beta", "2.0", "the inverse temperature"),
+                Parameter("hopping", "1.0", "kappa"),
+                Parameter("u", "4.0", "the repulsion"),
+                Parameter("mu", "1.5", "the chemical potential; 0 is half filling"),
+                Parameter("alpha", "0.1", "0 to 1; changes the sign problem and no result; chosen in warm-up if left out"),
+            ],
+            a => new HubbardModel((int[])a[0]!, (int)a[1]!, (double)a[2]!, (double)a[3]!, (double)a[4]!, (double)a[5]!, (double?)a[6]))
+        {
+            Problems = a => HubbardModel.Problems(
+                a[0] as int[] ?? [], a[1] as int? ?? 0, (double)a[2]!, (double)a[3]!, (double)a[4]!, (double)a[5]!, (double?)a[6]),
+            Defaults = new Dictionary<string, object?> { ["alpha"] = null },
         },
     ];
 

@@ -33,7 +33,9 @@ public abstract class AutoDiffModel : Model
         where T : unmanaged, IComplexNumber<T>
     {
         int n = (int)Math.Sqrt(matrix.Length);
-        return n * n == matrix.Length ? Elimination.LogDeterminant(matrix, n) : throw new ArgumentException($"{matrix.Length} elements do not make a square matrix", nameof(matrix));
+        return n * n == matrix.Length
+            ? Elimination.LogDeterminant(matrix, n)
+            : throw new ArgumentException($"{matrix.Length} elements do not make a square matrix", nameof(matrix));
     }
 
     // The length of a tape is known only once it has been recorded.
@@ -68,6 +70,8 @@ public abstract class AutoDiffModel : Model
         public override void Gradient(Span<Complex> gradient) => _gradient.CopyTo(gradient);
 
         public override void HessianTimes(ReadOnlySpan<Complex> v, Span<Complex> product) => _tape.HessianTimes(v, product);
+
+        public override double StabilisationError() => _tape.StabilisationError();
 
         public override void Observe(Span<Complex> values)
         {

@@ -45,6 +45,9 @@ internal abstract class LatticeAction(Lattice lattice)
     /// </summary>
     public virtual (double Low, double High)? Spectrum(Field z) => null;
 
+    /// <summary>The relative error that a fermion's long products of matrices leave in the results at z.</summary>
+    public virtual double StabilisationError(Field z) => 0;
+
     /// <summary>Runs the stages in order.</summary>
     public void Run(ReadOnlySpan<Stage> stages)
     {

@@ -81,6 +81,23 @@ internal sealed unsafe class ComplexMatrix
         return trace;
     }
 
+    /// <summary>The largest |Re| + |Im| of an entry, or NaN if one is.</summary>
+    public double LargestEntry()
+    {
+        double largest = 0;
+        for (int i = 0; i < Rows; i++)
+        {
+            foreach (Complex entry in Row(i))
+            {
+                largest = Math.Max(largest, Math.Abs(entry.Real) + Math.Abs(entry.Imaginary));
+            }
+        }
+
+        return largest;
+    }
+
+    public void Clear() => new Span<Complex>(Data, Rows * Stride).Clear();
+
     public void AddToDiagonal(Complex shift)
     {
         for (int i = 0; i < Rows; i++)

@@ -51,6 +51,10 @@ internal sealed class InputErrorTests
     public void A_bad_option_is_named(string set, string error) => Assert.That(Errors(Scalar, set), Has.Exactly(1).Items.And.All.StartsWith(error));
 
     [TestCase("thirring", "model.extents=[7]", "must be one even number")]
+    [TestCase("hubbard", "model.extents=[3, 4]", "each even or 1")]
+    [TestCase("hubbard", "model.slices=2.5", "whole number")]
+    [TestCase("hubbard", "model.alpha=2", "must be from 0 to 1")]
+    [TestCase("hubbard", "model.alpha=\"small\"", "number")]
     [TestCase("thirring", "model.g2=0", "must be greater than 0")]
     [TestCase("thirring", "model.lambda=1", "unknown key")]
     [TestCase("thirring", "parallel.grid=[2]", "this model cannot be decomposed")]

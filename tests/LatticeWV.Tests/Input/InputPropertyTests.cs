@@ -24,7 +24,9 @@ internal sealed class InputPropertyTests
     [Test]
     public void Init_prints_inputs_that_read_with_and_without_their_comments()
     {
-        Assert.That(BuiltInModels.All.Select(type => InputFile.Parse(InputFile.Template(type)).ModelKeys["name"]), Is.EqualTo(["\"complex-scalar\"", "\"thirring\"", "\"stephanov\""]));
+        Assert.That(
+            BuiltInModels.All.Select(type => InputFile.Parse(InputFile.Template(type)).ModelKeys["name"]),
+            Is.EqualTo(BuiltInModels.All.Select(type => $"\"{type.Name}\"")));
         Assert.That(InputFile.Entries(InputFile.Parse(Full)).Select(entry => entry.Key), Is.SupersetOf(SettingKeys.All.Select(key => key.FullName)));
     }
 

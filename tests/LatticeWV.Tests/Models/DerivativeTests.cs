@@ -1,5 +1,6 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models;
+using LatticeWV.Models.Hubbard;
 using LatticeWV.Models.Stephanov;
 using LatticeWV.Models.Thirring;
 
@@ -17,6 +18,10 @@ internal sealed class DerivativeTests(Model model)
         Case("stephanov 1", new StephanovModel(1, 0.5, 0.6)),
         Case("stephanov 6", new StephanovModel(6, 0.004, 0.6)),
         Case("stephanov 7", new StephanovModel(7, 0, 0.8)),
+        Case("hubbard on one site", new HubbardModel([1], 30, 2, 1, 4, 1.5, 0.5)),
+        Case("hubbard 4x2", new HubbardModel([4, 2], 20, 6.4, 1, 8, 3, 0.3)),
+        Case("hubbard 2x2x2", new HubbardModel([2, 2, 2], 1, 0.3, 1, 4, 1, 0.6)),
+        Case("automatic fermion", new UsersHubbard(6, 12, 4, 6, 1, 0.4, flux: 0.3)),
         Case("automatic", new EveryOperation()),
         Case("automatic determinant", new DefinedStephanov(2, 0.1, 0.6)),
         Case("hand-written", new HandWritten()),
@@ -36,6 +41,19 @@ internal sealed class DerivativeTests(Model model)
 
         Assert.That(Probe.Distance([probe.Gradient(z).Zip(v, Complex.Multiply).Aggregate(Complex.Add)], [slope]), Is.LessThan(1e-6));
         Assert.That(Probe.Distance(probe.HessianTimes(z, v), curvature), Is.LessThan(1e-6));
+    }
+
+    [Test]
+    public void A_block_of_vectors_gives_what_each_gives_alone()
+    {
+        var probe = new Probe(model);
+        Complex[] z = probe.Random(1);
+        Complex[][] vectors = [probe.Random(2), probe.Random(3), probe.Random(4)];
+
+        foreach ((Complex[] v, Complex[] product) in vectors.Zip(probe.HessianTimes(z, vectors)))
+        {
+            Assert.That(Probe.Distance(product, probe.HessianTimes(z, v)), Is.LessThan(1e-9));
+        }
     }
 
     [Test]

@@ -40,6 +40,23 @@ internal sealed class Probe
         return Result();
     }
 
+    /// <summary>H times each vector, in one block.</summary>
+    public Complex[][] HessianTimes(Complex[] z, Complex[][] vectors)
+    {
+        Lattice lattice = _z.Lattice;
+        Stage[] stages = [.. vectors.Select(_ => new Stage(lattice).Set(lattice.NewField(), 1, StageKind.Hessian, lattice.NewField(), _z))];
+        foreach ((Stage stage, Complex[] vector) in stages.Zip(vectors))
+        {
+            stage.Input.CopyFrom(vector);
+        }
+
+        At(z);
+        _action.RunBlock(stages);
+        return [.. stages.Select(stage => Conjugate(stage.Output))];
+    }
+
+    public double StabilisationError(Complex[] z) => _action.StabilisationError(At(z));
+
     public Complex[] Observe(Complex[] z)
     {
         var values = new Complex[_model.Observables.Count];
@@ -75,10 +92,12 @@ internal sealed class Probe
         return _z;
     }
 
-    private Complex[] Result()
+    private Complex[] Result() => Conjugate(_result);
+
+    private Complex[] Conjugate(Field field)
     {
         var values = new Complex[_model.Variables];
-        _result.CopyTo(values);
+        field.CopyTo(values);
         return [.. values.Select(Complex.Conjugate)];
     }
 }

@@ -1,11 +1,24 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LatticeWV.Models.Determinants;
+
 namespace LatticeWV.Models.AutoDiff;
 
 /// <summary>Gaussian elimination in any number type, so that it can be differentiated.</summary>
 internal static class Elimination
 {
+    // From here on, matrix products are quicker than the n³ nodes that the elimination would put on a tape.
+    private const int SmallestForMatrices = 4;
+
     public static T LogDeterminant<T>(Span<T> matrix, int n)
         where T : unmanaged, IComplexNumber<T>
     {
+        if (typeof(T) == typeof(TapedNumber) && n >= SmallestForMatrices)
+        {
+            TapedNumber result = Tape.RecordCall(DenseDeterminant.OfOrder.Get(n), MemoryMarshal.Cast<T, TapedNumber>(matrix));
+            return Unsafe.BitCast<TapedNumber, T>(result);
+        }
+
         T sum = 0;
         for (int k = 0; k < n; k++)
         {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LatticeWV.Models.Nonlocal;
 
 namespace LatticeWV.Models.AutoDiff;
@@ -17,9 +18,12 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
     private static Tape? _recording;
 
     private Node[] _nodes = new Node[2 * (variables + 1)];
-    private int _count, _result;
+    private readonly List<TapedCall> _calls = [];
+    private int _count, _result, _callCount;
 
-    public long Bytes => (long)_nodes.Length * Unsafe.SizeOf<Node>();
+    public long Bytes => (long)_nodes.Length * Unsafe.SizeOf<Node>() + _calls.Sum(call => call.Bytes);
+
+    private ReadOnlySpan<TapedCall> Calls => CollectionsMarshal.AsSpan(_calls)[.._callCount];
 
     /// <summary>Adds a node to the tape that this thread is recording, and returns its place.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -36,6 +40,32 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
         return tape._count++;
     }
 
+    /// <summary>Adds a function that has derivatives of its own to the tape that this thread is recording.</summary>
+    public static TapedNumber RecordCall(IExpandable function, ReadOnlySpan<TapedNumber> arguments)
+    {
+        List<TapedCall> calls = _recording!._calls;
+        int place = _recording._callCount++;
+        if (place == calls.Count || calls[place].Function != function)
+        {
+            calls.RemoveRange(place, calls.Count - place);
+            calls.Add(new TapedCall(function, arguments.Length));
+        }
+
+        return calls[place].Record(arguments);
+    }
+
+    /// <summary>The largest of any call.</summary>
+    public double StabilisationError()
+    {
+        double error = 0;
+        foreach (TapedCall call in Calls)
+        {
+            error = Math.Max(error, call.Expansion.StabilisationError());
+        }
+
+        return error;
+    }
+
     /// <summary>Records S(z) and works out its gradient.</summary>
     [MethodImpl(PackedComplex.Kernel)]
     public void Differentiate(AutoDiffModel model, ReadOnlySpan<Complex> z, Span<Complex> gradient)
@@ -46,7 +76,7 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
             inputs[i] = new TapedNumber(z[i], 1, i + 1);
         }
 
-        (_count, _recording) = (variables + 1, this);
+        (_count, _callCount, _recording) = (variables + 1, 0, this);
         TapedNumber action = model.Action<TapedNumber>(inputs);
         (_result, _recording) = (action.Node, null);
 
@@ -59,6 +89,11 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
             adjoint[node.A] += node.ByA * weight;
             adjoint[node.B] += node.ByB * weight;
             node.Mixed *= weight;
+        }
+
+        foreach (TapedCall call in Calls)
+        {
+            call.Weigh(adjoint);
         }
 
         adjoint.Slice(1, variables).CopyTo(PackedComplex.View(gradient));
@@ -74,6 +109,11 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
         {
             ref readonly Node node = ref nodes[i];
             tangent[i] = node.ByA * tangent[node.A] + node.ByB * tangent[node.B];
+        }
+
+        foreach (TapedCall call in Calls)
+        {
+            call.AddCurvature(tangent[..(_result + 1)], adjoint);
         }
 
         for (int i = _result; i > variables; i--)

@@ -32,5 +32,17 @@ internal abstract class Expansion
         }
     }
 
-    public abstract void Observe(Span<Complex> values);
+    /// <summary>The observables of an action. A part of an action has none.</summary>
+    public virtual void Observe(Span<Complex> values)
+    {
+    }
+
+    /// <summary>The relative error that long products of matrices have left in the results, as far as they can tell.</summary>
+    public virtual double StabilisationError() => 0;
+}
+
+/// <summary>A function that a tape can call.</summary>
+internal interface IExpandable
+{
+    Expansion NewExpansion();
 }

@@ -25,6 +25,8 @@ internal sealed class NonlocalAction : LatticeAction
 
     public override void Observe(Field z, Span<Complex> values) => _expansions.About(z).Observe(values);
 
+    public override double StabilisationError(Field z) => _expansions.About(z).StabilisationError();
+
     protected override void Sweep(ReadOnlySpan<Stage> stages)
     {
         foreach (Stage stage in stages)
