@@ -1,7 +1,9 @@
 using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Models.Gauge;
 using LatticeWV.Models.Hubbard;
 using LatticeWV.Models.Stephanov;
 using LatticeWV.Models.Thirring;
+using LatticeWV.Models.Xy;
 using static LatticeWV.Runs.Input.ValueKinds;
 
 namespace LatticeWV.Runs.Input;
@@ -14,49 +16,97 @@ internal static class BuiltInModels
     // The random numbers' counter has 44 bits for the variable.
     private const double MostSites = 1L << 40;
 
-    public static IReadOnlyList<ModelType> All { get; } =
-    [
-        new("complex-scalar", "The complex scalar field at finite density",
-            [Extents("[8, 8]", "time first; 1 to 4 dimensions"), Parameter("mass", "0.1", "m"), Parameter("lambda", "1.0", "the quartic coupling"), Mu("0.8")],
-            a => new ComplexScalarModel((int[])a[0]!, (double)a[1]!, (double)a[2]!, (double)a[3]!))
-        {
-            Problems = a => ComplexScalarModel.Problems(a[0] as int[] ?? [], (double)a[1]!, (double)a[2]!, (double)a[3]!),
-        },
-        new("thirring", "The Thirring model in 0+1 dimensions",
-            [Extents("[8]", "the even number of time slices"), Parameter("mass", "1.0", "m"), Parameter("g2", "0.5", "the coupling g squared"), Mu("1.0")],
-            a => new ThirringModel(((int[])a[0]!)[0], (double)a[1]!, (double)a[2]!, (double)a[3]!))
-        {
-            Problems = a => ThirringModel.Problems(a[0] as int[] ?? [], (double)a[1]!, (double)a[2]!, (double)a[3]!),
-        },
-        new("stephanov", "Stephanov's chiral random matrix model",
-            [Extents("[4]", "the size n of the matrix"), Parameter("mass", "0.004", "m"), Mu("0.6")],
-            a => new StephanovModel(((int[])a[0]!)[0], (double)a[1]!, (double)a[2]!))
-        {
-            Problems = a => StephanovModel.Problems(a[0] as int[] ?? [], (double)a[1]!, (double)a[2]!),
-        },
-        new("hubbard", "The doped Hubbard model",
-            [
-                Extents("[4, 4]", "space only; 1 to 3 dimensions, each even or 1"),
-                new("model", "slices", Whole<int>(1), "10", "the number of time slices"),
-                Parameter("beta", "2.0", "the inverse temperature"),
-                Parameter("hopping", "1.0", "kappa"),
-                Parameter("u", "4.0", "the repulsion"),
-                Parameter("mu", "1.5", "the chemical potential; 0 is half filling"),
-                Parameter("alpha", "0.1", "0 to 1; changes the sign problem and no result; chosen in warm-up if left out"),
-            ],
-            a => new HubbardModel((int[])a[0]!, (int)a[1]!, (double)a[2]!, (double)a[3]!, (double)a[4]!, (double)a[5]!, (double?)a[6]))
-        {
-            Problems = a => HubbardModel.Problems(
-                a[0] as int[] ?? [], a[1] as int? ?? 0, (double)a[2]!, (double)a[3]!, (double)a[4]!, (double)a[5]!, (double?)a[6]),
-            Defaults = new Dictionary<string, object?> { ["alpha"] = null },
-        },
-    ];
+    private enum GaugeGroup
+    {
+        U1,
+    }
+
+    public static IReadOnlyList<ModelType> All { get; } = [ComplexScalar(), Thirring(), Stephanov(), Hubbard(), Xy(), Gauge()];
 
     public static string Names => string.Join(", ", All.Select(type => type.Name));
 
     public static ModelType? Find(string name) => All.FirstOrDefault(type => Spelling.Same(type.Name, name));
 
+    private static ModelType ComplexScalar() => new(
+        "complex-scalar",
+        "The complex scalar field at finite density",
+        [Extents("[8, 8]", "time first; 1 to 4 dimensions"), Mass("0.1"), Parameter("lambda", "1.0", "the quartic coupling"), Mu("0.8")],
+        a => new ComplexScalarModel(AsList(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3])))
+    {
+        Problems = a => ComplexScalarModel.Problems(AsList(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3])),
+    };
+
+    private static ModelType Thirring() => new(
+        "thirring",
+        "The Thirring model in 0+1 dimensions",
+        [Extents("[8]", "the even number of time slices"), Mass("1.0"), Parameter("g2", "0.5", "the coupling g squared"), Mu("1.0")],
+        a => new ThirringModel(AsList(a[0])[0], AsReal(a[1]), AsReal(a[2]), AsReal(a[3])))
+    {
+        Problems = a => ThirringModel.Problems(AsList(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3])),
+    };
+
+    private static ModelType Stephanov() => new(
+        "stephanov",
+        "Stephanov's chiral random matrix model",
+        [Extents("[4]", "the size n of the matrix"), Mass("0.004"), Mu("0.6")],
+        a => new StephanovModel(AsList(a[0])[0], AsReal(a[1]), AsReal(a[2])))
+    {
+        Problems = a => StephanovModel.Problems(AsList(a[0]), AsReal(a[1]), AsReal(a[2])),
+    };
+
+    private static ModelType Xy() => new(
+        "xy",
+        "The XY model at finite density",
+        [Extents("[16]", "time first; 1 to 4 dimensions"), Parameter("beta", "1.0", "the coupling"), Mu("1.0")],
+        a => new XyModel(AsList(a[0]), AsReal(a[1]), AsReal(a[2])))
+    {
+        Problems = a => XyModel.Problems(AsList(a[0]), AsReal(a[1]), AsReal(a[2])),
+    };
+
+    private static ModelType Gauge() => new(
+        "gauge",
+        "Lattice gauge theory at complex coupling",
+        [
+            new("model", "group", Choice(typeof(GaugeGroup)), "\"u1\"", "the gauge group"),
+            Extents("[4, 4]", "time first; 2 to 4 dimensions"),
+            new("model", "beta", ComplexNumber, "\"2+1i\"", "the coupling, real or complex"),
+            Parameter("theta", "0.0", "the theta angle, for u1 in two dimensions"),
+        ],
+        a => new U1GaugeModel(AsList(a[1]), AsComplex(a[2]), AsReal(a[3])))
+    {
+        Problems = a => U1GaugeModel.Problems(AsList(a[1]), AsComplex(a[2]), AsReal(a[3])),
+        Defaults = new Dictionary<string, object?> { ["theta"] = 0.0 },
+    };
+
+    private static ModelType Hubbard() => new(
+        "hubbard",
+        "The doped Hubbard model",
+        [
+            Extents("[4, 4]", "space only; 1 to 3 dimensions, each even or 1"),
+            new("model", "slices", Whole<int>(1), "10", "the number of time slices"),
+            Parameter("beta", "2.0", "the inverse temperature"),
+            Parameter("hopping", "1.0", "kappa"),
+            Parameter("u", "4.0", "the repulsion"),
+            Parameter("mu", "1.5", "the chemical potential; 0 is half filling"),
+            Parameter("alpha", "0.1", "0 to 1; changes the sign problem and no result; chosen in warm-up if left out"),
+        ],
+        a => new HubbardModel(AsList(a[0]), (int)a[1]!, AsReal(a[2]), AsReal(a[3]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]))
+    {
+        Problems = a => HubbardModel.Problems(
+            AsList(a[0]), a[1] as int? ?? 0, AsReal(a[2]), AsReal(a[3]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]),
+        Defaults = new Dictionary<string, object?> { ["alpha"] = null },
+    };
+
+    // An argument that could not be read is NaN, whatever its kind.
+    private static int[] AsList(object? argument) => argument as int[] ?? [];
+
+    private static double AsReal(object? argument) => (double)argument!;
+
+    private static Complex AsComplex(object? argument) => argument as Complex? ?? Complex.NaN;
+
     private static Key Parameter(string name, string example, string help) => new("model", name, Real, example, help);
+
+    private static Key Mass(string example) => Parameter("mass", example, "m");
 
     private static Key Mu(string example) => Parameter("mu", example, "the chemical potential");
 
@@ -64,7 +114,8 @@ internal static class BuiltInModels
 
     private static object ReadExtents(object value, string folder) => ListOf<int>(Whole<int>(1, LongestExtent))(value, folder) switch
     {
-        int[] extents when extents.Aggregate(1.0, (sites, extent) => sites * extent) > MostSites => new BadValue("is too large: a lattice can have at most 2^40 sites"),
+        int[] extents when extents.Aggregate(1.0, (sites, extent) => sites * extent) > MostSites =>
+            new BadValue("is too large: a lattice can have at most 2^40 sites"),
         var read => read,
     };
 }

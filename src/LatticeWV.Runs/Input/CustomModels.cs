@@ -19,8 +19,10 @@ internal static class CustomModels
         try
         {
             // The assembly's own references are found beside it, but LatticeWV itself is always this program's.
-            Type[] models = [.. Assembly.LoadFrom(path).GetExportedTypes().Where(type => type.IsSubclassOf(typeof(Model)) && !type.IsAbstract && !type.ContainsGenericParameters)];
-            return models.Length > 0 ? models : new BadValue($"{path} has no public class derived from AutoDiffModel or KernelModel");
+            Type[] models = [.. Assembly.LoadFrom(path).GetExportedTypes().Where(IsModel)];
+            return models.Length > 0
+                ? models
+                : new BadValue($"{path} has no public class derived from LocalModel, AutoDiffModel or KernelModel");
         }
         catch (BadImageFormatException)
         {
@@ -57,7 +59,7 @@ internal static class CustomModels
         if (parameters.FirstOrDefault(parameter => KindOf(parameter.ParameterType) is null) is { } unreadable)
         {
             return new BadValue($"{model.Name}'s parameter {unreadable.Name} is a {unreadable.ParameterType.Name}; "
-                + "an input can give a double, int, long, bool, string, enum, or a list of doubles or ints");
+                + "an input can give a double, Complex, int, long, bool, string, enum, or a list of doubles or ints");
         }
 
         return new ModelType(
@@ -66,15 +68,19 @@ internal static class CustomModels
             [.. parameters.Select(parameter => new Key("model", KeyOf(parameter.Name!), KindOf(parameter.ParameterType)!))],
             arguments => (Model)constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null))
         {
-            Defaults = parameters.Where(parameter => parameter.HasDefaultValue).ToDictionary(parameter => KeyOf(parameter.Name!), parameter => parameter.DefaultValue),
+            Defaults = parameters.Where(parameter => parameter.HasDefaultValue)
+                .ToDictionary(parameter => KeyOf(parameter.Name!), parameter => parameter.DefaultValue),
         };
     }
+
+    private static bool IsModel(Type type) => type.IsSubclassOf(typeof(Model)) && !type.IsAbstract && !type.ContainsGenericParameters;
 
     private static string KeyOf(string parameter) => JsonNamingPolicy.SnakeCaseLower.ConvertName(parameter);
 
     private static ValueKind? KindOf(Type type) => type switch
     {
         _ when type == typeof(double) => Real,
+        _ when type == typeof(Complex) => ComplexNumber,
         _ when type == typeof(int) => Whole<int>(int.MinValue),
         _ when type == typeof(long) => Whole<long>(long.MinValue, long.MaxValue),
         _ when type == typeof(bool) => Flag,

@@ -11,6 +11,9 @@ internal delegate object ValueKind(object value, string folder);
 /// <summary>The kinds of value that keys take, and the one way in which each is written back.</summary>
 internal static partial class ValueKinds
 {
+    private const string Unsigned = @"([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?";
+    private const RegexOptions Linear = RegexOptions.NonBacktracking;
+
     public static readonly BadValue NotUtf8 = new("has characters of a legacy code page: save the file as UTF-8");
 
     public static ValueKind Real { get; } = Number(_ => true, "");
@@ -21,6 +24,13 @@ internal static partial class ValueKinds
 
     public static ValueKind Tolerance { get; } = Number(x => x is > 0 and < 1, "lie between 0 and 1");
 
+    /// <summary>Takes 2.0, "1+2i" (also with j, or spaces) and [1.0, 2.0].</summary>
+    public static ValueKind ComplexNumber { get; } = (value, _) => AsComplex(value) switch
+    {
+        null => DecimalComma(value as string ?? "") ?? Expected("be a complex number, such as 2.0, \"1+2i\" or [1.0, 2.0]", value),
+        { } z => Complex.IsFinite(z) ? z : Expected("be a finite number", value),
+    };
+
     public static ValueKind Flag { get; } = (value, _) =>
         value is bool ? value : bool.TryParse(value as string, out bool flag) ? flag : Expected("be true or false", value);
 
@@ -30,7 +40,8 @@ internal static partial class ValueKinds
     public static ValueKind FullPath { get; } = (value, folder) => Text(value, folder) switch
     {
         string path when path.Length == 0 || path.Contains('\0') => Expected("be the path of a file", value),
-        string path when path.StartsWith("~/", StringComparison.Ordinal) => Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), path[2..]),
+        string path when path.StartsWith("~/", StringComparison.Ordinal) =>
+            Path.Join(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), path[2..]),
         string path => Path.GetFullPath(path, folder),
         var bad => bad,
     };
@@ -53,7 +64,8 @@ internal static partial class ValueKinds
         long? whole = value as long? ?? (AsNumber(value) is { } x && double.IsInteger(x) && Math.Abs(x) <= 1L << 53 ? (long)x : null);
         return whole switch
         {
-            _ when value is string text && ThousandsPoint().IsMatch(text) => new BadValue($"{text} is ambiguous: write {text.Replace(".", "")} or {text[..^4]}"),
+            _ when value is string text && ThousandsPoint().IsMatch(text) =>
+                new BadValue($"{text} is ambiguous: write {text.Replace(".", "")} or {text[..^4]}"),
             null => Expected("be a whole number", value),
             _ when whole < least => Expected($"be at least {least}", value),
             _ when whole > most => new BadValue($"is too large: {whole} is more than {most}"),
@@ -79,7 +91,8 @@ internal static partial class ValueKinds
 
     public static BadValue? DecimalComma(string text) => text switch
     {
-        _ when Thousands().IsMatch(text) => new BadValue($"{text} has a comma: write thousands as {text.Replace(",", "")}, and decimals with a point"),
+        _ when Thousands().IsMatch(text) =>
+            new BadValue($"{text} has a comma: write thousands as {text.Replace(",", "")}, and decimals with a point"),
         _ when CommaNumber().IsMatch(text) => new BadValue($"{text} has a decimal comma: write {text.Replace(',', '.')}"),
         _ => null,
     };
@@ -89,8 +102,9 @@ internal static partial class ValueKinds
     {
         bool flag => flag ? "true" : "false",
         double x when !double.IsFinite(x) => double.IsNaN(x) ? "nan" : x > 0 ? "inf" : "-inf",
-        double x => (x + 0.0).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant() is var digits && digits.AsSpan().ContainsAny('.', 'e') ? digits : $"{digits}.0",
-        string text => $"\"{string.Concat(text.Select(c => c is '"' or '\\' ? $"\\{c}" : char.IsControl(c) ? $"\\u{(int)c:X4}" : $"{c}"))}\"",
+        double x => FormatFinite(x),
+        Complex z => z.Imaginary == 0 ? Format(z.Real) : Format($"{Format(z.Real)}{(z.Imaginary > 0 ? "+" : "")}{Format(z.Imaginary)}i"),
+        string text => $"\"{string.Concat(text.Select(Escaped))}\"",
         Enum choice => Format(JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString())),
         TimeSpan time => Format(Duration.Format(time)),
         IReadOnlyList<double> and [double only] => Format(only),
@@ -102,6 +116,15 @@ internal static partial class ValueKinds
     [GeneratedRegex(@"^[1-9]\d{0,2}\.000$")]
     public static partial Regex ThousandsPoint();
 
+    // Without a point or an exponent, TOML would read a whole number.
+    private static string FormatFinite(double x)
+    {
+        string digits = (x + 0.0).ToString("R", CultureInfo.InvariantCulture).ToLowerInvariant();
+        return digits.AsSpan().ContainsAny('.', 'e') ? digits : $"{digits}.0";
+    }
+
+    private static string Escaped(char c) => c is '"' or '\\' ? $"\\{c}" : char.IsControl(c) ? $"\\u{(int)c:X4}" : $"{c}";
+
     private static double? AsNumber(object value) => value switch
     {
         long whole => whole,
@@ -110,7 +133,24 @@ internal static partial class ValueKinds
         _ => null,
     };
 
+    private static Complex? AsComplex(object value)
+    {
+        (object re, object im) = value switch
+        {
+            object[] and [var first, var second] => (first, second),
+            string text when ComplexText().Match(text) is { Success: true } match => Parts(match.Groups),
+            _ => (value, 0.0),
+        };
+        return (AsNumber(re), AsNumber(im)) is ({ } real, { } imaginary) ? new Complex(real, imaginary) : null;
+
+        static (object, object) Parts(GroupCollection parts) =>
+            (parts["re"].Success ? parts["re"].Value : "0", parts["sign"].Value + (parts["im"].Success ? parts["im"].Value : "1"));
+    }
+
     private static BadValue Expected(string rule, object value) => value as BadValue ?? new BadValue($"must {rule}, not {Format(value)}");
+
+    [GeneratedRegex($@"^\s*((?<re>[+-]?{Unsigned})\s*(?<sign>[+-])|(?<sign>[+-])?)\s*(?<im>{Unsigned})?\s*[ijIJ]\s*$", Linear)]
+    private static partial Regex ComplexText();
 
     [GeneratedRegex(@"^[+-]?\d+,\d+([eE][+-]?\d+)?$")]
     private static partial Regex CommaNumber();

@@ -1,54 +1,55 @@
+using System.Runtime.CompilerServices;
+
 namespace LatticeWV.Lattices;
 
 /// <summary>
 /// Fills the ghost blocks behind a field: with faces from other workers, and with own sites that the
 /// <see cref="SiteLayout"/> left in the wrong lanes. Collective.
 /// </summary>
+/// <remarks>A face across time is copied as it lies in memory, empty lanes and all. Any other is gathered site by site.</remarks>
 internal sealed unsafe class Halo
 {
     private readonly int _planes;
-    private readonly List<Link> _links = [];
+    private readonly Box _box;
+    private readonly SiteLayout _layout;
+    private readonly Link[] _links;
     private readonly Dictionary<(int Direction, int Step), (Link Link, int Start)> _faces = [];
     private readonly List<(int From, int To)> _local = [];
-    private readonly Box _box;
     private readonly IExchange _exchange;
 
     public Halo(Lattice lattice)
     {
-        _planes = 2 * lattice.Components;
-        _box = lattice.Box;
-        var outgoing = new SortedDictionary<int, List<int>>();
-        var incoming = new List<(int Direction, int Step, int Peer, int Start)>();
-        var received = new Dictionary<int, int>();
+        (_planes, _box, _layout) = (2 * lattice.Components, lattice.Box, lattice.Layout);
+        var links = new SortedDictionary<int, Link>();
         for (int direction = 0; direction < _box.Size.Length; direction++)
         {
             foreach (int step in lattice.Decomposition.Grid[direction] > 1 ? (int[])[1, -1] : [])
             {
                 // A face goes one way while its counterpart arrives from the other, so both ends list them in one order.
-                int to = lattice.Decomposition.Neighbour(lattice.Communicator.Rank, direction, step);
-                int from = lattice.Decomposition.Neighbour(lattice.Communicator.Rank, direction, -step);
-                int[] face = Face(direction, step);
-                outgoing.TryAdd(to, []);
-                outgoing[to].AddRange(face.Select(lattice.Layout.Offset));
-                incoming.Add((direction, -step, from, received.GetValueOrDefault(from)));
-                received[from] = incoming[^1].Start + face.Length;
+                Link to = LinkTo(direction, step), from = LinkTo(direction, -step);
+                int length = Pack(direction, step, to);
+                _faces[(direction, -step)] = (from, from.Received);
+                to.Sent += length;
+                from.Received += length;
             }
         }
 
-        foreach ((int peer, List<int> offsets) in outgoing)
-        {
-            _links.Add(new Link(new Transfer(peer, Pinned(offsets.Count), Pinned(received[peer])), [.. offsets], []));
-        }
+        _links = [.. links.Values];
+        _exchange = lattice.Communicator.CreateExchange([.. links.Select(peer => peer.Value.Open(peer.Key))]);
 
-        foreach ((int direction, int step, int peer, int start) in incoming)
+        Link LinkTo(int direction, int step)
         {
-            _faces[(direction, step)] = (_links.Single(link => link.Transfer.Peer == peer), start);
+            int peer = lattice.Decomposition.Neighbour(lattice.Communicator.Rank, direction, step);
+            return links.TryGetValue(peer, out Link? known) ? known : links[peer] = new Link();
         }
-
-        _exchange = lattice.Communicator.CreateExchange([.. _links.Select(link => link.Transfer)]);
     }
 
     public bool CopiesOwnSites => _local.Count > 0;
+
+    private int SliceLength => _layout.BlocksPerSlice * _layout.BlockLength;
+
+    /// <summary>Whether the faces across a direction are whole blocks. It depends on a face's size only, so both ends agree.</summary>
+    public bool TravelsInBlocks(int direction) => direction == 0 && _box.Stride(0) >= SiteLayout.Lanes;
 
     /// <summary>Asks for the own site at one offset to be copied to another.</summary>
     public void AddLocal(int from, int to) => _local.Add((from, to));
@@ -59,58 +60,115 @@ internal sealed unsafe class Halo
         (Link link, int start) = _faces[(direction, step)];
         int stride = _box.Stride(direction);
         int inFace = site / (stride * _box.Size[direction]) * stride + site % stride;
-        link.Arrivals.Add(((start + inFace) * _planes, to));
+        link.ArrivingSites.Add((start + inFace * _planes, to));
+    }
+
+    /// <summary>Asks for the neighbours in time of a whole block, which another worker holds, to be copied to an offset.</summary>
+    public void AddRemoteBlock(int block, int step, int to)
+    {
+        (Link link, int start) = _faces[(0, step)];
+        int from = start + block % _layout.BlocksPerSlice * _layout.BlockLength;
+        if (link.ArrivingRuns is [.., Run last] && last.From + last.Length == from && last.To + last.Length == to)
+        {
+            link.ArrivingRuns[^1] = last with { Length = last.Length + _layout.BlockLength };
+        }
+        else
+        {
+            link.ArrivingRuns.Add(new Run(from, to, _layout.BlockLength));
+        }
     }
 
     /// <summary>Sends the faces and fills the ghosts that need no message.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Start(Field field)
     {
         double* data = field.Data;
         foreach (Link link in _links)
         {
-            fixed (double* buffer = link.Transfer.Send)
-            {
-                for (int i = 0; i < link.Departures.Length; i++)
-                {
-                    CopySite(data + link.Departures[i], SiteLayout.Lanes, buffer + i * _planes, 1);
-                }
-            }
+            CopyRuns(link.DepartingRuns, data, link.Send);
+            CopySites(link.DepartingSites, data, SiteLayout.Lanes, link.Send, 1);
         }
 
         _exchange.Start();
-        foreach ((int from, int to) in _local)
+        if (CopiesOwnSites)
         {
-            CopySite(data + from, SiteLayout.Lanes, data + to, SiteLayout.Lanes);
+            CopySites(_local, data, SiteLayout.Lanes, data, SiteLayout.Lanes);
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Finish(Field field)
     {
         _exchange.Finish();
         foreach (Link link in _links)
         {
-            fixed (double* buffer = link.Transfer.Receive)
+            CopyRuns(link.ArrivingRuns, link.Receive, field.Data);
+            CopySites(link.ArrivingSites, link.Receive, 1, field.Data, SiteLayout.Lanes);
+        }
+    }
+
+    private static void CopyRuns(List<Run> runs, double* source, double* target)
+    {
+        foreach (Run run in runs)
+        {
+            new Span<double>(source + run.From, run.Length).CopyTo(new Span<double>(target + run.To, run.Length));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void CopySites(List<(int From, int To)> sites, double* source, nint sourceStride, double* target, nint targetStride)
+    {
+        foreach ((int From, int To) site in sites)
+        {
+            double* from = source + site.From, to = target + site.To;
+            for (int plane = 0; plane < _planes; plane += 2, from += 2 * sourceStride, to += 2 * targetStride)
             {
-                foreach ((int from, int to) in link.Arrivals)
-                {
-                    CopySite(buffer + from, 1, field.Data + to, SiteLayout.Lanes);
-                }
+                (to[0], to[targetStride]) = (from[0], from[sourceStride]);
             }
         }
     }
 
-    private void CopySite(double* from, nint fromStride, double* to, nint toStride)
+    // Puts a face behind what a link sends already, and returns its length in doubles.
+    private int Pack(int direction, int step, Link link)
     {
-        for (int plane = 0; plane < _planes; plane += 2, from += 2 * fromStride, to += 2 * toStride)
+        int edge = step > 0 ? _box.Size[direction] - 1 : 0;
+        if (TravelsInBlocks(direction))
         {
-            (to[0], to[toStride]) = (from[0], from[fromStride]);
+            link.DepartingRuns.Add(new Run(edge * SliceLength, link.Sent, SliceLength));
+            return SliceLength;
         }
+
+        int[] face = [.. Enumerable.Range(0, _layout.Sites).Where(site => _box.Coordinate(site, direction) == edge)];
+        link.DepartingSites.AddRange(face.Select((site, i) => (_layout.Offset(site), link.Sent + i * _planes)));
+        return face.Length * _planes;
     }
 
-    private int[] Face(int direction, int step) =>
-        [.. Enumerable.Range(0, (int)_box.Volume).Where(site => _box.Coordinate(site, direction) == (step > 0 ? _box.Size[direction] - 1 : 0))];
+    /// <summary>Doubles that lie together at both ends.</summary>
+    private readonly record struct Run(int From, int To, int Length);
 
-    private double[] Pinned(int sites) => GC.AllocateArray<double>(sites * _planes, pinned: true);
+    /// <summary>All that goes to and comes from one peer, as offsets in a field and in the buffers.</summary>
+    private sealed class Link
+    {
+        private Transfer? _transfer;
 
-    private sealed record Link(Transfer Transfer, int[] Departures, List<(int From, int To)> Arrivals);
+        public int Sent { get; set; }
+
+        public int Received { get; set; }
+
+        public List<Run> DepartingRuns { get; } = [];
+
+        public List<Run> ArrivingRuns { get; } = [];
+
+        public List<(int From, int To)> DepartingSites { get; } = [];
+
+        public List<(int From, int To)> ArrivingSites { get; } = [];
+
+        public double* Send => (double*)Unsafe.AsPointer(ref _transfer!.Send[0]);
+
+        public double* Receive => (double*)Unsafe.AsPointer(ref _transfer!.Receive[0]);
+
+        /// <summary>Makes the buffers, once their lengths are known.</summary>
+        public Transfer Open(int peer) =>
+            _transfer = new Transfer(peer, GC.AllocateArray<double>(Sent, pinned: true), GC.AllocateArray<double>(Received, pinned: true));
+    }
 }

@@ -9,7 +9,8 @@ internal static class Simd
 {
     /// <summary>sum + a b.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<double> AddProduct(Vector<double> sum, Vector<double> a, Vector<double> b) => Vector.MultiplyAddEstimate(a, b, sum);
+    public static Vector<double> AddProduct(Vector<double> sum, Vector<double> a, Vector<double> b) =>
+        Vector.MultiplyAddEstimate(a, b, sum);
 
     /// <summary>sum − a b.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

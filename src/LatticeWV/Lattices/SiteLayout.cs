@@ -3,7 +3,7 @@ namespace LatticeWV.Lattices;
 /// <summary>
 /// Where a site's numbers lie in a field. Each time slice is cut into one run of sites a SIMD lane, so even short
 /// rows fill a vector. A block holds one site of each run: for each component a vector of real parts, then one of
-/// imaginary parts. Lanes that no site needs hold zero.
+/// imaginary parts. Lanes that no site needs hold zero: see <see cref="LaneMasks"/>.
 /// </summary>
 internal sealed class SiteLayout
 {
@@ -15,6 +15,7 @@ internal sealed class SiteLayout
         SitesPerSlice = Sites / Slices;
         BlocksPerSlice = (SitesPerSlice + Lanes - 1) / Lanes;
         BlockLength = 2 * components * Lanes;
+        PartialBlocks = [.. Enumerable.Range(0, Blocks).Where(block => SiteAt(block, Lanes - 1) < 0).Select(block => (block, Mask(block)))];
     }
 
     public static int Lanes => Vector<double>.Count;
@@ -31,6 +32,9 @@ internal sealed class SiteLayout
 
     /// <summary>The doubles in a block.</summary>
     public int BlockLength { get; }
+
+    /// <summary>The blocks with empty lanes, in order, each with all bits set in the lanes that hold a site.</summary>
+    public (int Block, Vector<double> Occupied)[] PartialBlocks { get; }
 
     public (int Block, int Lane) Place(int site)
     {
@@ -53,4 +57,7 @@ internal sealed class SiteLayout
         (int block, int lane) = Place(site);
         return block * BlockLength + lane;
     }
+
+    private Vector<double> Mask(int block) =>
+        Vector.AsVectorDouble(new Vector<long>([.. Enumerable.Range(0, Lanes).Select(lane => SiteAt(block, lane) < 0 ? 0L : -1L)], 0));
 }

@@ -31,7 +31,7 @@ internal sealed class Stencil
         _layout = lattice.Layout;
         _halo = new Halo(lattice);
         int dimensions = lattice.Extents.Length;
-        Neighbours = new int[2 * dimensions * _layout.Blocks];
+        Neighbours = GC.AllocateArray<int>(2 * dimensions * _layout.Blocks, pinned: true);
         for (int block = 0, entry = 0; block < _layout.Blocks; block++)
         {
             bool remote = false;
@@ -51,7 +51,7 @@ internal sealed class Stencil
 
     /// <summary>
     /// For each block and direction, the forward and then the backward neighbour. A negative entry is the complement
-    /// of a block whose lanes must be rotated by one, in the sense of the step.
+    /// of a block whose lanes must be rotated by one, in the sense of the step. Pinned.
     /// </summary>
     public int[] Neighbours { get; }
 
@@ -166,6 +166,13 @@ internal sealed class Stencil
         }
 
         int ghost = _layout.Blocks + GhostBlocks++;
+        if (wanted[0] == Elsewhere && _halo.TravelsInBlocks(direction))
+        {
+            _halo.AddRemoteBlock(block, step, checked(ghost * _layout.BlockLength));
+            remote = true;
+            return ghost;
+        }
+
         for (int lane = 0; lane < wanted.Length; lane++)
         {
             int to = checked(ghost * _layout.BlockLength + lane);

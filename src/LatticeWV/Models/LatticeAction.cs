@@ -53,6 +53,10 @@ internal abstract class LatticeAction(Lattice lattice)
     {
         Sweeps += stages.Length;
         Sweep(stages);
+        foreach (Stage stage in Lattice.Layout.PartialBlocks is [] ? [] : stages)
+        {
+            stage.Output.ClearEmptyLanes();
+        }
     }
 
     /// <summary>Runs Hessian stages that have one background, and of which none reads the output of another.</summary>
@@ -68,6 +72,7 @@ internal abstract class LatticeAction(Lattice lattice)
     /// <summary>result = conj(H(z) v).</summary>
     public void ConjugateHessianTimes(Field z, Field v, Field result) => Run([_single.Set(result, 1, StageKind.Hessian, v, z)]);
 
+    /// <summary>May leave anything in the empty lanes of the outputs.</summary>
     protected abstract void Sweep(ReadOnlySpan<Stage> stages);
 
     protected virtual void SweepBlock(ReadOnlySpan<Stage> stages) => Sweep(stages);

@@ -3,18 +3,26 @@ namespace LatticeWV.Models;
 /// <summary>What the built-in models' checks of their parameters share.</summary>
 internal static class ParameterProblems
 {
-    public static IEnumerable<(string Parameter, string Cause)> OfMassAndMu(double mass, double mu)
-    {
-        if (!double.IsFinite(mass * mass))
-        {
-            yield return (nameof(mass), "must be a finite number, and so must its square");
-        }
+    public static IEnumerable<(string Parameter, string Cause)> OfExtents(IReadOnlyList<int> extents, int fewest, int most) =>
+        extents.Count >= fewest && extents.Count <= most && extents.All(extent => extent >= 2)
+            ? []
+            : [(nameof(extents), $"must be {fewest} to {most} whole numbers, each at least 2")];
 
-        if (!double.IsFinite(Math.Cosh(mu)))
-        {
-            yield return (nameof(mu), "must be a finite number, and so must cosh(mu)");
-        }
-    }
+    public static IEnumerable<(string Parameter, string Cause)> OfMassAndMu(double mass, double mu) => [.. OfMass(mass), .. OfMu(mu)];
+
+    public static IEnumerable<(string Parameter, string Cause)> OfMass(double mass) =>
+        double.IsFinite(mass * mass) ? [] : [(nameof(mass), "must be a finite number, and so must its square")];
+
+    public static IEnumerable<(string Parameter, string Cause)> OfMu(double mu) =>
+        double.IsFinite(Math.Cosh(mu)) ? [] : [(nameof(mu), "must be a finite number, and so must cosh(mu)")];
+
+    /// <summary>For the factor of a whole action.</summary>
+    public static IEnumerable<(string Parameter, string Cause)> OfCoupling(string name, Complex value) => value switch
+    {
+        _ when !Complex.IsFinite(value * value) => [(name, "must be a finite number, and so must its square")],
+        _ when value == 0 => [(name, "must not be 0, which leaves no action")],
+        _ => [],
+    };
 
     /// <param name="extents">What the constructor calls the extents.</param>
     public static void ThrowIfAny(IEnumerable<(string Parameter, string Cause)> problems, string extents = "extents")

@@ -18,7 +18,7 @@ internal enum StageKind
 
 /// <summary>
 /// One sweep over the lattice, fused with the sum it feeds: Output = Scale f(Input) + Σ Weights[j] Terms[j].
-/// The output may be one of the terms, but not the input.
+/// The output may be one of the terms, but not the input or the background.
 /// </summary>
 internal sealed class Stage : ISweep
 {

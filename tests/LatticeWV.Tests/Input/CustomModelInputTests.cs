@@ -54,7 +54,7 @@ internal sealed class CustomModelInputTests
 
     [TestCase("absent.dll", "build the model first")]
     [TestCase("LatticeWV.Tests.deps.json", "is not a .NET assembly")]
-    [TestCase("Tomlyn.dll", "has no public class derived from AutoDiffModel or KernelModel")]
+    [TestCase("Tomlyn.dll", "has no public class derived from LocalModel, AutoDiffModel or KernelModel")]
     public void A_file_without_models_is_refused_with_the_cause(string file, string cause) =>
         Assert.That(() => InputFile.Parse($"[model]\nassembly = '{Path.Join(AppContext.BaseDirectory, file)}'\nmass = 1"), Throws.TypeOf<BadInputException>().With.Message.Contains(cause).And.Message.Not.Contains("\n"));
 }

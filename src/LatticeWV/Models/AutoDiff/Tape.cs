@@ -156,6 +156,10 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
             return adjoints;
         }
 
-        private static Span<T> AtLeast<T>(ref T[] array, int count) => (array = array.Length < count ? new T[count] : array).AsSpan(0, count);
+        private static Span<T> AtLeast<T>(ref T[] array, int count)
+        {
+            array = array.Length < count ? new T[count] : array;
+            return array.AsSpan(0, count);
+        }
     }
 }

@@ -1,0 +1,139 @@
+using System.Runtime.CompilerServices;
+using LatticeWV.Lattices;
+using LatticeWV.Models.Local.Symbolic;
+
+namespace LatticeWV.Models.Local.Compiled;
+
+/// <summary>A <see cref="Kernel"/> with the couplings and the work space of one worker. Collective, from the constructor on.</summary>
+internal sealed unsafe class BoundKernel
+{
+    private const int CacheLineBytes = 64;
+
+    private readonly Pass[] _passes;
+    private readonly Lattice _lattice;
+    private readonly Field[] _results;
+    private readonly bool _needsHaloOfPoint, _needsHaloOfVector;
+
+    // What the arguments point to, and the arguments themselves: all pinned, and kept alive from here.
+    private readonly List<object> _memory = [];
+    private readonly KernelArguments* _arguments;
+    private readonly int _parameters;
+
+    public BoundKernel(Kernel kernel, Lattice lattice)
+    {
+        (_passes, _lattice, _parameters) = (kernel.Passes, lattice, kernel.Parameters);
+        (_needsHaloOfPoint, _needsHaloOfVector) = (kernel.ReadsNeighboursOf(Sources.Point), kernel.ReadsNeighboursOf(Sources.Vector));
+        _results = [.. kernel.ResultCounts.SkipLast(kernel.IsStage ? 1 : 0).Select((count, pass) => NewField(count, pass < LastPass))];
+        _arguments = Allocate<KernelArguments>(1);
+        _arguments->Sources = (double**)Allocate<nint>(Sources.ResultsOf(_results.Length));
+        _arguments->Neighbours = (int*)Unsafe.AsPointer(ref lattice.Stencil!.Neighbours[0]);
+        _arguments->Parameters = Allocate<Complex>(_parameters);
+        _arguments->Spills = Allocate<double>(_passes.Max(pass => pass.SpillDoubles));
+        _arguments->Terms = Allocate<StageTerm>(Stage.MaxTerms);
+        _arguments->Sources[Sources.Couplings] = kernel.Couplings is [] ? null : Tabulate(kernel.Couplings).Data;
+        foreach ((int pass, Field results) in _results.Index())
+        {
+            _arguments->Sources[Sources.ResultsOf(pass)] = results.Data;
+        }
+    }
+
+    /// <summary>The values of the kernel's <see cref="Parameter"/>s, as far as it uses them.</summary>
+    public void SetParameters(ReadOnlySpan<Complex> values) => values[.._parameters].CopyTo(new(_arguments->Parameters, _parameters));
+
+    /// <summary>Whether a stage is one pass that needs no halo but its input's, so that <see cref="Stencil.Run"/> can order it.</summary>
+    public bool IsStencil(Stage stage) => LastPass == 0 && (stage.Kind == StageKind.Gradient || !_needsHaloOfPoint);
+
+    /// <summary>A field whose components are the outputs at z, with arbitrary empty lanes. The next call overwrites it.</summary>
+    public Field Evaluate(Field z)
+    {
+        Prepare(z, z);
+        RunInto(_results[LastPass], LastPass);
+        return _results[LastPass];
+    }
+
+    public void Run(Stage stage)
+    {
+        Prepare(PointOf(stage), stage.Input);
+        Sweep(stage, 0, _lattice.Layout.Blocks);
+    }
+
+    /// <summary>The last pass of a stage, on the blocks from start up to, not including, end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Sweep(Stage stage, int start, int end)
+    {
+        KernelArguments* arguments = _arguments;
+        arguments->Sources[Sources.Point] = PointOf(stage).DataToRead;
+        arguments->Sources[Sources.Vector] = stage.Input.DataToRead;
+        arguments->Output = stage.Output.Data;
+        arguments->RealScale = stage.Scale;
+        arguments->ImaginaryScale = stage.Kind == StageKind.DampedHessian ? stage.Scale : -stage.Scale;
+        ReadOnlySpan<Field> terms = stage.Terms;
+        ReadOnlySpan<double> weights = stage.Weights;
+        for (int j = 0; j < terms.Length; j++)
+        {
+            arguments->Terms[j] = new StageTerm { Values = terms[j].DataToRead, Weight = weights[j] };
+        }
+
+        arguments->TermsEnd = arguments->Terms + terms.Length;
+        _passes[LastPass].Run(arguments, start, end);
+    }
+
+    private int LastPass => _passes.Length - 1;
+
+    private static Field PointOf(Stage stage) => stage.Kind == StageKind.Gradient ? stage.Input : stage.Background;
+
+    // All that comes before the last pass.
+    private void Prepare(Field point, Field vector)
+    {
+        _arguments->Sources[Sources.Point] = point.DataToRead;
+        _arguments->Sources[Sources.Vector] = vector.DataToRead;
+        if (_needsHaloOfPoint)
+        {
+            _lattice.Stencil!.FillHalo(point);
+        }
+
+        if (_needsHaloOfVector)
+        {
+            _lattice.Stencil!.FillHalo(vector);
+        }
+
+        for (int pass = 0; pass < LastPass; pass++)
+        {
+            RunInto(_results[pass], pass);
+            _results[pass].Lattice.Stencil!.FillHalo(_results[pass]);
+        }
+    }
+
+    private void RunInto(Field results, int pass)
+    {
+        _arguments->Output = results.Data;
+        _passes[pass].Run(_arguments, 0, _lattice.Layout.Blocks);
+    }
+
+    private Field Tabulate(Coupling[] couplings)
+    {
+        Field values = NewField(couplings.Length, hasHalo: false);
+        _memory.Add(values);
+        foreach ((int component, Coupling coupling) in couplings.Index())
+        {
+            for (int site = 0; site < _lattice.Layout.Sites; site++)
+            {
+                values[component, site] = coupling.Table.At(_lattice.GlobalSite(site), coupling.Offset);
+            }
+        }
+
+        return values;
+    }
+
+    // The numbers of blocks and of their neighbours do not depend on the components, so one stencil serves every such field.
+    private Field NewField(int components, bool hasHalo) =>
+        new Lattice(_lattice.Decomposition, components, _lattice.Communicator, hasHalo).NewField();
+
+    private T* Allocate<T>(int count)
+        where T : unmanaged
+    {
+        byte[] bytes = GC.AllocateArray<byte>(count * sizeof(T) + 2 * CacheLineBytes, pinned: true);
+        _memory.Add(bytes);
+        return (T*)(((nint)Unsafe.AsPointer(ref bytes[0]) + CacheLineBytes - 1) & -CacheLineBytes);
+    }
+}

@@ -1,0 +1,91 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using LatticeWV.Models.Local.Symbolic;
+
+namespace LatticeWV.Models.Local.Compiled;
+
+/// <summary>Turns the complex expressions of one pass into real instructions, depth first, so that few values are live at once.</summary>
+internal sealed class Lowering(PassPlan plan, int pass)
+{
+    /// <summary>The components that go through a stage's sum together. Their planes must fit in the registers.</summary>
+    private const int ComponentsFinishedTogether = 4;
+
+    private readonly Dictionary<Node, ComplexCode> _values = [];
+    private readonly Dictionary<Node, (ComplexCode Sin, ComplexCode Cos)> _sinCos = [];
+
+    /// <summary>The instructions that store each result as a component of the output.</summary>
+    public Instruction[] Stores() => [.. plan.Results[pass].SelectMany(Planes).Select((value, plane) => new Store(plane, value))];
+
+    /// <summary>The instructions that make the results the f(Input) of a <see cref="Stage"/>.</summary>
+    public Instruction[] StageSums() =>
+    [
+        .. plan.Results[pass].Chunk(ComponentsFinishedTogether)
+            .Select((group, i) => new FinishStage(2 * ComponentsFinishedTogether * i, [.. group.SelectMany(Planes)])),
+    ];
+
+    private Real[] Planes(Node node) => [Value(node).Re, Value(node).Im];
+
+    private ComplexCode Value(Node node) => _values.TryGetValue(node, out ComplexCode known) ? known : _values[node] = Lower(node);
+
+    private ComplexCode Lower(Node node) => node.Operation switch
+    {
+        _ when plan.IsFetched(node, pass) => Fetch(node, default),
+        Shifted shifted => Fetch(shifted.Argument, shifted.Step),
+        Variable variable => Read(Sources.Of(variable.Field), variable.Offset, variable.Component),
+        Coupling coupling => RealIf(coupling.Table.IsReal, Read(Sources.Couplings, default, Array.IndexOf(plan.Couplings, coupling))),
+        Parameter(int index, bool isReal) => RealIf(isReal, new(new Broadcast(2 * index), new Broadcast(2 * index + 1))),
+        Call call => Apply(call.Function, call.Argument),
+        _ => Merge(Complex.Zero, 1, node),
+    };
+
+    // total + unit · node for a sum or a product, whose value is never formed: that makes chains of fused multiply-adds.
+    private ComplexCode Merge(ComplexCode total, Complex unit, Node node)
+    {
+        RuntimeHelpers.EnsureSufficientExecutionStack();
+        if (node.Operation is Product product)
+        {
+            return total.Plus(unit * Value(product.Left), Value(product.Right));
+        }
+
+        var sum = (Sum)node.Operation;
+        total = total.Plus(unit * sum.Constant, Complex.One);
+        foreach ((Complex factor, Node part) in sum.Summands)
+        {
+            bool merges = Graph.IsUnit(factor) && part.Operation is Sum or Product && plan.IsUsedOnce(part) && !plan.IsFetched(part, pass);
+            total = merges ? Merge(total, unit * factor, part) : total.Plus(unit * factor, Value(part));
+        }
+
+        return total;
+    }
+
+    private ComplexCode Apply(Function function, Node argument)
+    {
+        RuntimeHelpers.EnsureSufficientExecutionStack();
+        ComplexCode z = Value(argument);
+        return function switch
+        {
+            Function.Inverse => z.Inverse(),
+            Function.Exp => z.Exp(),
+            Function.Log => z.Log(),
+            Function.Sin => SinCos(argument).Sin,
+            Function.Cos => SinCos(argument).Cos,
+            Function.RealPart => new(z.Re, 0),
+            Function.ImaginaryPart => new(z.Im, 0),
+            Function.SizeOfRealPart => new(Real.Of(Vector.Abs, z.Re), 0),
+            _ => throw new UnreachableException(),
+        };
+    }
+
+    private (ComplexCode Sin, ComplexCode Cos) SinCos(Node argument) =>
+        _sinCos.TryGetValue(argument, out (ComplexCode, ComplexCode) known) ? known : _sinCos[argument] = Value(argument).SinCos();
+
+    private ComplexCode Fetch(Node node, Offset step) => Read(Sources.ResultsOf(plan.PassOf(node)), step, plan.SlotOf(node));
+
+    private static ComplexCode Read(int source, Offset step, int component)
+    {
+        int? leg = step.Length == 0 ? null : step.Leg;
+        return new(new Load(source, leg, 2 * component), new Load(source, leg, 2 * component + 1));
+    }
+
+    private static ComplexCode RealIf(bool isReal, ComplexCode value) => isReal ? value with { Im = 0 } : value;
+}

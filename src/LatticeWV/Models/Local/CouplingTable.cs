@@ -1,0 +1,69 @@
+using LatticeWV.Lattices;
+
+namespace LatticeWV.Models.Local;
+
+/// <summary>
+/// A coupling at every site of the whole lattice. It is worked out at once, because the user's function may capture a loop's counter.
+/// Tables with the same values are equal.
+/// </summary>
+internal sealed record CouplingTable
+{
+    /// <summary>Every process holds the whole table, which is then 1 GB.</summary>
+    private const long MostSites = 1 << 26;
+
+    private readonly int[] _extents;
+    private readonly Complex[] _values;
+
+    public CouplingTable(IReadOnlyList<int> extents, Func<IReadOnlyList<int>, Complex> atPosition)
+    {
+        _extents = [.. extents];
+        long volume = Box.VolumeOf(extents);
+        _values = volume <= MostSites
+            ? new Complex[volume]
+            : throw new ArgumentException("a lattice with couplings that depend on position can have at most 2^26 sites", nameof(extents));
+        int[] position = new int[_extents.Length];
+        IReadOnlyList<int> readOnly = position.AsReadOnly();
+        for (int site = 0; site < _values.Length; site++, Advance(position))
+        {
+            _values[site] = atPosition(readOnly);
+            if (!Complex.IsFinite(_values[site]))
+            {
+                throw new ArgumentException($"a coupling is not finite at the site [{string.Join(", ", position)}]");
+            }
+        }
+
+        IsReal = _values.All(value => value.Imaginary == 0);
+    }
+
+    public bool IsReal { get; }
+
+    /// <summary>In row-major order.</summary>
+    public IReadOnlyList<Complex> Values => _values;
+
+    /// <summary>The value at an offset from a site of the whole lattice.</summary>
+    public Complex At(long site, Offset offset)
+    {
+        long index = 0, stride = 1;
+        for (int direction = _extents.Length - 1; direction >= 0; direction--)
+        {
+            int extent = _extents[direction];
+            (site, long coordinate) = Math.DivRem(site, extent);
+            index += stride * ((coordinate + offset.Steps[direction] % extent + extent) % extent);
+            stride *= extent;
+        }
+
+        return _values[index];
+    }
+
+    public bool Equals(CouplingTable? other) => ReferenceEquals(this, other) || (other is not null && _values.SequenceEqual(other._values));
+
+    public override int GetHashCode() => HashCode.Combine(_values[0], _values[^1]);
+
+    private void Advance(int[] position)
+    {
+        for (int direction = position.Length - 1; direction >= 0 && ++position[direction] == _extents[direction]; direction--)
+        {
+            position[direction] = 0;
+        }
+    }
+}

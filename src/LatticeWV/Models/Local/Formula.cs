@@ -1,0 +1,60 @@
+using LatticeWV.Models.Local.Symbolic;
+
+namespace LatticeWV.Models.Local;
+
+/// <summary>A <see cref="LocalModel"/>'s terms and observables at one site, found by calling it once with <see cref="Symbol"/>s.</summary>
+internal sealed class Formula : ISiteValues<Symbol>
+{
+    public Formula(LocalModel model)
+    {
+        (Dimensions, Components) = (model.Extents.Count, model.Components);
+        if (Dimensions > Offset.MostDirections)
+        {
+            throw new ArgumentException($"a local model can have at most {Offset.MostDirections} directions");
+        }
+
+        var x = new Site<Symbol>(model, this);
+        var action = new ActionTerms<Symbol>();
+        var measure = new Measurements<Symbol>(model.Extents[0]);
+        using (Symbol.WriteTo(Graph))
+        {
+            model.Action(x, action);
+            model.Observe(x, measure);
+            Terms = [.. action.ByName.Values.Select(term => term.Node)];
+            Measured = [.. measure.All.SelectMany(one => one.Values).Select(value => value.Node)];
+        }
+
+        if (Terms.Length == 0)
+        {
+            throw new ArgumentException("its Action adds no term");
+        }
+
+        Measurements = [.. measure.All.Select(one => one.Measurement)];
+        // The two-point function is left out of progress, scans and most diagnostics, so it must not be all that there is.
+        int twoPoint = Measurements.Length > 1 ? Array.FindIndex(Measurements, one => one.Kind == MeasurementKind.SliceCorrelator) : -1;
+        Observables = [.. Measurements.SelectMany((one, i) => one.Observables(isTwoPointFunction: i == twoPoint))];
+    }
+
+    public Graph Graph { get; } = new();
+
+    public int Dimensions { get; }
+
+    public int Components { get; }
+
+    /// <summary>The named terms of L(x).</summary>
+    public Node[] Terms { get; }
+
+    /// <summary>L(x).</summary>
+    public Node Density => Graph.Sum(Terms);
+
+    public Measurement[] Measurements { get; }
+
+    /// <summary>What the measurements sum, in their order: one value for a mean, and the source and the sink for a correlator.</summary>
+    public Node[] Measured { get; }
+
+    public IReadOnlyList<Observable> Observables { get; }
+
+    Symbol ISiteValues<Symbol>.Variable(int component, Offset offset) => new(Graph.Leaf(new Variable(Operand.Point, component, offset)));
+
+    Symbol ISiteValues<Symbol>.Coupling(CouplingTable table, Offset offset) => new(Graph.Leaf(new Coupling(table, offset)));
+}

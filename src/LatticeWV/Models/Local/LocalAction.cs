@@ -1,0 +1,114 @@
+using LatticeWV.Lattices;
+using LatticeWV.Models.Local.Compiled;
+
+namespace LatticeWV.Models.Local;
+
+/// <summary>A <see cref="LocalModel"/> on one worker's part of the lattice.</summary>
+internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : LatticeAction(lattice), IStencilKernel<Stage>
+{
+    private readonly Complex[] _terms = new Complex[kernels.Formula.Terms.Length];
+    private readonly Stage _termStage = new(lattice);
+
+    public override int TermCount => _terms.Length;
+
+    private BoundKernel TermValues => field ??= new(kernels.Terms.Value, Lattice);
+
+    private BoundKernel Measured => field ??= new(kernels.Measured.Value, Lattice);
+
+    private BoundKernel Gradient => field ??= new(kernels.Gradient.Value, Lattice);
+
+    private BoundKernel Hessian => field ??= new(kernels.Hessian.Value, Lattice);
+
+    private BoundKernel WeightedGradient => field ??= new(kernels.TermGradient.Value, Lattice);
+
+    private BoundKernel DampedHessian => field ??= new(kernels.DampedHessian.Value, Lattice);
+
+    private BoundKernel Bounds => field ??= new(kernels.Bounds.Value, Lattice);
+
+    private MeasurementSums Sums => field ??= new(kernels.Formula.Measurements, Lattice);
+
+    public override Complex Value(Field z)
+    {
+        Terms(z, _terms);
+        Complex sum = 0;
+        foreach (Complex term in _terms)
+        {
+            sum += term;
+        }
+
+        return sum;
+    }
+
+    public override void Terms(Field z, Span<Complex> values)
+    {
+        Field atSites = TermValues.Evaluate(z);
+        for (int k = 0; k < TermCount; k++)
+        {
+            values[k] = atSites.LocalSum(k);
+        }
+
+        Lattice.Communicator.Sum(values[..TermCount]);
+    }
+
+    public override void TermGradient(Field z, ReadOnlySpan<Complex> weights, Field result)
+    {
+        Sweeps++;
+        WeightedGradient.SetParameters(weights);
+        WeightedGradient.Run(_termStage.Set(result, 1, StageKind.Gradient, z, z));
+        result.ClearEmptyLanes();
+    }
+
+    public override void Observe(Field z, Span<Complex> values) => Sums.Take(Measured.Evaluate(z), values);
+
+    public override (double Low, double High)? Spectrum(Field z)
+    {
+        if (!kernels.CanPrecondition)
+        {
+            return null;
+        }
+
+        Field bounds = Bounds.Evaluate(z);
+        Span<double> outermost = [double.MinValue, double.MinValue];
+        for (int component = 0; component < Lattice.Components; component++)
+        {
+            outermost[0] = Math.Max(outermost[0], bounds.LocalLargestRealPart(component, sign: -1));
+            outermost[1] = Math.Max(outermost[1], bounds.LocalLargestRealPart(Lattice.Components + component, sign: 1));
+        }
+
+        Lattice.Communicator.Max(outermost);
+        return (-outermost[0], outermost[1]);
+    }
+
+    void IStencilKernel<Stage>.Sweep(Stage stage, int start, int end) => KernelOf(stage).Sweep(stage, start, end);
+
+    protected override void Sweep(ReadOnlySpan<Stage> stages)
+    {
+        bool areStencils = true;
+        foreach (Stage stage in stages)
+        {
+            areStencils &= KernelOf(stage).IsStencil(stage);
+        }
+
+        if (areStencils)
+        {
+            Lattice.Stencil!.Run(this, stages);
+            return;
+        }
+
+        foreach (Stage stage in stages)
+        {
+            KernelOf(stage).Run(stage);
+        }
+    }
+
+    private BoundKernel KernelOf(Stage stage)
+    {
+        if (stage.Kind != StageKind.DampedHessian)
+        {
+            return stage.Kind == StageKind.Gradient ? Gradient : Hessian;
+        }
+
+        DampedHessian.SetParameters([stage.Damping]);
+        return DampedHessian;
+    }
+}

@@ -1,0 +1,77 @@
+using LatticeWV.Models.Local.Compiled;
+using LatticeWV.Models.Local.Symbolic;
+
+namespace LatticeWV.Models.Local;
+
+/// <summary>All that is derived from a formula. Each kernel is made on first use, and then serves every worker of the process.</summary>
+internal sealed class LocalKernels
+{
+    /// <summary>The vector instructions for each variable in the Hessian product of the hand-written complex scalar.</summary>
+    private const double InstructionsOfUnitCost = 45;
+
+    /// <summary>With more variables in one site's formula, the Hessian's elements cost much more than a product with it.</summary>
+    private const int MostVariablesPreconditioned = 24;
+
+    // The graph is for one thread at a time.
+    private readonly Lock _graphLock = new();
+    private readonly Partial[] _partials;
+
+    public LocalKernels(Formula formula)
+    {
+        Formula = formula;
+        Graph graph = formula.Graph;
+        _partials = Derivatives.Of(formula.Density);
+        Terms = Values("Terms", () => formula.Terms);
+        Measured = Values("Measured", () => formula.Measured);
+        Gradient = Sweep("Gradient", () => _partials);
+        Hessian = Sweep("Hessian", () => Derivatives.Vary(_partials, z => graph.Leaf(z with { Field = Operand.Vector })));
+        TermGradient = Sweep("TermGradient", () =>
+            Derivatives.Of(graph.Sum(formula.Terms.Select((term, k) => graph.Leaf(new Parameter(k, IsReal: false)) * term))));
+        DampedHessian = Sweep("DampedHessian", () => Matrix.DampedProduct(graph.Leaf(new Parameter(0, IsReal: true))));
+        Bounds = Values("Bounds", () => [.. Gather(Matrix.GershgorinBound(-1)), .. Gather(Matrix.GershgorinBound(1))]);
+    }
+
+    public Formula Formula { get; }
+
+    public double SweepCost => Math.Max(1, Hessian.Value.Instructions / (InstructionsOfUnitCost * Formula.Components));
+
+    public bool CanPrecondition => _partials.Length <= MostVariablesPreconditioned;
+
+    /// <summary>Each term at each site.</summary>
+    public Lazy<Kernel> Terms { get; }
+
+    /// <summary><see cref="Formula.Measured"/> at each site.</summary>
+    public Lazy<Kernel> Measured { get; }
+
+    /// <summary>∂S.</summary>
+    public Lazy<Kernel> Gradient { get; }
+
+    /// <summary>H v.</summary>
+    public Lazy<Kernel> Hessian { get; }
+
+    /// <summary>∂(Σ_k w_k S_k), with the weights as parameters.</summary>
+    public Lazy<Kernel> TermGradient { get; }
+
+    /// <summary>(Re H − i damping Im H) v, with the damping as parameter.</summary>
+    public Lazy<Kernel> DampedHessian { get; }
+
+    /// <summary>At each site, a lower bound on the spectrum of Re H from each component, then an upper bound from each.</summary>
+    public Lazy<Kernel> Bounds { get; }
+
+    private HessianMatrix Matrix => field ??= new HessianMatrix(Formula.Graph, _partials);
+
+    private Node[] Gather(IEnumerable<Partial> partials) => Translation.Gather(Formula.Graph, partials, Formula.Components);
+
+    private Lazy<Kernel> Values(string name, Func<Node[]> values) => Compile(name, values, isStage: false);
+
+    private Lazy<Kernel> Sweep(string name, Func<IEnumerable<Partial>> partials) => Compile(name, () => Gather(partials()), isStage: true);
+
+    private Lazy<Kernel> Compile(string name, Func<Node[]> outputs, bool isStage) => new(() =>
+    {
+        lock (_graphLock)
+        {
+            var plan = new PassPlan(Translation.Relay(Formula.Graph, outputs()));
+            return new Kernel(name, plan, Formula.Dimensions, Formula.Components, isStage);
+        }
+    });
+}

@@ -1,0 +1,19 @@
+namespace LatticeWV.Models.Local;
+
+/// <summary>One for each method of <see cref="Measurements{T}"/>.</summary>
+internal enum MeasurementKind
+{
+    Mean,
+    SliceCorrelator,
+    PointCorrelator,
+}
+
+/// <summary>A way to sum values at the sites into observables.</summary>
+/// <param name="Count">How many observables it gives.</param>
+internal sealed record Measurement(MeasurementKind Kind, string Name, int Count, bool IsReal)
+{
+    /// <param name="isTwoPointFunction">Whether these are the points that tables and plots show as the two-point function.</param>
+    public IEnumerable<Observable> Observables(bool isTwoPointFunction) => Kind == MeasurementKind.Mean
+        ? [new Observable(Name, IsReal)]
+        : Enumerable.Range(0, Count).Select(t => new Observable($"{Name}_{t}", IsReal) { Separation = isTwoPointFunction ? t : null });
+}

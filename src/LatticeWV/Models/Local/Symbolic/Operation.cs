@@ -1,0 +1,67 @@
+namespace LatticeWV.Models.Local.Symbolic;
+
+/// <summary>How a <see cref="Node"/> gets its value at a site x. Equal operations are one node.</summary>
+internal abstract record Operation
+{
+    public virtual IEnumerable<Node> Operands => [];
+}
+
+/// <summary>A value that is read, not worked out.</summary>
+internal abstract record Leaf : Operation;
+
+/// <summary>The two fields of a Hessian product H(z) v.</summary>
+internal enum Operand
+{
+    Point,
+    Vector,
+}
+
+/// <summary>A component of z or v at x + offset.</summary>
+internal sealed record Variable(Operand Field, int Component, Offset Offset) : Leaf;
+
+/// <summary>A coupling at x + offset.</summary>
+internal sealed record Coupling(CouplingTable Table, Offset Offset) : Leaf;
+
+/// <summary>A number that is the same at every site, and is given for each sweep.</summary>
+internal sealed record Parameter(int Index, bool IsReal) : Leaf;
+
+internal readonly record struct Summand(Complex Factor, Node Node);
+
+/// <summary>Constant + Σ factor · node. With no summands it is a constant.</summary>
+internal sealed record Sum(Complex Constant, Summand[] Summands) : Operation
+{
+    public override IEnumerable<Node> Operands => Summands.Select(summand => summand.Node);
+
+    public bool Equals(Sum? other) => other is not null && Constant.Equals(other.Constant) && Summands.SequenceEqual(other.Summands);
+
+    public override int GetHashCode() => Summands.Aggregate(Constant.GetHashCode(), HashCode.Combine);
+}
+
+internal sealed record Product(Node Left, Node Right) : Operation
+{
+    public override IEnumerable<Node> Operands => [Left, Right];
+}
+
+/// <summary>The functions from which all others are made. The last three are not holomorphic, and serve the preconditioner.</summary>
+internal enum Function
+{
+    Inverse,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    RealPart,
+    ImaginaryPart,
+    SizeOfRealPart,
+}
+
+internal sealed record Call(Function Function, Node Argument) : Operation
+{
+    public override IEnumerable<Node> Operands => [Argument];
+}
+
+/// <summary>The value that the argument has at the nearest neighbour x + step. It takes a further pass over the lattice.</summary>
+internal sealed record Shifted(Node Argument, Offset Step) : Operation
+{
+    public override IEnumerable<Node> Operands => [Argument];
+}

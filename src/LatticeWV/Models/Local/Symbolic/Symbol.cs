@@ -1,0 +1,70 @@
+namespace LatticeWV.Models.Local.Symbolic;
+
+/// <summary>A number whose operations build nodes in the thread's <see cref="Graph"/>. The default is zero.</summary>
+internal readonly struct Symbol(Node node) : IComplexNumber<Symbol>
+{
+    [ThreadStatic]
+    private static Graph? _graph;
+
+    // The number type must be unmanaged, so it cannot hold the node itself.
+    private readonly int _id = node.Id;
+
+    public Node Node => _graph![_id];
+
+    public Complex Value => Node.Constant ?? throw new ArgumentException(
+        "a LocalModel cannot read the Value of a variable or a coupling, because one formula serves every site and configuration");
+
+    /// <summary>Makes the symbols of this thread refer to a graph, until the result is disposed of.</summary>
+    public static Scope WriteTo(Graph graph)
+    {
+        var scope = new Scope(_graph);
+        _graph = graph;
+        return scope;
+    }
+
+    public static implicit operator Symbol(double constant) => new(_graph!.Constant(constant));
+
+    public static implicit operator Symbol(Complex constant) => new(_graph!.Constant(constant));
+
+    public static Symbol operator +(Symbol a, Symbol b) => new(a.Node + b.Node);
+
+    public static Symbol operator -(Symbol a, Symbol b) => new(a.Node - b.Node);
+
+    public static Symbol operator -(Symbol a) => new(-1 * a.Node);
+
+    public static Symbol operator *(Symbol a, Symbol b) => new(a.Node * b.Node);
+
+    public static Symbol operator /(Symbol a, Symbol b) => a * b.Apply(Function.Inverse);
+
+    public static Symbol Pow(Symbol z, int power)
+    {
+        Symbol result = 1, square = power < 0 ? 1 / z : z;
+        for (long rest = Math.Abs((long)power); rest > 0; rest >>= 1, square *= square)
+        {
+            result = rest % 2 == 1 ? result * square : result;
+        }
+
+        return result;
+    }
+
+    public static Symbol Sqrt(Symbol z) => z.Node.Constant is { } constant ? Complex.Sqrt(constant) : Exp(0.5 * Log(z));
+
+    public static Symbol Exp(Symbol z) => z.Apply(Function.Exp);
+
+    public static Symbol Log(Symbol z) => z.Apply(Function.Log);
+
+    public static Symbol Sin(Symbol z) => z.Apply(Function.Sin);
+
+    public static Symbol Cos(Symbol z) => z.Apply(Function.Cos);
+
+    public static Symbol Sinh(Symbol z) => -Complex.ImaginaryOne * Sin(Complex.ImaginaryOne * z);
+
+    public static Symbol Cosh(Symbol z) => Cos(Complex.ImaginaryOne * z);
+
+    private Symbol Apply(Function function) => new(Node.Apply(function));
+
+    internal readonly struct Scope(Graph? outer) : IDisposable
+    {
+        public void Dispose() => _graph = outer;
+    }
+}

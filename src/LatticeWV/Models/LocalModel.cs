@@ -1,0 +1,42 @@
+using System.Diagnostics.CodeAnalysis;
+using LatticeWV.Lattices;
+using LatticeWV.Models.Local;
+
+namespace LatticeWV.Models;
+
+/// <summary>
+/// A model of your own on a periodic lattice, whose action S = Σ_x L(x) is the same formula at every site. You write L and the
+/// observables. LatticeWV differentiates them, compiles them to SIMD code, and shares the lattice among threads and ranks.
+/// </summary>
+/// <remarks>
+/// The two methods describe a formula, and are not called for each site or configuration. So they may branch on the model's
+/// parameters, but cannot read the <see cref="IComplexNumber{T}.Value"/> of a variable.
+/// </remarks>
+[SuppressMessage("ApiDesign", "RS0022", Justification = "Model has no protected members for this class to expose.")]
+public abstract class LocalModel : Model
+{
+    private LocalKernels? _kernels;
+
+    /// <summary>What <see cref="Observe"/> measures, in the order in which it first names them.</summary>
+    public sealed override IReadOnlyList<Observable> Observables => Kernels.Formula.Observables;
+
+    internal sealed override Footprint Footprint => Footprint.Local;
+
+    internal sealed override double SweepCost => Kernels.SweepCost;
+
+    internal LocalKernels Kernels => _kernels ?? LazyInitializer.EnsureInitialized(ref _kernels, () => new(new Formula(this)));
+
+    /// <summary>Adds the terms of L(x), for the weight exp(−S). Count each link or plaquette at one of its corners only.</summary>
+    /// <param name="x">Any site.</param>
+    /// <param name="action">Collects the terms.</param>
+    public abstract void Action<T>(Site<T> x, ActionTerms<T> action)
+        where T : unmanaged, IComplexNumber<T>;
+
+    /// <summary>Names the observables, as holomorphic functions of the variables around a site.</summary>
+    /// <param name="x">Any site.</param>
+    /// <param name="measure">Collects the observables.</param>
+    public abstract void Observe<T>(Site<T> x, Measurements<T> measure)
+        where T : unmanaged, IComplexNumber<T>;
+
+    internal sealed override LatticeAction Bind(Lattice lattice) => new LocalAction(Kernels, lattice);
+}

@@ -1,0 +1,37 @@
+using LatticeWV.Models.Local;
+
+namespace LatticeWV.Models;
+
+/// <summary>A site x in the formulas of a <see cref="LocalModel"/>. The lattice is periodic, and direction 0 is time.</summary>
+/// <typeparam name="T">The number type.</typeparam>
+public sealed class Site<T>
+    where T : unmanaged, IComplexNumber<T>
+{
+    private readonly ISiteValues<T> _values;
+    private readonly Offset _offset;
+
+    internal Site(LocalModel model, ISiteValues<T> values, Offset offset = default) => (Model, _values, _offset) = (model, values, offset);
+
+    internal LocalModel Model { get; }
+
+    /// <summary>A variable of this site. By custom, that of the link from x to x + ν is x[ν].</summary>
+    /// <param name="component">From 0 up to, not including, <see cref="Models.Model.Components"/>.</param>
+    public T this[int component] => component >= 0 && component < Model.Components
+        ? _values.Variable(component, _offset)
+        : throw new ArgumentException($"a site has no component {component}: the model has Components = {Model.Components}");
+
+    /// <summary>The site x + ν, one step along a direction.</summary>
+    public Site<T> Forward(int direction) => Step(direction, 1);
+
+    /// <summary>The site x − ν, one step against a direction.</summary>
+    public Site<T> Backward(int direction) => Step(direction, -1);
+
+    /// <summary>A number that depends on where this site is.</summary>
+    /// <param name="atPosition">Gives it from the coordinates, time first. It is called at once, for every site of the lattice.</param>
+    public T Coupling(Func<IReadOnlyList<int>, Complex> atPosition) =>
+        _values.Coupling(new CouplingTable(Model.Extents, atPosition), _offset);
+
+    private Site<T> Step(int direction, int step) => direction >= 0 && direction < Model.Extents.Count
+        ? new(Model, _values, _offset + Offset.Along(direction, step))
+        : throw new ArgumentException($"the lattice has no direction {direction}: they run from 0 to {Model.Extents.Count - 1}");
+}
