@@ -20,7 +20,7 @@ RUNTIME ?= linux-$(if $(filter aarch64 arm64,$(shell uname -m)),arm64,x64)
 CLI := src/LatticeWV.Cli
 RELEASE := --configuration Release --disable-build-servers
 TEST := $(DOTNET) test tests/LatticeWV.Tests $(RELEASE) --results-directory artifacts/test-results --logger "trx;LogFileName=tests.trx"
-TEST_PACKAGES := openmpi-bin libhdf5-openmpi-103-1 mpich libhdf5-mpich-103-1 libopenblas0 python3-h5py python3-pandas
+TEST_PACKAGES := openmpi-bin libhdf5-openmpi-103-1 mpich libhdf5-mpich-103-1 libopenblas0 python3-h5py python3-pandas strace
 # SLURM loads PMIx as libpmix.so, which only the development package has.
 SLURM_PACKAGES := slurmctld slurmd slurm-client munge iproute2 libpmix-dev
 ARCHIVE := latticewv-$(VERSION)-$(RUNTIME)

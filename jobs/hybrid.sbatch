@@ -14,7 +14,7 @@ set -euo pipefail
 input=${1:?give an input file} output=${2:?give an output folder}
 
 # Your site's set-up goes here: module load openmpi hdf5, and latticewv on the PATH.
-export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix} # pmix for Open MPI, pmi2 for MPICH
+# srun uses the site's default for --mpi. If your MPI needs another, export SLURM_MPI_TYPE=pmix or pmi2.
 
 # Some versions of srun do not inherit --cpus-per-task from sbatch.
 srun --kill-on-bad-exit=1 --cpus-per-task="$SLURM_CPUS_PER_TASK" \

@@ -39,8 +39,7 @@ internal static class Program
         };
         try
         {
-            var noResponseFiles = new ParserConfiguration { ResponseFileTokenReplacer = null };
-            ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, noResponseFiles);
+            ParseResult parsed = Parse(root, arguments);
             return parsed.Errors.Count == 0 ? parsed.Invoke(console) : Refuse(parsed, error);
         }
         catch (BadInputException exception)
@@ -64,7 +63,25 @@ internal static class Program
         }
     }
 
-    private static int Main(string[] arguments) => JobHost.Run((output, error) => Run(Create(), arguments, output, error));
+    private static int Main(string[] arguments)
+    {
+        RuntimeHousekeeping.Do();
+        StandardStream standardOutput = StandardStream.GuardConsole();
+        Command root = Create();
+        var command = RankCommand.In(Parse(root, arguments));
+        int exitCode = JobHost.Run((output, error) => Run(root, arguments, output, error), needsRanks: command is not null);
+        if (standardOutput.Fault is not { } fault)
+        {
+            return exitCode;
+        }
+
+        bool harmless = command is { SavesResults: true };
+        Console.Error.WriteLine($"{(harmless ? "warning" : "error")}: Cannot write to standard output: {fault}.");
+        return harmless || exitCode != ExitCode.Success ? exitCode : ExitCode.Failure;
+    }
+
+    private static ParseResult Parse(Command root, string[] arguments) =>
+        root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
 
     private static int Refuse(ParseResult parsed, TextWriter error)
     {

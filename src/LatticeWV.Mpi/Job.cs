@@ -1,4 +1,3 @@
-using System.Globalization;
 using LatticeWV.Lattices;
 using LatticeWV.Threads;
 
@@ -15,20 +14,24 @@ internal sealed class Job
     private readonly Dictionary<int, MpiCommunicator> _teamsBySize = [];
 
     /// <summary>Collective.</summary>
-    public Job(ICommunicator ranks, bool launched)
+    public Job(ICommunicator ranks, Launcher? launcher)
     {
-        (Ranks, Launched) = (ranks, launched);
+        (Ranks, Launched) = (ranks, launcher is not null);
         int node = (int)(Environment.MachineName.Aggregate(0u, (crc, letter) => BitOperations.Crc32C(crc, letter)) >> 1);
         RanksOnNode = ranks is MpiCommunicator mpi ? mpi.Split(node).Size : 1;
+        var share = NodeShare.OfThisProcess(RanksOnNode);
+
+        // The runtime's own figure takes no account of other ranks.
+        MemoryPerRank = Math.Min(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, share.MemoryBytes);
 
         // The processor count obeys the launcher's binding. Ranks take one core each, unless SLURM gave them more.
         Cores = (int)-ranks.Max(-Environment.ProcessorCount);
-        bool allotted = int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), CultureInfo.InvariantCulture, out int cpus);
-        DefaultThreads = (int)-ranks.Max(-Math.Clamp(allotted ? cpus : launched ? 1 : Cores, 1, Cores));
+        int allotted = share.Cpus(isTask: launcher?.IsSrun ?? true) ?? (Launched ? 1 : Cores);
+        DefaultThreads = (int)-ranks.Max(-Math.Min(allotted, Cores));
     }
 
     /// <summary>This process with no other. Several threads may run workers on it at once.</summary>
-    public static Job Alone { get; } = new(SoloCommunicator.Instance, launched: false);
+    public static Job Alone { get; } = new(SoloCommunicator.Instance, launcher: null);
 
     /// <summary>The job that <see cref="JobHost"/> started.</summary>
     public static Job Current { get; set; } = Alone;
@@ -44,6 +47,9 @@ internal sealed class Job
 
     /// <summary>The ranks that share this node's memory.</summary>
     public int RanksOnNode { get; }
+
+    /// <summary>The bytes that this rank may plan on.</summary>
+    public double MemoryPerRank { get; }
 
     /// <summary>The fewest cores that any rank may run on.</summary>
     public int Cores { get; }

@@ -1,28 +1,25 @@
 using System.Diagnostics;
-using System.Globalization;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi.Native;
 using LatticeWV.Threads;
 
 namespace LatticeWV.Mpi;
 
-/// <summary>Runs a program as one rank of a job: starts MPI if a launcher asks for it, lets one rank speak, and ends all ranks together.</summary>
+/// <summary>Runs a program as one rank of a job: starts MPI if it needs to, lets one rank speak, and ends all ranks together.</summary>
 internal static class JobHost
 {
-    /// <summary>The environment variable for the seconds that the ranks may take to find each other.</summary>
-    public const string TimeoutVariable = "LATTICEWV_MPI_TIMEOUT";
-
     private const int LaunchError = 2;
 
     /// <summary>How long a failed rank waits for the others to fail too, before it aborts them.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
-    /// <summary>Sets <see cref="Job.Current"/>, runs the program and returns the exit code. Call it before the console is used.</summary>
+    /// <summary>Sets <see cref="Job.Current"/>, runs the program and returns the exit code. Call it before anything is printed.</summary>
     /// <param name="program">
     /// Takes standard output and standard error, and returns its exit code. Rank 0 gets the real ones. What another rank writes
     /// as errors is shown only if it fails and rank 0 does not.
     /// </param>
-    public static int Run(Func<TextWriter, TextWriter, int> program)
+    /// <param name="needsRanks">If not, each process runs it alone, and MPI is not even loaded.</param>
+    public static int Run(Func<TextWriter, TextWriter, int> program, bool needsRanks = true)
     {
         if (Launcher.Detect(Environment.GetEnvironmentVariable) is not { } launcher)
         {
@@ -31,60 +28,53 @@ internal static class JobHost
 
         // Open MPI gives each rank a pseudo-terminal, whose escape codes would reach the log.
         Environment.SetEnvironmentVariable("TERM", "dumb");
-        if (launcher.Size == 1)
+        if (!needsRanks || launcher.Size == 1)
         {
-            Job.Current = new Job(SoloCommunicator.Instance, launched: true);
-            return program(Console.Out, Console.Error);
+            Job.Current = new Job(SoloCommunicator.Instance, launcher);
+            bool speaks = launcher.Rank == 0 || launcher.Families is [];
+            return speaks ? program(Console.Out, Console.Error) : RunSilently(program, launcher.Rank);
         }
 
         MpiCommunicator world;
         try
         {
-            world = Join(launcher);
+            world = MpiStart.Join(launcher, cause => GiveUp(launcher.Rank, cause));
         }
         catch (BadInputException exception)
         {
-            // With no MPI a rank cannot know whether the others share its fault. Rank 0 speaks first, and the launcher may end the rest.
-            Thread.Sleep(launcher.Rank == 0 ? TimeSpan.Zero : 2 * Grace);
-            Console.Error.WriteLine($"error: {Speaker(launcher.Rank)}{exception.Message}");
+            TellAfterRankZero(launcher.Rank, $"error: {exception.Message}\n");
             return LaunchError;
         }
 
         // The last reduction has a communicator of its own, because a failed rank leaves the others in the middle of anything.
         MpiCommunicator ending = world.Split(0);
-        Job.Current = new Job(world, launched: true);
+        Job.Current = new Job(world, launcher);
         using var held = new StringWriter();
         return End(ending, world.Rank == 0 ? program(Console.Out, Console.Error) : program(TextWriter.Null, held), held.ToString());
     }
 
-    private static MpiCommunicator Join(Launcher launcher)
+    private static int RunSilently(Func<TextWriter, TextWriter, int> program, int rank)
     {
-        MpiLibrary library = MpiLibrary.Load(launcher);
-        int seconds = Environment.GetEnvironmentVariable(TimeoutVariable) is not { Length: > 0 } given ? 300
-            : int.TryParse(given, CultureInfo.InvariantCulture, out int number) && number is > 0 and <= 86400 ? number
-            : throw new BadInputException($"{TimeoutVariable}={given} is not a whole number of seconds from 1 to 86400.");
-        using (new Timer(_ => GiveUp(launcher, library, seconds), null, TimeSpan.FromSeconds(seconds), Timeout.InfiniteTimeSpan))
+        using var held = new StringWriter();
+        int exitCode = program(TextWriter.Null, held);
+        if (exitCode != 0)
         {
-            library.Start();
+            TellAfterRankZero(rank, held.ToString());
         }
 
-        var world = new MpiCommunicator(library, library.World);
-        if (launcher.Size is not { } started || started == world.Size)
-        {
-            return world;
-        }
-
-        library.Finish();
-        throw new BadInputException(
-            $"The launcher and the MPI library do not match: {launcher.Name} started {started} ranks, but {library.Version} sees {world.Size}.\n"
-            + $"  Use that library's own launcher (srun needs --mpi=pmix for Open MPI and --mpi=pmi2 for MPICH), or set {MpiLibrary.Variable} to the launcher's library.");
+        return exitCode;
     }
 
-    private static void GiveUp(Launcher launcher, MpiLibrary library, int seconds)
+    // With no MPI a rank cannot know whether the others share its fault. Rank 0 speaks first, and the launcher may end the rest.
+    private static void TellAfterRankZero(int rank, string held)
     {
-        Console.Error.WriteLine(
-            $"error: {Speaker(launcher.Rank)}The ranks did not find each other in {seconds} s. One may have failed to start, or {launcher.Name} may not match "
-            + $"{library.Version}.\n  If the job is only slow to start, raise {TimeoutVariable}.");
+        Thread.Sleep(rank == 0 ? TimeSpan.Zero : 2 * Grace);
+        Tell(rank, held);
+    }
+
+    private static void GiveUp(int rank, string cause)
+    {
+        Tell(rank, $"error: {cause}\n");
         Environment.Exit(LaunchError);
     }
 

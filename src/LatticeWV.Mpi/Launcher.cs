@@ -4,22 +4,71 @@ using LatticeWV.Mpi.Native;
 namespace LatticeWV.Mpi;
 
 /// <summary>The mpirun or srun that started this process, as its environment tells.</summary>
-/// <param name="Family">The MPI that can talk to it, or null for an srun that offers MPI nothing.</param>
+/// <param name="Families">The MPIs that may be able to talk to it, the likelier first. None for an srun that offers MPI nothing.</param>
 /// <param name="Size">How many ranks it started, if it says.</param>
-internal sealed record Launcher(string Name, MpiFamily? Family, int Rank, int? Size)
+internal sealed record Launcher(string Name, MpiFamily[] Families, int Rank, int? Size)
 {
+    /// <summary>Whether SLURM started each rank, and so has given each the CPUs of one task.</summary>
+    public bool IsSrun { get; init; }
+
+    /// <summary>How many ranks it started on this node, if it says.</summary>
+    public int? SizeOnNode { get; init; }
+
     /// <summary>Null if there is none. SLURM_NTASKS is no sign of one: every batch script has it.</summary>
     public static Launcher? Detect(Func<string, string?> environment)
     {
         int? Number(string name) => int.TryParse(environment(name), CultureInfo.InvariantCulture, out int number) ? number : null;
 
-        // An mpirun inside a SLURM job starts its daemons with srun, so SLURM's count comes last.
-        int? tasks = Number("SLURM_STEP_NUM_TASKS");
-        return environment(MpiLibrary.Variable) == "none" ? null
-            : Number("OMPI_COMM_WORLD_SIZE") is { } ranks ? new("Open MPI's mpirun", MpiFamily.OpenMpi, Number("OMPI_COMM_WORLD_RANK") ?? 0, ranks)
-            : Number("PMI_SIZE") is { } size ? new("MPICH's mpiexec or srun --mpi=pmi2", MpiFamily.Mpich, Number("PMI_RANK") ?? 0, size)
-            : Number("PMIX_RANK") is { } rank ? new("srun --mpi=pmix", MpiFamily.OpenMpi, rank, tasks)
-            : tasks > 1 ? new("srun", null, Number("SLURM_PROCID") ?? 0, tasks)
+        if (environment(MpiLibrary.Variable) == "none")
+        {
+            return null;
+        }
+
+        // An mpirun inside a SLURM job starts its daemons with srun, so SLURM's variables come last.
+        return OfOneFamily(Number) ?? (SrunShell.IsAbove(environment) ? null : OfAnyFamily(Number, environment));
+    }
+
+    /// <summary>Whether MPI has found the ranks that the launcher started. The wrong library sees each rank alone.</summary>
+    public bool Matches(int worldSize) => Size is { } size ? worldSize == size : worldSize > Rank && worldSize >= (SizeOnNode ?? 1);
+
+    // An MPI's own launcher.
+    private static Launcher? OfOneFamily(Func<string, int?> number)
+    {
+        if (number("OMPI_COMM_WORLD_SIZE") is { } size)
+        {
+            return new("Open MPI's mpirun", [MpiFamily.OpenMpi], number("OMPI_COMM_WORLD_RANK") ?? 0, size);
+        }
+
+        if ((number("MV2_COMM_WORLD_SIZE") ?? number("MVP_COMM_WORLD_SIZE")) is { } ranks)
+        {
+            return new("MVAPICH's launcher", [MpiFamily.Mpich], number("MV2_COMM_WORLD_RANK") ?? number("MVP_COMM_WORLD_RANK") ?? 0, ranks);
+        }
+
+        // With -pmi-port, Hydra sets PMI_ID and tells the size only to MPI.
+        return number("MPI_LOCALNRANKS") is { } onNode && (number("PMI_ID") ?? number("PMI_RANK")) is { } rank
+            ? new("MPICH's mpiexec", [MpiFamily.Mpich], rank, number("PMI_ID") is null ? number("PMI_SIZE") : null) { SizeOnNode = onNode }
             : null;
+    }
+
+    // The flavour of PMI does not tell the family: a site may build Open MPI for PMI-2, or MPICH for PMIx.
+    private static Launcher? OfAnyFamily(Func<string, int?> number, Func<string, string?> environment)
+    {
+        MpiFamily[] mpichFirst = [MpiFamily.Mpich, MpiFamily.OpenMpi], openMpiFirst = [MpiFamily.OpenMpi, MpiFamily.Mpich];
+        int? tasks = number("SLURM_STEP_NUM_TASKS");
+        Launcher Offering(string pmi, MpiFamily[] families, int rank, int? size) =>
+            new(tasks is null ? $"A launcher with {pmi}" : $"srun with {pmi}", families, rank, size ?? tasks) { IsSrun = tasks is not null };
+
+        if (number("PALS_RANKID") is { } palsRank)
+        {
+            return Offering("Cray's PALS", mpichFirst, palsRank, number("PMI_SIZE")) with { SizeOnNode = number("PALS_LOCAL_SIZE") };
+        }
+
+        int task = number("SLURM_PROCID") ?? 0;
+        return number("PMI_SIZE") is { } size ? Offering("PMI", mpichFirst, number("PMI_RANK") ?? 0, size)
+            : number("PMIX_RANK") is { } rank ? Offering("PMIx", openMpiFirst, rank, null)
+            : environment("PMI_PORT") is { Length: > 0 } ? Offering("PMI", mpichFirst, number("PMI_ID") ?? number("PMI_RANK") ?? 0, null)
+            : tasks is not > 1 ? null
+            : environment("I_MPI_PMI_LIBRARY") is { Length: > 0 } ? Offering("Intel MPI's PMI library", [MpiFamily.Mpich], task, null)
+            : Offering("no PMI", [], task, null);
     }
 }

@@ -33,7 +33,7 @@ internal static class BenchCommand
         Option<int?> largest = CountOption.Create(
             "--largest", least: 16, most: 2048, $"Leave out lattices of more than n x n sites; {DefaultLargest} if left out.");
         Option<int?> threads = CountOption.Threads("Threads in each rank; 1 if left out. All ranks and threads share each lattice.");
-        var command = new Command("bench", "Measure the speed of this machine; alone, or under mpirun or srun.")
+        var command = new RankCommand("bench", "Measure the speed of this machine; alone, or under mpirun or srun.")
         {
             paper, json, output, largest, threads,
         };

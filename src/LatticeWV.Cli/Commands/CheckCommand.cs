@@ -2,6 +2,7 @@ using System.CommandLine;
 using LatticeWV.Checking;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
+using LatticeWV.Mpi;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
@@ -44,7 +45,7 @@ internal static class CheckCommand
     {
         var whole = new Decomposition([.. model.Extents], [.. model.Extents.Select(_ => 1)]);
         double needed = WorkEstimate.RattleBytes(model, whole, TrialPoint.SettingsFor(model, given), movesInTime: true, needsDense: false);
-        if (needed > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
+        if (needed > Job.Current.MemoryPerRank)
         {
             throw new BadInputException(
                 $"The {Quantity.Shape(model.Extents)} lattice is too large to check: "

@@ -19,9 +19,12 @@ internal static class RunCommand
             "Threads in each rank. Left out: up to every core, and under a launcher 1, or the rank's share of SLURM's CPUs.");
         var dryRun = new Option<bool>("--dry-run") { Description = "Show the layout and the memory per rank, and run nothing." };
         Option<int?> ranks = CountOption.Create("--ranks", 1, MostRanks, "With --dry-run: plan for this many ranks, without MPI.");
-        var command = new Command("run", "Sample a model and print its estimates; alone, or under mpirun or srun.")
+        var command = new RankCommand("run", "Sample a model and print its estimates; alone, or under mpirun or srun.")
         {
-            input.File, input.Sets, output, threads, dryRun, ranks,
+            Arguments = { input.File },
+            Options = { input.Sets, output, threads, dryRun, ranks },
+            AloneWith = ranks,
+            SavesResults = true,
         };
         command.SetAction(parsed =>
         {

@@ -32,9 +32,12 @@ internal static class ScanCommand
         Option<string[]> compare = OverlayOption("--compare", "dir", "Draw another scan beside this one.");
         Option<string[]> reference = OverlayOption("--reference", "file", "Draw the points of a CSV file on top.");
         var noRun = new Option<bool>("--no-run") { Description = "Only write the table and the plots of the results so far." };
-        var command = new Command("scan", "Run an input for many values of one key, and give a table and plots.")
+        var command = new RankCommand("scan", "Run an input for many values of one key, and give a table and plots.")
         {
-            input.File, over, input.Sets, output, threads, label, compare, reference, noRun,
+            Arguments = { input.File },
+            Options = { over, input.Sets, output, threads, label, compare, reference, noRun },
+            AloneWith = noRun,
+            SavesResults = true,
         };
         command.SetAction(parsed =>
         {
@@ -54,7 +57,7 @@ internal static class ScanCommand
 
             InvocationConfiguration console = parsed.InvocationConfiguration;
             string? failures = parsed.GetValue(noRun) ? null : Run(files, parsed.GetValue(threads), console.Error, signals.Token);
-            Job.Current.Ranks.OnFirst(() => Print(scan, files.Write(), console));
+            Job.Current.Ranks.OnFirst(() => Print(scan, files.Write(analyseAnew: parsed.GetValue(noRun)), console));
             return failures is null ? ExitCode.Success : throw new RunFailedException(failures);
         });
         return command.WithExamples(
@@ -116,16 +119,16 @@ internal static class ScanCommand
     [
         .. from option in options ?? []
            let parts = Path.Exists(option) || !option.Contains('=') ? [NameOf(option), option] : option.Split('=', 2)
-           select new LabelledTable(parts[0], ScanTable.Read(parts[1], scan)),
+           select new LabelledTable(parts[0], ScanTable.Read(UserPath.Expand(parts[1]), scan)),
     ];
 
     private static string NameOf(string path) => Path.GetFileNameWithoutExtension(Path.TrimEndingDirectorySeparator(path));
 
     private sealed record ScanFiles(Scan Scan, string Label, LabelledTable[] Others, LabelledTable[] References)
     {
-        public ScanTable Write()
+        public ScanTable Write(bool analyseAnew = false)
         {
-            var table = ScanTable.Of(Scan);
+            var table = ScanTable.Of(Scan, analyseAnew);
             WholeFile.Write(Scan.Table, table.ToCsv());
             foreach (string quantity in Scan.Observables.Append(ScanTable.AveragePhase))
             {

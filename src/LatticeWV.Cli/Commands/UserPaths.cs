@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 
 namespace LatticeWV.Cli.Commands;
 
@@ -10,14 +11,28 @@ internal static class UserPath
     public static string Expand(string path)
     {
         string first = path.Split('/')[0];
-        if (first != "~")
+        string home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
+        if (first == "~" && home.Length > 0)
         {
-            bool meansAHome = first.StartsWith('~') && first != path && !Path.Exists(first);
-            return meansAHome ? throw new BadInputException($"{path}: the shell has not expanded {first}. Give the full path.") : path;
+            return home + path[1..];
         }
 
-        string home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);
-        return home.Length > 0 ? home + path[1..] : throw new BadInputException($"{path}: HOME is not set. Give the full path.");
+        bool meansAHome = first.StartsWith('~') && first != path && !Path.Exists(first);
+        return meansAHome ? throw new BadInputException($"{path}: the shell has not expanded {first}. Give the full path.") : path;
+    }
+
+    /// <summary>A parser reports its errors, and does not throw them.</summary>
+    public static string? Parse(ArgumentResult given)
+    {
+        try
+        {
+            return Expand(given.Tokens[0].Value);
+        }
+        catch (BadInputException refusal)
+        {
+            given.AddError(refusal.Message);
+            return null;
+        }
     }
 }
 
@@ -28,7 +43,7 @@ internal sealed class PathOption : Option<string>
         : base(name)
     {
         (HelpName, Description) = (helpName, description);
-        CustomParser = given => UserPath.Expand(given.Tokens[0].Value);
+        CustomParser = UserPath.Parse;
     }
 }
 
@@ -39,6 +54,6 @@ internal sealed class PathArgument : Argument<string>
         : base(name)
     {
         Description = description;
-        CustomParser = given => UserPath.Expand(given.Tokens[0].Value);
+        CustomParser = UserPath.Parse;
     }
 }

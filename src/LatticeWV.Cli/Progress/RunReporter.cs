@@ -20,7 +20,7 @@ internal sealed class RunReporter : RunObserver, IDisposable
     public RunReporter(TextWriter error)
     {
         _display = (IDisplay?)LiveDisplay.Open(error) ?? new LogDisplay(error);
-        _timer = new Timer(_ => Show(isLast: false), null, Refresh, Refresh);
+        _timer = new Timer(_ => ShowUnlessBusy(), null, Refresh, Refresh);
     }
 
     public override void Started(RunPlan plan)
@@ -69,6 +69,22 @@ internal sealed class RunReporter : RunObserver, IDisposable
         }
     }
 
+    // A write waits for as long as a pipe's reader does, and each tick would leave another thread waiting behind it.
+    private void ShowUnlessBusy()
+    {
+        if (_lock.TryEnter())
+        {
+            try
+            {
+                Show(isLast: false);
+            }
+            finally
+            {
+                _lock.Exit();
+            }
+        }
+    }
+
     private void Show(bool isLast) => Use(() =>
     {
         if (_progress?.Read() is { } status)
@@ -92,7 +108,7 @@ internal sealed class RunReporter : RunObserver, IDisposable
             }
             catch (IOException)
             {
-                // A log on a full disk, or a terminal that has gone, must not end the run.
+                // A terminal that has gone has no width to ask for. That must not end the run.
             }
         }
     }

@@ -1,8 +1,8 @@
 using System.Net;
 using LatticeWV.Analysis;
-using LatticeWV.Analysis.Diagnostics;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
+using LatticeWV.Runs.Storage;
 
 namespace LatticeWV.Cli.Reports;
 
@@ -49,8 +49,8 @@ internal static class ReportPage
             </head>
             <body>
             <header>{Tag("h1", title)}{Tag("p", $"{results.Run.Folder.Root}{(results.Run.Complete ? "" : " (not complete: still running, or stopped early)")}")}</header>
-            <div class="verdict {RunResults.Kebab(summary.Verdict)}">{Tag("span", ResultsText.Conclusion(summary))}</div>
-            {Lines(summary.Warnings.Select(Article))}
+            <div class="verdict {RunResults.Kebab(results.Verdict)}">{Tag("span", ResultsText.Conclusion(results))}</div>
+            {Lines(results.Warnings.Select(Article))}
             <h2>Estimates</h2>
             <div class="columns">
             {(summary.Verdict == Verdict.NoEstimates ? "" : Table(summary.Scalars))}
@@ -70,8 +70,8 @@ internal static class ReportPage
             """;
     }
 
-    private static string Article(Warning warning) =>
-        $"<article>{Tag("h3", $"{RunResults.Kebab(warning.Problem)}: {warning.Finding}")}{Tag("p", warning.Consequence)}{Tag("p", $"Remedy: {warning.Remedy}")}</article>";
+    private static string Article(Notice warning) =>
+        $"<article>{Tag("h3", $"{warning.Code}: {warning.Finding}")}{Tag("p", warning.Consequence)}{Tag("p", $"Remedy: {warning.Remedy}")}</article>";
 
     private static string Table(IEnumerable<ObservableEstimate> estimates) =>
         $"<table>{Lines(ResultsText.Table(estimates).Select((cells, row) => $"<tr>{string.Concat(cells.Select(cell => Tag(row == 0 ? "th" : "td", cell)))}</tr>"))}</table>";

@@ -13,6 +13,9 @@ internal sealed record MpiFamily(string Name, string Tag, string Package, string
     public static MpiFamily Mpich { get; } = new(
         "MPICH", "mpich", "mpich", ["libmpi.so.12", "libmpi_cray.so.12", "libmpich.so.12", "libmpich.so", "libmpi.so", "libmpi.12.dylib"]);
 
+    /// <summary>Whether a folder holds one of its libraries. Both families have a libmpi.so, which tells nothing.</summary>
+    public bool IsIn(string folder) => Libraries.Any(name => name != "libmpi.so" && File.Exists(Path.Join(folder, name)));
+
     /// <summary>Null if the library is no MPI.</summary>
     public static MpiFamily? Of(nint library) =>
         NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _) ? OpenMpi

@@ -7,7 +7,7 @@ namespace LatticeWV.Mpi.Native;
 /// The MPI calls that a job needs, on arrays of doubles. A handle of either family fits in an <see cref="nint"/>.
 /// No call returns an error: MPI's default handler reports it and ends the job.
 /// </summary>
-internal abstract unsafe partial class MpiLibrary(nint library)
+internal abstract unsafe class MpiLibrary(nint library)
 {
     /// <summary>The environment variable that names the library, or is "none" for processes that each run alone.</summary>
     public const string Variable = "LATTICEWV_MPI_LIBRARY";
@@ -32,15 +32,6 @@ internal abstract unsafe partial class MpiLibrary(nint library)
             string first = Marshal.PtrToStringUTF8((nint)text)!.Split(',', '\n')[0].Replace("Version:", "", StringComparison.Ordinal);
             return string.Join(' ', first.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
         }
-    }
-
-    /// <exception cref="BadInputException">There is no library for this launcher.</exception>
-    public static MpiLibrary Load(Launcher launcher)
-    {
-        // UCX's signal handlers would turn the runtime's own use of SIGSEGV into a crash.
-        _ = SetNativeVariable("UCX_ERROR_SIGNALS", "", overwrite: 0);
-        nint library = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } path ? LoadNamed(path) : LoadUsual(launcher);
-        return MpiFamily.Of(library) == MpiFamily.OpenMpi ? new OpenMpiLibrary(library) : new MpichLibrary(library);
     }
 
     /// <summary>Whether another library was linked against this very MPI.</summary>
@@ -72,41 +63,4 @@ internal abstract unsafe partial class MpiLibrary(nint library)
     public abstract bool IsDone(nint request);
 
     protected nint Export(string name) => NativeLibrary.GetExport(library, name);
-
-    private static nint LoadNamed(string path)
-    {
-        try
-        {
-            nint library = NativeLibrary.Load(path);
-            return MpiFamily.Of(library) is not null
-                ? library
-                : throw new BadInputException($"{Variable}={path} is not an MPI library: it has no MPI_Init_thread.");
-        }
-        catch (Exception exception) when (exception is DllNotFoundException or BadImageFormatException)
-        {
-            throw new BadInputException($"{Variable}={path} cannot be loaded.\n  {exception.Message.TrimEnd().Split('\n')[^1]}");
-        }
-    }
-
-    private static nint LoadUsual(Launcher launcher)
-    {
-        MpiFamily family = launcher.Family ?? throw new BadInputException(
-            $"srun started {launcher.Size} tasks with no way for MPI to join them, so each would run alone and write the same files.\n"
-            + $"  Use srun --mpi=pmix for Open MPI or srun --mpi=pmi2 for MPICH, or name your site's library in {Variable}.\n"
-            + $"  If the tasks are meant to run alone, set {Variable}=none.");
-        foreach (string name in family.Libraries)
-        {
-            if (NativeLibrary.TryLoad(name, out nint library) && MpiFamily.Of(library) == family)
-            {
-                return library;
-            }
-        }
-
-        throw new BadInputException(
-            $"{launcher.Name} started this program, but the {family.Name} library was not found as {string.Join(", ", family.Libraries)}.\n"
-            + $"  Load your MPI module, install the Debian package {family.Package}, or set {Variable} to the library's path.");
-    }
-
-    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int SetNativeVariable(string name, string value, int overwrite);
 }

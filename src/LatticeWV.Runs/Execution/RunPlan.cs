@@ -1,4 +1,3 @@
-using System.Globalization;
 using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Runs.Input;
@@ -52,7 +51,7 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
             Launched: ranks is not null || request.Job.Launched);
         var layout = Layout.Choose(input.Model, input.Run.Chains, input.Grid, resources);
         var plan = new RunPlan(input with { Run = input.Run with { Chains = layout.Chains } }, folder, layout, resumed, request.Job.MpiVersion);
-        if (job.First(plan.SizeProblem() ?? (ranks is null ? plan.MemoryProblem(request.Job.RanksOnNode) : null)) is { } problem)
+        if (job.First(plan.SizeProblem() ?? (ranks is null ? plan.MemoryProblem(request.Memory ?? request.Job.MemoryPerRank) : null)) is { } problem)
         {
             throw new BadInputException(problem);
         }
@@ -72,18 +71,12 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
         return plan.Trajectories == Trajectories ? plan : plan with { Input = plan.Input with { Run = Input.Run with { Trajectories = plan.Trajectories } } };
     }
 
-    private static double MemoryOfNode() => File.Exists("/proc/meminfo")
-        ? 1024 * double.Parse(File.ReadLines("/proc/meminfo").First().Split(' ', StringSplitOptions.RemoveEmptyEntries)[1], CultureInfo.InvariantCulture)
-        : double.PositiveInfinity;
-
     private string? SizeProblem() => FieldBytes <= LargestField ? null
         : $"The {Quantity.Shape(Input.Model.Extents)} lattice is too large for {Quantity.Count(Layout.TeamSize, "worker")}: a worker's part of one field would take "
             + $"{Quantity.Bytes(FieldBytes)} of memory, and at most {Quantity.Bytes(LargestField)} can be addressed.\n  Use more ranks; --dry-run --ranks N shows what each would need.";
 
-    // The runtime knows the limits of a container or a batch job, but not that other ranks share the node.
-    private string? MemoryProblem(int ranksOnNode)
+    private string? MemoryProblem(double available)
     {
-        double available = Math.Min(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, MemoryOfNode() / ranksOnNode);
         return BytesPerRank <= available ? null
             : $"Too little memory for the {Quantity.Shape(Input.Model.Extents)} lattice: each rank needs about {Quantity.Bytes(BytesPerRank)}, and has {Quantity.Bytes(available)}.\n"
                 + "  Use more nodes, fewer chains or a smaller sampler.cache_megabytes; --dry-run --ranks N shows what each rank would need.";

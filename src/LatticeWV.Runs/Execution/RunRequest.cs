@@ -18,6 +18,9 @@ internal sealed record RunRequest(RunInput Input, string Folder)
     /// <summary>If <see cref="Threads"/> is left out, at most this many. Left out too, the job's default.</summary>
     public int? Cores { get; init; }
 
+    /// <summary>The bytes that each rank may plan on. Left out, all that the job gives it.</summary>
+    public double? Memory { get; init; }
+
     public RunObserver Observer { get; init; } = new();
 
     /// <summary>Cancelled on any rank, it stops all of them with a checkpoint. See <see cref="StopSignals"/>.</summary>

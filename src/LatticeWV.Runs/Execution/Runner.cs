@@ -23,13 +23,17 @@ internal static class Runner
             request.Job.Ranks.OnFirst(() =>
             {
                 RefuseFaultyModel(plan);
-                folderLock = new FolderLock(plan.Folder.Root);
+                folderLock = FolderLock.Take(plan.Folder.Root, request.Observer.Warn);
                 Prepare(plan);
-                Announce(plan, request, folderLock);
+                Announce(plan, request);
             });
             StopReason stop = RunWorkers(plan, request, clock);
             RunResults? results = null;
-            request.Job.Ranks.OnFirst(() => results = Conclude(plan, stop));
+            request.Job.Ranks.OnFirst(() =>
+            {
+                folderLock!.Confirm();
+                results = Conclude(plan, stop);
+            });
             return new RunOutcome(stop, results);
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
@@ -71,14 +75,9 @@ internal static class Runner
         }
     }
 
-    private static void Announce(RunPlan plan, RunRequest request, FolderLock folderLock)
+    private static void Announce(RunPlan plan, RunRequest request)
     {
         request.Observer.Started(plan);
-        if (!folderLock.Works)
-        {
-            request.Observer.Warn($"The file system of {plan.Folder.Root} has no locks, so nothing keeps a second run out of this folder.");
-        }
-
         if (request.Job.CrowdingWarning(plan.Layout.Threads) is { } crowding)
         {
             request.Observer.Warn(crowding);

@@ -72,6 +72,10 @@ internal static class FieldFile
     /// <exception cref="BadInputException">It is of a later format.</exception>
     public static FileHeader Inspect(string path) => Open(path, (file, header) => Verify(path, header, SumOfFields(file, header)));
 
+    /// <summary>Quick for a file of any size, but it may be damaged unseen.</summary>
+    /// <inheritdoc cref="Inspect" path="/exception"/>
+    public static FileHeader ReadUncheckedHeader(string path) => Open(path, (_, header) => header);
+
     private static T Open<T>(string path, Func<NativeFile, FileHeader, T> read)
     {
         try

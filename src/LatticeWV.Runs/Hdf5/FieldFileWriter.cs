@@ -15,8 +15,7 @@ internal sealed class FieldFileWriter(string path, FileHeader header, Decomposit
     private static (ParallelHdf5? Library, string? Lack)? _parallel;
     private static bool _warned;
 
-    private readonly string _temporary = path + ".tmp";
-    private string? _fault;
+    private string? _draft, _fault;
 
     /// <summary>Collective. Returns what went wrong on this worker, or null.</summary>
     public string? Write(ICommunicator workers, Slab own)
@@ -32,55 +31,58 @@ internal sealed class FieldFileWriter(string path, FileHeader header, Decomposit
         {
             Create(slabs);
         }
-        else if (FindParallel(ranks) is { } parallel)
+        else if (WriteCollectively(ranks, slabs) is { } hindrance)
         {
-            WriteCollectively(parallel, ranks, slabs);
-        }
-        else
-        {
+            RemoveDraft();
             WriteThroughRankZero(ranks, slabs);
+            WarnOnce(ranks, hindrance);
         }
 
         if (workers.Rank == 0)
         {
-            Try(() => Durable.Rename(_temporary, path));
-            if (_fault is not null && File.Exists(_temporary))
-            {
-                File.Delete(_temporary);
-            }
+            Try(() => Durable.Rename(_draft!, path));
+            RemoveDraft();
         }
 
         return _fault;
     }
 
-    private ParallelHdf5? FindParallel(MpiCommunicator ranks)
+    /// <summary>Returns why the ranks cannot write together, the same on all of them, or null.</summary>
+    private string? WriteCollectively(MpiCommunicator ranks, Slab[] slabs)
     {
         _parallel ??= ParallelHdf5.Load(ranks.Library);
-        if (ranks.First(_parallel.Value.Lack) is not { } lack)
+        if (ranks.First(_parallel.Value.Lack ?? ParallelHdf5.PathProblem(path)) is { } lack)
         {
-            return _parallel.Value.Library;
+            return lack;
         }
 
-        if (ranks.Rank == 0 && !_warned)
-        {
-            _warned = true;
-            warn($"{lack}, so one rank writes each file. The files are the same, but large ones take longer.");
-        }
-
-        return null;
-    }
-
-    private void WriteCollectively(ParallelHdf5 parallel, MpiCommunicator ranks, Slab[] slabs)
-    {
         if (ranks.Rank == 0)
         {
             Create([]);
         }
 
-        if (!ranks.Any(_fault is not null) && !parallel.TryWrite(_temporary, header, slabs, ranks))
+        if (ranks.First(_fault is null ? _draft : null) is { } draft && !_parallel.Value.Library!.TryWrite(draft, header, slabs, ranks))
         {
-            _fault = "parallel HDF5 failed. The disk may be full, or some node may not see the folder.\n"
-                + $"  If its file system does not support MPI-IO, set {ParallelHdf5.Variable}=none.";
+            _parallel = (null, "Parallel HDF5 failed. Some node may not see the folder, or its file system may not support MPI-IO");
+        }
+
+        return _parallel.Value.Lack;
+    }
+
+    private void WarnOnce(MpiCommunicator ranks, string hindrance)
+    {
+        if (ranks.Rank == 0 && _fault is null && !_warned)
+        {
+            _warned = true;
+            warn($"{hindrance}, so one rank writes each file. The files are the same, but large ones take longer.");
+        }
+    }
+
+    private void RemoveDraft()
+    {
+        if (File.Exists(_draft))
+        {
+            File.Delete(_draft);
         }
     }
 
@@ -125,13 +127,14 @@ internal sealed class FieldFileWriter(string path, FileHeader header, Decomposit
         long texts = header.Attributes.Values.OfType<string>().Sum(Encoding.UTF8.GetByteCount);
         var options = new FileStreamOptions
         {
-            Mode = FileMode.Create,
+            Mode = FileMode.CreateNew,
             Access = FileAccess.ReadWrite,
             Share = FileShare.ReadWrite,
             PreallocationSize = fields + texts + 8192,
         };
-        using var stream = new FileStream(_temporary, options);
+        using var stream = new FileStream(_draft = Durable.NewDraftOf(path), options);
         ManagedHdf5.Write(stream, header, slabs);
+        Durable.Sync(stream);
     });
 
     private void Try(Action step)

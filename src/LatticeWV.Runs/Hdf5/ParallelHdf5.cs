@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.InteropServices.Marshalling;
+using System.Text;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi;
 using LatticeWV.Mpi.Native;
@@ -11,6 +12,9 @@ internal sealed unsafe class ParallelHdf5
 {
     /// <summary>The environment variable that names the library, or is "none" to have one rank write.</summary>
     public const string Variable = "LATTICEWV_HDF5_LIBRARY";
+
+    /// <summary>Open MPI 4 aborts at 256 bytes, which include the endings of our draft and of its own lock file.</summary>
+    private const int LongestPath = 200;
 
     private const long Default = 0;
     private const uint ReadWrite = 1;
@@ -49,6 +53,14 @@ internal sealed unsafe class ParallelHdf5
             ? $"No parallel HDF5 for {mpi.Version} was found ({remedy})"
             : $"{Variable}={given} is not a parallel HDF5, 1.10 or later, for {mpi.Version}");
     }
+
+    /// <summary>Why MPI-IO must not be given this path, or null.</summary>
+    public static string? PathProblem(string path) => Path.GetFullPath(path) switch
+    {
+        var full when full.Contains(':') => "MPI-IO takes what precedes a colon in the folder's path for the name of a file system",
+        var full when Encoding.UTF8.GetByteCount(full) > LongestPath => $"MPI-IO may fail on a path of over {LongestPath} bytes",
+        _ => null,
+    };
 
     /// <summary>Fills in a file that is laid out. Each rank gives equally many slabs. Collective, and true on all ranks or none.</summary>
     public bool TryWrite(string path, FileHeader header, IReadOnlyList<Slab> slabs, MpiCommunicator ranks)

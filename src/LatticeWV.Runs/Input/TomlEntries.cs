@@ -41,6 +41,12 @@ internal static partial class TomlEntries
             }
         }
 
+        foreach (TableArraySyntax list in document.Tables.OfType<TableArraySyntax>())
+        {
+            string name = NameOf(list.Name!);
+            errors.Add(file with { Line = list.Name!.Span.Start.Line + 1 }, $"[[{name}]] is a list of tables: write [{name}], once");
+        }
+
         IEnumerable<Entry> inTables = document.Tables.SelectMany(table => Flatten($"{NameOf(table.Name!)}.", table.Items));
         return [.. Flatten("", document.KeyValues), .. inTables];
 
@@ -95,6 +101,7 @@ internal static partial class TomlEntries
             _ when ValueKinds.DecimalComma(value) is { } comma => comma.Cause,
             _ when BarePoint().IsMatch(value) =>
                 $"a decimal point needs a digit on each side: write {BarePoint().Replace(value, WithZero)}",
+            _ when ValueKinds.TooLong(value.Replace("_", "")) is { } tooLong => tooLong.Cause,
             "True" or "TRUE" or "False" or "FALSE" => $"write {value.ToLowerInvariant()} in lower case",
             _ when value.ToUpperInvariant().TrimStart('-', '+') is "NAN" or "INF" or "INFINITY" => $"must be a finite number, not {value}",
             _ when value.StartsWith('[') && !value.Contains(']') => "the list has no closing ]",
@@ -113,6 +120,8 @@ internal static partial class TomlEntries
 
     private static object ValueOf(ValueSyntax? value) => value switch
     {
+        // The parser wraps 0x8000000000000000 round to a negative number.
+        IntegerValueSyntax { Value: < 0, Token.Text: ['0', ..] } wrapped => $"{(ulong)wrapped.Value}",
         IntegerValueSyntax integer => integer.Value,
         // A real key takes 2.000, and a count refuses it.
         FloatValueSyntax { Token.Text: { } text } when ValueKinds.ThousandsPoint().IsMatch(text) => text,

@@ -66,6 +66,8 @@ internal static partial class ValueKinds
         {
             _ when value is string text && ThousandsPoint().IsMatch(text) =>
                 new BadValue($"{text} is ambiguous: write {text.Replace(".", "")} or {text[..^4]}"),
+            null when AsNumber(value) is { } huge && double.IsInteger(huge) && huge > 0 =>
+                TooLong(value as string ?? "") ?? new BadValue($"is too large{(huge < most ? " to be exact: write all its digits" : "")}"),
             null => Expected("be a whole number", value),
             _ when whole < least => Expected($"be at least {least}", value),
             _ when whole > most => new BadValue($"is too large: {whole} is more than {most}"),
@@ -96,6 +98,12 @@ internal static partial class ValueKinds
         _ when CommaNumber().IsMatch(text) => new BadValue($"{text} has a decimal comma: write {text.Replace(',', '.')}"),
         _ => null,
     };
+
+    /// <summary>Null unless the text is a whole number beyond TOML's 64 bits.</summary>
+    public static BadValue? TooLong(string text) =>
+        BigInteger.TryParse(text, CultureInfo.InvariantCulture, out BigInteger whole) && whole > long.MaxValue
+            ? new BadValue($"is too large: {text} is more than {long.MaxValue}")
+            : null;
 
     /// <summary>TOML that reads back as the very same value.</summary>
     public static string Format(object value) => value switch

@@ -1,6 +1,6 @@
 using LatticeWV.Analysis;
-using LatticeWV.Analysis.Diagnostics;
 using LatticeWV.Runs.Execution;
+using LatticeWV.Runs.Storage;
 
 namespace LatticeWV.Runs.Results;
 
@@ -23,11 +23,11 @@ internal static class ResultsText
             output.Write(left > 0 ? $"summary.json and `analyze --json` have the other {left} separations.\n\n" : "");
         }
 
-        output.WriteLine(Conclusion(summary));
+        output.WriteLine(Conclusion(results));
         output.Flush();
-        foreach (Warning warning in summary.Warnings)
+        foreach (Notice warning in results.Warnings)
         {
-            error.WriteLine($"\nwarning ({RunResults.Kebab(warning.Problem)}): {warning.Finding}");
+            error.WriteLine($"\nwarning ({warning.Code}): {warning.Finding}");
             error.WriteLine($"  {warning.Consequence}\n  {warning.Remedy}");
         }
     }
@@ -37,11 +37,11 @@ internal static class ResultsText
         .Where(key => key.Key != "assembly")
         .Select(key => key.Key == "name" ? key.Value.Trim('"') : $"{key.Key} = {key.Value}"));
 
-    public static string Conclusion(Summary summary) => summary.Verdict switch
+    public static string Conclusion(RunResults results) => results.Verdict switch
     {
         Verdict.NoEstimates => "No estimates yet: the run is too short.",
         Verdict.Meaningless => "These estimates mean nothing: the average phase is compatible with zero.",
-        Verdict.Warnings => $"Read the {Quantity.Count(summary.Warnings.Count, "warning")} before using these estimates.",
+        Verdict.Warnings => $"Read the {Quantity.Count(results.Warnings.Count, "warning")} before using these estimates.",
         _ => "All diagnostics passed.",
     };
 
@@ -55,14 +55,14 @@ internal static class ResultsText
             [double t0, .., double t1] => $" over t in {new Window(t0, t1)}",
             _ => "",
         });
-        string chains = Quantity.Count(results.Run.Chains.Count, "chain");
+        string chains = Quantity.Count(results.Run.Chains.Count, "chain") + (results.Runs > 1 ? $" of {results.Runs} runs" : "");
         yield return ("trajectories", $"{summary.Trajectories} in {chains}{(results.Run.Complete ? "" : ", not complete")}");
         if (summary.Verdict == Verdict.NoEstimates)
         {
             yield break;
         }
 
-        yield return ("measurements", $"{summary.History.Ensemble.Count}{(results.Window is { } window ? $" in the window {window}" : "")}"
+        yield return ("measurements", $"{results.Measurements}{(results.Window is { } window ? $" in the window {window}" : "")}"
             + (double.IsFinite(summary.EffectiveSamples) ? $", worth {summary.EffectiveSamples:F0} independent ones without a phase" : ""));
         yield return ("acceptance", Describe(summary.Motion));
         if (summary.Embedded is { } embedded)

@@ -10,7 +10,21 @@ namespace LatticeWV.Runs.Results;
 internal sealed record RunResults(RunData Run, Summary Summary)
 {
     /// <summary>As the input spells it.</summary>
-    public string Method => Kebab(Run.Input.Sampler.Method);
+    public string Method { get; init; } = Kebab(Run.Input.Sampler.Method);
+
+    /// <summary>How many were pooled. See <see cref="RunPool"/>.</summary>
+    public int Runs { get; init; } = 1;
+
+    /// <summary>The measured rows that enter the estimates.</summary>
+    public int Measurements { get; init; } = Summary.History.Ensemble.Count;
+
+    /// <summary>About the files, and then about the rows.</summary>
+    public IReadOnlyList<Notice> Warnings { get; init; } = [.. Run.Notices, .. Summary.Warnings.Select(Notice.Of)];
+
+    public Verdict Verdict =>
+        Summary.Verdict is Verdict.NoEstimates or Verdict.Meaningless ? Summary.Verdict
+        : Warnings.Count > 0 ? Verdict.Warnings
+        : Verdict.Ok;
 
     /// <summary>The length of the shortest chain, which is what run.trajectories asks for.</summary>
     public int TrajectoriesPerChain => Run.Chains.Min(rows => rows.Count);

@@ -24,14 +24,15 @@ internal static class SummaryJson
         {
             ["format_version"] = FormatVersion,
             ["complete"] = results.Run.Complete,
-            ["verdict"] = RunResults.Kebab(summary.Verdict),
+            ["verdict"] = RunResults.Kebab(results.Verdict),
             ["method"] = results.Method,
+            ["runs"] = results.Runs,
             ["chains"] = results.Run.Chains.Count,
             ["trajectories"] = results.TrajectoriesPerChain,
             ["total_trajectories"] = summary.Trajectories,
             ["seconds"] = Number(summary.Seconds),
             ["window"] = results.Window is { } window ? ResultJson.Of(window) : null,
-            ["measurements"] = summary.History.Ensemble.Count,
+            ["measurements"] = results.Measurements,
             ["effective_samples"] = Number(summary.EffectiveSamples),
             ["acceptance"] = Number(summary.Motion.Acceptance),
             ["average_phase"] = ResultJson.Of(summary.AveragePhase),
@@ -44,10 +45,10 @@ internal static class SummaryJson
             ["flow_error"] = Number(summary.Accuracy.FlowError.Value),
             ["phase_error"] = Number(summary.Accuracy.PhaseError.Value),
             ["spectral_angle"] = Number(summary.Accuracy.SpectralAngle),
-            ["warnings"] = List(summary.Warnings, warning => warning.ToString()),
-            ["diagnostics"] = List(summary.Warnings, warning => new JsonObject
+            ["warnings"] = List(results.Warnings, warning => warning.ToString()),
+            ["diagnostics"] = List(results.Warnings, warning => new JsonObject
             {
-                ["code"] = RunResults.Kebab(warning.Problem),
+                ["code"] = warning.Code,
                 ["finding"] = warning.Finding,
                 ["consequence"] = warning.Consequence,
                 ["remedy"] = warning.Remedy,

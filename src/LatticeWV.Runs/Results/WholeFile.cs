@@ -1,3 +1,4 @@
+using System.Text;
 using LatticeWV.Runs.Storage;
 
 namespace LatticeWV.Runs.Results;
@@ -8,10 +9,15 @@ internal static class WholeFile
     /// <exception cref="RunFailedException">The disk is full, or the folder cannot be written.</exception>
     public static void Write(string path, string text)
     {
-        string draft = $"{path}.{Environment.ProcessId}.tmp";
+        string draft = Durable.NewDraftOf(path);
         try
         {
-            File.WriteAllText(draft, text);
+            using (var file = new FileStream(draft, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0))
+            {
+                file.Write(Encoding.UTF8.GetBytes(text));
+                Durable.Sync(file);
+            }
+
             Durable.Rename(draft, path);
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)

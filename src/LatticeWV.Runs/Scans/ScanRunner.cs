@@ -38,6 +38,7 @@ internal sealed class ScanRunner(Scan scan, Job job, int threads, CancellationTo
         {
             Job = _together ? job : Job.Alone,
             Cores = threads / Lanes,
+            Memory = job.MemoryPerRank / Lanes,
             Stop = stop.Token,
         };
         if (job.Ranks.First(Mine.Select(point => Refusal(point, request)).FirstOrDefault(refusal => refusal is not null)) is { } refusal)
@@ -48,7 +49,7 @@ internal sealed class ScanRunner(Scan scan, Job job, int threads, CancellationTo
         FolderLock? folderLock = null;
         try
         {
-            job.Ranks.OnFirst(() => folderLock = new FolderLock(scan.Root));
+            job.Ranks.OnFirst(() => folderLock = FolderLock.Take(scan.Root, Tell));
             int atOnce = _together ? 1 : Math.Min(scan.Points.Count, job.Ranks.Size * threads);
             string whose = _together || job.Ranks.Size == 1 ? "" : "; this log follows those of rank 0";
             Tell($"{Quantity.Count(scan.Points.Count, "point")} of {scan.Key} in {scan.Root}, {atOnce} at a time{whose}");

@@ -2,6 +2,8 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using LatticeWV.Analysis;
+using LatticeWV.Runs.Results;
+using LatticeWV.Runs.Storage;
 using Microsoft.VisualBasic.FileIO;
 
 namespace LatticeWV.Runs.Scans;
@@ -16,7 +18,8 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
     private static readonly string[] Parts = ["re", "re_error", "im", "im_error"];
 
     /// <summary>From the summary.json of each point. One that has none yet still has its row.</summary>
-    public static ScanTable Of(Scan scan)
+    /// <param name="analyseAnew">From the rows instead, for points that have not just been run: their files may have changed.</param>
+    public static ScanTable Of(Scan scan, bool analyseAnew)
     {
         IReadOnlyList<string> observables = scan.Observables;
         (string Name, Func<JsonNode, object?> Cell)[] columns =
@@ -30,7 +33,8 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
         ];
         return new ScanTable(scan.Key, [scan.Key, .. columns.Select(column => column.Name)], [.. scan.Points.Select(point =>
         {
-            JsonNode summary = ReadSummary(point.Folder.Summary) ?? new JsonObject { ["complete"] = false, ["verdict"] = "no-estimates" };
+            JsonNode? known = analyseAnew ? Analyse(point.Folder) : ReadSummary(point.Folder.Summary);
+            JsonNode summary = known ?? new JsonObject { ["complete"] = false, ["verdict"] = "no-estimates" };
             return columns.Select(column => (column.Name, $"{column.Cell(summary)}")).Append((scan.Key, point.Value)).ToDictionary();
         })]);
 
@@ -87,6 +91,9 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
     private static string Line(IEnumerable<string> cells) => string.Join(',', cells.Select(Quoted)) + "\n";
 
     private static string Quoted(string cell) => cell.AsSpan().ContainsAny(",\"\n") ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
+
+    private static JsonNode? Analyse(RunFolder folder) =>
+        folder.Exists ? JsonNode.Parse(SummaryJson.Of(RunResults.Of(RunData.Load(folder.Root)))) : null;
 
     private static JsonNode? ReadSummary(string path)
     {

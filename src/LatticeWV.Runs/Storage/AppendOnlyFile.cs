@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace LatticeWV.Runs.Storage;
@@ -8,7 +9,13 @@ internal readonly record struct FileMark(long Length, uint Checksum)
     public FileMark After(ReadOnlySpan<byte> bytes)
     {
         uint crc = ~Checksum;
-        foreach (byte next in bytes)
+        ReadOnlySpan<ulong> words = BitConverter.IsLittleEndian ? MemoryMarshal.Cast<byte, ulong>(bytes) : [];
+        foreach (ulong word in words)
+        {
+            crc = BitOperations.Crc32C(crc, word);
+        }
+
+        foreach (byte next in bytes[(words.Length * sizeof(ulong))..])
         {
             crc = BitOperations.Crc32C(crc, next);
         }
@@ -88,7 +95,7 @@ internal sealed class AppendOnlyFile : IDisposable
     }
 
     /// <summary>Returns when all that was appended is on the disk.</summary>
-    public void Sync() => _stream.Flush(flushToDisk: true);
+    public void Sync() => Durable.Sync(_stream);
 
     public void Dispose() => _stream.Dispose();
 }

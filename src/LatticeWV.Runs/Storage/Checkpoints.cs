@@ -75,6 +75,7 @@ internal static class Checkpoints
     /// <exception cref="BadInputException">Some chain has begun, and no checkpoint is whole.</exception>
     public static RunRecord? FindRecord(RunFolder run)
     {
+        ChainCensus.CheckCheckpoints(run);
         BadInputException? lost = null;
         foreach (ChainFolder folder in run.ChainsOnDisk().Where(HasBegun))
         {
@@ -90,10 +91,16 @@ internal static class Checkpoints
         return lost is null ? null : throw lost;
     }
 
+    public static CheckpointLabel Label(string path, FileHeader header) => new(
+        path,
+        (long)header.Attributes[Configurations.ChainAttribute],
+        Attribute<RunRecord>(header, RunAttribute),
+        Attribute<ChainPosition>(header, PositionAttribute));
+
     private static IEnumerable<NamedField> Fields(ChainState chain) =>
         chain.Replicas.Select((x, rung) => new NamedField(rung == chain.Replicas.Count - 1 ? Configurations.X : $"replica_{rung}", x));
 
-    private static string[] NewestFirst(ChainFolder folder) => [folder.NextCheckpoint, folder.Checkpoint, folder.PreviousCheckpoint];
+    private static string[] NewestFirst(ChainFolder folder) => folder.CheckpointsNewestFirst;
 
     private static bool HasBegun(ChainFolder folder) => NewestFirst(folder).Any(File.Exists) || AppendOnlyFile.Lines(folder.Measurements).Skip(1).Any();
 

@@ -10,7 +10,7 @@ namespace LatticeWV.Runs.Storage;
 /// <summary>Saved configurations. A checkpoint serves as one to start from, too.</summary>
 internal static class Configurations
 {
-    public const string X = "x";
+    public const string X = "x", ChainAttribute = "chain";
 
     private const string FlowTimeAttribute = "flow_time";
 
@@ -22,7 +22,7 @@ internal static class Configurations
     {
         ["trajectory"] = trajectory,
         [FlowTimeAttribute] = chain.FlowTime,
-        ["chain"] = chain.Index,
+        [ChainAttribute] = chain.Index,
         ["program_version"] = typeof(Configurations).Assembly.GetName().Version!.ToString(3),
         ["input"] = InputFile.Write(used),
     };
@@ -57,12 +57,13 @@ internal static class Configurations
         chain.StartFrom(x, (double)attributes[FlowTimeAttribute], Convert.ToUInt64((string)attributes[Checksum.Attribute], fromBase: 16));
     }
 
-    /// <summary>Removes those that a killed run saved after its last checkpoint, whole or not.</summary>
+    /// <summary>Removes those that a killed run saved after its last checkpoint, and any that it left half written.</summary>
     public static void CutBack(ChainFolder folder, long rows)
     {
+        Durable.RemoveDrafts(folder.Configurations, "*.h5");
         foreach (string path in Directory.Exists(folder.Configurations) ? Directory.GetFiles(folder.Configurations) : [])
         {
-            if (Path.GetFileName(path).Split('.', 2) is [string number, "h5" or "h5.tmp"]
+            if (Path.GetFileName(path).Split('.', 2) is [string number, "h5"]
                 && long.TryParse(number, CultureInfo.InvariantCulture, out long trajectory)
                 && trajectory > rows)
             {

@@ -9,8 +9,14 @@ namespace LatticeWV.Runs.Storage;
 /// <param name="Complete">Whether the run has done all that its input asks.</param>
 internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<IReadOnlyList<Row>> Chains, bool Complete)
 {
+    /// <summary>What is amiss with its files.</summary>
+    public IReadOnlyList<Notice> Notices { get; init; } = [];
+
+    /// <summary>What its checkpoints remember, if it has any.</summary>
+    public RunRecord? Record { get; init; }
+
     /// <summary>Reads a folder, which a running job may be writing.</summary>
-    /// <exception cref="BadInputException">It holds no run, or a damaged one.</exception>
+    /// <exception cref="BadInputException">It holds no run, a damaged one, or files of another.</exception>
     public static RunData Load(string root)
     {
         var folder = new RunFolder(root);
@@ -22,10 +28,17 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
         }
 
         // The reverse of the order in which a run writes them: rows imply tuned settings, and the mark implies all rows.
-        bool complete = File.Exists(folder.Complete);
+        bool marked = File.Exists(folder.Complete);
         RunInput input = InputFile.Read(folder.Input);
         var format = RowFormat.Of(input);
         List<Row>[] chains = [.. Enumerable.Range(0, input.Run.Chains ?? 1).Select(index => RowReader.Read(folder.Chain(index), format))];
-        return new RunData(folder, InputFile.Read(folder.Input), chains, complete);
+        input = InputFile.Read(folder.Input);
+        var census = ChainCensus.CheckAll(folder, input);
+        bool complete = marked && chains.All(rows => rows.Count >= (input.Run.Trajectories ?? 1));
+        return new RunData(folder, input, chains, complete)
+        {
+            Notices = [.. census.Notices(Array.ConvertAll(chains, rows => rows.Count))],
+            Record = census.Record,
+        };
     }
 }

@@ -1,8 +1,12 @@
+using System.Globalization;
+
 namespace LatticeWV.Runs.Storage;
 
 /// <summary>Where a run keeps its files. docs/files.md describes them.</summary>
 internal sealed record RunFolder(string Root)
 {
+    private const string ChainPrefix = "chain-";
+
     public string Input => In("input.toml");
 
     public string Summary => In("summary.json");
@@ -19,16 +23,22 @@ internal sealed record RunFolder(string Root)
     public string Signalled => In(".signalled");
 
     /// <summary>Whether a run has been started here.</summary>
-    public bool Exists => File.Exists(Input) && Directory.Exists(Chain(0).Root);
+    public bool Exists => File.Exists(Input) && ChainIndicesOnDisk().Any();
 
-    public ChainFolder Chain(int index) => new(In($"chain-{index}"));
+    public ChainFolder Chain(int index) => new(In($"{ChainPrefix}{index}"));
 
-    /// <summary>Chain 0 first.</summary>
-    public IEnumerable<ChainFolder> ChainsOnDisk()
-    {
-        string[] paths = Directory.Exists(Root) ? Directory.GetDirectories(Root, "chain-*") : [];
-        return paths.Order(StringComparer.Ordinal).Select(path => new ChainFolder(path));
-    }
+    /// <summary>In rising order. A folder such as chain-1.old is no chain's.</summary>
+    public IEnumerable<int> ChainIndicesOnDisk() =>
+        from folder in NamedLikeChains()
+        let index = int.TryParse(folder.Name[ChainPrefix.Length..], NumberStyles.None, null, out int number) ? number : 0
+        where folder.Name == Chain(index).Name
+        orderby index
+        select index;
+
+    public IEnumerable<ChainFolder> ChainsOnDisk() => ChainIndicesOnDisk().Select(Chain);
+
+    /// <summary>All that a user might take for the run's chains.</summary>
+    public IEnumerable<ChainFolder> FoldersWithRows() => NamedLikeChains().Where(folder => File.Exists(folder.Measurements));
 
     /// <summary>They would speak for fewer rows than the run is about to have.</summary>
     public void RemoveResults()
@@ -41,11 +51,14 @@ internal sealed record RunFolder(string Root)
     public void RemoveLeftovers()
     {
         File.Delete(Signalled);
-        string[] DraftsOf(string path) => Directory.GetFiles(Root, Path.GetFileName(path) + ".*.tmp");
-        foreach (string draft in DraftsOf(Input).Concat(DraftsOf(Summary)))
-        {
-            File.Delete(draft);
-        }
+        Durable.RemoveDrafts(Root, Path.GetFileName(Input) + ".");
+        Durable.RemoveDrafts(Root, Path.GetFileName(Summary) + ".");
+    }
+
+    private IEnumerable<ChainFolder> NamedLikeChains()
+    {
+        string[] paths = Directory.Exists(Root) ? Directory.GetDirectories(Root, ChainPrefix + "*") : [];
+        return paths.Order(StringComparer.Ordinal).Select(path => new ChainFolder(path));
     }
 
     private string In(string name) => Path.Combine(Root, name);
@@ -54,6 +67,8 @@ internal sealed record RunFolder(string Root)
 /// <summary>Where one chain keeps its files.</summary>
 internal sealed record ChainFolder(string Root)
 {
+    public string Name => Path.GetFileName(Root);
+
     public string Measurements => In("measurements.csv");
 
     /// <summary>The two-point function, when it is kept out of the measurements.</summary>
@@ -64,6 +79,8 @@ internal sealed record ChainFolder(string Root)
     public string PreviousCheckpoint => In("checkpoint.previous.h5");
 
     public string NextCheckpoint => In("checkpoint.next.h5");
+
+    public string[] CheckpointsNewestFirst => [NextCheckpoint, Checkpoint, PreviousCheckpoint];
 
     public string DamagedCheckpoint => In("checkpoint.damaged.h5");
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json.Serialization;
 using LatticeWV.Models;
 using LatticeWV.Runs.Input;
 
@@ -10,6 +11,8 @@ namespace LatticeWV.Runs.Storage;
 /// <param name="Fingerprint">Of a user's model, whose code may change while its keys stay.</param>
 internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IReadOnlyDictionary<string, string> Used, string? Fingerprint)
 {
+    private const string OtherCode = "the model's code gives another action or other observables";
+
     /// <summary>These leave the rows as they are.</summary>
     private static readonly string[] Free =
         ["run.trajectories", "run.wall_time", "run.checkpoint_every", "run.save_every", "sampler.cache_megabytes", "parallel.grid"];
@@ -19,6 +22,28 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
 
     /// <summary>These files may move with the run, to another folder or machine.</summary>
     private static readonly string[] Paths = ["model.assembly", "run.start_from"];
+
+    /// <summary>False until warm-up is over, and for a run that left nothing to tune.</summary>
+    [JsonIgnore]
+    public bool IsTuned => Used.Any(entry => entry.Value != Given.GetValueOrDefault(entry.Key));
+
+    [JsonIgnore]
+    public int? Chains => int.TryParse(Given.GetValueOrDefault("run.chains"), CultureInfo.InvariantCulture, out int count) ? count : null;
+
+    /// <summary>Whether another value of the key gives other rows.</summary>
+    public static bool ShapesRows(string key) => !Free.Contains(key);
+
+    /// <summary>In what the models of two runs differ. A parameter that both left to warm-up does not change the physics.</summary>
+    public static IEnumerable<string> ModelDifferences(RunData a, RunData b)
+    {
+        (Dictionary<string, string> first, Dictionary<string, string> second) = (EntriesOf(a.Input), EntriesOf(b.Input));
+        bool IsTunedIn(RunData run, string key) => run.Record is { } record && !record.Given.ContainsKey(key) && record.Used.ContainsKey(key);
+        IEnumerable<string> keys = first.Keys.Union(second.Keys).Where(key => IsPhysics(key) && !IsTunedIn(a, key) && !IsTunedIn(b, key));
+        string[] differences = [.. Differences(keys, first, second)];
+        bool sameCode = a.Input.Model.Observables.Select(one => one.Name).SequenceEqual(b.Input.Model.Observables.Select(one => one.Name))
+            && (a.Record is null || b.Record is null || Close(a.Record.Fingerprint, b.Record.Fingerprint));
+        return differences.Length > 0 || sameCode ? differences : [OtherCode];
+    }
 
     public static RunRecord Of(RunInput given, RunInput used) =>
         new(EntriesOf(given), EntriesOf(used), ModelRules.Fingerprint(given.Model));
@@ -40,6 +65,39 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
             .Concat(now.Where(entry => Free.Contains(entry.Key) || Paths.Contains(entry.Key)));
         return InputFile.Parse("", folder.Input, entries.Select(entry => $"{entry.Key}={entry.Value}"));
     }
+
+    /// <summary>What shows that another checkpoint is not of this run. A key that only one program version knew shows nothing.</summary>
+    public IEnumerable<string> DifferencesFrom(RunRecord other)
+    {
+        IEnumerable<string> given = Given.Keys.Intersect(other.Given.Keys).Union(Given.Keys.Union(other.Given.Keys).Where(IsPhysics));
+        IEnumerable<string> tuned = IsTuned && other.IsTuned ? Used.Keys.Intersect(other.Used.Keys) : [];
+        return Differences(given, Given, other.Given).ToArray() is [_, ..] differences ? differences
+            : !Close(Fingerprint, other.Fingerprint) ? [OtherCode]
+            : Differences(tuned, Used, other.Used);
+    }
+
+    /// <summary>What shows that an input.toml does not describe this run. It may have been written before or after the tuning.</summary>
+    public IEnumerable<string> DifferencesFrom(RunInput input)
+    {
+        Dictionary<string, string> entries = EntriesOf(input);
+        IEnumerable<string> keys =
+            from key in Used.Keys.Intersect(entries.Keys).Union(Given.Keys.Where(IsPhysics))
+            where key != "sampler.window" // It only chooses among the rows.
+            where IsTuned || !key.StartsWith("sampler.", StringComparison.Ordinal)
+            where !Same(key, Given.GetValueOrDefault(key), entries.GetValueOrDefault(key))
+            select key;
+        return Differences(keys, Used, entries);
+    }
+
+    private static bool IsPhysics(string key) => key.StartsWith("model.", StringComparison.Ordinal) && !Paths.Contains(key);
+
+    private static IEnumerable<string> Differences(
+        IEnumerable<string> keys, IReadOnlyDictionary<string, string> first, IReadOnlyDictionary<string, string> second) =>
+        from key in keys.Where(ShapesRows)
+        let a = first.GetValueOrDefault(key)
+        let b = second.GetValueOrDefault(key)
+        where !Same(key, a, b)
+        select $"{key}: {a ?? "left out"} against {b ?? "left out"}";
 
     private IEnumerable<string> Changes(RunInput input, Dictionary<string, string> now)
     {

@@ -24,7 +24,8 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
         // The run's own lock is rank 0's, and other ranks may outlive that one.
         bool resumed = _team.FromFirst(() =>
         {
-            _lock = new FolderLock(folder.Root);
+            _lock = FolderLock.TakeWithinRun(folder.Root);
+            Durable.RemoveDrafts(folder.Root, "checkpoint.");
             return Checkpoints.Recover(folder, warn);
         });
         ChainPosition position = default;
@@ -57,6 +58,7 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
     public void Append(Row row)
     {
         Rows = row.Number;
+        _lock?.ConfirmIfDue();
         _writer?.Append(row);
     }
 
@@ -72,7 +74,11 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
         string now = state.Save();
         if (_team.Any(now != _checkpointed))
         {
-            RowMark mark = _team.FromFirst(() => _writer!.Sync());
+            RowMark mark = _team.FromFirst(() =>
+            {
+                _lock!.Confirm();
+                return _writer!.Sync();
+            });
             Checkpoints.Write(folder, state, new ChainPosition(Rows, mark), given, warn);
             _checkpointed = now;
         }

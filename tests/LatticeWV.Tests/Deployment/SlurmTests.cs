@@ -44,6 +44,20 @@ public sealed class SlurmTests : IDisposable
     }
 
     [Test]
+    public void In_an_interactive_shell_the_program_runs_alone_and_an_srun_from_there_has_ranks([Values("pmix", "pmi2", "none")] string plugin)
+    {
+        string run = $"latticewv run {SmallJob.Input(_folder)} --output";
+        _folder.Write("typed", $"{run} alone 2>alone.log; srun --overlap --mpi=pmix -n 2 {run} out 2>out.log </dev/null; exit\n");
+
+        _shell.RunProgram("sh", "-c", $"script -qec 'srun --mpi={plugin} -n 2 --pty bash --rcfile typed -i' /dev/null").Succeeded();
+
+        SmallJob.AssertDone(_folder["alone"]);
+        SmallJob.AssertDone(_folder["out"]);
+        Assert.That(File.ReadAllText(_folder["alone.log"]), Does.Contain("1 rank "));
+        Assert.That(File.ReadAllText(_folder["out.log"]), Does.Contain("2 ranks"));
+    }
+
+    [Test]
     public void Ranks_run_threads()
     {
         AwaitEnd(Submit(_shell, $"{TwoRanks} --cpus-per-task=2", "hybrid"), "COMPLETED");

@@ -105,17 +105,36 @@ internal sealed class DamageTests : IDisposable
     }
 
     [Test]
-    public void A_full_disk_stops_the_run_and_leaves_the_last_checkpoint_whole([Values(1, 2)] int ranks)
+    public void A_full_disk_stops_the_run_and_leaves_the_last_checkpoint_whole([Values(1, 2)] int ranks) =>
+        AssertFailsAndLosesNothing(On(ranks).Failing("fallocate", "error=ENOSPC"), "Cannot write .*chain-.*disk was full");
+
+    [Test]
+    public void A_quota_that_shows_only_when_the_rows_are_synced_stops_the_run() => AssertFailsAndLosesNothing(
+        Launch.Alone.Failing("fsync", "error=EDQUOT", "--trace-path", _bench["out"].Chain(0).Measurements),
+        "Cannot write .*quota exceeded.*measurements.csv");
+
+    // The syncs before it are those of input.toml, of its folder and of the rows.
+    [Test]
+    public void A_checkpoint_that_fails_to_sync_replaces_none() =>
+        AssertFailsAndLosesNothing(Launch.Alone.Failing("fsync", "error=EIO:when=4"), "Cannot write .*checkpoint.next.h5: Input/output");
+
+    [Test, Explicit, Category("Slow")]
+    public void No_failed_sync_goes_unreported()
     {
-        byte[] last = File.ReadAllBytes(Chain.Checkpoint);
-        File.CreateSymbolicLink(Chain.NextCheckpoint + ".tmp", "/dev/full");
-
-        Assert.That(Finish(ranks).Exited(1).Error, Does.Match("Cannot write .*chain-1.*No space left").And.Not.Contain("   at "));
-        Assert.That(File.ReadAllBytes(Chain.Checkpoint), Is.EqualTo(last));
-
-        _bench.RunHere("out", "run.chains=2", "run.trajectories=15");
-        Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
+        // input.toml, two checkpoints with their rows, and summary.json, each with its folder.
+        const int Syncs = 2 + 2 * 4 + 2;
+        for (int sync = 1; sync <= Syncs + 1; sync++)
+        {
+            CopyTheBegunRun();
+            Finish(Launch.Alone.Failing("fsync", $"error=EDQUOT:when={sync}")).Exited(sync <= Syncs ? 1 : 0);
+            Assert.That(File.Exists(_bench["out"].Complete), Is.EqualTo(sync > Syncs));
+            _bench.RunHere("out", "run.chains=2", "run.trajectories=15");
+            Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
+        }
     }
+
+    [Test]
+    public void A_file_system_that_cannot_sync_is_no_fault() => Finish(Launch.Alone.Failing("fsync", "error=EINVAL")).Succeeded();
 
     [Test]
     public void A_folder_that_cannot_be_made_is_named([Values(1, 2)] int ranks)
@@ -141,10 +160,35 @@ internal sealed class DamageTests : IDisposable
     }
 
     [Test]
-    public void A_file_system_without_locks_gets_a_warning() => Assert.That(
-        _bench.Run(Launch.Alone.With("DOTNET_SYSTEM_IO_DISABLEFILELOCKING", "1"), "out", "run.chains=2").Succeeded().Error, Does.Contain("has no locks"));
+    public void A_run_whose_folder_was_taken_over_writes_no_checkpoint()
+    {
+        using RunningProcess run = _bench.Start(Launch.Alone, "out", "run.chains=2", Workbench.Endless, "--threads 1");
+        run.WaitUntil(() => _bench.Rows("out", 1).Length > 10);
+        byte[] last = File.ReadAllBytes(Chain.Checkpoint);
+
+        new OwnerFile(Chain.Root).Write(new Owner(7, "node12", "another-kernel", Guid.NewGuid(), Beat: 0));
+        run.Send(Signal.Terminate);
+
+        Assert.That(run.Wait().Exited(1).Error, Does.Contain("(process 7 on node12) has taken over"));
+        Assert.That(File.ReadAllBytes(Chain.Checkpoint), Is.EqualTo(last));
+    }
 
     private static Launch On(int ranks) => ranks > 1 ? Launch.OpenMpi(ranks) : Launch.Alone;
 
-    private Outcome Finish(int ranks = 1) => _bench.Run(On(ranks), "out", "run.chains=2", "run.trajectories=15");
+    private Outcome Finish(int ranks = 1) => Finish(On(ranks));
+
+    private Outcome Finish(Launch launch) => _bench.Run(launch, "out", "run.chains=2", "run.trajectories=15", "--threads 1");
+
+    private void AssertFailsAndLosesNothing(Launch launch, string message)
+    {
+        Dictionary<string, byte[]> BinaryFiles() => _bench.Files("out").Where(file => file.Key.Contains(".h5")).ToDictionary();
+        Dictionary<string, byte[]> before = BinaryFiles();
+
+        Assert.That(Finish(launch).Exited(1).Error, Does.Match(message).And.Not.Contain("   at "));
+        Assert.That(BinaryFiles(), Is.EquivalentTo(before));
+        Assert.That(_bench["out"].Complete, Does.Not.Exist);
+
+        _bench.RunHere("out", "run.chains=2", "run.trajectories=15");
+        Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
+    }
 }

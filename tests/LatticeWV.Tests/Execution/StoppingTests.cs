@@ -10,6 +10,9 @@ internal sealed class StoppingTests
         new(Launch.Alone, Signal.User1),
         new(Launch.Alone, Signal.Terminate),
         new(Launch.Alone, Signal.Interrupt),
+        new(Launch.Alone, Signal.HangUp),
+        new(Launch.Alone, Signal.User2),
+        new(Launch.Alone, Signal.CpuTimeLimit),
         new(Launch.OpenMpi(2), Signal.User1),
         new(Launch.Mpich(2), Signal.User1),
         new(Launch.Mpich(2), Signal.Terminate),
@@ -26,6 +29,21 @@ internal sealed class StoppingTests
         run.Send(signal);
 
         AssertStopped(bench, run.Wait(), "a signal", chains: 1);
+    }
+
+    [Test]
+    public void Under_nohup_a_hang_up_stops_nothing()
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+        using RunningProcess run = bench.Start(Launch.Alone.Under("nohup"), "out", Workbench.Endless);
+        run.WaitUntil(() => bench.Rows("out").Length > 0);
+
+        run.Send(Signal.HangUp);
+        int rows = bench.Rows("out").Length;
+        run.WaitUntil(() => bench.Rows("out").Length > rows + 200);
+        File.WriteAllText(bench["out"].Stop, "");
+
+        AssertStopped(bench, run.Wait(), "the stop file", chains: 1);
     }
 
     [Test]

@@ -75,6 +75,28 @@ public sealed class FieldFileTests : IDisposable
         ReadsBack(SoloCommunicator.Instance, Path);
     }
 
+    [TestCase("mpich", 0)]
+    [TestCase("openmpi", 250)]
+    public void A_path_that_MPI_IO_cannot_take_is_written_by_one_rank(string mpi, int length)
+    {
+        string folder = Directory.CreateDirectory(_folder[length == 0 ? "run-12:30" : new string('x', length)]).FullName;
+        Launch launch = mpi == "mpich" ? Launch.Mpich(2) : Launch.OpenMpi(2);
+
+        Assert.That(launch.OnRanks(WritesReadsAndSurvivesFaults, $"{folder}/{Name}").Succeeded().Error, Does.Contain(Fallback));
+    }
+
+    [Test]
+    public void If_a_rank_fails_to_sync_its_part_one_rank_writes_the_file([Values("mpich", "openmpi")] string mpi)
+    {
+        // Under MPICH rank 0 writes for its whole node. Its first sync is of the file's layout.
+        const string OnlyRankOne = """[ $PMIX_RANK = 1 ] || while [ "$1" != -- ]; do shift; done; exec env "$@" """;
+        Launch launch = mpi == "mpich"
+            ? Launch.Mpich(2).Failing("fsync", "error=EIO:when=2")
+            : Launch.OpenMpi(2).InShell(OnlyRankOne).Failing("fsync", "error=EIO", "--");
+
+        Assert.That(launch.OnRanks(WritesReadsAndSurvivesFaults, Path).Succeeded().Error, Does.Contain("Parallel HDF5 failed"));
+    }
+
     [Test]
     public void A_large_file_is_inspected_in_pieces()
     {
@@ -126,12 +148,6 @@ public sealed class FieldFileTests : IDisposable
         Write(lattice, path, []);
         Write(lattice, path, Attributes);
 
-        if (workers.Rank == 0)
-        {
-            File.CreateSymbolicLink(path + ".tmp", "/dev/full");
-        }
-
-        Assert.That(() => Write(lattice, path, []), Throws.TypeOf<RunFailedException>().With.Message.Contains("No space left"));
         Assert.That(() => Write(lattice, path + "/below", []), Throws.TypeOf<RunFailedException>());
         Assert.That(() => FieldFile.Read(path + ".absent", lattice), Throws.TypeOf<DamagedFileException>());
         Assert.That(Directory.GetFiles(System.IO.Path.GetDirectoryName(path)!), Is.EqualTo(new[] { path }));

@@ -8,6 +8,7 @@ internal sealed class InputErrorTests
 
     [TestCase("mu = 0.8", "mu = 0,8", "in.toml:6: model.mu: 0,8 has a decimal comma: write 0.8")]
     [TestCase("mu = 0.8", "mu = \"0,8\"", "in.toml:6: model.mu: 0,8 has a decimal comma: write 0.8")]
+    [TestCase("[model]", "[[model]]\n[model]", "in.toml:1: [[model]] is a list of tables: write [model], once")]
     [TestCase("mu = 0.8", "mu = .8", "in.toml:6: model.mu: a decimal point needs a digit on each side: write 0.8")]
     [TestCase("mu = 0.8", "mu = nan", "in.toml:6: model.mu: must be a finite number")]
     [TestCase("mu = 0.8", "mu = NaN", "in.toml:6: model.mu: must be a finite number")]
@@ -36,6 +37,9 @@ internal sealed class InputErrorTests
     [TestCase("[sampler]\nstep_size = 0", "sampler.step_size: must be greater than 0")]
     [TestCase("[sampler]\nflow_time = 0.1\nmethod = 'wv-hmc'", "sampler.flow_time: must be [T0, T1] for wv-hmc")]
     [TestCase("[sampler]\nflow_time = [0.2, 0.1]", "sampler.flow_time: must rise")]
+    [TestCase("[run]\nseed = 9223372036854775808", "run.seed: is too large: 9223372036854775808 is more than 9223372036854775807")]
+    [TestCase("[run]\nseed = 0x8000000000000000", "run.seed: is too large: 9223372036854775808")]
+    [TestCase("[run]\nseed = 1e19", "run.seed: is too large")]
     [TestCase("[run]\nwall_time = 10", "run.wall_time: must be a time above zero with its unit")]
     [TestCase("[run]\ntrajectories = 2,000", "run.trajectories: 2,000 has a comma")]
     [TestCase("[run]\ntrajectories = 2.000", "run.trajectories: 2.000 is ambiguous: write 2000 or 2")]

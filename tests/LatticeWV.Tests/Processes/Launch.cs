@@ -30,6 +30,11 @@ public sealed record Launch(string? Launcher, int Ranks)
     /// <summary>Only a hang takes this long.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromMinutes(5);
 
+    /// <summary>Of the launcher.</summary>
+    public string[] Options { get; init; } = [];
+
+    private string[] Wrapper { get; init; } = [];
+
     private (string Name, string Value)[] Variables { get; init; } = [];
 
     public static Launch OpenMpi(int ranks) => new("mpirun.openmpi", ranks);
@@ -40,6 +45,18 @@ public sealed record Launch(string? Launcher, int Ranks)
     public Launch In(string folder) => this with { Folder = folder };
 
     public Launch With(string variable, string value) => this with { Variables = [.. Variables, (variable, value)] };
+
+    /// <summary>Has each process started by another program, such as nohup.</summary>
+    public Launch Under(params string[] wrapper) => this with { Wrapper = [.. Wrapper, .. wrapper] };
+
+    /// <summary>Has each process started by a script, which gets the command as "$@".</summary>
+    public Launch InShell(string script) => Under("sh", "-c", script, "sh");
+
+    /// <summary>Has strace make a system call fail in each process.</summary>
+    /// <param name="fault">As "error=EIO:when=2".</param>
+    /// <param name="filter">Further options of strace.</param>
+    public Launch Failing(string call, string fault, params string[] filter) =>
+        Under(["strace", "-f", "--seccomp-bpf", "-qq", "-o", "/dev/null", $"--trace={call}", $"--inject={call}:{fault}", .. filter]);
 
     /// <summary>Runs latticewv to its end.</summary>
     public Outcome Run(params string[] arguments) => RunProgram(Program, arguments);
@@ -55,7 +72,9 @@ public sealed record Launch(string? Launcher, int Ranks)
 
     public RunningProcess StartProgram(string program, params string[] arguments)
     {
-        ProcessStartInfo start = Launcher is null ? new(program, arguments) : new(Launcher, ["-n", $"{Ranks}", program, .. arguments]);
+        string[] launching = Launcher is null ? [] : [Launcher, .. Options, "-n", $"{Ranks}"];
+        string[] command = [.. launching, .. Wrapper, program, .. arguments];
+        var start = new ProcessStartInfo(command[0], command[1..]);
         start.WorkingDirectory = Folder;
         foreach ((string name, string value) in OpenMpiSettings.Select(setting => (setting.Key, setting.Value)).Concat(Variables))
         {

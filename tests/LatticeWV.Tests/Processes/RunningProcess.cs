@@ -21,10 +21,13 @@ public sealed record Outcome(int ExitCode, string Output, string Error)
 /// <summary>Numbered as on Linux.</summary>
 public enum Signal
 {
+    HangUp = 1,
     Interrupt = 2,
     Kill = 9,
     User1 = 10,
+    User2 = 12,
     Terminate = 15,
+    CpuTimeLimit = 24,
 }
 
 /// <summary>A process that a test started. Disposing of it kills it, with its ranks.</summary>
@@ -36,13 +39,14 @@ public sealed partial class RunningProcess : IDisposable
     private readonly StringBuilder _error = new();
     private readonly Task _reading;
 
-    // A shell starts a background job with Ctrl-C ignored, and every process of these tests would inherit that.
+    // A shell starts a background job with Ctrl-C ignored, as nohup does SIGHUP, and every process of these tests would inherit that.
     static RunningProcess()
     {
         string ignored = File.ReadLines("/proc/self/status").Single(line => line.StartsWith("SigIgn:", StringComparison.Ordinal))[7..];
-        if ((ulong.Parse(ignored, NumberStyles.HexNumber, CultureInfo.InvariantCulture) >> ((int)Signal.Interrupt - 1) & 1) != 0)
+        ulong mask = ulong.Parse(ignored, NumberStyles.HexNumber, CultureInfo.InvariantCulture);
+        foreach (Signal signal in Enum.GetValues<Signal>().Where(signal => (mask >> ((int)signal - 1) & 1) != 0))
         {
-            SetHandler(Signal.Interrupt, 0);
+            SetHandler(signal, 0);
         }
     }
 

@@ -1,4 +1,5 @@
 using LatticeWV.Cli;
+using LatticeWV.Lattices;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
@@ -9,20 +10,33 @@ namespace LatticeWV.Tests.Results;
 /// <summary>A temporary run folder that holds the rows of a <see cref="SyntheticRun"/>.</summary>
 internal sealed class SyntheticFolder : IDisposable
 {
-    public SyntheticFolder(SyntheticRun run, int slices = 4, bool complete = true, string name = "latticewv-")
+    /// <param name="alter">Changes each row before it is written.</param>
+    public SyntheticFolder(SyntheticRun run, int slices = 4, bool complete = true, string name = "latticewv-", Func<Row, Row> alter = null)
     {
         Folder = new RunFolder(Directory.CreateTempSubdirectory(name).FullName);
-        RunInput input = InputFile.Parse($"[model]\nname = \"complex-scalar\"\nextents = [{slices}]\nmass = 1\nlambda = 1\nmu = 0.5\n[run]\nchains = {run.Lengths.Length}")
-            with
-        { Sampler = run.Settings };
+        string text = $"""
+            [model]
+            name = "complex-scalar"
+            extents = [{slices}]
+            mass = 1
+            lambda = 1
+            mu = 0.5
+
+            [run]
+            chains = {run.Lengths.Length}
+            seed = {run.Seed}
+            """;
+        RunInput input = InputFile.Parse(text) with { Sampler = run.Settings };
         File.WriteAllText(Folder.Input, InputFile.Write(input));
         Run = run with { Observables = input.Model.Observables };
+        Lattice lattice = input.Model.CreateLattice(SoloCommunicator.Instance, [1]);
         foreach ((int chain, List<Row> rows) in Run.Chains().Index())
         {
             Directory.CreateDirectory(Folder.Chain(chain).Root);
             using var writer = new RowWriter(Folder.Chain(chain), RowFormat.Of(input));
-            rows.ForEach(writer.Append);
-            writer.Sync();
+            rows.ForEach(row => writer.Append(alter?.Invoke(row) ?? row));
+            var position = new ChainPosition(rows.Count, writer.Sync());
+            Checkpoints.Write(Folder.Chain(chain), new ChainState(chain, lattice), position, input, Assert.Fail);
         }
 
         if (complete)

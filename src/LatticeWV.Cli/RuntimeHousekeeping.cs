@@ -1,0 +1,72 @@
+using System.Runtime.InteropServices;
+
+namespace LatticeWV.Cli;
+
+/// <summary>Mends two habits of .NET on Linux that do harm on a cluster, and that no setting of a program can turn off.</summary>
+internal static unsafe partial class RuntimeHousekeeping
+{
+    private const int AddressSpaceLimit = 9;
+
+    private const string ArenaVariable = "MALLOC_ARENA_MAX";
+
+    /// <summary>Call it first of all: it may start the program again.</summary>
+    public static void Do()
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            RemoveDiagnosticFiles();
+            RestartIfAddressSpaceIsLimited();
+        }
+    }
+
+    // The runtime removes its pipes and its socket on exit, but a killed rank leaves them. With them go debuggers and dotnet-trace.
+    private static void RemoveDiagnosticFiles()
+    {
+        if (Environment.GetEnvironmentVariable("DOTNET_EnableDiagnostics") is not null || System.Diagnostics.Debugger.IsAttached)
+        {
+            return;
+        }
+
+        try
+        {
+            // They are named by the process and its start time, which is the 20th field after its name.
+            string status = File.ReadAllText("/proc/self/stat");
+            string key = $"{Environment.ProcessId}-{status[status.LastIndexOf(')')..].Split(' ')[20]}";
+            foreach (string name in (string[])[$"clr-debug-pipe-{key}-in", $"clr-debug-pipe-{key}-out", $"dotnet-diagnostic-{key}-socket"])
+            {
+                File.Delete(Path.Combine(Path.GetTempPath(), name));
+            }
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            // Then the runtime could not make them either.
+        }
+    }
+
+    // Under ulimit -v the runtime reserves two thirds of the limit, and malloc gives each of its threads 64 MB of the rest, until
+    // no new thread finds room for a stack. That has happened before Main, so only a new start can set it right.
+    private static void RestartIfAddressSpaceIsLimited()
+    {
+        ulong* limits = stackalloc ulong[2];
+        bool limited = GetLimit(AddressSpaceLimit, limits) == 0 && limits[0] != ulong.MaxValue;
+        if (!limited || Environment.GetEnvironmentVariable(ArenaVariable) is not null || Environment.ProcessPath is not { } program)
+        {
+            return;
+        }
+
+        // OpenBLAS would reserve a buffer for each core, though each worker calls it on one thread.
+        if (SetVariable(ArenaVariable, "1", overwrite: 0) == 0 && SetVariable("OPENBLAS_NUM_THREADS", "1", overwrite: 0) == 0)
+        {
+            _ = Execute(program, [.. File.ReadAllText("/proc/self/cmdline").Split('\0')[..^1], null]);
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "getrlimit")]
+    private static partial int GetLimit(int resource, ulong* softAndHard);
+
+    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int SetVariable(string name, string value, int overwrite);
+
+    [LibraryImport("libc", EntryPoint = "execv", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Execute(string program, string?[] arguments);
+}
