@@ -43,7 +43,7 @@ public sealed class Simulation(Model model)
         {
             var run = new RunInMemory(Chains, Trajectories, cancellation);
             (SamplerWishes frozen, List<Row>[] rows) = run.Run(model, given, new WarmUpBudget(Warmup, WallTime: null), (ulong)Seed);
-            return new SimulationResult(frozen, MethodCatalogue.Summarise(model.Observables, frozen, rows, model.IsEntire));
+            return new SimulationResult(model, frozen, MethodCatalogue.Summarise(model.Observables, frozen, rows, model.IsEntire));
         }
         catch (Exception failure) when (failure is RunFailedException or BadInputException)
         {

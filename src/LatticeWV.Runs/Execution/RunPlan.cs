@@ -67,7 +67,7 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
     /// <summary>The plan with what warm-up has frozen. A default number of trajectories that it has changed is spelled out.</summary>
     public RunPlan With(SamplerWishes tuned)
     {
-        RunPlan plan = this with { Input = Input with { Sampler = tuned } };
+        RunPlan plan = this with { Input = Input.With(tuned) };
         return plan.Trajectories == Trajectories ? plan : plan with { Input = plan.Input with { Run = Input.Run with { Trajectories = plan.Trajectories } } };
     }
 

@@ -30,6 +30,11 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
                 Report($"sampler.{key}", cause);
             }
 
+            if (run.StartFrom is not null && model.FreeParameter is { Name: var free })
+            {
+                Report($"model.{free}", "must be given with run.start_from: take the value in the input.toml of the run that saved it");
+            }
+
             if (grid is not null && GridProblem(model, grid) is { } problem)
             {
                 Report(SettingKeys.Grid.FullName, problem);

@@ -7,7 +7,20 @@ namespace LatticeWV.Runs.Input;
 /// <param name="ModelKeys">The [model] table as canonical TOML text for each key, so that equal models have equal entries.</param>
 /// <param name="Grid">parallel.grid: workers per direction within one chain.</param>
 internal sealed record RunInput(
-    Model Model, IReadOnlyDictionary<string, string> ModelKeys, SamplerWishes Sampler, RunSettings Run, int[]? Grid);
+    Model Model, IReadOnlyDictionary<string, string> ModelKeys, SamplerWishes Sampler, RunSettings Run, int[]? Grid)
+{
+    /// <summary>The input as it is used, once warm-up has frozen these settings.</summary>
+    public RunInput With(SamplerWishes tuned)
+    {
+        if (Model.FreeParameter is not { } parameter || tuned.FreeValue is not { } value)
+        {
+            return this with { Sampler = tuned };
+        }
+
+        var keys = new OrderedDictionary<string, string>(ModelKeys) { [parameter.Name] = ValueKinds.Format(value) };
+        return this with { Model = parameter.Fix(value), ModelKeys = keys, Sampler = tuned };
+    }
+}
 
 /// <summary>The [run] table.</summary>
 internal sealed record RunSettings

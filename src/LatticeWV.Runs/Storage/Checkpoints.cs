@@ -23,7 +23,7 @@ internal static class Checkpoints
     /// <param name="position">The first worker's counts.</param>
     public static void Write(ChainFolder folder, ChainState chain, ChainPosition position, RunInput given, Action<string> warn)
     {
-        RunInput used = given with { Sampler = chain.Tuned ?? given.Sampler };
+        RunInput used = given.With(chain.Tuned ?? given.Sampler);
         Dictionary<string, object> attributes = Configurations.Attributes(chain, position.Rows, used);
         attributes[RunAttribute] = JsonSerializer.Serialize(RunRecord.Of(given, used), Json);
         attributes[PositionAttribute] = JsonSerializer.Serialize(position, Json);

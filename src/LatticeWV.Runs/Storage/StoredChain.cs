@@ -64,7 +64,7 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
 
     public void SaveConfiguration(Field z)
     {
-        RunInput used = given with { Sampler = state.Tuned! };
+        RunInput used = given.With(state.Tuned!);
         Configurations.Write(folder.Configuration(Rows), state, z, Rows, used, warn);
     }
 

@@ -25,7 +25,8 @@ internal sealed class AutomaticChoice : SamplingMethod
 
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
-        if (context.Model.IsReal || scales.RealSurface is { IsResolved: true, PhaseVariance: < MildPhaseVariance })
+        bool isFlowUseless = context.Model.IsReal || context.Model.WhyFlowStaysReal is not null;
+        if (isFlowUseless || scales.RealSurface is { IsResolved: true, PhaseVariance: < MildPhaseVariance })
         {
             return ReweightingMethod.Instance.Tune(context, scales);
         }

@@ -22,7 +22,8 @@ internal static class MethodCatalogue
     ];
 
     /// <summary>The names in <see cref="Measurement.Extras"/>. Every run has all their columns, as its method may still be open.</summary>
-    public static IReadOnlyList<string> Columns { get; } = [.. All.SelectMany(method => method.Columns).Distinct()];
+    public static IReadOnlyList<string> Columns { get; } =
+        [.. All.SelectMany(method => method.Columns).Distinct(), StabilisationWatch.Column];
 
     /// <summary>The method that is named, or else the one that the shape of flow_time asks for, or else the automatic choice.</summary>
     public static SamplingMethod Of(SamplerWishes wishes)

@@ -24,8 +24,8 @@ internal sealed class WarmUp(
         {
             try
             {
-                TunedSettings tuned = RunStages(context);
-                frozen ??= tuned.SpellOut(given);
+                SamplerWishes tuned = RunStages(context);
+                frozen ??= tuned;
             }
             catch (OperationCanceledException)
             {
@@ -34,6 +34,11 @@ internal sealed class WarmUp(
         }
 
         frozen = frozen with { CacheMegabytes = given.CacheMegabytes };
+        if (context.Model.FreeParameter is { } parameter)
+        {
+            sampler.Use(parameter.Fix(frozen.FreeValue.Tuned()));
+        }
+
         sampler.Configure(MethodCatalogue.Read(sampler.Model, frozen));
         if (world.Any(!cold.All(sampler.Transition.Settle)))
         {
@@ -44,11 +49,26 @@ internal sealed class WarmUp(
         return frozen;
     }
 
-    private TunedSettings RunStages(TuningContext context)
+    private SamplerWishes RunStages(TuningContext context)
     {
+        (context, double? freeValue) = FixFreeParameter(context);
         bool isSurfaceGiven = given.FlowTime is not null || MethodCatalogue.Of(given) is ReweightingMethod;
         Scales scales = Thermalisation.Run(context, isBrief: context.IsBare && context.IsStrideGiven && isSurfaceGiven);
-        return MethodCatalogue.Of(given).Tune(context, scales);
+        return MethodCatalogue.Of(given).Tune(context, scales).SpellOut(given) with { FreeValue = freeValue };
+    }
+
+    private static (TuningContext Context, double? Value) FixFreeParameter(TuningContext context)
+    {
+        if (context.Model.FreeParameter is not { } parameter)
+        {
+            return (context, null);
+        }
+
+        Scales provisional = Thermalisation.Run(context, isBrief: false);
+        double value = FreeParameterStage.Choose(context, parameter, new RealSurfaceSettings(provisional.Stride));
+        context = context with { Model = parameter.Fix(value) };
+        context.Rounds.Use(context.Model);
+        return (context, value);
     }
 
     private SamplerWishes? FrozenEarlier()

@@ -10,6 +10,7 @@ internal sealed class DenseJacobian(FlowPath path) : Jacobian(path)
     public const int MostVariables = 16384;
 
     private readonly DenseLu _matrix = new((int)path.Lattice.Variables);
+    private readonly BlockFlow _block = new(path, BlockFlow.WidthFor(path.Lattice.Variables, path.Flow.Field.Action.BlockGain));
     private readonly Complex[] _argument = new Complex[path.Lattice.Variables];
     private readonly Complex[] _result = new Complex[path.Lattice.Variables];
 
@@ -18,16 +19,26 @@ internal sealed class DenseJacobian(FlowPath path) : Jacobian(path)
 
     public override void Refresh()
     {
-        using Field column = Path.Lattice.Borrow();
-        for (int a = 0; a < _argument.Length; a++)
+        _block.Begin();
+        int columns = _argument.Length;
+        for (int first = 0; first < columns; first += _block.Width)
         {
-            Array.Clear(_argument);
-            _argument[a] = 1;
-            column.Scatter(_argument);
-            Path.Push(column, column);
-            column.Gather(_matrix.Column(a));
+            // The last block may run past the end, and then repeats the first columns.
+            for (int k = 0; k < _block.Width; k++)
+            {
+                Array.Clear(_argument);
+                _argument[(first + k) % columns] = 1;
+                _block[k].Scatter(_argument);
+            }
+
+            _block.Push();
+            for (int k = 0; k < _block.Width; k++)
+            {
+                _block[k].Gather(_matrix.Column((first + k) % columns));
+            }
         }
 
+        _block.End();
         _matrix.Factor();
     }
 

@@ -55,6 +55,21 @@ internal sealed class DormandPrince(FlowField field)
     /// <summary>v̇ = (v·∇)ξ = conj(H(z) v), through the stages that z took.</summary>
     public void Carry(double h, in StageValues z, in StageValues v) => Run(StageKind.Hessian, h, v, z, Stages);
 
+    /// <summary>The same for a block of vectors, one stage at a time.</summary>
+    /// <param name="block">Work space: a stage for each vector.</param>
+    public void Carry(double h, in StageValues z, ReadOnlySpan<StageValues> vectors, ReadOnlySpan<Stage> block)
+    {
+        for (int i = 0; i < Stages; i++)
+        {
+            for (int k = 0; k < vectors.Length; k++)
+            {
+                Describe(block[k], i, StageKind.Hessian, h, vectors[k], z);
+            }
+
+            field.RunBlock(block);
+        }
+    }
+
     /// <summary>How far a step ends from the embedded fourth-order one, and whether any slope opposes the first.</summary>
     public (double Error, bool TurnsBack) Assess(double h, in StageValues z)
     {
@@ -83,15 +98,21 @@ internal sealed class DormandPrince(FlowField field)
         return (first.Norm(), turnsBack);
     }
 
+    // The stage that gives Y_{i+1}.
+    private static void Describe(Stage stage, int i, StageKind kind, double h, in StageValues y, in StageValues background)
+    {
+        stage.Set(y[i + 1], h * Tableau[i][i], kind, y[i], background[i]);
+        for (int j = 0; j <= i; j++)
+        {
+            stage.Plus(Mixing[i][j], y[j]);
+        }
+    }
+
     private void Run(StageKind kind, double h, in StageValues y, in StageValues background, int count)
     {
         for (int i = 0; i < count; i++)
         {
-            Stage stage = _stages[i].Set(y[i + 1], h * Tableau[i][i], kind, y[i], background[i]);
-            for (int j = 0; j <= i; j++)
-            {
-                stage.Plus(Mixing[i][j], y[j]);
-            }
+            Describe(_stages[i], i, kind, h, y, background);
         }
 
         field.Run(_stages.AsSpan(0, count));

@@ -18,6 +18,9 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
     /// <summary>Runs the stages in order, with ξ for the gradient and its derivative for the Hessian.</summary>
     public void Run(ReadOnlySpan<Stage> stages) => action.Run(stages);
 
+    /// <summary>The same for the stages of <see cref="LatticeAction.RunBlock"/>.</summary>
+    public void RunBlock(ReadOnlySpan<Stage> stages) => action.RunBlock(stages);
+
     /// <summary>ξ(z).</summary>
     public void At(Field z, Field xi) => Run([_single.Set(xi, 1, StageKind.Gradient, z, z)]);
 

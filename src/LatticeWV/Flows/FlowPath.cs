@@ -36,6 +36,9 @@ internal sealed class FlowPath
 
     public double Time { get; private set; }
 
+    /// <summary>The steps that the last flow took.</summary>
+    public int Steps => _count;
+
     /// <summary>The steps that have inner stages of their own. The others share one set.</summary>
     public static int CachedSteps(int steps, double fieldBytes, double cacheMegabytes) =>
         (int)Math.Min(steps, cacheMegabytes * 1e6 / (InnerStages * fieldBytes));
@@ -61,13 +64,20 @@ internal sealed class FlowPath
 
         for (int step = 0; step < _count; step++, y[0] = v)
         {
-            if (step >= _cachedSteps && _count > _cachedSteps + 1)
-            {
-                Flow.Stepper.Replay(_steps[step].Size, _steps[step].Values);
-            }
-
-            Flow.Stepper.Carry(_steps[step].Size, _steps[step].Values, y);
+            ref readonly (double Size, StageValues Values) z = ref Revisit(step);
+            Flow.Stepper.Carry(z.Size, z.Values, y);
         }
+    }
+
+    /// <summary>A step with its inner stages in place, until the next is revisited.</summary>
+    public ref readonly (double Size, StageValues Values) Revisit(int step)
+    {
+        if (step >= _cachedSteps && _count > _cachedSteps + 1)
+        {
+            Flow.Stepper.Replay(_steps[step].Size, _steps[step].Values);
+        }
+
+        return ref _steps[step];
     }
 
     /// <summary>About z at a fraction of the flow time, by linear interpolation within a step. The time is not 0.</summary>

@@ -12,8 +12,11 @@ internal abstract class LatticeAction(Lattice lattice)
 
     public Lattice Lattice => lattice;
 
-    /// <summary>The stages run so far: the unit in which work is counted.</summary>
+    /// <summary>The stages run so far: the unit in which work is counted. Those of a block count for what they cost.</summary>
     public long Sweeps { get; protected set; }
+
+    /// <inheritdoc cref="Model.BlockGain"/>
+    public double BlockGain { get; init; } = 1;
 
     /// <summary>The memory in which an action may keep what it has worked out at the backgrounds of its Hessian.</summary>
     public double CacheBytes { get; set; } = 1e9;
@@ -62,7 +65,7 @@ internal abstract class LatticeAction(Lattice lattice)
     /// <summary>Runs Hessian stages that have one background, and of which none reads the output of another.</summary>
     public void RunBlock(ReadOnlySpan<Stage> stages)
     {
-        Sweeps += stages.Length;
+        Sweeps += (long)Math.Ceiling(stages.Length / BlockGain);
         SweepBlock(stages);
     }
 

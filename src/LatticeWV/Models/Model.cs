@@ -38,6 +38,15 @@ public abstract class Model
     /// </summary>
     internal virtual double SweepCost => 8;
 
+    /// <summary>How many times quicker the Hessian multiplies a vector in a wide block than alone. It is stated too.</summary>
+    internal virtual double BlockGain => 1;
+
+    /// <summary>What warm-up still has to choose, if anything. Until then the model has a provisional value.</summary>
+    internal virtual FreeParameter? FreeParameter => null;
+
+    /// <summary>Why no flow leaves the real surface although the action is not real, and what to do about it. Null if it does.</summary>
+    internal virtual string? WhyFlowStaysReal => null;
+
     /// <summary>About the memory that the action keeps for each stage of a flow, beside the field itself.</summary>
     internal virtual long BytesPerStage => 0;
 

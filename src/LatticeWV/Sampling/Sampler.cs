@@ -15,13 +15,14 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     // A start so close to the origin is safe for any action that is regular there.
     private const double StartSpread = 0.1;
 
+    private readonly StabilisationWatch _stabilisation = new();
     private Transition? _transition;
 
-    public Model Model => model;
+    public Model Model { get; private set; } = model;
 
     public Lattice Lattice => lattice;
 
-    public LatticeAction Action { get; } = model.Bind(lattice);
+    public LatticeAction Action { get; private set; } = model.Bind(lattice);
 
     public Transition Transition => _transition ?? throw new InvalidOperationException("The sampler has not been configured.");
 
@@ -29,8 +30,15 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     public ChainState NewChain(int index)
     {
         var chain = new ChainState(index, lattice);
-        model.CreateGeometry(lattice).DrawPoint(Random(chain), StartSpread, chain.X);
+        Model.CreateGeometry(lattice).DrawPoint(Random(chain), StartSpread, chain.X);
         return chain;
+    }
+
+    /// <summary>Goes on with another value of the model's <see cref="FreeParameter"/>. It must then be configured anew.</summary>
+    public void Use(Model variant)
+    {
+        _transition?.Dispose();
+        (Model, Action, _transition) = (variant, variant.Bind(lattice), null);
     }
 
     public void Configure(TunedSettings settings)
@@ -49,13 +57,18 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
         return update with { Sweeps = Action.Sweeps - before };
     }
 
-    public Measurement Measure(ChainState chain) => Transition.Measure(chain, MeasurementRandom(chain));
+    public Measurement Measure(ChainState chain)
+    {
+        _stabilisation.Forget();
+        return _stabilisation.AddTo(Transition.Measure(chain, MeasurementRandom(chain)));
+    }
 
     /// <summary>The model's observables at z.</summary>
     public Complex[] Observe(Field z)
     {
-        var values = new Complex[model.Observables.Count];
+        var values = new Complex[Model.Observables.Count];
         Action.Observe(z, values);
+        _stabilisation.Look(Action, z);
         return values;
     }
 

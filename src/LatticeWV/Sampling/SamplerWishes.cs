@@ -90,6 +90,9 @@ internal sealed record SamplerWishes
     /// <summary>No key of the input: the trajectories that a chain needs, if warm-up has chosen to make many cheap ones.</summary>
     public long? RowsNeeded { get; init; }
 
+    /// <summary>No key of [sampler]: the value that warm-up has chosen for the model's free parameter.</summary>
+    public double? FreeValue { get; init; }
+
     [JsonIgnore]
     public bool AsksForDense => Solver == Solver.Dense || Phase == PhaseMethod.Dense;
 }

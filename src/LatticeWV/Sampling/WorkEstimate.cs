@@ -27,7 +27,9 @@ internal static class WorkEstimate
     {
         int breakEven = movesInTime ? BreakEvenOnWorldvolume : BreakEvenAtFixedTime;
         int penalty = model.Footprint == Footprint.Local ? 1 : PenaltyWithoutStencil;
-        return model.Variables <= breakEven * penalty ? Solver.Dense : Solver.Accelerated;
+        return model.Variables <= Math.Min(breakEven * penalty * model.BlockGain, DenseJacobian.MostVariables)
+            ? Solver.Dense
+            : Solver.Accelerated;
     }
 
     /// <summary>The iterates that Anderson mixing combines.</summary>
@@ -38,7 +40,7 @@ internal static class WorkEstimate
 
     /// <summary>A dense determinant in sweeps: N flows of so many sweeps, and an LU.</summary>
     public static double DenseDeterminantSweeps(Model model, int sweepsOfFlow) =>
-        model.Variables * (sweepsOfFlow + SweepsOfFactoring * model.Variables / model.SweepCost);
+        model.Variables * (sweepsOfFlow / model.BlockGain + SweepsOfFactoring * model.Variables / model.SweepCost);
 
     /// <summary>About the most that a worker holds for RATTLE.</summary>
     /// <param name="needsDense">Whether the method needs the dense Jacobian, whatever the solver and the phase.</param>
@@ -50,14 +52,26 @@ internal static class WorkEstimate
         int pathFields = steps + FlowPath.InnerStages * Math.Min(steps, cachedSteps + 1);
         int paths = solver == Solver.Newton ? 2 : 1;
         int fields = FixedFields + 2 * AndersonMemory(model, solver) + paths * pathFields;
-        return Bytes(model, decomposition, fields, needsDense || solver == Solver.Dense || wishes.Phase == PhaseMethod.Dense);
+        bool isDense = needsDense || solver == Solver.Dense || wishes.Phase == PhaseMethod.Dense;
+        return Bytes(model, decomposition, fields, isDense) + ExpansionBytes(model, paths * steps, wishes.CacheMegabytes);
     }
 
     /// <summary>Of so many fields on the busiest worker, and of the dense Jacobian with its factors if it is used.</summary>
     public static long Bytes(Model model, Decomposition decomposition, int fields, bool isDense)
     {
-        double dense = isDense ? 2.0 * ComplexBytes * model.Variables * model.Variables : 0;
+        // An action that gains from blocks holds its Hessian as a third matrix, and each vector of a block in about ten fields.
+        const int FieldsPerVector = 10;
+        bool hasBlocks = isDense && model.BlockGain > 1;
+        fields += hasBlocks ? FieldsPerVector * BlockFlow.WidthFor(model.Variables, model.BlockGain) : 0;
+        double dense = isDense ? (hasBlocks ? 3.0 : 2.0) * ComplexBytes * model.Variables * model.Variables : 0;
         return (long)(fields * FieldBytes(model, decomposition) + TableBytesPerSite * Sites(decomposition) + dense);
+    }
+
+    /// <summary>What the action keeps about the stages of a flow, as far as the cache allows, and about one more point.</summary>
+    public static long ExpansionBytes(Model model, int flowSteps, double cacheMegabytes)
+    {
+        double each = model.BytesPerStage;
+        return (long)(each + Math.Min(each * DormandPrince.Stages * flowSteps, 1e6 * cacheMegabytes));
     }
 
     private static int ComplexBytes => 2 * sizeof(double);

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using LatticeWV.Flows;
 using LatticeWV.Lattices;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Tuning;
@@ -44,6 +45,9 @@ internal sealed class Rounds(
 
     /// <summary>The share of the budget that is left for the last stage.</summary>
     public double FinalShare => Math.Max(LeastFinalShare, 1 - _shareUsed);
+
+    /// <summary>The rounds that follow run this variant of the model.</summary>
+    public void Use(Model variant) => sampler.Use(variant);
 
     /// <exception cref="OperationCanceledException">A team was told to stop.</exception>
     public Tally Run(Round round)

@@ -63,6 +63,8 @@ internal sealed class DiagnosticTests
             Good.SpoilMeasurements((one, _, _) => one with { PhaseError = 1.4 * one.PhaseError }));
         yield return Bad(Problem.FlowError, "rare large errors",
             Thimble.SpoilMeasurements((one, row, _) => row.Number == 7 ? one with { FlowError = 0.1 } : one));
+        yield return Bad(Problem.Stabilisation, "one row in twenty", Thimble.SpoilMeasurements((one, row, _) =>
+            one with { Extras = new Extras([StabilisationWatch.Column], [row.Number % 20 == 0 ? 1e-4 : 1e-10]) }));
     }
 
     [TestCaseSource(nameof(BadRuns))]

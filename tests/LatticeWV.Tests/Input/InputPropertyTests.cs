@@ -17,7 +17,7 @@ internal sealed class InputPropertyTests
     [Test]
     public void Every_setting_has_a_key()
     {
-        Assert.That(SettingKeys.Sampler.Select(key => SettingKeys.PropertyOf(new SamplerWishes(), key)), Is.EquivalentTo(typeof(SamplerWishes).GetProperties().Where(property => property.CanWrite && property.Name != nameof(SamplerWishes.RowsNeeded))));
+        Assert.That(SettingKeys.Sampler.Select(key => SettingKeys.PropertyOf(new SamplerWishes(), key)), Is.EquivalentTo(typeof(SamplerWishes).GetProperties().Where(property => property.CanWrite && property.Name is not ("RowsNeeded" or "FreeValue"))));
         Assert.That(SettingKeys.Run.Select(key => SettingKeys.PropertyOf(new RunSettings(), key)), Is.EquivalentTo(typeof(RunSettings).GetProperties().Where(property => property.CanWrite)));
     }
 

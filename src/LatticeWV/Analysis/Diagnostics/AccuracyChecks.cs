@@ -13,6 +13,19 @@ internal static class AccuracyChecks
         yield return BranchCut(accuracy);
         yield return PhaseError(accuracy.PhaseError, used.PhaseTolerance);
         yield return FlowError(accuracy.FlowError, used.FlowTolerance);
+        yield return Stabilisation([.. summary.History.Ensemble.Measurements.Select(one => one.Extras[StabilisationWatch.Column])]);
+    }
+
+    // What is watched runs about a hundred times above the error of the results. A rare row lies close to a singular join.
+    private static Warning? Stabilisation(double[] errors)
+    {
+        const double Tolerance = 1e-6, RareShare = 0.01;
+        double share = (double)errors.Count(error => error > Tolerance) / errors.Length;
+        return !(share > RareShare) ? null : new Warning(
+            Problem.Stabilisation,
+            $"In {100 * share:F0}% of the measurements the fermions' stabilisation error is above {Tolerance:g}, up to {errors.Max():g2}.",
+            "Rounding has spoilt the Green's functions, so the weights and the observables may be wrong.",
+            "Start a new run with more time slices.");
     }
 
     private static Warning? BranchCut(Accuracy accuracy) => !(accuracy.SpectralAngle > LargestAngle) ? null : new Warning(

@@ -25,6 +25,7 @@ internal enum Problem
     BranchCut,
     PhaseError,
     FlowError,
+    Stabilisation,
 }
 
 /// <summary>What was seen, what it does to the results, and what to do about it, each in whole sentences.</summary>

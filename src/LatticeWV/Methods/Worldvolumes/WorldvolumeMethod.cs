@@ -26,6 +26,11 @@ internal sealed class WorldvolumeMethod : SamplingMethod
                 + "there is no worldvolume. There is no sign problem either: use method = \"auto\" and leave out flow_time");
         }
 
+        if (!model.IsReal && model.WhyFlowStaysReal is { } reason)
+        {
+            yield return ("method", $"cannot be wv-hmc, as there is no worldvolume: {reason}");
+        }
+
         if (wishes is { Window: [double from, double to], FlowTime: [double t0, double t1] } && from < to && (to <= t0 || from >= t1))
         {
             yield return ("window", "must overlap flow_time, or no configuration would enter the estimates");

@@ -36,6 +36,8 @@ internal sealed class FermionDeterminant : Expansion
         return (MatricesPerSlice + MatricesPerPiece / 2) * fermion.Slices * ComplexMatrix.BytesFor(fermion.Sites, fermion.Sites);
     }
 
+    public static bool GainsFromBlocks(LatticeFermion fermion) => fermion.Slices <= MostSlicesPerSiteForBlocks * fermion.Sites;
+
     /// <summary>G_l.</summary>
     public ComplexMatrix Green(int slice) => _green[slice];
 
@@ -75,13 +77,13 @@ internal sealed class FermionDeterminant : Expansion
 
     public override void HessianTimes(ComplexMatrix vectors, ComplexMatrix products)
     {
-        if (_fermion.Slices > MostSlicesPerSiteForBlocks * _fermion.Sites)
+        if (GainsFromBlocks(_fermion))
         {
-            base.HessianTimes(vectors, products);
+            products.SetProduct(vectors, PreparedHessian().AsMatrix());
         }
         else
         {
-            products.SetProduct(vectors, PreparedHessian().AsMatrix());
+            base.HessianTimes(vectors, products);
         }
     }
 

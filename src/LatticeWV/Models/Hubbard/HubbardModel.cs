@@ -19,7 +19,10 @@ public sealed class HubbardModel : Model
     // Beyond these, the matrix of one slice alone spans more scales than a double has digits.
     private const double LargestStepEnergy = 32, LargestStepHopping = 4;
 
-    private const double UsualAlpha = 0.1;
+    private const double ProvisionalAlpha = 0.1;
+
+    // The phase falls with α about as exp(−kα), so nothing speaks for a value beyond ½.
+    private static readonly double[] Alphas = [0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005];
 
     /// <summary>Creates the model.</summary>
     /// <param name="extents">The spatial lattice, in 1 to 3 directions. Each is even, or 1 for no bonds. 2 doubles the bond.</param>
@@ -34,7 +37,9 @@ public sealed class HubbardModel : Model
     {
         ArgumentNullException.ThrowIfNull(extents);
         ParameterProblems.ThrowIfAny(Problems(extents, slices, beta, hopping, u, mu, alpha));
-        (Extents, Beta, Hopping, U, Mu, Alpha) = ([slices, .. extents], beta, hopping, u, mu, alpha ?? UsualAlpha);
+        (Extents, Beta, Hopping, U, Mu, Alpha) = ([slices, .. extents], beta, hopping, u, mu, alpha ?? ProvisionalAlpha);
+        HubbardModel With(double value) => new([.. Extents.Skip(1)], slices, beta, hopping, u, mu, value);
+        FreeParameter = alpha is null ? new FreeParameter(nameof(alpha), Alphas, Trapping, With) : null;
         Links = [.. LinksOf(extents)];
         IEnumerable<Bond> bonds = Links.Select(link => new Bond(link.From, link.To, TimeStep * hopping));
         Fermion = new LatticeFermion((int)Box.VolumeOf(extents), slices, bonds);
@@ -56,6 +61,15 @@ public sealed class HubbardModel : Model
 
     // Fitted to timings from 2×2 to 6×6. A variable's share of the products grows as V², and that of the rest as V and 1.
     internal override double SweepCost => 20 + 8 * Fermion.Sites + 0.7 * Fermion.Sites * Fermion.Sites;
+
+    // In a block, a variable costs a row of each spin's whole Hessian, and its share of the copying. Fitted in the same way.
+    internal override double BlockGain =>
+        FermionDeterminant.GainsFromBlocks(Fermion) ? SweepCost / (6 + 0.08 * Fermion.Slices * Fermion.Sites) : 1;
+
+    internal override FreeParameter? FreeParameter { get; }
+
+    internal override string? WhyFlowStaysReal =>
+        Alpha == 0 ? "at model.alpha = 0 the weight is real up to its sign. Raise alpha, or leave it out" : null;
 
     internal override long BytesPerStage => 2 * FermionDeterminant.TypicalBytes(Fermion);
 
@@ -105,8 +119,11 @@ public sealed class HubbardModel : Model
     internal override LatticeAction Bind(Lattice lattice)
     {
         var scratch = new HubbardExpansion.Scratch(Fermion.Slices * Fermion.Sites);
-        return new NonlocalAction(lattice, () => new HubbardExpansion(this, scratch));
+        return new NonlocalAction(lattice, () => new HubbardExpansion(this, scratch)) { BlockGain = BlockGain };
     }
+
+    // At α = 0 or 1 the zeros of a determinant are walls. In between, the weaker field opens a way round them, as wide as its c.
+    private static double Trapping(double alpha) => 1 / Math.Sqrt(alpha * (1 - alpha));
 
     private static IEnumerable<(int From, int To)> LinksOf(IReadOnlyList<int> extents)
     {
