@@ -3,6 +3,7 @@ using System.CommandLine.Invocation;
 using LatticeWV.Checking;
 using LatticeWV.Cli.Commands;
 using LatticeWV.Mpi;
+using LatticeWV.Runs.Execution;
 
 namespace LatticeWV.Cli;
 
@@ -68,7 +69,13 @@ internal static class Program
         RuntimeHousekeeping.Do();
         StandardStream standardOutput = StandardStream.GuardConsole();
         Command root = Create();
-        var command = RankCommand.In(Parse(root, arguments));
+        ParseResult parsed = Parse(root, arguments);
+        var command = RankCommand.In(parsed);
+        if (!VectorWidth.IsSet && command?.VectorBits(parsed) is { } bits && bits != VectorWidth.Bits)
+        {
+            Restart.With((VectorWidth.Variable, $"{bits}"));
+        }
+
         int exitCode = JobHost.Run((output, error) => Run(root, arguments, output, error), needsRanks: command is not null);
         if (standardOutput.Fault is not { } fault)
         {

@@ -49,24 +49,13 @@ internal static unsafe partial class RuntimeHousekeeping
     {
         ulong* limits = stackalloc ulong[2];
         bool limited = GetLimit(AddressSpaceLimit, limits) == 0 && limits[0] != ulong.MaxValue;
-        if (!limited || Environment.GetEnvironmentVariable(ArenaVariable) is not null || Environment.ProcessPath is not { } program)
+        if (limited && Environment.GetEnvironmentVariable(ArenaVariable) is null)
         {
-            return;
-        }
-
-        // OpenBLAS would reserve a buffer for each core, though each worker calls it on one thread.
-        if (SetVariable(ArenaVariable, "1", overwrite: 0) == 0 && SetVariable("OPENBLAS_NUM_THREADS", "1", overwrite: 0) == 0)
-        {
-            _ = Execute(program, [.. File.ReadAllText("/proc/self/cmdline").Split('\0')[..^1], null]);
+            // OpenBLAS would reserve a buffer for each core, though each worker calls it on one thread.
+            Restart.With((ArenaVariable, "1"), ("OPENBLAS_NUM_THREADS", "1"));
         }
     }
 
     [LibraryImport("libc", EntryPoint = "getrlimit")]
     private static partial int GetLimit(int resource, ulong* softAndHard);
-
-    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int SetVariable(string name, string value, int overwrite);
-
-    [LibraryImport("libc", EntryPoint = "execv", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Execute(string program, string?[] arguments);
 }

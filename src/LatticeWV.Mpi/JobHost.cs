@@ -21,7 +21,7 @@ internal static class JobHost
     /// <param name="needsRanks">If not, each process runs it alone, and MPI is not even loaded.</param>
     public static int Run(Func<TextWriter, TextWriter, int> program, bool needsRanks = true)
     {
-        if (Launcher.Detect(Environment.GetEnvironmentVariable) is not { } launcher)
+        if (Launcher.OfThisProcess is not { } launcher)
         {
             return program(Console.Out, Console.Error);
         }

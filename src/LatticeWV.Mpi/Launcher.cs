@@ -14,6 +14,11 @@ internal sealed record Launcher(string Name, MpiFamily[] Families, int Rank, int
     /// <summary>How many ranks it started on this node, if it says.</summary>
     public int? SizeOnNode { get; init; }
 
+    public static Launcher? OfThisProcess => Detect(Environment.GetEnvironmentVariable);
+
+    /// <summary>False also if that is not known.</summary>
+    public bool IsOnOneNode => Size == 1 || (Size is not null && Size == SizeOnNode);
+
     /// <summary>Null if there is none. SLURM_NTASKS is no sign of one: every batch script has it.</summary>
     public static Launcher? Detect(Func<string, string?> environment)
     {
@@ -36,7 +41,10 @@ internal sealed record Launcher(string Name, MpiFamily[] Families, int Rank, int
     {
         if (number("OMPI_COMM_WORLD_SIZE") is { } size)
         {
-            return new("Open MPI's mpirun", [MpiFamily.OpenMpi], number("OMPI_COMM_WORLD_RANK") ?? 0, size);
+            return new("Open MPI's mpirun", [MpiFamily.OpenMpi], number("OMPI_COMM_WORLD_RANK") ?? 0, size)
+            {
+                SizeOnNode = number("OMPI_COMM_WORLD_LOCAL_SIZE"),
+            };
         }
 
         if ((number("MV2_COMM_WORLD_SIZE") ?? number("MVP_COMM_WORLD_SIZE")) is { } ranks)
@@ -56,7 +64,11 @@ internal sealed record Launcher(string Name, MpiFamily[] Families, int Rank, int
         MpiFamily[] mpichFirst = [MpiFamily.Mpich, MpiFamily.OpenMpi], openMpiFirst = [MpiFamily.OpenMpi, MpiFamily.Mpich];
         int? tasks = number("SLURM_STEP_NUM_TASKS");
         Launcher Offering(string pmi, MpiFamily[] families, int rank, int? size) =>
-            new(tasks is null ? $"A launcher with {pmi}" : $"srun with {pmi}", families, rank, size ?? tasks) { IsSrun = tasks is not null };
+            new(tasks is null ? $"A launcher with {pmi}" : $"srun with {pmi}", families, rank, size ?? tasks)
+            {
+                IsSrun = tasks is not null,
+                SizeOnNode = number("SLURM_STEP_NUM_NODES") == 1 ? tasks : null,
+            };
 
         if (number("PALS_RANKID") is { } palsRank)
         {

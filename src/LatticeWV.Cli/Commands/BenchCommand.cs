@@ -4,6 +4,7 @@ using System.Text.Json.Serialization;
 using LatticeWV.Cli.Bench;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi;
+using LatticeWV.Runs.Execution;
 
 namespace LatticeWV.Cli.Commands;
 
@@ -35,7 +36,8 @@ internal static class BenchCommand
         Option<int?> threads = CountOption.Threads("Threads in each rank; 1 if left out. All ranks and threads share each lattice.");
         var command = new RankCommand("bench", "Measure the speed of this machine; alone, or under mpirun or srun.")
         {
-            paper, json, output, largest, threads,
+            Options = { paper, json, output, largest, threads },
+            VectorBits = _ => VectorWidth.Widest,
         };
         command.SetAction(parsed =>
         {
@@ -69,6 +71,7 @@ internal static class BenchCommand
         where T : class
     {
         Job job = Job.Current;
+        VectorWidth.RequireSame(job.Ranks);
         if (job.CrowdingWarning(threads) is { } crowding)
         {
             progress.WriteLine($"warning: {crowding}");

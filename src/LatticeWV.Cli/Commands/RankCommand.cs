@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LatticeWV.Runs.Execution;
 
 namespace LatticeWV.Cli.Commands;
 
@@ -10,6 +11,9 @@ internal sealed class RankCommand(string name, string description) : Command(nam
 
     /// <summary>Whether its results are in files too, so that it has succeeded even if they cannot be printed.</summary>
     public bool SavesResults { get; init; }
+
+    /// <summary>The width of SIMD vectors for a command line. See <see cref="VectorWidth"/>.</summary>
+    public required Func<ParseResult, int?> VectorBits { get; init; }
 
     /// <summary>The command that is going to run, if it is one of these. Null also for --help and for a bad command line.</summary>
     public static RankCommand? In(ParseResult parsed) =>

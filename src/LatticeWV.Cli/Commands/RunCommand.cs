@@ -1,7 +1,9 @@
 using System.CommandLine;
 using LatticeWV.Cli.Progress;
+using LatticeWV.Mpi;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Results;
+using LatticeWV.Runs.Storage;
 
 namespace LatticeWV.Cli.Commands;
 
@@ -19,18 +21,26 @@ internal static class RunCommand
             "Threads in each rank. Left out: up to every core, and under a launcher 1, or the rank's share of SLURM's CPUs.");
         var dryRun = new Option<bool>("--dry-run") { Description = "Show the layout and the memory per rank, and run nothing." };
         Option<int?> ranks = CountOption.Create("--ranks", 1, MostRanks, "With --dry-run: plan for this many ranks, without MPI.");
+        string Folder(ParseResult parsed) =>
+            parsed.GetValue(output) ?? Path.GetFileNameWithoutExtension(parsed.GetRequiredValue(input.File)) + ".run";
+
         var command = new RankCommand("run", "Sample a model and print its estimates; alone, or under mpirun or srun.")
         {
             Arguments = { input.File },
             Options = { input.Sets, output, threads, dryRun, ranks },
             AloneWith = ranks,
             SavesResults = true,
+            VectorBits = parsed => VectorWidth.Choose(
+                parsed.GetRequiredValue(input.File),
+                [parsed.GetValue(input.Sets) ?? []],
+                begun: new RunFolder(Folder(parsed)) is { Exists: true } folder ? folder : null,
+                workers: (Launcher.OfThisProcess?.Size ?? 1) * (parsed.GetValue(threads) ?? 1)),
         };
         command.SetAction(parsed =>
         {
             // First of all, so that a signal during the start-up is a clean stop too.
             using var signals = new StopSignals();
-            string folder = parsed.GetValue(output) ?? Path.GetFileNameWithoutExtension(parsed.GetRequiredValue(input.File)) + ".run";
+            string folder = Folder(parsed);
             if (parsed.GetValue(ranks) is not null && !parsed.GetValue(dryRun))
             {
                 throw new BadInputException("--ranks goes with --dry-run. To run on N ranks: mpirun -n N latticewv run ...");

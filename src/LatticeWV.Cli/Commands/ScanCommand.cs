@@ -32,18 +32,22 @@ internal static class ScanCommand
         Option<string[]> compare = OverlayOption("--compare", "dir", "Draw another scan beside this one.");
         Option<string[]> reference = OverlayOption("--reference", "file", "Draw the points of a CSV file on top.");
         var noRun = new Option<bool>("--no-run") { Description = "Only write the table and the plots of the results so far." };
+        string Root(ParseResult parsed) =>
+            parsed.GetValue(output) ?? Path.GetFileNameWithoutExtension(parsed.GetRequiredValue(input.File)) + ".scan";
+
         var command = new RankCommand("scan", "Run an input for many values of one key, and give a table and plots.")
         {
             Arguments = { input.File },
             Options = { over, input.Sets, output, threads, label, compare, reference, noRun },
             AloneWith = noRun,
             SavesResults = true,
+            VectorBits = parsed => Scan.VectorBits(
+                parsed.GetRequiredValue(input.File), parsed.GetValue(input.Sets) ?? [], parsed.GetRequiredValue(over), Root(parsed)),
         };
         command.SetAction(parsed =>
         {
             using var signals = new StopSignals();
-            string file = parsed.GetRequiredValue(input.File);
-            string root = parsed.GetValue(output) ?? Path.GetFileNameWithoutExtension(file) + ".scan";
+            string file = parsed.GetRequiredValue(input.File), root = Root(parsed);
             var scan = Scan.Read(file, parsed.GetValue(input.Sets) ?? [], ScanValues.Parse(parsed.GetRequiredValue(over)), root);
             var files = new ScanFiles(
                 scan,

@@ -27,6 +27,12 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
     /// <summary>Beside what the .NET runtime and MPI take themselves.</summary>
     public double BytesPerRank => Layout.Threads * (BytesOfSampler + (Layout.ChainsOf(0).Count() - 1) * FieldBytes);
 
+    /// <summary>What to tell a user whose run cannot have the width of vectors that it was given or has had, or null.</summary>
+    public string? WidthWarning => WantedBits is not { } wanted || wanted == VectorWidth.Bits ? null
+        : $"Vectors have {VectorWidth.Bits} bits here, not the {wanted} of parallel.vector_bits. That changes only rounding and speed.";
+
+    private int? WantedBits { get; init; }
+
     private double BytesOfSampler => MethodCatalogue.Of(Input.Sampler).BytesPerWorker(Input.Model, Layout.Decomposition, Input.Sampler);
 
     private long ShareOfUnaskedRows => (MostRowsUnasked + Layout.Chains - 1) / Layout.Chains;
@@ -50,8 +56,16 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
             ThreadsGiven: request.Threads is not null,
             Launched: ranks is not null || request.Job.Launched);
         var layout = Layout.Choose(input.Model, input.Run.Chains, input.Grid, resources);
-        var plan = new RunPlan(input with { Run = input.Run with { Chains = layout.Chains } }, folder, layout, resumed, request.Job.MpiVersion);
-        if (job.First(plan.SizeProblem() ?? (ranks is null ? plan.MemoryProblem(request.Memory ?? request.Job.MemoryPerRank) : null)) is { } problem)
+        VectorWidth.RequireSame(job);
+        int? wantedBits = input.VectorBits ?? resumed?.VectorBits;
+        RunInput settled = input with
+        {
+            Run = input.Run with { Chains = layout.Chains },
+            VectorBits = wantedBits is not null || VectorWidth.IsSet ? VectorWidth.Bits : null,
+        };
+        var plan = new RunPlan(settled, folder, layout, resumed, request.Job.MpiVersion) { WantedBits = wantedBits };
+        double memory = ranks is null ? request.Memory ?? request.Job.MemoryPerRank : double.PositiveInfinity;
+        if (job.First(plan.SizeProblem() ?? plan.MemoryProblem(memory)) is { } problem)
         {
             throw new BadInputException(problem);
         }
@@ -68,19 +82,20 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
     public RunPlan With(SamplerWishes tuned)
     {
         RunPlan plan = this with { Input = Input.With(tuned) };
-        return plan.Trajectories == Trajectories ? plan : plan with { Input = plan.Input with { Run = Input.Run with { Trajectories = plan.Trajectories } } };
+        RunSettings spelledOut = Input.Run with { Trajectories = plan.Trajectories };
+        return plan.Trajectories == Trajectories ? plan : plan with { Input = plan.Input with { Run = spelledOut } };
     }
 
     private string? SizeProblem() => FieldBytes <= LargestField ? null
-        : $"The {Quantity.Shape(Input.Model.Extents)} lattice is too large for {Quantity.Count(Layout.TeamSize, "worker")}: a worker's part of one field would take "
-            + $"{Quantity.Bytes(FieldBytes)} of memory, and at most {Quantity.Bytes(LargestField)} can be addressed.\n  Use more ranks; --dry-run --ranks N shows what each would need.";
+        : $"The {Quantity.Shape(Input.Model.Extents)} lattice is too large for {Quantity.Count(Layout.TeamSize, "worker")}: "
+            + $"a worker's part of one field would take {Quantity.Bytes(FieldBytes)} of memory, "
+            + $"and at most {Quantity.Bytes(LargestField)} can be addressed.\n"
+            + "  Use more ranks; --dry-run --ranks N shows what each would need.";
 
-    private string? MemoryProblem(double available)
-    {
-        return BytesPerRank <= available ? null
-            : $"Too little memory for the {Quantity.Shape(Input.Model.Extents)} lattice: each rank needs about {Quantity.Bytes(BytesPerRank)}, and has {Quantity.Bytes(available)}.\n"
-                + "  Use more nodes, fewer chains or a smaller sampler.cache_megabytes; --dry-run --ranks N shows what each rank would need.";
-    }
+    private string? MemoryProblem(double available) => BytesPerRank <= available ? null
+        : $"Too little memory for the {Quantity.Shape(Input.Model.Extents)} lattice: "
+            + $"each rank needs about {Quantity.Bytes(BytesPerRank)}, and has {Quantity.Bytes(available)}.\n"
+            + "  Use more nodes, fewer chains or a smaller sampler.cache_megabytes; --dry-run --ranks N shows what each rank would need.";
 
     private void CheckNewRun()
     {

@@ -78,9 +78,9 @@ internal static class Runner
     private static void Announce(RunPlan plan, RunRequest request)
     {
         request.Observer.Started(plan);
-        if (request.Job.CrowdingWarning(plan.Layout.Threads) is { } crowding)
+        foreach (string warning in new[] { plan.WidthWarning, request.Job.CrowdingWarning(plan.Layout.Threads) }.OfType<string>())
         {
-            request.Observer.Warn(crowding);
+            request.Observer.Warn(warning);
         }
     }
 

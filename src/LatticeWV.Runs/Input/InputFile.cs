@@ -14,29 +14,16 @@ internal static class InputFile
     {
         var errors = new InputErrors();
         var file = new Place(source, 0, Path.GetDirectoryName(Path.GetFullPath(source))!);
-        var entries = new Dictionary<string, Entry>();
-        foreach (Entry entry in TomlEntries.FromText(text, file, errors))
-        {
-            if (!entries.TryAdd(entry.Key, entry))
-            {
-                errors.Add(entry.Place, $"{entry.Key}: is given twice, first on line {entries[entry.Key].Place.Line}");
-            }
-        }
+        return new InputReader(Collect(text, file, sets, errors), file, errors).Read();
+    }
 
-        foreach (string set in sets ?? [])
-        {
-            var option = new Place($"--set {set}", 0, Environment.CurrentDirectory);
-            if (set.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, string value])
-            {
-                errors.Add(option, "expected section.key=value, as in --set model.mu=0.8");
-            }
-            else if (value.Length > 0 || !(entries.Remove(key) || SettingKeys.All.Any(known => known.FullName == key)))
-            {
-                entries[key] = new Entry(key, TomlEntries.FromOption(value), option);
-            }
-        }
-
-        return new InputReader(entries, file, errors).Read();
+    /// <summary>Looks at single keys without making the model. A key that is absent or bad has the value null.</summary>
+    public static Func<Key, object?> Peek(string path, IEnumerable<string> sets)
+    {
+        Dictionary<string, Entry> entries = Collect(InputText.Read(path), new Place(path, 0, ""), sets, new InputErrors());
+        return key => entries.TryGetValue(key.FullName, out Entry? entry) && key.Kind(entry.Value, "") is not BadValue and var value
+            ? value
+            : null;
     }
 
     /// <summary>Every key that has a value, as "section.key" and canonical TOML. Equal inputs have equal entries.</summary>
@@ -47,6 +34,7 @@ internal static class InputFile
             .. SettingKeys.Sampler.Select(key => (key, SettingKeys.PropertyOf(input.Sampler, key).GetValue(input.Sampler))),
             .. SettingKeys.Run.Select(key => (key, SettingKeys.PropertyOf(input.Run, key).GetValue(input.Run))),
             (SettingKeys.Grid, input.Grid),
+            (SettingKeys.VectorBits, input.VectorBits),
         ];
         IEnumerable<(string, string)> given =
             from setting in settings
@@ -77,7 +65,7 @@ internal static class InputFile
         if (type.Create([.. type.Parameters.Select(key => key.Kind(TomlEntries.FromOption(key.Example), ""))]).Footprint == Footprint.Local)
         {
             text.Append("\n[parallel]\n");
-            Append("# ", [SettingKeys.Grid]);
+            Append("# ", [SettingKeys.Grid, SettingKeys.VectorBits]);
         }
 
         return text.ToString();
@@ -90,5 +78,32 @@ internal static class InputFile
                 text.Append(assignment.PadRight(31)).Append("# ").Append(key.Help).Append('\n');
             }
         }
+    }
+
+    private static Dictionary<string, Entry> Collect(string text, Place file, IEnumerable<string>? sets, InputErrors errors)
+    {
+        var entries = new Dictionary<string, Entry>();
+        foreach (Entry entry in TomlEntries.FromText(text, file, errors))
+        {
+            if (!entries.TryAdd(entry.Key, entry))
+            {
+                errors.Add(entry.Place, $"{entry.Key}: is given twice, first on line {entries[entry.Key].Place.Line}");
+            }
+        }
+
+        foreach (string set in sets ?? [])
+        {
+            var option = new Place($"--set {set}", 0, Environment.CurrentDirectory);
+            if (set.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, string value])
+            {
+                errors.Add(option, "expected section.key=value, as in --set model.mu=0.8");
+            }
+            else if (value.Length > 0 || !(entries.Remove(key) || SettingKeys.All.Any(known => known.FullName == key)))
+            {
+                entries[key] = new Entry(key, TomlEntries.FromOption(value), option);
+            }
+        }
+
+        return entries;
     }
 }

@@ -20,6 +20,7 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
         SamplerWishes sampler = ReadInto(new SamplerWishes(), SettingKeys.Sampler);
         RunSettings run = ReadInto(new RunSettings(), SettingKeys.Run);
         int[]? grid = (int[]?)Value(SettingKeys.Grid);
+        int? vectorBits = (int?)Value(SettingKeys.VectorBits);
         ReportUnknownKeys(type);
         if (model is not null)
         {
@@ -42,7 +43,7 @@ internal sealed class InputReader(IReadOnlyDictionary<string, Entry> entries, Pl
         }
 
         errors.ThrowIfAny();
-        return new RunInput(model!, _modelKeys, sampler, run, grid);
+        return new RunInput(model!, _modelKeys, sampler, run, grid) { VectorBits = vectorBits };
     }
 
     private ModelType? ReadModelType()

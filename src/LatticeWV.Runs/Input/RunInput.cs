@@ -20,6 +20,9 @@ internal sealed record RunInput(
         var keys = new OrderedDictionary<string, string>(ModelKeys) { [parameter.Name] = ValueKinds.Format(value) };
         return this with { Model = parameter.Fix(value), ModelKeys = keys, Sampler = tuned };
     }
+
+    /// <summary>parallel.vector_bits: the width of SIMD vectors.</summary>
+    public int? VectorBits { get; init; }
 }
 
 /// <summary>The [run] table.</summary>

@@ -14,7 +14,11 @@ internal static class SettingKeys
     // The random numbers' counter has 40 bits for the trajectory.
     private const long MostTrajectories = 1L << 38;
 
-    public static Key Grid { get; } = new("parallel", "grid", ListOf<int>(Whole<int>(1, 1 << 20)), "[2, 1]", "workers per direction within one chain");
+    public static Key Grid { get; } =
+        new("parallel", "grid", ListOf<int>(Whole<int>(1, 1 << 20)), "[2, 1]", "workers per direction within one chain");
+
+    public static Key VectorBits { get; } =
+        new("parallel", "vector_bits", OneOf(128, 256, 512), "256", "of a SIMD vector: 128, 256 or 512");
 
     public static IReadOnlyList<Key> Sampler { get; } =
     [
@@ -59,7 +63,7 @@ internal static class SettingKeys
         new("run", "correlator_in_csv", Flag, "true", "the two-point function has columns in measurements.csv"),
     ];
 
-    public static IReadOnlyList<Key> All { get; } = [.. Sampler, .. Run, Grid];
+    public static IReadOnlyList<Key> All { get; } = [.. Sampler, .. Run, Grid, VectorBits];
 
     public static PropertyInfo PropertyOf(object settings, Key key) => settings.GetType().GetProperties().Single(property => Spelling.Same(property.Name, key.Name));
 }

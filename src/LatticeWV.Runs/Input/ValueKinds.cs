@@ -75,6 +75,10 @@ internal static partial class ValueKinds
         };
     };
 
+    public static ValueKind OneOf(params int[] choices) => (value, _) => AsNumber(value) is { } x && choices.Any(choice => choice == x)
+        ? (int)x
+        : Expected($"be one of {string.Join(", ", choices)}", value);
+
     /// <summary>A lone value counts as a list of one.</summary>
     public static ValueKind ListOf<T>(ValueKind item) => (value, folder) =>
     {

@@ -1,4 +1,5 @@
 using System.Text;
+using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Storage;
 
@@ -58,6 +59,22 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
         return errors.Count == 0
             ? new Scan(root, over.Key, [.. points.DistinctBy(point => point.Value)])
             : throw new BadInputException(string.Join('\n', errors.Distinct().Take(20)));
+    }
+
+    /// <summary>One width of vectors for all points. A fault in the arguments is left for <see cref="Read"/>.</summary>
+    public static int? VectorBits(string file, IReadOnlyList<string> sets, string over, string root)
+    {
+        try
+        {
+            (string key, IReadOnlyList<string> values) = ScanValues.Parse(over);
+            string[] folders = Directory.Exists(root) ? Directory.GetDirectories(root) : [];
+            RunFolder? begun = folders.Order(StringComparer.Ordinal).Select(path => new RunFolder(path)).FirstOrDefault(run => run.Exists);
+            return VectorWidth.Choose(file, [.. values.Select(value => (string[])[.. sets, $"{key}={value}"])], begun, workers: 1);
+        }
+        catch (Exception fault) when (fault is BadInputException or IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
     }
 
     private static ScanPoint MakePoint(string root, string key, RunInput input)

@@ -13,9 +13,12 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
 {
     private const string OtherCode = "the model's code gives another action or other observables";
 
-    /// <summary>These leave the rows as they are.</summary>
+    /// <summary>These leave the rows as they are, but for rounding.</summary>
     private static readonly string[] Free =
-        ["run.trajectories", "run.wall_time", "run.checkpoint_every", "run.save_every", "sampler.cache_megabytes", "parallel.grid"];
+    [
+        "run.trajectories", "run.wall_time", "run.checkpoint_every", "run.save_every",
+        "sampler.cache_megabytes", "parallel.grid", "parallel.vector_bits",
+    ];
 
     /// <summary>Left out, these keep their values.</summary>
     private static readonly string[] Kept = ["run.chains", "run.start_from"];
@@ -28,7 +31,10 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
     public bool IsTuned => Used.Any(entry => entry.Value != Given.GetValueOrDefault(entry.Key));
 
     [JsonIgnore]
-    public int? Chains => int.TryParse(Given.GetValueOrDefault("run.chains"), CultureInfo.InvariantCulture, out int count) ? count : null;
+    public int? Chains => GivenCount("run.chains");
+
+    [JsonIgnore]
+    public int? VectorBits => GivenCount("parallel.vector_bits");
 
     /// <summary>Whether another value of the key gives other rows.</summary>
     public static bool ShapesRows(string key) => !Free.Contains(key);
@@ -98,6 +104,9 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         let b = second.GetValueOrDefault(key)
         where !Same(key, a, b)
         select $"{key}: {a ?? "left out"} against {b ?? "left out"}";
+
+    private int? GivenCount(string key) =>
+        int.TryParse(Given.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int count) ? count : null;
 
     private IEnumerable<string> Changes(RunInput input, Dictionary<string, string> now)
     {
