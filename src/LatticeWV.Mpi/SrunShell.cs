@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace LatticeWV.Mpi;
 
-/// <summary>The shell of <c>srun -n 4 --pty bash</c>. It has the variables of rank 0 of 4, but no other rank is ever going to come.</summary>
+/// <summary>The shell of <c>srun -n 4 --pty bash</c>. It has the variables of rank 0 of 4, but no other rank will ever come.</summary>
 internal static partial class SrunShell
 {
     /// <summary>Whether this process was typed into such a shell.</summary>

@@ -6,7 +6,14 @@ namespace LatticeWV.Cli.Bench;
 
 /// <summary>The Hessian-vector product alone in two dimensions, and the communication that goes with a sweep.</summary>
 /// <param name="PeakGflops">Of all the workers together, from a loop of independent multiply-adds.</param>
-internal sealed record KernelTiming(int[] Extents, double NanosecondsPerSite, double Gflops, double PeakGflops, double HaloBytes, double HaloMicroseconds, double ReductionMicroseconds)
+internal sealed record KernelTiming(
+    int[] Extents,
+    double NanosecondsPerSite,
+    double Gflops,
+    double PeakGflops,
+    double HaloBytes,
+    double HaloMicroseconds,
+    double ReductionMicroseconds)
 {
     // As ComplexScalarKernel does them: 29 for the diagonal, 32 for (z·v) z, 32 and 12 for the links in time and space, 4 to scale.
     private const int FlopsPerSite = 109;
@@ -30,9 +37,16 @@ internal sealed record KernelTiming(int[] Extents, double NanosecondsPerSite, do
 
         double halo = benchmark.TypicalTime(() => Repeat(Repeats, () => stencil.FillHalo(v))) / Repeats;
         double reduction = benchmark.TypicalTime(() => Repeat(Repeats, () => team.Sum(1))) / Repeats;
-        double peak = 2.0 * Chains * PeakRounds * SiteLayout.Lanes * team.Size / benchmark.TypicalTime(() => MultiplyAndAdd(new Vector<double>(1e-3)));
-        double bytes = lattice.Decomposition.HaloSites() * lattice.Components * 2 * sizeof(double);
-        return new KernelTiming(extents, 1e9 * sweep / lattice.Volume, 1e-9 * FlopsPerSite * lattice.Volume / sweep, 1e-9 * peak, bytes, 1e6 * halo, 1e6 * reduction);
+        double peakFlops = 2.0 * Chains * PeakRounds * SiteLayout.Lanes * team.Size;
+        double peakSeconds = benchmark.TypicalTime(() => MultiplyAndAdd(new Vector<double>(1e-3)));
+        return new KernelTiming(
+            extents,
+            NanosecondsPerSite: 1e9 * sweep / lattice.Volume,
+            Gflops: 1e-9 * FlopsPerSite * lattice.Volume / sweep,
+            PeakGflops: 1e-9 * peakFlops / peakSeconds,
+            HaloBytes: lattice.Decomposition.HaloSites() * lattice.Components * 2 * sizeof(double),
+            HaloMicroseconds: 1e6 * halo,
+            ReductionMicroseconds: 1e6 * reduction);
     }
 
     private static void Repeat(int times, Action work)
@@ -62,8 +76,11 @@ internal sealed record KernelTiming(int[] Extents, double NanosecondsPerSite, do
         Vector<double> a = x, b = 2 * x, c = 3 * x, d = 4 * x, e = 5 * x, f = 6 * x, g = 7 * x, h = 8 * x, i = 9 * x, j = 10 * x;
         for (int round = 0; round < PeakRounds; round++)
         {
-            (a, b, c, d, e) = (Simd.AddProduct(x, x, a), Simd.AddProduct(x, x, b), Simd.AddProduct(x, x, c), Simd.AddProduct(x, x, d), Simd.AddProduct(x, x, e));
-            (f, g, h, i, j) = (Simd.AddProduct(x, x, f), Simd.AddProduct(x, x, g), Simd.AddProduct(x, x, h), Simd.AddProduct(x, x, i), Simd.AddProduct(x, x, j));
+            (a, b) = (Simd.AddProduct(x, x, a), Simd.AddProduct(x, x, b));
+            (c, d) = (Simd.AddProduct(x, x, c), Simd.AddProduct(x, x, d));
+            (e, f) = (Simd.AddProduct(x, x, e), Simd.AddProduct(x, x, f));
+            (g, h) = (Simd.AddProduct(x, x, g), Simd.AddProduct(x, x, h));
+            (i, j) = (Simd.AddProduct(x, x, i), Simd.AddProduct(x, x, j));
         }
 
         return Vector.Sum(a + b + c + d + e + f + g + h + i + j);

@@ -3,7 +3,8 @@ using LatticeWV.Lattices;
 namespace LatticeWV.Cli.Bench;
 
 /// <summary>What <c>latticewv bench</c> measures, with all workers sharing each lattice.</summary>
-internal sealed record MachineBench(int Workers, int SimdLanes, KernelTiming[] Kernels, StepTiming[] Steps, ScalingPrediction[] PredictedScaling)
+internal sealed record MachineBench(
+    int Workers, int SimdLanes, KernelTiming[] Kernels, StepTiming[] Steps, ScalingPrediction[] PredictedScaling)
 {
     /// <param name="largest">No lattice has more than this number squared of sites. At least 16.</param>
     public static MachineBench Measure(int largest, ICommunicator team, Action<string> announce)
@@ -16,7 +17,8 @@ internal sealed record MachineBench(int Workers, int SimdLanes, KernelTiming[] K
             ([64, 64], 0.01, true), ([32, 32], 0.1, false), ([32, 32], 0.1, true), ([4, 4, 4, 4], 0.01, false), ([8, 8, 8, 8], 0.01, false),
         ];
         announce("the Hessian-vector kernel");
-        KernelTiming[] kernels = [.. squares.Where(extents => extents[0] is 16 or 64 or 512).Select(extents => KernelTiming.Measure(extents, team)).OfType<KernelTiming>()];
+        IEnumerable<int[]> forKernels = squares.Where(extents => extents[0] is 16 or 64 or 512);
+        KernelTiming[] kernels = [.. forKernels.Select(extents => KernelTiming.Measure(extents, team)).OfType<KernelTiming>()];
         StepTiming[] steps =
         [
             .. cases.Where(one => Fits(one.Extents)).Select(one =>
@@ -26,30 +28,48 @@ internal sealed record MachineBench(int Workers, int SimdLanes, KernelTiming[] K
             }).OfType<StepTiming>(),
         ];
         StepTiming[] plain = [.. steps.Where(step => step is { Extents.Length: 2, FlowTime: 0.01, ReverseCheck: false })];
-        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, plain.Length > 0 ? ScalingPrediction.From(plain, team.Size) : []);
+        ScalingPrediction[] predicted = plain.Length > 0 ? ScalingPrediction.From(plain, team.Size) : [];
+        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, predicted);
     }
 
     public void Print(TextWriter output)
     {
-        output.WriteLine($"Complex scalar at m = 0.1, lambda = 1, mu = 0.5; step 0.02; tolerances 1e-10. Workers: {Workers}. Doubles in a vector: {SimdLanes}.");
+        output.WriteLine(
+            "Complex scalar at m = 0.1, lambda = 1, mu = 0.5; step 0.02; tolerances 1e-10. "
+            + $"Workers: {Workers}. Doubles in a vector: {SimdLanes}.");
         TextTable.Write(
             output,
             "Hessian-vector product",
             ["lattice", "ns/site", "GFLOP/s", "of peak", "halo bytes", "halo us", "reduction us"],
-            Kernels.Select(one => (object[])[Name(one.Extents), one.NanosecondsPerSite, one.Gflops, one.PeakGflops, one.HaloBytes, one.HaloMicroseconds, one.ReductionMicroseconds]));
+            Kernels.Select(Cells));
         TextTable.Write(
             output,
             "RATTLE step, over trajectories of 50",
             ["lattice", "t", "reverse check", "flow steps", "ms", "ns/site", "sweeps", "reductions", "bytes/site", "delta H"],
-            Steps.Select(one => (object[])[
-                Name(one.Extents), one.FlowTime, one.ReverseCheck ? "on" : "off", one.FlowSteps, 1e3 * one.SecondsPerStep, one.NanosecondsPerSite,
-                one.SweepsPerStep, one.ReductionsPerStep, one.BytesPerSite, one.DeltaH]));
+            Steps.Select(Cells));
+        string network = $"{1e6 * ScalingPrediction.LatencySeconds} us and {ScalingPrediction.BytesPerSecond / 1e9} GB/s a rank";
+        (string strong, string weak) = ($"ms on {ScalingPrediction.StrongSide}^2", $"ms on {ScalingPrediction.WeakSide}^2 a rank");
         TextTable.Write(
             output,
-            $"Predicted, not measured: a step at t = 0.01 on a network of {1e6 * ScalingPrediction.LatencySeconds} us and {ScalingPrediction.BytesPerSecond / 1e9} GB/s a rank",
-            ["ranks", $"ms on {ScalingPrediction.StrongSide}^2", "efficiency", $"ms on {ScalingPrediction.WeakSide}^2 a rank", "efficiency"],
-            PredictedScaling.Select(one => (object[])[one.Ranks, 1e3 * one.StrongSeconds, one.StrongEfficiency, 1e3 * one.WeakSeconds, one.WeakEfficiency]));
+            $"Predicted, not measured: a step at t = 0.01 on a network of {network}",
+            ["ranks", strong, "efficiency", weak, "efficiency"],
+            PredictedScaling.Select(Cells));
     }
+
+    private static object[] Cells(KernelTiming kernel) =>
+    [
+        Name(kernel.Extents), kernel.NanosecondsPerSite, kernel.Gflops, kernel.PeakGflops,
+        kernel.HaloBytes, kernel.HaloMicroseconds, kernel.ReductionMicroseconds,
+    ];
+
+    private static object[] Cells(StepTiming step) =>
+    [
+        Name(step.Extents), step.FlowTime, step.ReverseCheck ? "on" : "off", step.FlowSteps,
+        1e3 * step.SecondsPerStep, step.NanosecondsPerSite, step.SweepsPerStep, step.ReductionsPerStep, step.BytesPerSite, step.DeltaH,
+    ];
+
+    private static object[] Cells(ScalingPrediction scaling) =>
+        [scaling.Ranks, 1e3 * scaling.StrongSeconds, scaling.StrongEfficiency, 1e3 * scaling.WeakSeconds, scaling.WeakEfficiency];
 
     private static string Name(int[] extents) => string.Join('x', extents);
 }

@@ -15,12 +15,14 @@ internal sealed class PaperFigures(List<TimedSolve> solves, string folder)
         int[] scaling = [.. PaperTests.ScalingSides.Where(side => solves.Any(solve => solve.Side == side))];
         int[] shown = [.. scaling.Where(side => side is 16 or 128 || side == scaling[^1])];
         int compared = solves.Select(solve => solve.Side).Where(PaperTests.ComparisonSides.Contains).DefaultIfEmpty().Max();
+        IEnumerable<TimedSolve> projections = Of(PaperTests.Projection, shown).Where(solve => solve.Solver == Solver.Simplified);
+        IEnumerable<TimedSolve> constraints = Of(PaperTests.Constraint, [compared]).OrderBy(solve => Colours.IndexOf(solve.Solver));
         return
         [
-            Histories("bicgstab-history", "relative residual", Of(PaperTests.Projection, shown).Where(solve => solve.Solver == Solver.Simplified), solve => $"L = {solve.Side}"),
+            Histories("bicgstab-history", "relative residual", projections, solve => $"L = {solve.Side}"),
             Times("projection-time", Of(PaperTests.Projection, scaling).Where(solve => solve.Solver != Solver.Newton)),
             Times("constraint-time", Of(PaperTests.Constraint, scaling).Where(solve => solve.Solver != Solver.Newton)),
-            Histories("newton-history", $"|B| on {compared} × {compared}", Of(PaperTests.Constraint, [compared]).OrderBy(solve => Colours.IndexOf(solve.Solver)), Name),
+            Histories("newton-history", $"|B| on {compared} × {compared}", constraints, Name),
             Times("newton-time", Of(PaperTests.Constraint, PaperTests.ComparisonSides)),
         ];
     }
@@ -29,8 +31,17 @@ internal sealed class PaperFigures(List<TimedSolve> solves, string folder)
         output,
         "Means of ten solves",
         ["task", "L", "solver", "ms", "iterations", "sweeps"],
-        solves.GroupBy(solve => (solve.Task, solve.Side, Solver: Name(solve))).OrderByDescending(group => group.Key.Task, StringComparer.Ordinal).Select(group => (object[])[
-            group.Key.Task, group.Key.Side, group.Key.Solver, 1e3 * group.Average(solve => solve.Seconds), group.Average(solve => solve.History.Length - 1), group.Average(solve => solve.Sweeps)]));
+        solves.GroupBy(solve => (solve.Task, solve.Side, Solver: Name(solve)))
+            .OrderByDescending(group => group.Key.Task, StringComparer.Ordinal)
+            .Select(group => (object[])
+            [
+                group.Key.Task,
+                group.Key.Side,
+                group.Key.Solver,
+                1e3 * group.Average(solve => solve.Seconds),
+                group.Average(solve => solve.History.Length - 1),
+                group.Average(solve => solve.Sweeps),
+            ]));
 
     private static string Name(TimedSolve solve) => solve.Solver.ToString().ToLowerInvariant();
 
@@ -41,24 +52,39 @@ internal sealed class PaperFigures(List<TimedSolve> solves, string folder)
         IEnumerable<Curve> curves =
             from family in chosen.GroupBy(label).Index()
             from solve in family.Item
-            select new Curve(solve.Sample == 0 ? family.Item.Key : null, [.. solve.History.Select((size, iteration) => new Point(iteration, size))]) { Colour = family.Index };
-        IEnumerable<string> rows = chosen.SelectMany(solve => solve.History.Select((size, iteration) => $"{Name(solve)},{solve.Side},{solve.Sample},{iteration},{size:g6}"));
+            let points = solve.History.Select((size, iteration) => new Point(iteration, size))
+            select new Curve(solve.Sample == 0 ? family.Item.Key : null, [.. points]) { Colour = family.Index };
+        IEnumerable<string> rows =
+            from solve in chosen
+            from iteration in solve.History.Index()
+            select $"{Name(solve)},{solve.Side},{solve.Sample},{iteration.Index},{iteration.Item:g6}";
         return Save(name, new Plot("iteration", error, [.. curves]) { LogY = true }, ["solver,L,sample,iteration,error", .. rows]);
     }
 
     private string Times(string name, IEnumerable<TimedSolve> chosen)
     {
-        static Point Mean(IGrouping<int, TimedSolve> group) => new(
-            2.0 * group.Key * group.Key, group.Average(solve => solve.Seconds), group.Select(solve => solve.Seconds).StandardDeviation() / Math.Sqrt(group.Count()));
-        Curve[] curves =
-        [
-            .. chosen.GroupBy(solve => solve.Solver).Select(family =>
-                new Curve(Name(family.First()), [.. family.GroupBy(solve => solve.Side).Select(Mean)], Mark.LineAndPoints) { Colour = Colours.IndexOf(family.Key) }),
-        ];
-        IEnumerable<Curve> guide = curves.Where(curve => curve.Label == "simplified").Select(curve =>
-            new Curve("∝ N", [.. curve.Points.Select(point => new Point(point.X, curve.Points[^1].Y * point.X / curve.Points[^1].X))], Mark.Dashes) { Colour = Plot.Black });
+        Curve[] curves = [.. chosen.GroupBy(solve => solve.Solver).Select(MeanTimes)];
+        IEnumerable<Curve> guide = curves.Where(curve => curve.Label == "simplified").Select(ProportionalTo);
+        var plot = new Plot("N = 2L²", "seconds", [.. guide, .. curves]) { LogX = true, LogY = true };
         IEnumerable<string> rows = chosen.Select(solve => $"{Name(solve)},{solve.Side},{solve.Sample},{solve.Seconds:g4},{solve.Sweeps}");
-        return Save(name, new Plot("N = 2L²", "seconds", [.. guide, .. curves]) { LogX = true, LogY = true }, ["solver,L,sample,seconds,sweeps", .. rows]);
+        return Save(name, plot, ["solver,L,sample,seconds,sweeps", .. rows]);
+    }
+
+    private static Curve MeanTimes(IGrouping<Solver, TimedSolve> family)
+    {
+        IEnumerable<Point> points =
+            from solve in family
+            group solve.Seconds by solve.Side into seconds
+            let variables = 2.0 * seconds.Key * seconds.Key
+            select new Point(variables, seconds.Average(), Error: seconds.StandardDeviation() / Math.Sqrt(seconds.Count()));
+        return new Curve(Name(family.First()), [.. points], Mark.LineAndPoints) { Colour = Colours.IndexOf(family.Key) };
+    }
+
+    private static Curve ProportionalTo(Curve curve)
+    {
+        double slope = curve.Points[^1].Y / curve.Points[^1].X;
+        Point[] points = [.. curve.Points.Select(point => new Point(point.X, slope * point.X))];
+        return new Curve("∝ N", points, Mark.Dashes) { Colour = Plot.Black };
     }
 
     private string Save(string name, Plot plot, string[] rows)

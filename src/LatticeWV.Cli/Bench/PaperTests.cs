@@ -8,7 +8,7 @@ namespace LatticeWV.Cli.Bench;
 /// <param name="Task">"projection" or "constraint".</param>
 internal sealed record TimedSolve(string Task, Solver Solver, int Side, int Sample, double Seconds, long Sweeps, double[] History);
 
-/// <summary>The measurements of the paper's Sect. 5, at t = 0.01: ten random vectors at one configuration of each lattice. Collective.</summary>
+/// <summary>The paper's Sect. 5, at t = 0.01: ten random vectors at one configuration of each lattice. Collective.</summary>
 internal static class PaperTests
 {
     public const string Projection = "projection", Constraint = "constraint";
@@ -29,11 +29,15 @@ internal static class PaperTests
             announce($"solves on {side}x{side}");
             if (BenchmarkChain.Of([side, side], flowTime: 0.01, steps: 1, team) is { } benchmark)
             {
-                Solver[] solvers = ComparisonSides.Contains(side) ? [Solver.Accelerated, Solver.Simplified, Solver.Newton] : [Solver.Accelerated, Solver.Simplified];
+                Solver[] solvers = ComparisonSides.Contains(side)
+                    ? [Solver.Accelerated, Solver.Simplified, Solver.Newton]
+                    : [Solver.Accelerated, Solver.Simplified];
+
                 // The first solves of a process also pay for compilation, so the first lattice is done twice.
                 for (int pass = solves.Count == 0 ? -1 : 0; pass <= 0; pass++)
                 {
-                    List<TimedSolve> timed = [.. Enumerable.Range(0, Samples).SelectMany(sample => Solve(benchmark, side, sample, solvers))];
+                    IEnumerable<int> samples = Enumerable.Range(0, Samples);
+                    List<TimedSolve> timed = [.. samples.SelectMany(sample => Solve(benchmark, side, sample, solvers))];
                     solves.AddRange(pass == 0 ? timed : []);
                 }
             }
@@ -62,8 +66,10 @@ internal static class PaperTests
             }
 
             TimedSolve projection = Timed(Projection, dynamics.LinearSolver.History = [1], () => surface.Project(pi));
-            target.SetSum([1, BenchmarkChain.StepSize, -BenchmarkChain.StepSize * BenchmarkChain.StepSize / 2], [surface.Here.Z, pi, surface.Gradient]);
-            TimedSolve constraint = Timed(Constraint, dynamics.Constraint.History = [], () => surface.Constrain(target, next) == StepOutcome.Taken);
+            const double Step = BenchmarkChain.StepSize;
+            target.SetSum([1, Step, -Step * Step / 2], [surface.Here.Z, pi, surface.Gradient]);
+            bool Constrain() => surface.Constrain(target, next) == StepOutcome.Taken;
+            TimedSolve constraint = Timed(Constraint, dynamics.Constraint.History = [], Constrain);
             if (solver == solvers[0])
             {
                 agreed.Set(next.Z);

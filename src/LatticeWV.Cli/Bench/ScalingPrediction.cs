@@ -8,7 +8,8 @@ namespace LatticeWV.Cli.Bench;
 /// </summary>
 /// <param name="StrongSeconds">On <see cref="StrongSide"/>² sites.</param>
 /// <param name="WeakSeconds">On about <see cref="WeakSide"/>² sites a rank.</param>
-internal sealed record ScalingPrediction(int Ranks, double StrongSeconds, double StrongEfficiency, double WeakSeconds, double WeakEfficiency)
+internal sealed record ScalingPrediction(
+    int Ranks, double StrongSeconds, double StrongEfficiency, double WeakSeconds, double WeakEfficiency)
 {
     public const int StrongSide = 1024, WeakSide = 128;
     public const double LatencySeconds = 2e-6, BytesPerSecond = 5e9;
@@ -25,9 +26,11 @@ internal sealed record ScalingPrediction(int Ranks, double StrongSeconds, double
             long sites = decomposition.BoxOf(0).Volume;
             // A site costs what it did in the measured box of the nearest size, as that decides which cache it lives in.
             StepTiming near = steps.MinBy(step => Math.Abs(Math.Log((double)Box.VolumeOf(step.Extents) / workers / sites))) ?? steps[0];
-            double halo = decomposition.Grid.Count(parts => parts > 1) * 2 * LatencySeconds + decomposition.HaloSites() * BytesPerSite / BytesPerSecond;
+            double compute = 1e-9 * near.NanosecondsPerSite * workers * sites;
+            int messages = 2 * decomposition.Grid.Count(parts => parts > 1);
+            double halo = messages * LatencySeconds + decomposition.HaloSites() * BytesPerSite / BytesPerSecond;
             double reduction = Math.Ceiling(Math.Log2(ranks)) * LatencySeconds;
-            return 1e-9 * near.NanosecondsPerSite * workers * sites + steps[^1].SweepsPerStep * halo + steps[^1].ReductionsPerStep * reduction;
+            return compute + steps[^1].SweepsPerStep * halo + steps[^1].ReductionsPerStep * reduction;
         }
 
         return

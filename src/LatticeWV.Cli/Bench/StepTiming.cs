@@ -6,7 +6,15 @@ namespace LatticeWV.Cli.Bench;
 /// <summary>The cost of a RATTLE step, over whole trajectories as a run makes them. A sweep comes with one halo exchange.</summary>
 /// <param name="BytesPerSite">Of all the fields that the busiest worker holds.</param>
 internal sealed record StepTiming(
-    int[] Extents, double FlowTime, bool ReverseCheck, int FlowSteps, double SecondsPerStep, double SweepsPerStep, double ReductionsPerStep, double BytesPerSite, double DeltaH)
+    int[] Extents,
+    double FlowTime,
+    bool ReverseCheck,
+    int FlowSteps,
+    double SecondsPerStep,
+    double SweepsPerStep,
+    double ReductionsPerStep,
+    double BytesPerSite,
+    double DeltaH)
 {
     private const int Steps = 50;
 
@@ -35,9 +43,17 @@ internal sealed record StepTiming(
         // A wrong force or constraint would give a ΔH of the order of N.
         Trajectory trajectory = update.Trajectory;
         BenchmarkChain.Require(trajectory.Steps is { Tried: Steps, Failed: 0 }, "a step failed");
-        BenchmarkChain.Require(Math.Abs(trajectory.DeltaH) < 0.1 + 1e-4 * lattice.Variables, $"the energy changed by {trajectory.DeltaH:G3}");
-        double bytes = team.Max((double)lattice.FieldCount * lattice.FieldBytes / lattice.Layout.Sites);
+        double largestDeltaH = 0.1 + 1e-4 * lattice.Variables;
+        BenchmarkChain.Require(Math.Abs(trajectory.DeltaH) < largestDeltaH, $"the energy changed by {trajectory.DeltaH:G3}");
         return new StepTiming(
-            extents, flowTime, reverseCheck, benchmark.Dynamics.Flow.Steps, seconds / Steps, (double)update.Sweeps / Steps, (double)reductions / Steps, bytes, trajectory.DeltaH);
+            extents,
+            flowTime,
+            reverseCheck,
+            benchmark.Dynamics.Flow.Steps,
+            SecondsPerStep: seconds / Steps,
+            SweepsPerStep: (double)update.Sweeps / Steps,
+            ReductionsPerStep: (double)reductions / Steps,
+            BytesPerSite: team.Max((double)lattice.FieldCount * lattice.FieldBytes / lattice.Layout.Sites),
+            trajectory.DeltaH);
     }
 }

@@ -14,5 +14,10 @@ internal static class TextTable
         }
     }
 
-    private static string Cell(object value) => value is double number ? Math.Abs(number) >= 100 ? $"{number:F0}" : $"{number:g3}" : $"{value}";
+    private static string Cell(object value) => value switch
+    {
+        double number when Math.Abs(number) >= 100 => $"{number:F0}",
+        double number => $"{number:g3}",
+        _ => $"{value}",
+    };
 }

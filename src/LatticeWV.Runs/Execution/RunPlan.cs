@@ -106,7 +106,8 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
 
         if (File.Exists(Folder.Input) && !Folder.Exists)
         {
-            throw new BadInputException($"{Folder.Root} holds no run, but an input.toml that a run would overwrite. Choose another --output.");
+            throw new BadInputException(
+                $"{Folder.Root} holds no run, but an input.toml that a run would overwrite. Choose another --output.");
         }
 
         if (Input.Run.StartFrom is { } start)

@@ -23,11 +23,14 @@ internal static class SettingKeys
     public static IReadOnlyList<Key> Sampler { get; } =
     [
         new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"", "auto, gt-hmc, wv-hmc, tlt or reweighting"),
-        new("sampler", "flow_time", ListOf<double>(NotNegative), "[0.0, 0.12]", "[T0, T1]; one number for gt-hmc; for tlt also the whole ladder"),
+        new("sampler", "flow_time", ListOf<double>(NotNegative), "[0.0, 0.12]",
+            "[T0, T1]; one number for gt-hmc; for tlt also the whole ladder"),
         new("sampler", "step_size", Positive, "0.02", "of the molecular dynamics"),
         new("sampler", "steps", Whole<int>(1, 1_000_000), "50", "per trajectory"),
-        new("sampler", "jitter", Number(x => x is >= 0 and < 1, "be at least 0 and less than 1"), "0.3", "the number of steps varies by this fraction"),
-        new("sampler", "step_spread", Number(x => x is >= 1 and <= 1e6, "be from 1 to 1e6"), "10.0", "half of the trajectories take steps smaller by up to this factor"),
+        new("sampler", "jitter", Number(x => x is >= 0 and < 1, "be at least 0 and less than 1"), "0.3",
+            "the number of steps varies by this fraction"),
+        new("sampler", "step_spread", Number(x => x is >= 1 and <= 1e6, "be from 1 to 1e6"), "10.0",
+            "half of the trajectories take steps smaller by up to this factor"),
         new("sampler", "embedded", Flag, "true", "a fixed-t trajectory follows each worldvolume one"),
         new("sampler", "embedded_step_size", Positive, "0.05", "of the fixed-t trajectories"),
         new("sampler", "embedded_steps", Whole<int>(1, 1_000_000), "20", "per fixed-t trajectory"),
@@ -65,5 +68,6 @@ internal static class SettingKeys
 
     public static IReadOnlyList<Key> All { get; } = [.. Sampler, .. Run, Grid, VectorBits];
 
-    public static PropertyInfo PropertyOf(object settings, Key key) => settings.GetType().GetProperties().Single(property => Spelling.Same(property.Name, key.Name));
+    public static PropertyInfo PropertyOf(object settings, Key key) =>
+        settings.GetType().GetProperties().Single(property => Spelling.Same(property.Name, key.Name));
 }

@@ -32,7 +32,7 @@ internal static class RunPool
             Complete = runs.All(run => run.Complete),
             Notices = [.. runs.SelectMany(run => run.Notices.Select(notice => Within(run, notice)))],
         };
-        bool alike = runs.All(run => SamplerEntries(run).SequenceEqual(SamplerEntries(runs[0])));
+        bool alike = runs.All(run => Distribution(run).SequenceEqual(Distribution(runs[0])));
         RunResults results = alike ? RunResults.Of(pool, window) : OfUnlike(pool, [.. runs.Select(run => RunResults.Of(run, window))]);
         return results with { Runs = runs.Count };
     }
@@ -62,8 +62,10 @@ internal static class RunPool
         }
     }
 
-    private static IEnumerable<(string, string)> SamplerEntries(RunData run) => InputFile.Entries(run.Input).Where(entry =>
-        entry.Key == "run.measure_every" || (entry.Key.StartsWith("sampler.", StringComparison.Ordinal) && RunRecord.ShapesRows(entry.Key)));
+    /// <summary>The settings that decide what a chain samples. Warm-up may have tuned a parameter of the model too.</summary>
+    private static IEnumerable<(string, string)> Distribution(RunData run) => InputFile.Entries(run.Input)
+        .Where(entry => entry.Key.Split('.') is ["model" or "sampler", _] or ["run", "measure_every"])
+        .Where(entry => RunRecord.ShapesRows(entry.Key));
 
     private static RunResults OfUnlike(RunData pool, RunResults[] parts)
     {
@@ -97,12 +99,14 @@ internal static class RunPool
     {
         RunResults[] usable = [.. parts.Where(part => part.Verdict is Verdict.Ok or Verdict.Warnings)];
         var differences =
-            from first in usable.Index()
-            from second in usable.Skip(first.Index + 1)
-            from pair in first.Item.Summary.Scalars.Zip(second.Summary.Scalars)
-            where pair.First.Re.Error > Ratio.Rounding * Math.Abs(pair.First.Re.Value)
-            let subject = $"{pair.First.Name} is {pair.First.Re} in {first.Item.Run.Folder.Root}, and {pair.Second.Re} in {second.Run.Folder.Root}"
-            select (subject, Difference(pair.First.Re, pair.Second.Re));
+            from index in Enumerable.Range(0, usable.Length)
+            let first = usable[index]
+            from second in usable.Skip(index + 1)
+            from name in first.Summary.Scalars.Select(one => one.Name)
+            let a = first.Summary[name].Re
+            let b = second.Summary[name].Re
+            where a.Error > Ratio.Rounding * Math.Abs(a.Value)
+            select ($"{name} is {a} in {first.Run.Folder.Root}, and {b} in {second.Run.Folder.Root}", Difference(a, b));
         if (Significance.Worst([.. differences]) is var (worst, difference))
         {
             yield return new Notice(

@@ -45,7 +45,7 @@ internal static class Checkpoints
         return Attribute<ChainPosition>(file.Header, PositionAttribute);
     }
 
-    /// <summary>Makes the newest checkpoint that is whole, and whose rows are, the chain's checkpoint. False if the chain has not begun.</summary>
+    /// <summary>Makes the newest checkpoint that is whole, with its rows, the chain's own. False if the chain has not begun.</summary>
     /// <exception cref="BadInputException">It has begun, and none is whole. Nothing has been changed.</exception>
     public static bool Recover(ChainFolder folder, Action<string> warn)
     {
@@ -62,7 +62,8 @@ internal static class Checkpoints
         else if (path == folder.PreviousCheckpoint)
         {
             long rows = Attribute<ChainPosition>(header, PositionAttribute).Rows;
-            warn($"{faults[^1]} Falling back to the previous checkpoint, {(rows > 0 ? $"after trajectory {rows}" : "before the first trajectory")}.");
+            string when = rows > 0 ? $"after trajectory {rows}" : "before the first trajectory";
+            warn($"{faults[^1]} Falling back to the previous checkpoint, {when}.");
             MoveIfThere(folder.Checkpoint, folder.DamagedCheckpoint);
             Durable.Rename(path, folder.Checkpoint);
         }
@@ -100,13 +101,12 @@ internal static class Checkpoints
     private static IEnumerable<NamedField> Fields(ChainState chain) =>
         chain.Replicas.Select((x, rung) => new NamedField(rung == chain.Replicas.Count - 1 ? Configurations.X : $"replica_{rung}", x));
 
-    private static string[] NewestFirst(ChainFolder folder) => folder.CheckpointsNewestFirst;
-
-    private static bool HasBegun(ChainFolder folder) => NewestFirst(folder).Any(File.Exists) || AppendOnlyFile.Lines(folder.Measurements).Skip(1).Any();
+    private static bool HasBegun(ChainFolder folder) =>
+        folder.CheckpointsNewestFirst.Any(File.Exists) || AppendOnlyFile.Lines(folder.Measurements).Skip(1).Any();
 
     private static IEnumerable<(string Path, FileHeader Header)> Whole(ChainFolder folder, List<string> faults)
     {
-        foreach (string path in NewestFirst(folder).Where(path => path == folder.Checkpoint || File.Exists(path)))
+        foreach (string path in folder.CheckpointsNewestFirst.Where(path => path == folder.Checkpoint || File.Exists(path)))
         {
             if (Inspect(path, faults) is { } header)
             {
@@ -135,7 +135,9 @@ internal static class Checkpoints
         try
         {
             FileHeader header = FieldFile.Inspect(path);
-            return header.Attributes.ContainsKey(RunAttribute) ? header : throw new DamagedFileException($"{path} is a configuration, not a checkpoint.");
+            return header.Attributes.ContainsKey(RunAttribute)
+                ? header
+                : throw new DamagedFileException($"{path} is a configuration, not a checkpoint.");
         }
         catch (DamagedFileException fault)
         {

@@ -7,7 +7,8 @@ namespace LatticeWV.Runs.Storage;
 /// <param name="Code">In kebab case. docs/diagnostics.md lists them.</param>
 internal sealed record Notice(string Code, string Finding, string Consequence, string Remedy)
 {
-    public static Notice Of(Warning warning) => new(RunResults.Kebab(warning.Problem), warning.Finding, warning.Consequence, warning.Remedy);
+    public static Notice Of(Warning warning) =>
+        new(RunResults.Kebab(warning.Problem), warning.Finding, warning.Consequence, warning.Remedy);
 
     public override string ToString() => $"{Finding} {Consequence} {Remedy}";
 }

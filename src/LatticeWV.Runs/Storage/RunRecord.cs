@@ -43,7 +43,9 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
     public static IEnumerable<string> ModelDifferences(RunData a, RunData b)
     {
         (Dictionary<string, string> first, Dictionary<string, string> second) = (EntriesOf(a.Input), EntriesOf(b.Input));
-        bool IsTunedIn(RunData run, string key) => run.Record is { } record && !record.Given.ContainsKey(key) && record.Used.ContainsKey(key);
+        static bool IsTunedIn(RunData run, string key) =>
+            run.Record is { } record && !record.Given.ContainsKey(key) && record.Used.ContainsKey(key);
+
         IEnumerable<string> keys = first.Keys.Union(second.Keys).Where(key => IsPhysics(key) && !IsTunedIn(a, key) && !IsTunedIn(b, key));
         string[] differences = [.. Differences(keys, first, second)];
         bool sameCode = a.Input.Model.Observables.Select(one => one.Name).SequenceEqual(b.Input.Model.Observables.Select(one => one.Name))
