@@ -1,6 +1,7 @@
 using LatticeWV.Models.ComplexScalar;
 using LatticeWV.Models.Gauge;
 using LatticeWV.Models.Hubbard;
+using LatticeWV.Models.RealTime;
 using LatticeWV.Models.Stephanov;
 using LatticeWV.Models.Thirring;
 using LatticeWV.Models.Xy;
@@ -21,7 +22,7 @@ internal static class BuiltInModels
         U1,
     }
 
-    public static IReadOnlyList<ModelType> All { get; } = [ComplexScalar(), Thirring(), Stephanov(), Hubbard(), Xy(), Gauge()];
+    public static IReadOnlyList<ModelType> All { get; } = [ComplexScalar(), Thirring(), Stephanov(), Hubbard(), Xy(), Gauge(), RealTime()];
 
     public static string Names => string.Join(", ", All.Select(type => type.Name));
 
@@ -90,15 +91,36 @@ internal static class BuiltInModels
             Parameter("mu", "1.5", "the chemical potential; 0 is half filling"),
             Parameter("alpha", "0.1", "0 to 1; changes the sign problem and no result; chosen in warm-up if left out"),
         ],
-        a => new HubbardModel(AsList(a[0]), (int)a[1]!, AsReal(a[2]), AsReal(a[3]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]))
+        a => new HubbardModel(AsList(a[0]), AsCount(a[1]), AsReal(a[2]), AsReal(a[3]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]))
     {
         Problems = a => HubbardModel.Problems(
-            AsList(a[0]), a[1] as int? ?? 0, AsReal(a[2]), AsReal(a[3]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]),
+            AsList(a[0]), AsCount(a[1]), AsReal(a[2]), AsReal(a[3]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]),
         Defaults = new Dictionary<string, object?> { ["alpha"] = null },
+    };
+
+    private static ModelType RealTime() => new(
+        "real-time",
+        "The anharmonic oscillator or phi^4 theory in real time, at finite temperature",
+        [
+            Mass("1.0"),
+            Parameter("lambda", "1.0", "the potential has lambda x^4/24"),
+            Parameter("a", "0.2", "the step in real time"),
+            Parameter("beta", "0.8", "the inverse temperature"),
+            new("model", "steps", Whole<int>(1), "2", "in real time, each way"),
+            new("model", "thermal_steps", Whole<int>(2), "4", "in imaginary time; an even number"),
+            Extents("[2]", "space only; leave it out for quantum mechanics"),
+        ],
+        a => new RealTimeModel(AsReal(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3]), AsCount(a[4]), AsCount(a[5]), AsList(a[6])))
+    {
+        Problems = a =>
+            RealTimeModel.Problems(AsReal(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3]), AsCount(a[4]), AsCount(a[5]), AsList(a[6])),
+        Defaults = new Dictionary<string, object?> { ["extents"] = null },
     };
 
     // An argument that could not be read is NaN, whatever its kind.
     private static int[] AsList(object? argument) => argument as int[] ?? [];
+
+    private static int AsCount(object? argument) => argument as int? ?? 0;
 
     private static double AsReal(object? argument) => (double)argument!;
 

@@ -22,62 +22,63 @@ internal static unsafe class LaneMasks
     }
 
     /// <summary>The sum of a component over this worker's sites.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Complex LocalSum(this Field field, int component)
+    public static Complex LocalSum(this Field field, int component) => Reduce<Sum>(field, component, default).Total;
+
+    /// <summary>The least and the greatest real part of a component on this worker's sites. They pass over NaN.</summary>
+    public static (double Least, double Greatest) LocalRange(this Field field, int component)
     {
-        ComplexLanes sum = default;
-        for (var blocks = new Blocks(field, component); blocks.MoveNext();)
-        {
-            sum += new ComplexLanes(blocks.Values.Re & blocks.Occupied, blocks.Values.Im & blocks.Occupied);
-        }
-
-        return sum.Total;
-    }
-
-    /// <summary>The largest sign · Re z of a component on this worker's sites. It passes over NaN.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double LocalLargestRealPart(this Field field, int component, double sign)
-    {
-        var largest = new Vector<double>(double.MinValue);
-        for (var blocks = new Blocks(field, component); blocks.MoveNext();)
-        {
-            Vector<double> value = sign * blocks.Values.Re;
-            largest = Vector.ConditionalSelect(Vector.GreaterThan<double>(value, largest) & blocks.Occupied, value, largest);
-        }
-
-        double result = largest[0];
+        ComplexLanes ends = Reduce<Range>(field, component, new(new(double.MaxValue), new(double.MinValue)));
+        (double least, double greatest) = (ends.Re[0], ends.Im[0]);
         for (int lane = 1; lane < SiteLayout.Lanes; lane++)
         {
-            result = Math.Max(result, largest[lane]);
+            (least, greatest) = (Math.Min(least, ends.Re[lane]), Math.Max(greatest, ends.Im[lane]));
         }
 
-        return result;
+        return (least, greatest);
     }
 
-    // Walks over one component, block by block.
-    private ref struct Blocks(Field field, int component)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static ComplexLanes Reduce<TReduction>(Field field, int component, ComplexLanes total)
+        where TReduction : struct, IReduction
     {
-        private readonly ComplexLanes* _first = (ComplexLanes*)field.DataToRead + component;
-        private readonly nint _stride = field.Lattice.Components, _count = field.Lattice.Layout.Blocks;
-        private ReadOnlySpan<(int Block, Vector<double> Occupied)> _partial = field.Lattice.Layout.PartialBlocks;
-        private nint _block = -1;
-
-        public Vector<double> Occupied { get; private set; }
-
-        public readonly ComplexLanes Values => _first[_block * _stride];
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool MoveNext()
+        ComplexLanes* values = (ComplexLanes*)field.DataToRead + component;
+        nint stride = field.Lattice.Components, block = 0;
+        foreach ((int partial, Vector<double> occupied) in field.Lattice.Layout.PartialBlocks)
         {
-            _block++;
-            Occupied = Vector<double>.AllBitsSet;
-            if (!_partial.IsEmpty && _partial[0].Block == _block)
+            for (; block < partial; block++)
             {
-                Occupied = _partial[0].Occupied;
-                _partial = _partial[1..];
+                total = TReduction.With(total, values[block * stride], Vector<double>.AllBitsSet);
             }
 
-            return _block < _count;
+            total = TReduction.With(total, values[block++ * stride], occupied);
         }
+
+        for (nint blocks = field.Lattice.Layout.Blocks; block < blocks; block++)
+        {
+            total = TReduction.With(total, values[block * stride], Vector<double>.AllBitsSet);
+        }
+
+        return total;
+    }
+
+    private interface IReduction
+    {
+        static abstract ComplexLanes With(ComplexLanes total, ComplexLanes value, Vector<double> occupied);
+    }
+
+    private readonly struct Sum : IReduction
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static ComplexLanes With(ComplexLanes total, ComplexLanes value, Vector<double> occupied) =>
+            total + new ComplexLanes(value.Re & occupied, value.Im & occupied);
+    }
+
+    // The total holds the least in Re, and the greatest in Im.
+    private readonly struct Range : IReduction
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static ComplexLanes With(ComplexLanes total, ComplexLanes value, Vector<double> occupied) => new(
+            Vector.ConditionalSelect(Vector.LessThan<double>(value.Re, total.Re) & occupied, value.Re, total.Re),
+            Vector.ConditionalSelect(Vector.GreaterThan<double>(value.Re, total.Im) & occupied, value.Re, total.Im));
     }
 }

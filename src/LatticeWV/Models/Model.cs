@@ -25,6 +25,12 @@ public abstract class Model
     /// <summary>Whether S is real on the real surface, which leaves no sign problem and no worldvolume.</summary>
     public virtual bool IsReal => false;
 
+    /// <summary>
+    /// Whether the integral over real variables converges only by oscillating, as in real time. The real surface then cannot be
+    /// sampled: warm-up starts on a flowed one, and every flow time stays above 0.
+    /// </summary>
+    public virtual bool NeedsFlow => false;
+
     /// <summary>Whether a component is an angle: exp(−S) and the observables then have the period 2π in it, at each site.</summary>
     /// <param name="component">From 0 up to, not including, <see cref="Components"/>.</param>
     public virtual bool IsAngle(int component) => false;

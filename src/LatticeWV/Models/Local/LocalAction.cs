@@ -71,8 +71,8 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
         Span<double> outermost = [double.MinValue, double.MinValue];
         for (int component = 0; component < Lattice.Components; component++)
         {
-            outermost[0] = Math.Max(outermost[0], bounds.LocalLargestRealPart(component, sign: -1));
-            outermost[1] = Math.Max(outermost[1], bounds.LocalLargestRealPart(Lattice.Components + component, sign: 1));
+            outermost[0] = Math.Max(outermost[0], -bounds.LocalRange(component).Least);
+            outermost[1] = Math.Max(outermost[1], bounds.LocalRange(Lattice.Components + component).Greatest);
         }
 
         Lattice.Communicator.Max(outermost);

@@ -7,15 +7,12 @@ namespace LatticeWV.Models.Local.Compiled;
 /// <summary>A <see cref="Kernel"/> with the couplings and the work space of one worker. Collective, from the constructor on.</summary>
 internal sealed unsafe class BoundKernel
 {
-    private const int CacheLineBytes = 64;
-
     private readonly Pass[] _passes;
     private readonly Lattice _lattice;
     private readonly Field[] _results;
     private readonly bool _needsHaloOfPoint, _needsHaloOfVector;
-
-    // What the arguments point to, and the arguments themselves: all pinned, and kept alive from here.
-    private readonly List<object> _memory = [];
+    private readonly Field? _couplings;
+    private readonly PinnedMemory _memory = new();
     private readonly KernelArguments* _arguments;
     private readonly int _parameters;
 
@@ -24,13 +21,14 @@ internal sealed unsafe class BoundKernel
         (_passes, _lattice, _parameters) = (kernel.Passes, lattice, kernel.Parameters);
         (_needsHaloOfPoint, _needsHaloOfVector) = (kernel.ReadsNeighboursOf(Sources.Point), kernel.ReadsNeighboursOf(Sources.Vector));
         _results = [.. kernel.ResultCounts.SkipLast(kernel.IsStage ? 1 : 0).Select((count, pass) => NewField(count, pass < LastPass))];
-        _arguments = Allocate<KernelArguments>(1);
-        _arguments->Sources = (double**)Allocate<nint>(Sources.ResultsOf(_results.Length));
+        _arguments = _memory.Allocate<KernelArguments>(1);
+        _arguments->Sources = (double**)_memory.Allocate<nint>(Sources.ResultsOf(_results.Length));
         _arguments->Neighbours = (int*)Unsafe.AsPointer(ref lattice.Stencil!.Neighbours[0]);
-        _arguments->Parameters = Allocate<Complex>(_parameters);
-        _arguments->Spills = Allocate<double>(_passes.Max(pass => pass.SpillDoubles));
-        _arguments->Terms = Allocate<StageTerm>(Stage.MaxTerms);
-        _arguments->Sources[Sources.Couplings] = kernel.Couplings is [] ? null : Tabulate(kernel.Couplings).Data;
+        _arguments->Parameters = _memory.Allocate<Complex>(_parameters);
+        _arguments->Spills = _memory.Allocate<double>(_passes.Max(pass => pass.SpillDoubles));
+        _arguments->Terms = _memory.Allocate<StageTerm>(Stage.MaxTerms);
+        _couplings = kernel.Couplings is [] ? null : Tabulate(kernel.Couplings);
+        _arguments->Sources[Sources.Couplings] = _couplings is null ? null : _couplings.Data;
         foreach ((int pass, Field results) in _results.Index())
         {
             _arguments->Sources[Sources.ResultsOf(pass)] = results.Data;
@@ -113,7 +111,6 @@ internal sealed unsafe class BoundKernel
     private Field Tabulate(Coupling[] couplings)
     {
         Field values = NewField(couplings.Length, hasHalo: false);
-        _memory.Add(values);
         foreach ((int component, Coupling coupling) in couplings.Index())
         {
             for (int site = 0; site < _lattice.Layout.Sites; site++)
@@ -128,12 +125,4 @@ internal sealed unsafe class BoundKernel
     // The numbers of blocks and of their neighbours do not depend on the components, so one stencil serves every such field.
     private Field NewField(int components, bool hasHalo) =>
         new Lattice(_lattice.Decomposition, components, _lattice.Communicator, hasHalo).NewField();
-
-    private T* Allocate<T>(int count)
-        where T : unmanaged
-    {
-        byte[] bytes = GC.AllocateArray<byte>(count * sizeof(T) + 2 * CacheLineBytes, pinned: true);
-        _memory.Add(bytes);
-        return (T*)(((nint)Unsafe.AsPointer(ref bytes[0]) + CacheLineBytes - 1) & -CacheLineBytes);
-    }
 }

@@ -44,9 +44,9 @@ internal abstract class Real(params Real[] operands) : Instruction(operands)
         ({ IsZero: true }, _) => b,
         (_, { IsZero: true }) => a,
         (Negation, Negation) => -(-a + -b),
-        (_, Negation) => Of(Vector.Subtract, a, -b),
-        (Negation, _) => Of(Vector.Subtract, b, -a),
-        _ => Of(Vector.Add, a, b),
+        (_, Negation) => Operator("op_Subtraction", a, -b),
+        (Negation, _) => Operator("op_Subtraction", b, -a),
+        _ => Operator("op_Addition", a, b),
     };
 
     public static Real operator -(Real a, Real b) => a + -b;
@@ -60,10 +60,16 @@ internal abstract class Real(params Real[] operands) : Instruction(operands)
         (Literal, Negation) => -a * -b,
         (Negation, _) => -(-a * b),
         (_, Negation) => -(a * -b),
-        _ => Of(Vector.Multiply, a, b),
+        _ => Operator("op_Multiply", a, b),
     };
 
-    public static Real operator /(Real a, Real b) => Of(Vector.Divide, a, b);
+    public static Real operator /(Real a, Real b) => Operator("op_Division", a, b);
+
+    public static Real operator ^(Real a, Real b) => Operator("op_ExclusiveOr", a, b);
+
+    /// <summary>Shifts the bits of each double.</summary>
+    public static Real operator <<(Real a, int bits) =>
+        new Computation(typeof(Vector<double>).GetMethod("op_LeftShift")!, a, new ShiftCount(bits));
 
     /// <summary>A call of a static method.</summary>
     public static Real Of(Func<Vector<double>, Vector<double>> function, Real a) => new Computation(function.Method, a);
@@ -83,12 +89,19 @@ internal abstract class Real(params Real[] operands) : Instruction(operands)
         _ => Of(Vector.MultiplyAddEstimate, a, b, this),
     };
 
+    private static Computation Operator(string name, Real a, Real b) => new(VectorIl.Operator(name, operands: 2), a, b);
+
     private static bool IsTrivialFactor(Real a) => a is Literal { Value: 0 or 1 or -1 };
 }
 
 internal sealed class Literal(double value) : Real
 {
     public double Value => value;
+}
+
+internal sealed class ShiftCount(int bits) : Real
+{
+    public int Bits => bits;
 }
 
 /// <summary>One of the doubles of <see cref="KernelArguments.Parameters"/>, in every lane.</summary>
@@ -107,7 +120,7 @@ internal sealed class Load(int source, int? leg, int plane) : Real
     public int Plane => plane;
 }
 
-/// <summary>Written out at each use, where the JIT folds it into a fused multiply-add.</summary>
+/// <summary>Written out at each use, unless a fused multiply-add can take it in.</summary>
 internal sealed class Negation(Real value) : Real(value);
 
 internal sealed class Computation(MethodInfo method, params Real[] operands) : Real(operands)

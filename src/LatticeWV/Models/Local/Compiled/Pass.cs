@@ -27,9 +27,10 @@ internal sealed unsafe class Pass
         Instruction[] needed = Needed(effects);
         Instruction[][] pieces = [.. needed.Where(one => one is Computation or not Real).Chunk(MostInstructionsInPiece)];
         var spills = new SpillPlan(pieces);
-        _pieces = [.. pieces.Select((piece, i) => new PieceEmitter($"{name}_{i}", shape, spills).Emit(piece))];
+        var literals = new LiteralTable(needed.OfType<Literal>().Select(literal => literal.Value));
+        _pieces = [.. pieces.Select((piece, i) => new PieceEmitter($"{name}_{i}", shape, spills, literals).Emit(piece))];
         _readAtNeighbours = [.. needed.OfType<Load>().Where(load => load.Leg is not null).Select(load => load.Source)];
-        Instructions = needed.Count(one => one is not (Literal or Negation));
+        Instructions = needed.Count(one => one is not (Literal or ShiftCount or Negation));
         SpillDoubles = BlocksInStrip * spills.Slots * SiteLayout.Lanes;
     }
 

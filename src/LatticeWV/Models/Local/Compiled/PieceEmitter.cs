@@ -9,33 +9,34 @@ internal unsafe delegate void Piece(KernelArguments* arguments, nint start, nint
 /// <summary>Writes instructions as the body of a loop over blocks, which has no branch but for the terms of a stage.</summary>
 internal sealed unsafe class PieceEmitter
 {
-    private static readonly MethodInfo Negate = ((Func<Vector<double>, Vector<double>>)Vector.Negate).Method;
-    private static readonly MethodInfo Multiply = ((Func<Vector<double>, Vector<double>, Vector<double>>)Vector.Multiply).Method;
-
-    private static readonly MethodInfo MultiplyAdd =
-        ((Func<Vector<double>, Vector<double>, Vector<double>, Vector<double>>)Vector.MultiplyAddEstimate).Method;
+    private static readonly MethodInfo Negate = VectorIl.Operator("op_UnaryNegation", operands: 1);
+    private static readonly MethodInfo Multiply = VectorIl.Operator("op_Multiply", operands: 2);
 
     private readonly PassShape _shape;
     private readonly SpillPlan _spills;
     private readonly DynamicMethod _method;
     private readonly ILGenerator _il;
-    private readonly LocalBuilder _block, _spilled;
+    private readonly LocalBuilder _block, _spilled, _literals;
+    private readonly LiteralTable _literalTable;
     private readonly Dictionary<Real, LocalBuilder> _values = [];
     private readonly Dictionary<(int Source, int? Leg), LocalBuilder> _pointers = [];
     private readonly Dictionary<int, (LocalBuilder Block, LocalBuilder Rotation)> _neighbours = [];
     private LocalBuilder? _output;
 
-    public PieceEmitter(string name, PassShape shape, SpillPlan spills)
+    public PieceEmitter(string name, PassShape shape, SpillPlan spills, LiteralTable literals)
     {
-        (_shape, _spills) = (shape, spills);
-        // The first parameter is unused: a delegate that is closed over one is called without a thunk.
-        Type[] parameters = [typeof(object), typeof(KernelArguments*), typeof(nint), typeof(nint)];
+        (_shape, _spills, _literalTable) = (shape, spills, literals);
+        // The delegate is closed over the table, which keeps that alive.
+        Type[] parameters = [typeof(LiteralTable), typeof(KernelArguments*), typeof(nint), typeof(nint)];
         _method = new DynamicMethod(name, null, parameters, typeof(PieceEmitter).Module, skipVisibility: true) { InitLocals = false };
         _il = _method.GetILGenerator();
         _il.Emit(OpCodes.Ldarg_2);
         _block = _il.Keep(typeof(nint));
         _il.Argument(nameof(KernelArguments.Spills));
         _spilled = _il.Keep(typeof(nint));
+        _il.Emit(OpCodes.Ldarg_0);
+        _il.Emit(OpCodes.Ldfld, typeof(LiteralTable).GetField(nameof(LiteralTable.Vectors))!);
+        _literals = _il.Keep(typeof(nint));
     }
 
     public Piece Emit(Instruction[] instructions)
@@ -46,7 +47,7 @@ internal sealed unsafe class PieceEmitter
             _il.Increase(_spilled, _spills.Slots * VectorIl.VectorBytes);
         });
         _il.Emit(OpCodes.Ret);
-        return _method.CreateDelegate<Piece>(null);
+        return _method.CreateDelegate<Piece>(_literalTable);
     }
 
     private static int BlockBytes(int components) => 2 * components * VectorIl.VectorBytes;
@@ -57,8 +58,7 @@ internal sealed unsafe class PieceEmitter
         switch (instruction)
         {
             case Computation computation:
-                Array.ForEach(computation.Operands, Push);
-                _il.Emit(OpCodes.Call, computation.Method);
+                Compute(computation);
                 _values[computation] = _il.Keep(typeof(Vector<double>));
                 if (_spills.SlotOf(computation) is { } slot)
                 {
@@ -73,6 +73,19 @@ internal sealed unsafe class PieceEmitter
                 Finish(finish.FirstPlane, finish.Operands);
                 break;
         }
+    }
+
+    private void Compute(Computation computation)
+    {
+        bool isMultiplyAdd = computation.Method == VectorIl.MultiplyAdd;
+        if (isMultiplyAdd && VectorIl.CanSubtractProduct && computation.Operands is [Negation a, Real b, Real c])
+        {
+            _il.SubtractProduct(() => Push(-a), () => Push(b), () => Push(c));
+            return;
+        }
+
+        Array.ForEach(computation.Operands, Push);
+        _il.Emit(OpCodes.Call, computation.Method);
     }
 
     // Output = scale · value + Σ weight · term.
@@ -112,7 +125,7 @@ internal sealed unsafe class PieceEmitter
             _il.Emit(OpCodes.Ldloc, weight);
             _il.Read(values, firstPlane + i);
             _il.Emit(OpCodes.Ldloc, sum);
-            _il.Emit(OpCodes.Call, MultiplyAdd);
+            _il.Emit(OpCodes.Call, VectorIl.MultiplyAdd);
             _il.Emit(OpCodes.Stloc, sum);
         }
     }
@@ -142,9 +155,15 @@ internal sealed unsafe class PieceEmitter
             case not null when _values.TryGetValue(value, out LocalBuilder? local):
                 _il.Emit(OpCodes.Ldloc, local);
                 break;
-            case Literal literal:
+            case Literal literal when _literalTable.FitsInRegisters:
                 _il.Emit(OpCodes.Ldc_R8, literal.Value);
                 _il.Spread();
+                break;
+            case Literal literal:
+                _il.Read(_literals, _literalTable.IndexOf(literal.Value), afresh: true);
+                break;
+            case ShiftCount count:
+                _il.Emit(OpCodes.Ldc_I4, count.Bits);
                 break;
             case Broadcast broadcast:
                 _il.Argument(nameof(KernelArguments.Parameters));

@@ -2,6 +2,7 @@ using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace LatticeWV.Models.Local.Compiled;
 
@@ -13,19 +14,48 @@ internal static unsafe class VectorIl
     /// <summary>The type of a <see cref="Permute"/>'s indices: the processor's own vector, as 32-bit numbers.</summary>
     public static readonly Type Indices = ByWidth(typeof(Vector128<int>), typeof(Vector256<int>), typeof(Vector512<int>));
 
+    public static readonly MethodInfo MultiplyAdd =
+        ((Func<Vector<double>, Vector<double>, Vector<double>, Vector<double>>)Vector.MultiplyAddEstimate).Method;
+
+    private static readonly Type Native = ByWidth(typeof(Vector128<double>), typeof(Vector256<double>), typeof(Vector512<double>));
+    private static readonly Type NativeMethods = ByWidth(typeof(Vector128), typeof(Vector256), typeof(Vector512));
+
+    private static readonly MethodInfo? NegatedMultiplyAdd = Fma.IsSupported
+        ? ByWidth(typeof(Fma), typeof(Fma), typeof(Avx512F))
+            .GetMethod(ByWidth("", "", "Fused") + nameof(Fma.MultiplyAddNegated), [Native, Native, Native])
+        : null;
+
+    private static readonly MethodInfo ToNative = NativeMethods.GetMethod(
+        $"As{NativeMethods.Name}", 1, [typeof(Vector<>).MakeGenericType(Type.MakeGenericMethodParameter(0))])!;
+
     private static readonly MethodInfo Create = ((Func<double, Vector<double>>)Vector.Create).Method;
     private static readonly MethodInfo AsDoubles = ((Func<Vector<int>, Vector<double>>)Vector.AsVectorDouble).Method;
 
-    private static readonly MethodInfo Shuffle = ByWidth(typeof(Vector128), typeof(Vector256), typeof(Vector512))
-        .GetMethod(nameof(Vector128.ShuffleNative), [Indices, Indices])!;
-
-    private static readonly MethodInfo AsVector = ByWidth<Delegate>(
-        (Func<Vector128<int>, Vector<int>>)Vector128.AsVector,
-        (Func<Vector256<int>, Vector<int>>)Vector256.AsVector,
-        (Func<Vector512<int>, Vector<int>>)Vector512.AsVector).Method;
+    private static readonly MethodInfo Shuffle = NativeMethods.GetMethod(nameof(Vector128.ShuffleNative), [Indices, Indices])!;
+    private static readonly MethodInfo FromNative = NativeMethods.GetMethod(nameof(Vector128.AsVector))!;
 
     // Three vectors of indices: those that keep the lanes, and those that give each lane the value of the next and of the previous.
     private static readonly int[] Rotations = PinnedRotations();
+
+    /// <summary>Whether the processor has an instruction for c − a b.</summary>
+    public static bool CanSubtractProduct => NegatedMultiplyAdd is not null;
+
+    /// <summary>An operator of vectors, by its name in IL. Methods such as <see cref="Vector.Add"/> would need inlining.</summary>
+    public static MethodInfo Operator(string name, int operands) =>
+        typeof(Vector<double>).GetMethod(name, [.. Enumerable.Repeat(typeof(Vector<double>), operands)])!;
+
+    /// <summary>Pushes c − a b, given what pushes a, b and c.</summary>
+    public static void SubtractProduct(this ILGenerator il, params Action[] operands)
+    {
+        foreach (Action push in operands)
+        {
+            push();
+            il.Emit(OpCodes.Call, ToNative.MakeGenericMethod(typeof(double)));
+        }
+
+        il.Emit(OpCodes.Call, NegatedMultiplyAdd!);
+        il.Emit(OpCodes.Call, FromNative.MakeGenericMethod(typeof(double)));
+    }
 
     /// <summary>Pushes a field of the <see cref="KernelArguments"/>.</summary>
     public static void Argument(this ILGenerator il, string name)
@@ -74,9 +104,15 @@ internal static unsafe class VectorIl
     }
 
     /// <summary>Pushes vectors[index].</summary>
-    public static void Read(this ILGenerator il, LocalBuilder vectors, int index)
+    /// <param name="afresh">Whether to forbid the JIT to keep the value in a register for the next time.</param>
+    public static void Read(this ILGenerator il, LocalBuilder vectors, int index, bool afresh = false)
     {
         il.Address(vectors, index);
+        if (afresh)
+        {
+            il.Emit(OpCodes.Volatile);
+        }
+
         il.Emit(OpCodes.Ldobj, typeof(Vector<double>));
     }
 
@@ -87,7 +123,7 @@ internal static unsafe class VectorIl
         il.Emit(OpCodes.Ldobj, Indices);
         il.Emit(OpCodes.Ldloc, indices);
         il.Emit(OpCodes.Call, Shuffle);
-        il.Emit(OpCodes.Call, AsVector);
+        il.Emit(OpCodes.Call, FromNative.MakeGenericMethod(typeof(int)));
         il.Emit(OpCodes.Call, AsDoubles);
     }
 
