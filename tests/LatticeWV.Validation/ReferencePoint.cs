@@ -11,13 +11,17 @@ internal sealed record ReferencePoint(
 {
     public static IReadOnlyList<ReferencePoint> All { get; } = Read();
 
-    public string Name => $"{Model} {Extents} {Parameters}";
+    public string Name => Extents == "" ? $"{Model} {Parameters}" : $"{Model} {Extents} {Parameters}";
 
     public static ReferencePoint Named(string name) => All.Single(point => point.Name == name);
 
     /// <summary>An input with nothing but the [model] table and these settings.</summary>
     public RunInput Input(params string[] sets) => InputFile.Parse(
-        $"[model]\nname = \"{Model}\"\nextents = [{Extents.Replace('x', ',')}]\n{Parameters.Replace(';', '\n')}\n", sets: sets);
+        $"[model]\nname = \"{Model}\"\n" + (Extents == "" ? "" : $"extents = [{Extents.Replace('x', ',')}]\n"),
+        sets: [.. Parameters.Split(';').Select(parameter => $"model.{parameter}"), .. sets]);
+
+    /// <summary>What a run found for a row of the table, in which NAME.im is the imaginary part of NAME.</summary>
+    public static Estimate Found(Summary summary, string row) => row.Split('.') is [string name, "im"] ? summary[name].Im : summary[row].Re;
 
     /// <summary>How many standard deviations an estimate lies above another.</summary>
     public static double Pull(Estimate estimate, Estimate truth) =>

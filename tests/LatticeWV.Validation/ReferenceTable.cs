@@ -21,13 +21,13 @@ internal static class ReferenceTable
                 string first = point.Truths.Keys.First();
                 if (summary.Verdict is Verdict.Ok or Verdict.Warnings)
                 {
-                    pulls.Add(ReferencePoint.Pull(summary[first].Re, point.Truths[first]));
+                    pulls.Add(ReferencePoint.Pull(ReferencePoint.Found(summary, first), point.Truths[first]));
                 }
             }
         }
 
         double mean = pulls.DefaultIfEmpty().Average(), rms = Math.Sqrt(pulls.DefaultIfEmpty().Average(pull => pull * pull));
-        study.Text($"The density's pulls at the {pulls.Count} points that are not missing have mean {mean:F2} and rms {rms:F2}.");
+        study.Text($"The first observable's pulls at the {pulls.Count} points that are not missing have mean {mean:F2} and rms {rms:F2}.");
     }
 
     // One row for each observable, of which the first also describes the run.
@@ -42,7 +42,7 @@ internal static class ReferenceTable
         string label = $"{point.Extents} {parameters}";
         foreach ((string name, Estimate truth) in Shown(point, summary))
         {
-            Estimate value = summary[name].Re;
+            Estimate value = ReferencePoint.Found(summary, name);
             study.Row([label, name, value, Study.Truth(truth), study.Judge(value, truth, summary), .. about]);
             (label, about) = ("", [.. about.Select(_ => "")]);
         }
@@ -54,8 +54,9 @@ internal static class ReferenceTable
     private static int Seconds(ReferencePoint point)
     {
         long variables = point.Input().Model.Variables;
-        bool isCondensed = point.Truths["density"].Value > 0.1;
+        bool isCondensed = !point.Truths.TryGetValue("density", out Estimate density) || density.Value > 0.1;
         return point.Model == "stephanov" ? variables switch { <= 8 => 10, <= 32 => 30, _ => 60 }
+            : point.Model == "real-time" ? variables switch { <= 12 => 10, <= 20 => 60, _ => 180 }
             : variables switch { <= 32 => 10, <= 128 => 20, <= 512 => isCondensed ? 120 : 30, _ => isCondensed ? 180 : 90 };
     }
 
@@ -63,9 +64,10 @@ internal static class ReferenceTable
     private static IEnumerable<KeyValuePair<string, Estimate>> Shown(ReferencePoint point, Summary summary)
     {
         ILookup<bool, KeyValuePair<string, Estimate>> isCorrelator =
-            point.Truths.ToLookup(truth => truth.Key.StartsWith("corr_", StringComparison.Ordinal));
+            point.Truths.ToLookup(truth => truth.Key.StartsWith("corr", StringComparison.Ordinal));
         return isCorrelator[false].Concat(isCorrelator[true].OrderByDescending(Disagreement).Take(1));
 
-        double Disagreement(KeyValuePair<string, Estimate> truth) => Math.Abs(ReferencePoint.Pull(summary[truth.Key].Re, truth.Value));
+        double Disagreement(KeyValuePair<string, Estimate> truth) =>
+            Math.Abs(ReferencePoint.Pull(ReferencePoint.Found(summary, truth.Key), truth.Value));
     }
 }

@@ -25,6 +25,12 @@ internal sealed class AutomaticChoice : SamplingMethod
 
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
+        SamplingMethod flowed = context.IsOneSurfaceEnough ? ThimbleMethod.Instance : WorldvolumeMethod.Instance;
+        if (context.Model.NeedsFlow)
+        {
+            return flowed.Tune(context, scales);
+        }
+
         bool isFlowUseless = context.Model.IsReal || context.Model.WhyFlowStaysReal is not null;
         if (isFlowUseless || scales.RealSurface is { IsResolved: true, PhaseVariance: < MildPhaseVariance })
         {
@@ -36,7 +42,6 @@ internal sealed class AutomaticChoice : SamplingMethod
             return ReweightingMethod.Instance.Tune(context, scales) with { RowsNeeded = rows };
         }
 
-        SamplingMethod flowed = context.IsOneSurfaceEnough ? ThimbleMethod.Instance : WorldvolumeMethod.Instance;
         return flowed.Tune(context, scales);
     }
 

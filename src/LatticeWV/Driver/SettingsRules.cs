@@ -21,6 +21,11 @@ internal static class SettingsRules
             yield return ("flow_time", shape);
         }
 
+        if (model.NeedsFlow && RealSurfaceProblem(wishes) is { } real)
+        {
+            yield return (real.Key, $"{real.Rule}, because this model's real surface cannot be sampled");
+        }
+
         if (wishes.Window is { } window && (window.Count != 2 || OrderProblem(window) is not null))
         {
             yield return ("window", "must be [from, to], with from below to");
@@ -31,6 +36,15 @@ internal static class SettingsRules
             yield return (wishes.Solver == Solver.Dense ? "solver" : "phase", size);
         }
     }
+
+    private static (string Key, string Rule)? RealSurfaceProblem(SamplerWishes wishes) => wishes switch
+    {
+        { Method: Method.Reweighting } => ("method", "cannot be reweighting"),
+        { FlowTime: [<= 0, ..] } => ("flow_time", "must be above 0"),
+        { FlowTime: [double t0, ..], D0: { } depth } when depth >= t0 => ("d0", "must be less than the lowest flow time"),
+        { FlowTime: null, D0: not null } => ("d0", "needs a flow_time that keeps the wall above 0"),
+        _ => null,
+    };
 
     private static string? OrderProblem(IReadOnlyList<double> times) =>
         times.Zip(times.Skip(1)).All(pair => pair.First < pair.Second) ? null : "must rise from each time to the next";

@@ -1,5 +1,6 @@
 using LatticeWV.Lattices;
 using LatticeWV.Methods.Reweighting;
+using LatticeWV.Methods.Thimble;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
 
@@ -53,7 +54,8 @@ internal sealed class WarmUp(
     {
         (context, double? freeValue) = FixFreeParameter(context);
         bool isSurfaceGiven = given.FlowTime is not null || MethodCatalogue.Of(given) is ReweightingMethod;
-        Scales scales = Thermalisation.Run(context, isBrief: context.IsBare && context.IsStrideGiven && isSurfaceGiven);
+        bool isBrief = context.IsBare && context.IsStrideGiven && isSurfaceGiven;
+        Scales scales = context.Model.NeedsFlow ? FlowedStart.Run(context, isBrief) : Thermalisation.Run(context, isBrief);
         return MethodCatalogue.Of(given).Tune(context, scales).SpellOut(given) with { FreeValue = freeValue };
     }
 

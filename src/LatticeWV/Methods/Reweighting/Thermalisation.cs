@@ -4,11 +4,9 @@ using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Methods.Reweighting;
 
-/// <summary>The first stage of every warm-up, at t = 0, where trajectories are cheap.</summary>
+/// <summary>The first stage of every warm-up, at t = 0 if the model allows, where trajectories are cheap.</summary>
 internal static class Thermalisation
 {
-    private const string Stage = "thermalising at t = 0";
-
     // The first round shows the stiffness of a field that is nearly warm, and the second finishes the job.
     private const int CoolingRounds = 2, CoolingSteps = 12;
     private const double CoolingShare = 0.01;
@@ -26,9 +24,12 @@ internal static class Thermalisation
     private const double MostVariablesAtFullStep = 81;
 
     /// <param name="isBrief">Whether to do without tuning, as nothing will depend on it.</param>
-    public static Scales Run(TuningContext context, bool isBrief)
+    public static Scales Run(TuningContext context, bool isBrief) =>
+        Run(context, new StartSurface(T: 0, stride => new RealSurfaceSettings(stride)), isBrief);
+
+    public static Scales Run(TuningContext context, StartSurface start, bool isBrief)
     {
-        (double coolingSize, Tally tally) = LeaveColdStart(context.Rounds);
+        (double coolingSize, Tally tally) = LeaveColdStart(context.Rounds, start);
         var length = new TrajectoryLength(context.Model, CoolingSteps * coolingSize);
         double size = coolingSize * Math.Min(1, Math.Pow(MostVariablesAtFullStep / context.Model.Variables, 0.25));
         Stride Current() => new(Round.Tidy(size), new StrideTuner(size).Steps(length.Value), Stride.UsualJitter);
@@ -38,7 +39,7 @@ internal static class Thermalisation
         for (int i = 0; i < (isBrief ? 0 : TuningRounds); i++)
         {
             tried = Current();
-            tally = context.Rounds.Run(NewRound(tried, instruments, TuningShare));
+            tally = context.Rounds.Run(NewRound(start, tried, instruments, TuningShare));
             size *= StrideTuner.Factor(tally);
             length.LearnTypical(tally);
             // The first round still drifts.
@@ -50,25 +51,29 @@ internal static class Thermalisation
         }
 
         (double variance, bool isResolved) = PhaseMeter.Variance(settled, context.Model.IsEntire);
-        var survey = new Survey(T: 0, size, FlowSteps: 0, tally[LapseMeter.LogLapse].MeanOr(0), variance, isResolved, Cost: 1 / size);
+        var survey = new Survey(start.T, size, FlowSteps: 0, tally[LapseMeter.LogLapse].MeanOr(0), variance, isResolved, Cost: 1 / size);
         return new Scales(length, Math.Exp(tally[CurvatureMeter.LogCurvature].MeanOr(0)), survey, tried);
     }
 
-    private static (double StepSize, Tally Last) LeaveColdStart(Rounds rounds)
+    private static (double StepSize, Tally Last) LeaveColdStart(Rounds rounds, StartSurface start)
     {
         Instrument[] instruments = [new CurvatureMeter(), new StiffnessMeter()];
-        Tally tally = rounds.Run(NewRound(new Stride(1, CoolingSteps), instruments, share: 0) with { AtLeast = 0 });
+        Tally tally = rounds.Run(NewRound(start, new Stride(1, CoolingSteps), instruments, share: 0) with { AtLeast = 0 });
         double size = 0;
         for (int i = 0; i < CoolingRounds; i++)
         {
             size = Round.Tidy(CoolingAngle * Math.Exp(-tally[StiffnessMeter.LogStiffness].MeanOr(0) / 2));
             var stride = new Stride(size, CoolingSteps, Stride.UsualJitter);
-            tally = rounds.Run(NewRound(stride, instruments, CoolingShare) with { IsLenient = true });
+            tally = rounds.Run(NewRound(start, stride, instruments, CoolingShare) with { IsLenient = true });
         }
 
         return (size, tally);
     }
 
-    private static Round NewRound(Stride stride, Instrument[] instruments, double share) =>
-        new(Stage, new RealSurfaceSettings(stride), instruments, share) { IsThermalisation = true, AtLeast = FewestTrajectories };
+    private static Round NewRound(StartSurface start, Stride stride, Instrument[] instruments, double share) =>
+        new($"thermalising at t = {start.T}", start.Sampler(stride), instruments, share)
+        {
+            IsThermalisation = true,
+            AtLeast = FewestTrajectories,
+        };
 }

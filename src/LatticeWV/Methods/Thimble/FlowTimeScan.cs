@@ -47,11 +47,26 @@ internal sealed class FlowTimeScan(TuningContext context, Scales scales)
 
     public static double FirstTime(Scales scales) => Round.Tidy(First / scales.Curvature);
 
+    /// <summary>What was given, but for a slow solver, and with a number of flow steps if none was.</summary>
+    public static Numerics Quick(TuningContext context, int flowSteps) => Numerics.Of(context.Model, context.Given with
+    {
+        Solver = context.Given.Solver is Solver.Simplified or Solver.Newton ? Solver.Auto : context.Given.Solver,
+        FlowSteps = context.Given.FlowSteps ?? flowSteps,
+        ReverseCheck = true,
+    });
+
+    /// <summary>With no more of the Jacobian's phase than a survey needs.</summary>
+    public static Numerics Rough(Model model, Numerics numerics, int probeDistance)
+    {
+        bool isDense = model.Variables <= (model.Footprint == Footprint.Local ? MostVariablesForDense : DenseJacobian.MostVariables);
+        return numerics with { ProbeDistance = isDense ? null : probeDistance, PhaseTolerance = RoughPhase };
+    }
+
     /// <summary>Goes up until it no longer pays, and returns the time with the least cost per effective sample.</summary>
     public double FindBest()
     {
         var choice = new FlowTimeChoice(_surveys, _model.IsEntire);
-        double t = First / scales.Curvature, highest = Last / scales.Curvature;
+        double t = Math.Max(First / scales.Curvature, Growth * _surveys[0].T), highest = Last / scales.Curvature;
         while (t < highest && Visit(Round.Tidy(t)) && !choice.HasSeenEnough())
         {
             t *= IsFarOff ? Growth * Growth : Growth;
@@ -64,7 +79,7 @@ internal sealed class FlowTimeScan(TuningContext context, Scales scales)
     public void Cover(double top)
     {
         double t = top / 4;
-        while (t <= top && Visit(t))
+        while (t <= top && (t <= _surveys[0].T || Visit(t)))
         {
             t *= 2;
         }
@@ -75,13 +90,8 @@ internal sealed class FlowTimeScan(TuningContext context, Scales scales)
     {
         double size = Survey.At(_surveys, t).StepSize;
         int steps = Math.Min(new StrideTuner(size).Steps(scales.Length.Value), _model.IsEntire ? int.MaxValue : MostStepsNearZeros);
-        SamplerWishes quick = _given with
-        {
-            Solver = _given.Solver is Solver.Simplified or Solver.Newton ? Solver.Auto : _given.Solver,
-            FlowSteps = _given.FlowSteps ?? (int)Math.Clamp(Math.Ceiling(GuessFlowSteps(t)), 1, MostFlowSteps),
-            ReverseCheck = true,
-        };
-        return new ThimbleSettings(t, Numerics.Of(_model, quick), new Stride(Round.Tidy(size), steps, Stride.UsualJitter));
+        Numerics numerics = Quick(context, (int)Math.Clamp(Math.Ceiling(GuessFlowSteps(t)), 1, MostFlowSteps));
+        return new ThimbleSettings(t, numerics, new Stride(Round.Tidy(size), steps, Stride.UsualJitter));
     }
 
     private double GuessFlowSteps(double t) => _surveys[^1] switch
@@ -94,9 +104,8 @@ internal sealed class FlowTimeScan(TuningContext context, Scales scales)
     // Adds a survey. Returns false if the surface cannot be reached.
     private bool Visit(double t)
     {
-        bool isDense = _model.Variables <= (_model.Footprint == Footprint.Local ? MostVariablesForDense : DenseJacobian.MostVariables);
         ThimbleSettings guess = Guess(t);
-        Numerics numerics = guess.Numerics with { ProbeDistance = isDense ? null : _probeDistance, PhaseTolerance = RoughPhase };
+        Numerics numerics = Rough(_model, guess.Numerics, _probeDistance);
         (Tally tally, double size) = RunWithFitStep(guess with { Numerics = numerics });
         if (tally[MotionReadings.Unreachable].Count > 0 || tally[FlowErrorMeter.LogFlowSteps].Count == 0)
         {

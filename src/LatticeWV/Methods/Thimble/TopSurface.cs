@@ -38,12 +38,13 @@ internal sealed record TopSurface(double T, Numerics Numerics, IReadOnlyList<Sur
     /// <exception cref="RunFailedException">No flowed surface could be reached.</exception>
     public double Foot(TuningContext context, Scales scales)
     {
-        if (T == 0)
+        double lowest = Surveys[0].T;
+        if (T == lowest && context.Given.FlowTime is null)
         {
-            throw context.Unreachable(FlowTimeScan.FirstTime(scales));
+            throw context.Unreachable(Math.Max(FlowTimeScan.FirstTime(scales), lowest));
         }
 
         Survey? lowestUseful = Surveys.LastOrDefault(one => one.T < T / NarrowestRange && one.PhaseVariance > LowestUsefulVariance);
-        return context.Given.FlowTime?[0] ?? (context.IsOneSurfaceEnough ? lowestUseful?.T ?? 0 : 0);
+        return context.Given.FlowTime?[0] ?? (context.IsOneSurfaceEnough ? lowestUseful?.T ?? lowest : lowest);
     }
 }

@@ -57,11 +57,15 @@ internal sealed class WorldvolumeStage(TuningContext context, TrajectoryLength l
         double crossing = Math.Min(_fit.Thickness, MostLengths * length.Value);
         double left = length.Value - (embedded?.Size * embedded?.Steps ?? 0);
         int steps = _main.Steps(Math.Max(crossing, Math.Max(left, FewestSteps * _main.Size)));
-        var weight = new FlowTimeWeight(t0, top.T, _given.Tilt ?? _fit.Tilt, WallOf(_given.C0, _given.D0), WallOf(_given.C1, _given.D1));
+        Wall lower = WallOf(_given.C0, _given.D0, deepest: context.Model.NeedsFlow ? t0 / 2 : double.MaxValue);
+        var weight = new FlowTimeWeight(t0, top.T, _given.Tilt ?? _fit.Tilt, lower, WallOf(_given.C1, _given.D1));
         return new WorldvolumeSettings(weight, _given.Bounce, top.Numerics, new Stride(_main.Size, steps, context.Jitter), embedded);
     }
 
     // Left to warm-up, a wall is hard: reflection conserves H at any step size, while a soft wall is soon thinner than a step.
-    private Wall WallOf(double? height, double? depth) =>
-        new(height ?? (depth is null ? 0 : 1), depth ?? Round.Tidy((top.T - t0) * (height > 0 ? SoftDepth : HardDepth)));
+    private Wall WallOf(double? height, double? depth, double deepest = double.MaxValue)
+    {
+        double usualDepth = (top.T - t0) * (height > 0 ? SoftDepth : HardDepth);
+        return new(height ?? (depth is null ? 0 : 1), depth ?? Round.Tidy(Math.Min(usualDepth, deepest)));
+    }
 }
