@@ -37,9 +37,17 @@ internal static class FreeParameterStage
                 AtLeast = Trajectories,
             };
             (double variance, bool isResolved) = PhaseMeter.Variance(context.Rounds.Run(round), context.Model.IsEntire);
-            double cost = isResolved ? parameter.Trapping(value) * Math.Exp(variance) : double.PositiveInfinity;
-            (best, leastCost) = cost < leastCost ? (value, cost) : (best, leastCost);
-            if (isResolved && cost > ClearlyDearer * leastCost)
+            double cost = parameter.Trapping(value) * Math.Exp(variance);
+            if (!isResolved)
+            {
+                // A phase that stood out at a harsher value was noise.
+                (best, leastCost) = (parameter.Candidates[^1], double.PositiveInfinity);
+            }
+            else if (cost < leastCost)
+            {
+                (best, leastCost) = (value, cost);
+            }
+            else if (cost > ClearlyDearer * leastCost)
             {
                 break;
             }
