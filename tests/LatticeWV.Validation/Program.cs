@@ -10,6 +10,7 @@ internal static class Program
     {
         ["table"] = study => ReferenceTable.Run(study, filter: ""),
         ["worldvolume"] = study => ReferenceTable.Run(study, filter: "thirring", "sampler.method=wv-hmc"),
+        ["hubbard-cost"] = HubbardCost.Run,
         ["phases"] = CrossChecks.PublishedPhases,
         ["pulls"] = CrossChecks.Pulls,
         ["approximations"] = CrossChecks.Approximations,

@@ -56,6 +56,7 @@ internal static class ReferenceTable
         long variables = point.Input().Model.Variables;
         bool isCondensed = !point.Truths.TryGetValue("density", out Estimate density) || density.Value > 0.1;
         return point.Model == "stephanov" ? variables switch { <= 8 => 10, <= 32 => 30, _ => 60 }
+            : point.Model == "hubbard" ? variables switch { <= 80 => 5, <= 240 => 10, _ => 20 }
             : point.Model == "real-time" ? variables switch { <= 12 => 10, <= 20 => 60, _ => 180 }
             : variables switch { <= 32 => 10, <= 128 => 20, <= 512 => isCondensed ? 120 : 30, _ => isCondensed ? 180 : 90 };
     }

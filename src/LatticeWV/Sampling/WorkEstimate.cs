@@ -27,9 +27,9 @@ internal static class WorkEstimate
     {
         int breakEven = movesInTime ? BreakEvenOnWorldvolume : BreakEvenAtFixedTime;
         int penalty = model.Footprint == Footprint.Local ? 1 : PenaltyWithoutStencil;
-        return model.Variables <= Math.Min(breakEven * penalty * model.BlockGain, DenseJacobian.MostVariables)
-            ? Solver.Dense
-            : Solver.Accelerated;
+        // Blocks make the dense matrix cheaper. The determinants that have them have a Hessian near 1, and pay no penalty.
+        double factor = model.BlockGain > 1 ? model.BlockGain : penalty;
+        return model.Variables <= Math.Min(breakEven * factor, DenseJacobian.MostVariables) ? Solver.Dense : Solver.Accelerated;
     }
 
     /// <summary>The iterates that Anderson mixing combines.</summary>

@@ -15,11 +15,10 @@ internal sealed unsafe class ComplexMatrix
 {
     private const int CacheLine = 64, EntriesPerLine = CacheLine / 16;
 
-    private static readonly MatrixKernels Kernels =
-        Vector512.IsHardwareAccelerated ? new MatrixKernels<WideVector>() : new MatrixKernels<NarrowVector>();
+    private static readonly MatrixKernels Kernels = IsWide ? new MatrixKernels<WideVector>() : new MatrixKernels<NarrowVector>();
 
     // With a right factor smaller than this, OpenBLAS loses more in packing it than it gains by blocking for the cache.
-    private static readonly int SmallestForOpenBlas = Vector512.IsHardwareAccelerated ? 1024 : 128;
+    private static readonly int SmallestForOpenBlas = IsWide ? 1024 : 128;
 
     private readonly Complex[] _storage;
 
@@ -35,6 +34,9 @@ internal sealed unsafe class ComplexMatrix
         : this(order, order)
     {
     }
+
+    // A user can ask for a wide Vector<T> on a processor for which the runtime does not recommend it.
+    private static bool IsWide => Vector512.IsHardwareAccelerated || Vector<double>.Count == Vector512<double>.Count;
 
     public int Rows { get; }
 
