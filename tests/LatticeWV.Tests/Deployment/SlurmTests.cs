@@ -36,6 +36,19 @@ public sealed class SlurmTests : IDisposable
     }
 
     [Test]
+    public void The_Hubbard_model_has_a_chain_on_each_rank()
+    {
+        string[] small = ["model.extents=[2]", "model.slices=4", "model.beta=1", "run.warmup=10", "run.trajectories=5"];
+        string[] job = [Checkout.PathOf("jobs/hubbard-6x6.sbatch"), Checkout.PathOf("jobs/hubbard-6x6.toml"), "out"];
+        string[] arguments = ["--parsable", .. TwoRanks.Split(' '), "--mem-per-cpu=0", .. job, .. small.Select(set => $"--set={set}")];
+
+        AwaitEnd(_shell.With("SLURM_MPI_TYPE", "pmix").RunProgram("sbatch", arguments).Succeeded().Output.Trim(), "COMPLETED");
+
+        Assert.That(Log, Does.Contain("2 chains"));
+        Assert.That(_folder["out/complete"], Does.Exist);
+    }
+
+    [Test]
     public void An_srun_without_MPI_fails_before_it_writes()
     {
         AwaitEnd(Submit(_shell.With("SLURM_MPI_TYPE", "none"), TwoRanks, "decomposed"), "FAILED");

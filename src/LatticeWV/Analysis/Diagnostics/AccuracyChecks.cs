@@ -16,7 +16,7 @@ internal static class AccuracyChecks
         yield return Stabilisation([.. summary.History.Ensemble.Measurements.Select(one => one.Extras[StabilisationWatch.Column])]);
     }
 
-    // What is watched runs about a hundred times above the error of the results. A rare row lies close to a singular join.
+    // What is watched runs a hundred or more times above the error of the results. A rare row lies close to a singular join.
     private static Warning? Stabilisation(double[] errors)
     {
         const double Tolerance = 1e-6, RareShare = 0.01;

@@ -9,11 +9,10 @@ namespace LatticeWV.Models.Determinants;
 /// </summary>
 internal sealed class StretchTree(LatticeFermion fermion)
 {
-    /// <summary>
-    /// A piece ends before the bound on ln(condition number) of its product passes this. Longer pieces need fewer joins.
-    /// On Hubbard lattices from U = 4 to 12 this keeps the error of the gradient below 1e-12, and that of the Hessian below 1e-9.
-    /// </summary>
-    private const double WidestSpread = 20;
+    // Bounds on ln(condition number): of the slices through which G is wrapped, which are all of a piece but its last, and of the
+    // whole piece, which is inverted. Longer pieces need fewer joins. On Hubbard lattices from U = 4 to 12, these keep the error
+    // of the gradient below 1e-11, and that of the Hessian below 1e-9.
+    private const double WidestWrapped = 15, WidestInverted = 28;
 
     private readonly List<Stretch> _all = [], _cycles = [], _suffixes = [];
     private int _count, _pieces;
@@ -56,10 +55,10 @@ internal sealed class StretchTree(LatticeFermion fermion)
 
     private int EndOfPiece(TimeSlices f, int first)
     {
-        int end = first + 1;
-        for (double spread = f.Spread(first); end < fermion.Slices && spread + f.Spread(end) <= WidestSpread; end++)
+        (int end, double spread) = (first + 1, f.Spread(first));
+        while (end < fermion.Slices && spread <= WidestWrapped && spread + f.Spread(end) <= WidestInverted)
         {
-            spread += f.Spread(end);
+            spread += f.Spread(end++);
         }
 
         return end;

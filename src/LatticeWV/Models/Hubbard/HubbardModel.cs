@@ -60,7 +60,7 @@ public sealed class HubbardModel : Model
     public override bool IsReal => Mu == 0 || U == 0;
 
     // Fitted to timings from 2×2 to 6×6. A variable's share of the products grows as V², and that of the rest as V and 1.
-    internal override double SweepCost => 20 + 8 * Fermion.Sites + 0.7 * Fermion.Sites * Fermion.Sites;
+    internal override double SweepCost => 20 + 8 * Fermion.Sites + 0.5 * Fermion.Sites * Fermion.Sites;
 
     // In a block, a variable costs a row of each spin's whole Hessian, and its share of the copying. Fitted in the same way.
     internal override double BlockGain =>
