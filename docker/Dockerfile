@@ -10,6 +10,7 @@ FROM ${SDK_IMAGE} AS build
 WORKDIR /source
 COPY Directory.Build.props .editorconfig ./
 COPY src src
+COPY examples examples
 RUN dotnet publish src/LatticeWV.Cli --configuration Release --disable-build-servers \
     --use-current-runtime --self-contained -p:PublishReadyToRun=true --output /program
 

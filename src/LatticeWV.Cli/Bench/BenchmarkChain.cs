@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using LatticeWV.Driver;
 using LatticeWV.Lattices;
+using LatticeWV.Models;
 using LatticeWV.Models.ComplexScalar;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
@@ -11,10 +12,10 @@ namespace LatticeWV.Cli.Bench;
 internal sealed class BenchmarkChain
 {
     public const double StepSize = 0.02, Tolerance = 1e-10;
+    public const double Mass = 0.1, Lambda = 1, Mu = 0.5;
 
-    private BenchmarkChain(int[] extents, int[] grid, double flowTime, int steps, ICommunicator team)
+    private BenchmarkChain(Model model, int[] grid, double flowTime, int steps, ICommunicator team)
     {
-        var model = new ComplexScalarModel(extents, mass: 0.1, lambda: 1, mu: 0.5);
         Lattice = model.CreateLattice(team, grid);
         Sampler = new Sampler(model, Lattice, seed: 1);
         Chain = Sampler.NewChain(0);
@@ -45,10 +46,15 @@ internal sealed class BenchmarkChain
     public Dynamics Dynamics => ((ConstrainedTransition)Sampler.Transition).Dynamics;
 
     /// <summary>Null if the lattice has no room for so many workers.</summary>
-    public static BenchmarkChain? Of(int[] extents, double flowTime, int steps, ICommunicator team)
+    public static BenchmarkChain? Of(int[] extents, double flowTime, int steps, ICommunicator team) =>
+        Of(new ComplexScalarModel(extents, Mass, Lambda, Mu), flowTime, steps, team);
+
+    /// <summary>The same for another way of writing that model.</summary>
+    public static BenchmarkChain? Of(Model model, double flowTime, int steps, ICommunicator team)
     {
         GC.Collect(); // The last chain's fields may be large.
-        return Decomposition.ChooseGrid(extents, team.Size) is { } grid ? new BenchmarkChain(extents, grid, flowTime, steps, team) : null;
+        int[]? grid = Decomposition.ChooseGrid([.. model.Extents], team.Size);
+        return grid is null ? null : new BenchmarkChain(model, grid, flowTime, steps, team);
     }
 
     /// <summary>A benchmark counts only if what it timed was right.</summary>

@@ -4,7 +4,12 @@ namespace LatticeWV.Cli.Bench;
 
 /// <summary>What <c>latticewv bench</c> measures, with all workers sharing each lattice.</summary>
 internal sealed record MachineBench(
-    int Workers, int SimdLanes, KernelTiming[] Kernels, StepTiming[] Steps, ScalingPrediction[] PredictedScaling)
+    int Workers,
+    int SimdLanes,
+    KernelTiming[] Kernels,
+    StepTiming[] Steps,
+    LocalModelTiming? LocalModel,
+    ScalingPrediction[] PredictedScaling)
 {
     /// <param name="largest">No lattice has more than this number squared of sites. At least 16.</param>
     public static MachineBench Measure(int largest, ICommunicator team, Action<string> announce)
@@ -27,9 +32,11 @@ internal sealed record MachineBench(
                 return StepTiming.Measure(one.Extents, one.FlowTime, one.ReverseCheck, team);
             }).OfType<StepTiming>(),
         ];
+        announce("the same model, written as a user would");
+        var local = LocalModelTiming.Measure(Fits([64, 64]) ? [64, 64] : [16, 16], flowTime: 0.01, team);
         StepTiming[] plain = [.. steps.Where(step => step is { Extents.Length: 2, FlowTime: 0.01, ReverseCheck: false })];
         ScalingPrediction[] predicted = plain.Length > 0 ? ScalingPrediction.From(plain, team.Size) : [];
-        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, predicted);
+        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, predicted);
     }
 
     public void Print(TextWriter output)
@@ -47,6 +54,11 @@ internal sealed record MachineBench(
             "RATTLE step, over trajectories of 50",
             ["lattice", "t", "reverse check", "flow steps", "ms", "ns/site", "sweeps", "reductions", "bytes/site", "delta H"],
             Steps.Select(Cells));
+        TextTable.Write(
+            output,
+            "A trajectory at t = 0.01 with the built-in kernel, and with the LocalModel of examples/local-scalar",
+            ["lattice", "built-in ms", "local ms", "ratio"],
+            LocalModel is { } local ? [[Name(local.Extents), 1e3 * local.BuiltInSeconds, 1e3 * local.LocalSeconds, local.Ratio]] : []);
         string network = $"{1e6 * ScalingPrediction.LatencySeconds} us and {ScalingPrediction.BytesPerSecond / 1e9} GB/s a rank";
         (string strong, string weak) = ($"ms on {ScalingPrediction.StrongSide}^2", $"ms on {ScalingPrediction.WeakSide}^2 a rank");
         TextTable.Write(

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
 
 namespace LatticeWV.Cli.Commands;
@@ -6,7 +7,7 @@ namespace LatticeWV.Cli.Commands;
 /// <summary>INPUT.toml [--set section.key=value]...</summary>
 internal sealed class InputOptions
 {
-    public PathArgument File { get; } = new("input", "A TOML input file; 'latticewv init' prints one.");
+    public PathArgument File { get; } = new("input", "A TOML input file, or a model's C# file with one; 'latticewv init' prints one.");
 
     public Option<string[]> Sets { get; } = new("--set")
     {
@@ -14,5 +15,7 @@ internal sealed class InputOptions
         HelpName = "section.key=value",
     };
 
-    public RunInput Read(ParseResult parsed) => InputFile.Read(parsed.GetRequiredValue(File), parsed.GetValue(Sets));
+    /// <summary>Collective over the job's ranks.</summary>
+    public RunInput Read(ParseResult parsed) =>
+        InputFile.Read(parsed.GetRequiredValue(File), parsed.GetValue(Sets), ModelSource.LoaderFor(Job.Current.Ranks));
 }

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using LatticeWV.Checking;
 using LatticeWV.Lattices;
-using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
 
@@ -69,9 +68,10 @@ internal static class Runner
 
         folder.RemoveLeftovers();
         Directory.CreateDirectory(folder.Chain(0).Root);
+        StoredModel.Keep(folder, plan.Input);
         if (plan.Resumed is null || !File.Exists(folder.Input))
         {
-            WholeFile.Write(folder.Input, InputFile.Write(plan.Input));
+            folder.WriteInput(plan.Input);
         }
     }
 

@@ -2,7 +2,6 @@ using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
-using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
@@ -63,7 +62,7 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
         TellWarnings();
         _worker.World.OnFirst(() =>
         {
-            WholeFile.Write(_plan.Folder.Input, InputFile.Write(tuned.Input));
+            _plan.Folder.WriteInput(tuned.Input);
             _observer.WarmedUp(tuned);
         });
         _pace.Skip();

@@ -71,10 +71,13 @@ internal static class VectorWidth
 
     private static int? Recorded(Func<Key, object?> values) => (int?)values(SettingKeys.VectorBits);
 
-    // The model is made last, since a user's may have to be compiled.
     private static bool AllGain(string file, IReadOnlyList<string[]> points, int workers) =>
-        points.All(sets => HasSuitableShape(InputFile.Peek(file, sets), workers))
-        && InputFile.Read(file, points[0]).Model.Footprint == Footprint.Local;
+        points.All(sets => HasSuitableShape(InputFile.Peek(file, sets), workers)) && IsLocal(file, points[0]);
+
+    // MPI has not started, so every rank would have to compile a source.
+    private static bool IsLocal(string file, string[] sets) => InputFile.Peek(file, sets)(ModelReader.SourceKey) is string source
+        ? ModelSource.LooksLocal(source)
+        : InputFile.Read(file, sets).Model.Footprint == Footprint.Local;
 
     private static bool HasSuitableShape(Func<Key, object?> values, int workers)
     {

@@ -19,10 +19,7 @@ internal static class CustomModels
         try
         {
             // The assembly's own references are found beside it, but LatticeWV itself is always this program's.
-            Type[] models = [.. Assembly.LoadFrom(path).GetExportedTypes().Where(IsModel)];
-            return models.Length > 0
-                ? models
-                : new BadValue($"{path} has no public class derived from LocalModel, AutoDiffModel or KernelModel");
+            return ModelsIn(Assembly.LoadFrom(path), path);
         }
         catch (BadImageFormatException)
         {
@@ -34,16 +31,23 @@ internal static class CustomModels
         }
     }
 
+    /// <inheritdoc cref="Load"/>
+    /// <param name="path">What the assembly came from.</param>
+    public static object ModelsIn(Assembly assembly, string path) => assembly.GetExportedTypes().Where(IsModel).ToArray() is [_, ..] models
+        ? models
+        : new BadValue($"{path} has no public class derived from LocalModel, AutoDiffModel or KernelModel");
+
     /// <summary>The <see cref="ModelType"/> of that name, or a <see cref="BadValue"/>. A lone model needs no name.</summary>
-    public static object Choose(Type[] models, string? name)
+    /// <param name="origin">The key that gave the models: "assembly" or "source".</param>
+    public static object Choose(Type[] models, string? name, string origin)
     {
         Type[] named = [.. models.Where(type => name is null || Spelling.Same(type.Name, name) || Spelling.Same(type.FullName!, name))];
         return (models.FirstOrDefault(type => type.FullName == name) ?? (named.Length == 1 ? named[0] : null)) is { } model
-            ? Describe(model)
-            : new BadValue($"must name one of the assembly's models: {string.Join(", ", models.Select(type => type.FullName))}");
+            ? Describe(model, origin)
+            : new BadValue($"must name one of the {origin}'s models: {string.Join(", ", models.Select(type => type.FullName))}");
     }
 
-    private static object Describe(Type model)
+    private static object Describe(Type model, string origin)
     {
         if (model.GetConstructors() is not [ConstructorInfo constructor])
         {
@@ -51,7 +55,8 @@ internal static class CustomModels
         }
 
         ParameterInfo[] parameters = constructor.GetParameters();
-        if (parameters.FirstOrDefault(parameter => KeyOf(parameter.Name!) is "name" or "assembly") is { } reserved)
+        string[] taken = [ModelReader.NameKey.Name, ModelReader.AssemblyKey.Name, origin];
+        if (parameters.FirstOrDefault(parameter => taken.Contains(KeyOf(parameter.Name!))) is { } reserved)
         {
             return new BadValue($"{model.Name} cannot have a parameter called {reserved.Name}, because [model] uses that key itself");
         }

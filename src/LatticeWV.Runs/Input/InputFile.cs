@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using System.Text;
+using LatticeWV.Lattices;
 using LatticeWV.Models;
 
 namespace LatticeWV.Runs.Input;
@@ -7,24 +9,27 @@ namespace LatticeWV.Runs.Input;
 internal static class InputFile
 {
     /// <param name="sets">"section.key=value" overrides the file, and "section.key=" takes a key out.</param>
-    public static RunInput Read(string path, IEnumerable<string>? sets = null) => Parse(InputText.Read(path), path, sets);
+    /// <param name="loadSource">Left out, this process compiles a model's source by itself.</param>
+    public static RunInput Read(string path, IEnumerable<string>? sets = null, SourceLoader? loadSource = null) =>
+        Parse(InputText.Read(path), path, sets, loadSource);
 
     /// <param name="source">The file that errors name, beside which relative paths start.</param>
-    public static RunInput Parse(string text, string source = "input.toml", IEnumerable<string>? sets = null)
+    public static RunInput Parse(
+        string text, string source = "input.toml", IEnumerable<string>? sets = null, SourceLoader? loadSource = null)
     {
-        var errors = new InputErrors();
-        var file = new Place(source, 0, Path.GetDirectoryName(Path.GetFullPath(source))!);
-        return new InputReader(Collect(text, file, sets, errors), file, errors).Read();
+        EntryReader entries = Collect(text, source, sets);
+        return new InputReader(entries, new ModelReader(entries, loadSource ?? ModelSource.LoaderFor(SoloCommunicator.Instance))).Read();
+    }
+
+    /// <summary>Reads an input that a run wrote, and runs no code of a user's: their model is replaced by a stand-in.</summary>
+    public static RunInput ReadWithoutCode(string path, Func<Model> standIn)
+    {
+        EntryReader entries = Collect(InputText.Read(path), path, []);
+        return new InputReader(entries, new ModelReader(entries, _ => throw new UnreachableException(), standIn)).Read();
     }
 
     /// <summary>Looks at single keys without making the model. A key that is absent or bad has the value null.</summary>
-    public static Func<Key, object?> Peek(string path, IEnumerable<string> sets)
-    {
-        Dictionary<string, Entry> entries = Collect(InputText.Read(path), new Place(path, 0, ""), sets, new InputErrors());
-        return key => entries.TryGetValue(key.FullName, out Entry? entry) && key.Kind(entry.Value, "") is not BadValue and var value
-            ? value
-            : null;
-    }
+    public static Func<Key, object?> Peek(string path, IEnumerable<string> sets) => Collect(InputText.Read(path), path, sets).Value;
 
     /// <summary>Every key that has a value, as "section.key" and canonical TOML. Equal inputs have equal entries.</summary>
     public static IEnumerable<(string Key, string Value)> Entries(RunInput input)
@@ -80,10 +85,12 @@ internal static class InputFile
         }
     }
 
-    private static Dictionary<string, Entry> Collect(string text, Place file, IEnumerable<string>? sets, InputErrors errors)
+    private static EntryReader Collect(string text, string source, IEnumerable<string>? sets)
     {
-        var entries = new Dictionary<string, Entry>();
-        foreach (Entry entry in TomlEntries.FromText(text, file, errors))
+        var errors = new InputErrors();
+        var file = new Place(source, 0, Path.GetDirectoryName(Path.GetFullPath(source))!);
+        var entries = new OrderedDictionary<string, Entry>();
+        foreach (Entry entry in FromFile(text, file, errors))
         {
             if (!entries.TryAdd(entry.Key, entry))
             {
@@ -104,6 +111,20 @@ internal static class InputFile
             }
         }
 
-        return entries;
+        return new EntryReader(entries, file, errors);
+    }
+
+    private static List<Entry> FromFile(string text, Place file, InputErrors errors)
+    {
+        if (EmbeddedInput.In(text) is not { } toml)
+        {
+            return Path.GetExtension(file.Source) != ".cs" ? TomlEntries.FromText(text, file, errors) : throw new BadInputException(
+                $"{file}: this C# file does not begin with an input in a /* comment */, as that of `latticewv init custom` does\n"
+                + "  Add one, or name the file as model.source in a TOML input.");
+        }
+
+        List<Entry> entries = TomlEntries.FromText(toml, file, errors);
+        string key = ModelReader.SourceKey.FullName;
+        return entries.Exists(entry => entry.Key == key) ? entries : [new Entry(key, Path.GetFullPath(file.Source), file), .. entries];
     }
 }

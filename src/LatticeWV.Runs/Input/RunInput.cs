@@ -23,6 +23,9 @@ internal sealed record RunInput(
 
     /// <summary>parallel.vector_bits: the width of SIMD vectors.</summary>
     public int? VectorBits { get; init; }
+
+    /// <summary>What model.source held when the model was made from it.</summary>
+    public ModelSource? Source { get; init; }
 }
 
 /// <summary>The [run] table.</summary>

@@ -34,7 +34,7 @@ internal static class ResultsText
 
     /// <summary>The model and its parameters.</summary>
     public static string Title(RunResults results) => string.Join(", ", results.Run.Input.ModelKeys
-        .Where(key => key.Key != "assembly")
+        .Where(key => key.Key != (results.Run.Input.ModelKeys.ContainsKey("assembly") ? "assembly" : "source"))
         .Select(key => key.Key == "name" ? key.Value.Trim('"') : $"{key.Key} = {key.Value}"));
 
     public static string Conclusion(RunResults results) => results.Verdict switch

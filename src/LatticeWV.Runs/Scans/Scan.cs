@@ -1,5 +1,6 @@
 using System.Text;
 using LatticeWV.Runs.Execution;
+using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Storage;
 
@@ -31,7 +32,7 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
 
     public static string TableIn(string root) => Path.Combine(root, "scan.csv");
 
-    /// <summary>Reads the input for every value, and changes nothing on the disk.</summary>
+    /// <summary>Reads the input for every value, and changes nothing on the disk. Collective over the job's ranks.</summary>
     /// <exception cref="BadInputException">It has the errors of all values.</exception>
     public static Scan Read(string file, IReadOnlyList<string> sets, ScanValues over, string root)
     {
@@ -41,6 +42,7 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
         }
 
         string text = InputText.Read(file);
+        SourceLoader loadSource = ModelSource.LoaderFor(Job.Current.Ranks);
         List<ScanPoint> points = [];
         List<string> errors = [];
         foreach (string value in over.Values)
@@ -48,7 +50,7 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
             string set = $"{over.Key}={value}";
             try
             {
-                points.Add(MakePoint(root, over.Key, InputFile.Parse(text, file, [.. sets, set])));
+                points.Add(MakePoint(root, over.Key, InputFile.Parse(text, file, [.. sets, set], loadSource)));
             }
             catch (BadInputException exception)
             {

@@ -53,6 +53,13 @@ internal sealed record RowFormat
 
     public static bool CorrelatorInline(RunInput input) => input.Run.CorrelatorInCsv ?? input.Model.Extents[0] <= MostSlicesInline;
 
+    /// <summary>The observables that have columns in a measurements.csv.</summary>
+    public static IEnumerable<string> ObservablesIn(string header) => header.Split(',')
+        .SkipWhile(column => column != "action_im")
+        .TakeWhile(column => column != "flow_error")
+        .Where(column => column.EndsWith("_re", StringComparison.Ordinal))
+        .Select(column => column[..^"_re".Length]);
+
     /// <summary>A file keeps the extra columns of the version that began it.</summary>
     public RowFormat ForFile(string path)
     {

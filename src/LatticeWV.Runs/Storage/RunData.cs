@@ -15,7 +15,7 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
     /// <summary>What its checkpoints remember, if it has any.</summary>
     public RunRecord? Record { get; init; }
 
-    /// <summary>Reads a folder, which a running job may be writing.</summary>
+    /// <summary>Reads a folder, which a running job may be writing. It runs no code of a user's.</summary>
     /// <exception cref="BadInputException">It holds no run, a damaged one, or files of another.</exception>
     public static RunData Load(string root)
     {
@@ -29,10 +29,11 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
 
         // The reverse of the order in which a run writes them: rows imply tuned settings, and the mark implies all rows.
         bool marked = File.Exists(folder.Complete);
-        RunInput input = InputFile.Read(folder.Input);
+        RunInput ReadInput() => InputFile.ReadWithoutCode(folder.Input, () => StoredModel.Read(folder));
+        RunInput input = ReadInput();
         var format = RowFormat.Of(input);
         List<Row>[] chains = [.. Enumerable.Range(0, input.Run.Chains ?? 1).Select(index => RowReader.Read(folder.Chain(index), format))];
-        input = InputFile.Read(folder.Input);
+        input = ReadInput();
         var census = ChainCensus.CheckAll(folder, input);
         bool complete = marked && chains.All(rows => rows.Count >= (input.Run.Trajectories ?? 1));
         return new RunData(folder, input, chains, complete)

@@ -1,4 +1,6 @@
 using System.Globalization;
+using LatticeWV.Runs.Input;
+using LatticeWV.Runs.Results;
 
 namespace LatticeWV.Runs.Storage;
 
@@ -8,6 +10,9 @@ internal sealed record RunFolder(string Root)
     private const string ChainPrefix = "chain-";
 
     public string Input => In("input.toml");
+
+    /// <summary>See <see cref="StoredModel"/>.</summary>
+    public string Model => In("model.json");
 
     public string Summary => In("summary.json");
 
@@ -25,6 +30,9 @@ internal sealed record RunFolder(string Root)
     /// <summary>Whether a run has been started here.</summary>
     public bool Exists => File.Exists(Input) && ChainIndicesOnDisk().Any();
 
+    /// <summary>Where, from its root, a folder keeps its copy of a model's source.</summary>
+    public static string CopyOf(string source) => Path.Join("source", Path.GetFileName(source));
+
     public ChainFolder Chain(int index) => new(In($"{ChainPrefix}{index}"));
 
     /// <summary>In rising order. A folder such as chain-1.old is no chain's.</summary>
@@ -40,6 +48,18 @@ internal sealed record RunFolder(string Root)
     /// <summary>All that a user might take for the run's chains.</summary>
     public IEnumerable<ChainFolder> FoldersWithRows() => NamedLikeChains().Where(folder => File.Exists(folder.Measurements));
 
+    /// <summary>It names the folder's own copy of a model's source, so that the folder can move.</summary>
+    public void WriteInput(RunInput input)
+    {
+        var keys = new OrderedDictionary<string, string>(input.ModelKeys);
+        if (input.Source is { } source)
+        {
+            keys[ModelReader.SourceKey.Name] = ValueKinds.Format(CopyOf(source.Path));
+        }
+
+        WholeFile.Write(Input, InputFile.Write(input with { ModelKeys = keys }));
+    }
+
     /// <summary>They would speak for fewer rows than the run is about to have.</summary>
     public void RemoveResults()
     {
@@ -52,6 +72,7 @@ internal sealed record RunFolder(string Root)
     {
         File.Delete(Signalled);
         Durable.RemoveDrafts(Root, Path.GetFileName(Input) + ".");
+        Durable.RemoveDrafts(Root, Path.GetFileName(Model) + ".");
         Durable.RemoveDrafts(Root, Path.GetFileName(Summary) + ".");
     }
 

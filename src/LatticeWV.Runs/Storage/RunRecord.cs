@@ -24,7 +24,7 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
     private static readonly string[] Kept = ["run.chains", "run.start_from"];
 
     /// <summary>These files may move with the run, to another folder or machine.</summary>
-    private static readonly string[] Paths = ["model.assembly", "run.start_from"];
+    private static readonly string[] Paths = ["model.assembly", "model.source", "run.start_from"];
 
     /// <summary>False until warm-up is over, and for a run that left nothing to tune.</summary>
     [JsonIgnore]
@@ -71,7 +71,7 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
 
         IEnumerable<KeyValuePair<string, string>> entries = Given.Where(entry => !Free.Contains(entry.Key))
             .Concat(now.Where(entry => Free.Contains(entry.Key) || Paths.Contains(entry.Key)));
-        return InputFile.Parse("", folder.Input, entries.Select(entry => $"{entry.Key}={entry.Value}"));
+        return InputFile.Parse("", folder.Input, entries.Select(entry => $"{entry.Key}={entry.Value}"), _ => input.Source!);
     }
 
     /// <summary>What shows that another checkpoint is not of this run. A key that only one program version knew shows nothing.</summary>
@@ -130,7 +130,8 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
             .All(entry => Same(entry.Key, entry.Value, Given.GetValueOrDefault(entry.Key)));
         if (sameKeys && !Close(Fingerprint, ModelRules.Fingerprint(input.Model)))
         {
-            yield return "  model.assembly: its code now gives another action or other observables";
+            Key code = input.Source is null ? ModelReader.AssemblyKey : ModelReader.SourceKey;
+            yield return $"  {code.FullName}: its code now gives another action or other observables";
         }
     }
 

@@ -57,5 +57,10 @@ public class InstallTests
         using var folder = new TempFolder();
         launch.In(folder.Root).RunProgram(program, "run", SmallJob.Input(folder), "--output", "out").Succeeded();
         SmallJob.AssertDone(folder["out"]);
+
+        File.WriteAllText(folder["Mine.cs"], Launch.Alone.RunProgram(program, "init", "custom").Succeeded().Output);
+        string[] sets = ["--set", "run.trajectories=2", "--set", "run.warmup=0", "--set", "sampler.flow_time=0.1"];
+        launch.In(folder.Root).RunProgram(program, ["run", "Mine.cs", .. sets]).Succeeded();
+        Assert.That(folder["Mine.run/complete"], Does.Exist);
     }
 }

@@ -71,8 +71,8 @@ internal sealed class UserProjectTests : IDisposable
     [Test]
     public void The_manual_shows_the_examples_as_they_are()
     {
-        string sources = File.ReadAllText(Checkout.PathOf("examples/oscillator/Oscillator.cs")) + File.ReadAllText(Checkout.PathOf("examples/oscillator/input.toml"))
-            + File.ReadAllText(Checkout.PathOf("examples/from-csharp/Program.cs"));
+        string[] files = Directory.GetFiles(Checkout.PathOf("examples"), "*", SearchOption.AllDirectories);
+        string sources = string.Concat(files.Where(file => Path.GetExtension(file) is ".cs" or ".toml").Select(File.ReadAllText));
         MatchCollection listings = Regex.Matches(Manual, "```(?:csharp|toml)\n(.*?)```", RegexOptions.Singleline);
 
         Assert.That(listings.Select(listing => listing.Groups[1].Value), Is.Not.Empty.And.All.Matches<string>(sources.Contains));

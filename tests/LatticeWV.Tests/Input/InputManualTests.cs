@@ -19,7 +19,7 @@ internal sealed class InputManualTests
     {
         IEnumerable<string> keys = SettingKeys.All.Concat(BuiltInModels.All.SelectMany(type => type.Parameters)).Select(key => key.FullName);
 
-        Assert.That(Rows.Select(row => row.Key), Is.EquivalentTo(keys.Union(["model.name", "model.assembly"])));
+        Assert.That(Rows.Select(row => row.Key), Is.EquivalentTo(keys.Union(["model.name", "model.assembly", "model.source"])));
     }
 
     [Test]
