@@ -1,5 +1,7 @@
+using System.Buffers.Text;
 using System.Globalization;
 using System.Text;
+using csFastFloat;
 
 namespace LatticeWV.Runs.Storage;
 
@@ -34,23 +36,37 @@ internal sealed class CellWriter
 }
 
 /// <summary>Reads a line of comma-separated numbers from left to right. What does not fit is a <see cref="FormatException"/>.</summary>
-internal sealed class CellReader(string line)
+/// <param name="text">UTF-8.</param>
+internal sealed class CellReader(byte[] text)
 {
-    private int _position;
+    private const byte Comma = (byte)',';
 
-    public int Int() => Parse<int>(NumberStyles.Integer);
+    private int _position, _end;
 
-    public long Long() => Parse<long>(NumberStyles.Integer);
+    private ReadOnlySpan<byte> Rest =>
+        _position <= _end ? text.AsSpan(_position, _end - _position) : throw new FormatException("it has too few cells");
 
-    public double Real() => Parse<double>(NumberStyles.Float);
+    /// <param name="end">The place of its line feed.</param>
+    public CellReader OnLine(int start, int end)
+    {
+        (_position, _end) = (start, end > start && text[end - 1] == '\r' ? end - 1 : end);
+        return this;
+    }
+
+    public int Int() => Utf8Parser.TryParse(Rest, out int value, out int length) && Passes(length) ? value : Parse<int>();
+
+    public long Long() => Utf8Parser.TryParse(Rest, out long value, out int length) && Passes(length) ? value : Parse<long>();
+
+    // The quick parser is for plain digits: NaN and the infinities are left to .NET, which wrote them.
+    public double Real() =>
+        Rest is [>= (byte)'0' and <= (byte)'9', ..] or [(byte)'-', <= (byte)'9', ..]
+        && FastDoubleParser.TryParseDouble(Rest, out int length, out double value)
+        && Passes(length)
+            ? value
+            : Parse<double>(NumberStyles.Float);
 
     /// <summary>NaN for an empty cell.</summary>
-    public double RealOrNothing()
-    {
-        bool isEmpty = _position == line.Length || (_position < line.Length && line[_position] == ',');
-        _position += isEmpty ? 1 : 0;
-        return isEmpty ? double.NaN : Real();
-    }
+    public double RealOrNothing() => _position <= _end && Passes(0) ? double.NaN : Real();
 
     public bool Flag() => Int() != 0;
 
@@ -59,29 +75,31 @@ internal sealed class CellReader(string line)
     /// <summary>Steps over a group of cells if they are all empty.</summary>
     public bool SkipIfEmpty(int cells)
     {
-        bool empty = _position + cells <= line.Length && !line.AsSpan(_position, cells).ContainsAnyExcept(',');
+        bool empty = _position + cells <= _end && !text.AsSpan(_position, cells).ContainsAnyExcept(Comma);
         _position += empty ? cells : 0;
         return empty;
     }
 
     public void End()
     {
-        if (_position <= line.Length)
+        if (_position <= _end)
         {
             throw new FormatException("it has too many cells");
         }
     }
 
-    private T Parse<T>(NumberStyles styles)
+    // Steps over the cell if it has that length.
+    private bool Passes(int length)
+    {
+        bool endsThere = _position + length == _end || text[_position + length] == Comma;
+        _position += endsThere ? length + 1 : 0;
+        return endsThere;
+    }
+
+    private T Parse<T>(NumberStyles styles = NumberStyles.Integer)
         where T : struct, INumberBase<T>
     {
-        if (_position > line.Length)
-        {
-            throw new FormatException("it has too few cells");
-        }
-
-        int comma = line.IndexOf(',', _position);
-        ReadOnlySpan<char> cell = line.AsSpan(_position..(comma < 0 ? line.Length : comma));
+        ReadOnlySpan<byte> cell = Rest.IndexOf(Comma) is >= 0 and int comma ? Rest[..comma] : Rest;
         _position += cell.Length + 1;
         return T.TryParse(cell, styles, CultureInfo.InvariantCulture, out T value)
             ? value

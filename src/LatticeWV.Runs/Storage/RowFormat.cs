@@ -114,38 +114,33 @@ internal sealed record RowFormat
         WriteObservables(measured.Observables, _apart, cells.Add(number));
 
     /// <exception cref="FormatException">The line is not a row.</exception>
-    public Row Read(string line)
+    public Row Read(CellReader cells)
     {
-        var cells = new CellReader(line);
         (long number, double flowTime, bool accepted, double deltaH, double seconds) =
             (cells.Long(), cells.Real(), cells.Flag(), cells.Real(), cells.Real());
-        Measurement? measured = cells.SkipIfEmpty(MeasuredCells) ? null : new Measurement(
-            cells.Complex(), cells.Complex(), ReadObservables(NewValues(), _inline, cells), cells.Real(), cells.Real(), cells.Real());
+        bool isMeasured = !cells.SkipIfEmpty(MeasuredCells);
+        (Complex weight, Complex action) = isMeasured ? (cells.Complex(), cells.Complex()) : default;
+        Complex[] observables = isMeasured ? ReadObservables(NewValues(), _inline, cells) : [];
+        (double flowError, double phaseError, double angle) = isMeasured ? (cells.Real(), cells.Real(), cells.Real()) : default;
         Trajectory main = ReadMotion(accepted, deltaH, cells);
         Trajectory? embedded = cells.SkipIfEmpty(EmbeddedCells) ? null : ReadMotion(cells.Flag(), cells.Real(), cells);
         var swaps = new SwapCounts(cells.Int(), cells.Int(), cells.Int());
-        if (!cells.SkipIfEmpty(RungCells) && measured is not null)
-        {
-            var rung = new LowerRung(cells.Real(), cells.Complex(), ReadObservables(NewValues(), _scalars, cells));
-            measured = measured with { Rung = rung };
-        }
-
+        LowerRung? rung = cells.SkipIfEmpty(RungCells)
+            ? null
+            : new LowerRung(cells.Real(), cells.Complex(), ReadObservables(NewValues(), _scalars, cells));
         var update = new Update(flowTime, main, embedded, swaps, cells.Long());
         Extras extras = ReadExtras(cells);
         cells.End();
-        return new Row(number, update, seconds, measured is null ? null : measured with { Extras = extras });
+        Measurement? measured = isMeasured
+            ? new Measurement(weight, action, observables, flowError, phaseError, angle) { Rung = rung, Extras = extras }
+            : null;
+        return new Row(number, update, seconds, measured);
     }
 
-    /// <summary>Fills in the two-point function of a measured row.</summary>
-    /// <exception cref="FormatException">The line is not that row's.</exception>
-    public void ReadCorrelator(string line, long number, Measurement measured)
+    /// <summary>Fills in the two-point function of a measured row, from the cells after its number.</summary>
+    /// <exception cref="FormatException">They are not that.</exception>
+    public void ReadCorrelator(CellReader cells, Measurement measured)
     {
-        var cells = new CellReader(line);
-        if (cells.Long() != number)
-        {
-            throw new FormatException($"it should hold trajectory {number}");
-        }
-
         ReadObservables(measured.Observables, _apart, cells);
         cells.End();
     }

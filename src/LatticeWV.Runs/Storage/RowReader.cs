@@ -8,57 +8,51 @@ internal static class RowReader
     /// <exception cref="BadInputException">A file is damaged.</exception>
     public static List<Row> Read(ChainFolder folder, RowFormat format)
     {
-        List<Row> rows = [];
         format = format.ForFile(folder.Measurements);
-        ReadLines(folder.Measurements, format.Header, line =>
-        {
-            Row row = format.Read(line);
-            rows.Add(row.Number == rows.Count + 1 ? row : throw new FormatException($"it should hold trajectory {rows.Count + 1}"));
-        });
-
+        List<Row> rows = CsvLines.Read(folder.Measurements, format.Header, format.Read);
+        RequireNumbers(folder.Measurements, rows.Select(row => row.Number), Enumerable.Range(1, rows.Count).Select(number => (long)number));
         if (format.CorrelatorHeader is { } header)
         {
-            var waiting = new Queue<Row>(rows.Where(row => row.Measurement is not null));
-            ReadLines(folder.Correlator, header, line =>
-            {
-                if (waiting.TryDequeue(out Row? row))
-                {
-                    format.ReadCorrelator(line, row.Number, row.Measurement!);
-                }
-            });
-            if (waiting.TryPeek(out Row? bare))
-            {
-                throw new BadInputException($"{folder.Correlator} lacks the two-point function from trajectory {bare.Number} on.");
-            }
+            ReadCorrelator(folder.Correlator, header, format, rows);
         }
 
         return rows;
     }
 
-    private static void ReadLines(string path, string header, Action<string> read)
+    // The file of a running job may have gone further than the rows.
+    private static void ReadCorrelator(string path, string header, RowFormat format, List<Row> rows)
     {
-        int number = 0;
-        try
+        List<long> found = CsvLines.Read(path, header, cells =>
         {
-            foreach (string line in AppendOnlyFile.Lines(path))
+            long number = cells.Long();
+            if (number >= 1 && number <= rows.Count && rows[(int)number - 1].Measurement is { } measured)
             {
-                if (++number > 1)
-                {
-                    read(line);
-                }
-                else if (line != header)
-                {
-                    throw new FormatException("the columns are not those of the run's input.toml");
-                }
+                format.ReadCorrelator(cells, measured);
             }
-        }
-        catch (FormatException fault)
+
+            return number;
+        });
+        long[] wanted = [.. rows.Where(row => row.Measurement is not null).Select(row => row.Number)];
+        RequireNumbers(path, found, wanted);
+        if (found.Count < wanted.Length)
         {
-            throw new BadInputException($"{path} is damaged at line {number}: {fault.Message}.");
+            throw new BadInputException($"{path} lacks the two-point function from trajectory {wanted[found.Count]} on.");
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+
+        if (found.FindIndex(wanted.Length, number => number <= rows.Count) is >= 0 and int repeated)
         {
-            throw new BadInputException($"Cannot read {path}: {fault.Message}");
+            throw CsvLines.DamageAt(path, repeated, $"it should hold a trajectory after {rows.Count}");
+        }
+    }
+
+    private static void RequireNumbers(string path, IEnumerable<long> found, IEnumerable<long> wanted)
+    {
+        foreach ((int index, (long number, long expected)) in found.Zip(wanted).Index())
+        {
+            if (number != expected)
+            {
+                throw CsvLines.DamageAt(path, index, $"it should hold trajectory {expected}");
+            }
         }
     }
 }

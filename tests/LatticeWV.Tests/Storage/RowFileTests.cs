@@ -48,6 +48,28 @@ internal sealed class RowFileTests
     }
 
     [Test]
+    public void The_pieces_in_which_a_file_is_read_change_neither_its_rows_nor_the_line_of_a_fault([Values(1, 700, 5000)] int pieceBytes)
+    {
+        List<Row> rows = Rows(20);
+        Write(rows, inline: true);
+        RowFormat format = Format(inline: true);
+        List<Row> Read() => CsvLines.Read(_folder.Measurements, format.Header, format.Read, pieceBytes);
+
+        File.WriteAllText(_folder.Measurements, File.ReadAllText(_folder.Measurements).ReplaceLineEndings("\r\n") + "21,torn");
+        Assert.That(Read().Select(Bits), Is.EqualTo(rows.Select(Bits)));
+
+        File.WriteAllText(_folder.Measurements, File.ReadAllText(_folder.Measurements).Replace("\n17,", "\n17,0.5x"));
+        Assert.That(Read, Throws.TypeOf<BadInputException>().With.Message.Contain("line 18"));
+    }
+
+    [Test]
+    public void A_cell_that_only_begins_as_a_number_is_refused([Values("1e", "1e+", "1.5.2", "-", "-.", "0x10", "1 2", "")] string cell)
+    {
+        byte[] line = System.Text.Encoding.UTF8.GetBytes($"{cell},1\n");
+        Assert.That(() => new CellReader(line).OnLine(0, line.Length - 1).Real(), Throws.TypeOf<FormatException>());
+    }
+
+    [Test]
     public void Reopening_cuts_back_to_the_mark([Values] bool inline)
     {
         List<Row> rows = Rows(20);
