@@ -32,6 +32,9 @@ internal enum Mark
     Crosses,
 
     LineAndPoints,
+
+    /// <summary>Small and translucent, for a cloud of samples.</summary>
+    Dots,
 }
 
 /// <param name="Label">Its entry in the legend, if it has one.</param>
@@ -72,6 +75,9 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
     /// <summary>Names for x = 0, 1, 2 and so on, in place of the numbers.</summary>
     public IReadOnlyList<string>? Categories { get; init; }
 
+    /// <summary>Whether a unit is as long on one axis as on the other, so that a circle is round.</summary>
+    public bool HasEqualScales { get; init; }
+
     public LegendPlace Legend { get; init; }
 
     public int Width { get; init; } = 640;
@@ -90,6 +96,7 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
             DefaultFont = "Helvetica, Arial, sans-serif",
             DefaultFontSize = 13,
             Background = OxyColors.White,
+            PlotType = HasEqualScales ? PlotType.Cartesian : PlotType.XY,
             Padding = new OxyThickness(8, 10, 24, 8),
         };
         (double, double) xRange = Fit(points.Select(point => point.X), LogX);
@@ -196,13 +203,23 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
             MarkerType = curve.Mark switch
             {
                 Mark.Line or Mark.Dashes => MarkerType.None,
-                Mark.Rings => MarkerType.Circle,
+                Mark.Rings or Mark.Dots => MarkerType.Circle,
                 Mark.Crosses => MarkerType.Cross,
                 _ => Markers[style % Markers.Length],
             },
-            MarkerSize = curve.Mark is Mark.Rings or Mark.Crosses ? 6 : curve.Points.Count > 64 ? 1.5 : 3.5,
-            MarkerFill = curve.Mark == Mark.Rings ? OxyColors.Transparent : colour,
-            MarkerStroke = colour,
+            MarkerSize = curve.Mark switch
+            {
+                Mark.Rings or Mark.Crosses => 6,
+                Mark.Dots => 2,
+                _ => curve.Points.Count > 64 ? 1.5 : 3.5,
+            },
+            MarkerFill = curve.Mark switch
+            {
+                Mark.Rings => OxyColors.Transparent,
+                Mark.Dots => OxyColor.FromAColor(110, colour),
+                _ => colour,
+            },
+            MarkerStroke = curve.Mark == Mark.Dots ? OxyColors.Undefined : colour,
         };
         line.Points.AddRange(curve.Points.Select(point => new DataPoint(point.X, point.Y)));
         model.Series.Add(line);

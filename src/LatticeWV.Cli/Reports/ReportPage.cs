@@ -1,41 +1,25 @@
-using System.Net;
 using LatticeWV.Analysis;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
+using LatticeWV.Tuning.Instruments;
+using static LatticeWV.Cli.Reports.Html;
 
 namespace LatticeWV.Cli.Reports;
 
-/// <summary>report.html: one file, with no script and nothing to fetch. All text goes through <see cref="Tag"/>, which escapes it.</summary>
+/// <summary>report.html: one file, with no script and nothing to fetch.</summary>
 internal static class ReportPage
 {
-    private const string Style = """
-        body { font: 16px/1.5 system-ui, sans-serif; color: #1c2024; background: #fff; max-width: 72rem; margin: 2rem auto; padding: 0 1rem; }
-        h1 { font-size: 1.5rem; margin-bottom: 0; overflow-wrap: anywhere; }
-        h2 { font-size: 1.2rem; margin-top: 2.2rem; border-bottom: 1px solid #d5d9de; }
-        h3, article p { font-size: 1rem; margin: 0.2rem 0; }
-        header p, figcaption, dt, footer { color: #565e67; }
-        .verdict, article { border-left: 6px solid #b86e00; background: #fff4df; padding: 0.7rem 1rem; margin: 0.8rem 0; }
-        .verdict { font-size: 1.15rem; font-weight: 600; }
-        article { background: #f6f7f8; }
-        .ok { border-color: #00795a; background: #e4f5ee; }
-        .meaningless { border-color: #b3261e; background: #fde9e7; }
-        .columns { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); gap: 1.2rem 2rem; align-items: start; }
-        table { border-collapse: collapse; font-variant-numeric: tabular-nums; display: block; overflow-x: auto; }
-        th, td { text-align: left; padding: 0.2rem 1.6rem 0.2rem 0; border-bottom: 1px solid #e6e8eb; }
-        dl { display: grid; grid-template-columns: auto 1fr; gap: 0.3rem 1.2rem; margin: 0.2rem 0; }
-        dt { white-space: pre; }
-        dd, figure { margin: 0; }
-        figcaption, footer { font-size: 0.9rem; }
-        svg { width: 100%; height: auto; }
-        pre { background: #f6f7f8; padding: 1rem; overflow-x: auto; }
-        summary { cursor: pointer; margin: 0.8rem 0; }
-        """;
+    private const int MostRowsInFront = 12, MostFamiliesInFront = 4;
 
     public static string Of(RunResults results)
     {
         Summary summary = results.Summary;
+        var groups = new ObservableGroups(summary);
+        NaivePhase? naive = Checkpoints.NaivePhaseOf(results.Run.Folder);
         string title = ResultsText.Title(results);
+        string state = results.Run.Complete ? "" : " (not complete: still running, or stopped early)";
+        bool hasEstimates = results.Verdict != Verdict.NoEstimates;
         return $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -48,21 +32,20 @@ internal static class ReportPage
             </style>
             </head>
             <body>
-            <header>{Tag("h1", title)}{Tag("p", $"{results.Run.Folder.Root}{(results.Run.Complete ? "" : " (not complete: still running, or stopped early)")}")}</header>
+            <header>{Tag("h1", title)}{Tag("p", results.Run.Folder.Root + state)}</header>
             <div class="verdict {RunResults.Kebab(results.Verdict)}">{Tag("span", ResultsText.Conclusion(results))}</div>
             {Lines(results.Warnings.Select(Article))}
             <h2>Estimates</h2>
             <div class="columns">
-            {(summary.Verdict == Verdict.NoEstimates ? "" : Table(summary.Scalars))}
-            <dl>{Lines(ResultsText.Facts(results).Select(fact => Tag("dt", fact.Name) + Tag("dd", fact.Value)))}</dl>
+            {(hasEstimates ? Estimates(groups.Singles.Count > 0 ? groups.Singles : summary.Observables) : "")}
+            {Facts(results, naive)}
             </div>
-            {Section("Histories", ReportFigures.Histories(summary))}
-            {Section("Flow time", ReportFigures.FlowTime(summary))}
-            {Section("Autocorrelation", ReportFigures.Autocorrelation(summary))}
-            {Section("Two-point function", ReportFigures.Correlator(summary))}
-            {(ReportFigures.Correlator(summary).Any() ? $"<details><summary>Every separation</summary>{Table(summary.Correlator)}</details>" : "")}
-            <h2>Settings</h2>
-            {Tag("pre", InputFile.Write(results.Run.Input))}
+            {(hasEstimates ? Correlators(groups.Families) : "")}
+            {Section("The sign problem", Figures(PhaseFigures.Of(results, naive)))}
+            {ByObservable("Histories", HistoryFigures.OfChains(summary), parts => HistoryFigures.OfObservables(summary, parts), groups)}
+            {ByObservable("Flow time", FlowTimeFigures.OfRun(summary), parts => FlowTimeFigures.OfObservables(summary, parts), groups)}
+            {Section("Autocorrelation", Figures(HistoryFigures.Autocorrelations(summary, groups)))}
+            {Section("Settings", Tag("pre", InputFile.Write(results.Run.Input)))}
             {Tag("footer", Program.NameAndVersion)}
             </body>
             </html>
@@ -70,18 +53,37 @@ internal static class ReportPage
             """;
     }
 
-    private static string Article(Notice warning) =>
-        $"<article>{Tag("h3", $"{warning.Code}: {warning.Finding}")}{Tag("p", warning.Consequence)}{Tag("p", $"Remedy: {warning.Remedy}")}</article>";
+    private static string Article(Notice warning)
+    {
+        string heading = Tag("h3", $"{warning.Code}: {warning.Finding}");
+        return $"<article>{heading}{Tag("p", warning.Consequence)}{Tag("p", $"Remedy: {warning.Remedy}")}</article>";
+    }
 
-    private static string Table(IEnumerable<ObservableEstimate> estimates) =>
-        $"<table>{Lines(ResultsText.Table(estimates).Select((cells, row) => $"<tr>{string.Concat(cells.Select(cell => Tag(row == 0 ? "th" : "td", cell)))}</tr>"))}</table>";
+    private static string Estimates(IReadOnlyList<ObservableEstimate> estimates)
+    {
+        string others = Folded($"The other {estimates.Count - MostRowsInFront} observables", TableOf(estimates.Skip(MostRowsInFront)));
+        return $"<div>{TableOf(estimates.Take(MostRowsInFront))}{others}</div>";
+    }
 
-    private static string Section(string heading, IEnumerable<Figure> figures) =>
-        Lines(figures.Select(figure => $"<figure>{figure.Plot.ToSvg()}{Tag("figcaption", figure.Caption)}</figure>")) is { Length: > 0 } content
-            ? $"{Tag("h2", heading)}\n<div class=\"columns\">\n{content}\n</div>"
-            : "";
+    private static string Facts(RunResults results, NaivePhase? naive)
+    {
+        (string, string)[] more = naive is null ? [] : [("naive phase", PhaseFigures.Describe(naive, results.Summary.History.IsEntire))];
+        IEnumerable<(string Name, string Value)> facts = ResultsText.Facts(results).Concat(more);
+        return $"<dl>{Lines(facts.Select(fact => Tag("dt", fact.Name) + Tag("dd", fact.Value)))}</dl>";
+    }
 
-    private static string Tag(string name, string text) => $"<{name}>{WebUtility.HtmlEncode(text)}</{name}>";
+    private static string Correlators(IReadOnlyList<Family> families) => Section(
+        "Correlators",
+        Figures(families.Take(MostFamiliesInFront).SelectMany(FamilyFigures.Of)),
+        Folded("The other correlators", Figures(families.Skip(MostFamiliesInFront).SelectMany(FamilyFigures.Of))),
+        Folded("Every value", TableOf(families.SelectMany(family => family.Members).Select(member => member.Estimate))));
 
-    private static string Lines(IEnumerable<string> parts) => string.Join('\n', parts);
+    private static string ByObservable(
+        string heading, IEnumerable<Figure> general, Func<IEnumerable<Part>, IEnumerable<Figure>> figuresOf, ObservableGroups groups) =>
+        Section(
+            heading,
+            Figures(general.Concat(figuresOf(groups.InFront))),
+            Folded($"The same for {groups.Folded.Count(part => !part.IsImaginary)} more observables", Figures(figuresOf(groups.Folded))));
+
+    private static string TableOf(IEnumerable<ObservableEstimate> estimates) => Table(ResultsText.Table(estimates));
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using LatticeWV.Lattices;
 using PureHDF;
 using PureHDF.VOL.Native;
@@ -75,6 +76,21 @@ internal static class FieldFile
     /// <summary>Quick for a file of any size, but it may be damaged unseen.</summary>
     /// <inheritdoc cref="Inspect" path="/exception"/>
     public static FileHeader ReadUncheckedHeader(string path) => Open(path, (_, header) => header);
+
+    /// <summary>About so many values of a complex dataset: all components of the sites nearest to the origin. Just as unchecked.</summary>
+    /// <inheritdoc cref="Inspect" path="/exception"/>
+    public static Complex[] ReadUncheckedCorner(string path, string dataset, int count) => Open(path, (file, header) =>
+    {
+        int[] size = new int[header.Extents.Length];
+        for (int direction = 0, sites = count / header.Components; direction < size.Length; sites /= size[direction++])
+        {
+            size[direction] = Math.Clamp(sites, 1, header.Extents[direction]);
+        }
+
+        FileHeader only = header with { Datasets = [new Dataset(dataset, IsComplex: true)] };
+        double[] parts = ManagedHdf5.ReadSlab(file, only, new Box(new int[size.Length], size)).Values[0];
+        return MemoryMarshal.Cast<double, Complex>(parts).ToArray();
+    });
 
     private static T Open<T>(string path, Func<NativeFile, FileHeader, T> read)
     {

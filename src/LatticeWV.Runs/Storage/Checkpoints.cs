@@ -3,6 +3,8 @@ using LatticeWV.Lattices;
 using LatticeWV.Runs.Hdf5;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Runs.Storage;
 
@@ -91,6 +93,12 @@ internal static class Checkpoints
 
         return lost is null ? null : throw lost;
     }
+
+    /// <summary>What warm-up saw of the sign problem at t = 0, or null. Every chain holds the tallies of all.</summary>
+    public static NaivePhase? NaivePhaseOf(RunFolder run) =>
+        run.ChainsOnDisk().Take(1).SelectMany(folder => Whole(folder, faults: [])).FirstOrDefault() is (_, FileHeader header)
+            ? NaivePhase.Of(WarmUpState.OfSaved((string)header.Attributes[ChainAttribute]).History)
+            : null;
 
     public static CheckpointLabel Label(string path, FileHeader header) => new(
         path,

@@ -12,11 +12,13 @@ internal static class Configurations
 {
     public const string X = "x", ChainAttribute = "chain";
 
-    private const string FlowTimeAttribute = "flow_time";
+    private const string Z = "z", FlowTimeAttribute = "flow_time";
+
+    private const int MostFilesSampled = 200;
 
     /// <summary>Collective over the chain's team.</summary>
     public static void Write(string path, ChainState chain, Field z, long trajectory, RunInput used, Action<string> warn) =>
-        FieldFile.Write(path, [new(X, chain.X), new("z", z, IsComplex: true)], Attributes(chain, trajectory, used), warn);
+        FieldFile.Write(path, [new(X, chain.X), new(Z, z, IsComplex: true)], Attributes(chain, trajectory, used), warn);
 
     public static Dictionary<string, object> Attributes(ChainState chain, long trajectory, RunInput used) => new()
     {
@@ -57,6 +59,21 @@ internal static class Configurations
         chain.StartFrom(x, (double)attributes[FlowTimeAttribute], Convert.ToUInt64((string)attributes[Checksum.Attribute], fromBase: 16));
     }
 
+    /// <summary>About so many values of z, for a plot, from configurations that are spread over the run.</summary>
+    public static (Complex[] Values, int Files) SampleOfZ(RunFolder run, int chains, int count)
+    {
+        string[] saved =
+        [
+            .. Enumerable.Range(0, chains).Select(chain => run.Chain(chain).Configurations)
+                .Where(Directory.Exists)
+                .SelectMany(folder => Directory.GetFiles(folder, "*.h5").Order(StringComparer.Ordinal)),
+        ];
+        int stride = saved.Length / MostFilesSampled + 1;
+        string[] chosen = [.. saved.Where((_, index) => index % stride == 0)];
+        Complex[][] samples = [.. chosen.Select(path => FirstValuesOfZ(path, count / chosen.Length)).Where(values => values.Length > 0)];
+        return ([.. samples.SelectMany(values => values)], samples.Length);
+    }
+
     /// <summary>Removes those that a killed run saved after its last checkpoint, and any that it left half written.</summary>
     public static void CutBack(ChainFolder folder, long rows)
     {
@@ -69,6 +86,19 @@ internal static class Configurations
             {
                 File.Delete(path);
             }
+        }
+    }
+
+    // A resumed run may be removing the file.
+    private static Complex[] FirstValuesOfZ(string path, int count)
+    {
+        try
+        {
+            return FieldFile.ReadUncheckedCorner(path, Z, count);
+        }
+        catch (DamagedFileException)
+        {
+            return [];
         }
     }
 }

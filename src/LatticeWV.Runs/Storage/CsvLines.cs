@@ -41,7 +41,8 @@ internal static class CsvLines
     {
         using SafeFileHandle file = File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
         long length = RandomAccess.GetLength(file);
-        long[] cuts = [.. Enumerable.Range(0, (int)(length / pieceBytes) + 1).Select(i => NextLine(file, (long)i * pieceBytes, length)), length];
+        IEnumerable<long> evenly = Enumerable.Range(0, (int)(length / pieceBytes) + 1).Select(piece => (long)piece * pieceBytes);
+        long[] cuts = [.. evenly.Select(offset => NextLine(file, offset, length)), length];
         var pieces = new Piece<T>[cuts.Length - 1];
         Parallel.For(
             0,

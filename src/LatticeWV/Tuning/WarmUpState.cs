@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Tuning;
@@ -10,6 +11,8 @@ internal sealed record RoundResult(uint Fingerprint, double Seconds, Tally Tally
 /// <summary>How far one chain is in warm-up. The tuner's own state is not saved: it follows from the history.</summary>
 internal sealed class WarmUpState
 {
+    private const string PartName = "tuning";
+
     public List<RoundResult> History { get; set; } = [];
 
     /// <summary>The round that the chain is in.</summary>
@@ -27,7 +30,11 @@ internal sealed class WarmUpState
     /// Format 1 kept its tallies by position, under "warm_up". Those are not read: such a chain takes the rounds anew,
     /// starting from the configuration that it had reached.
     /// </summary>
-    public static WarmUpState Of(ChainState chain) => chain.Part<WarmUpState>("tuning");
+    public static WarmUpState Of(ChainState chain) => chain.Part<WarmUpState>(PartName);
+
+    /// <summary>From what <see cref="ChainState.Save"/> wrote, for a reader that has no lattice.</summary>
+    public static WarmUpState OfSaved(string chain) =>
+        StateJson.Read<WarmUpState>(JsonNode.Parse(chain)?[PartName]?.ToJsonString()) ?? new WarmUpState();
 
     public void Begin(int round) => (Round, IsSettled, IsDone, Tally) = (round, false, false, new Tally());
 }

@@ -132,6 +132,16 @@ internal sealed class ResumeTests
     }
 
     [Test]
+    public void A_flow_that_fails_blames_no_flow_time_that_was_left_out()
+    {
+        using var bench = new Workbench(Workbench.Tuned);
+
+        Assert.That(
+            () => bench.RunHere("out", "model.mu=50", "sampler.flow_time="),
+            Throws.TypeOf<RunFailedException>().With.Message.Contains("parameters").And.Not.Message.Contains("flow_time"));
+    }
+
+    [Test]
     public void A_folder_with_the_users_own_input_toml_is_left_alone()
     {
         using var bench = new Workbench(Workbench.Thimble);

@@ -48,10 +48,9 @@ internal sealed class PoolTests
     [Test]
     public void Runs_that_disagree_get_a_warning()
     {
-        static Row Biased(Row row) =>
-            row with { Measurement = row.Measurement with { Observables = [.. row.Measurement.Observables.Select(value => value + 1)] } };
-
-        using SyntheticFolder a = new(Worldvolume), b = new(Worldvolume with { Seed = 2, Settings = SyntheticRun.Thimble }, alter: Biased);
+        SyntheticRun biased = (Worldvolume with { Seed = 2, Settings = SyntheticRun.Thimble }).SpoilMeasurements(
+            (measured, _, _) => measured with { Observables = [.. measured.Observables.Select(value => value + 1)] });
+        using SyntheticFolder a = new(Worldvolume), b = new(biased);
 
         Assert.That(Analyse(a, b)["diagnostics"].AsArray().Select(one => (string)one["code"]), Does.Contain("runs-disagree"));
     }

@@ -1,7 +1,13 @@
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using LatticeWV.Analysis;
 using LatticeWV.Cli.Plots;
+using LatticeWV.Cli.Reports;
+using LatticeWV.Models;
+using LatticeWV.Runs.Results;
+using LatticeWV.Runs.Storage;
 using LatticeWV.Tests.Analysis;
+using LatticeWV.Tests.Execution;
 using static LatticeWV.Tests.Results.SyntheticFolder;
 
 namespace LatticeWV.Tests.Results;
@@ -13,7 +19,12 @@ internal sealed class ReportTests
     {
         using var run = new SyntheticFolder(new SyntheticRun { Settings = SyntheticRun.Worldvolume with { ReverseCheck = false } });
         string page = Report(run);
-        string[] parts = ["Read the 1 warning", "unchecked-steps", $"{run.Run.Summarise()["density"].Re}", "The history of flow time", "The Cauchy test", "average phase against t", "density against t", "Autocorrelation", "Two-point function"];
+        string[] parts =
+        [
+            "Read the 1 warning", "unchecked-steps", $"{run.Run.Summarise()["density"].Re}", "against its separation",
+            "The distribution of the phase", "The weights in the complex plane", "The samples of density in the complex plane",
+            "The history of flow time", "The Cauchy test", "average phase against t", "density against t", "Autocorrelation",
+        ];
         Assert.That(parts.Select(part => page.IndexOf(part, StringComparison.Ordinal)), Is.Ordered.And.All.Positive);
         Assert.That(page, Does.Not.Match("<script|src=|href=|NaN"));
         Assert.That(Regex.Matches(page, " id=\"([^\"]+)\"").Select(match => match.Value), Is.Unique.And.Not.Empty);
@@ -25,6 +36,42 @@ internal sealed class ReportTests
         var synthetic = new SyntheticRun { Lengths = [rows, 0], MeasureEvery = rows == 2 ? 3 : 1, Settings = worldvolume ? SyntheticRun.Worldvolume : SyntheticRun.Tempered };
         using var run = new SyntheticFolder(synthetic, complete: false);
         Assert.That(Report(run), Does.Contain("not complete").And.Not.Match("NaN|Exception"));
+    }
+
+    [Test]
+    public void Complex_observables_show_their_imaginary_parts_and_numbered_ones_make_a_curve()
+    {
+        string page = PageOf([new("density"), new("z", IsReal: false), .. Numbered("g_", 5, isReal: false)]);
+
+        Assert.That(page, Does.Contain("The history of Im z").And.Contain("The estimate of Im z against t").And.Not.Contain("Im density against"));
+        Assert.That(page, Does.Contain("Both parts of g_n against n").And.Not.Contain("history of Re g_0"));
+    }
+
+    [Test]
+    public void A_hundred_observables_leave_the_page_short_and_all_are_in_it()
+    {
+        string page = PageOf([.. Numbered("o", 100, isReal: true)]);
+
+        string unfolded = Regex.Replace(page, "<details>.*?</details>", "", RegexOptions.Singleline);
+        Assert.That(Regex.Count(unfolded, "<figure>"), Is.InRange(15, 25));
+        Assert.That(Regex.Count(unfolded, "<tr>"), Is.InRange(10, 15));
+        Assert.That(Enumerable.Range(0, 100).Where(n => !page.Contains($"<td>o{n}</td>") || !page.Contains($"history of Re o{n}")), Is.Empty);
+    }
+
+    [Test]
+    public void The_naive_phase_and_the_flowed_variables_come_from_a_real_run()
+    {
+        using var bench = new Workbench(Workbench.Tuned);
+        bench.RunHere("flowed", "run.save_every=10", "run.warmup=200");
+        bench.RunHere("naive", "sampler.method=reweighting", "sampler.flow_time=", "run.trajectories=3000");
+
+        Estimate naive = Checkpoints.NaivePhaseOf(bench["flowed"]).Average;
+        Estimate measured = RunResults.Of(RunData.Load(bench["naive"].Root)).Summary.AveragePhase.Re;
+        Assert.That(naive.Value, Is.EqualTo(measured.Value).Within(3 * double.Hypot(naive.Error, measured.Error)));
+        Assert.That(naive.Error, Is.LessThan(0.3 * (1 - measured.Value)));
+
+        string page = ReportPage.Of(RunResults.Of(RunData.Load(bench["flowed"].Root)));
+        Assert.That(page, Does.Contain($"naive, at t = 0: average {naive}").And.Contain("24 of the variables z in 3 of the saved"));
     }
 
     [Test]
@@ -55,6 +102,17 @@ internal sealed class ReportTests
     }
 
     private static IEnumerable<string> Texts(XElement svg) => svg.Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value);
+
+    private static IEnumerable<Observable> Numbered(string stem, int count, bool isReal) =>
+        Enumerable.Range(0, count).Select(number => new Observable($"{stem}{number}", isReal));
+
+    // No built-in model has such observables, so only the files are those of the scalar field.
+    private static string PageOf(Observable[] observables)
+    {
+        var synthetic = new SyntheticRun { Lengths = [600] };
+        using var run = new SyntheticFolder(synthetic);
+        return ReportPage.Of(new RunResults(RunData.Load(run.Folder.Root), (synthetic with { Observables = observables }).Summarise()));
+    }
 
     private static string Report(SyntheticFolder run)
     {

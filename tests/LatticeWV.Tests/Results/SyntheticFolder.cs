@@ -10,8 +10,7 @@ namespace LatticeWV.Tests.Results;
 /// <summary>A temporary run folder that holds the rows of a <see cref="SyntheticRun"/>.</summary>
 internal sealed class SyntheticFolder : IDisposable
 {
-    /// <param name="alter">Changes each row before it is written.</param>
-    public SyntheticFolder(SyntheticRun run, int slices = 4, bool complete = true, string name = "latticewv-", Func<Row, Row> alter = null)
+    public SyntheticFolder(SyntheticRun run, int slices = 4, bool complete = true, string name = "latticewv-")
     {
         Folder = new RunFolder(Directory.CreateTempSubdirectory(name).FullName);
         string text = $"""
@@ -34,7 +33,7 @@ internal sealed class SyntheticFolder : IDisposable
         {
             Directory.CreateDirectory(Folder.Chain(chain).Root);
             using var writer = new RowWriter(Folder.Chain(chain), RowFormat.Of(input));
-            rows.ForEach(row => writer.Append(alter?.Invoke(row) ?? row));
+            rows.ForEach(writer.Append);
             var position = new ChainPosition(rows.Count, writer.Sync());
             Checkpoints.Write(Folder.Chain(chain), new ChainState(chain, lattice), position, input, Assert.Fail);
         }

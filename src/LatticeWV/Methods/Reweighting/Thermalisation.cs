@@ -34,7 +34,7 @@ internal static class Thermalisation
         double size = coolingSize * Math.Min(1, Math.Pow(MostVariablesAtFullStep / context.Model.Variables, 0.25));
         Stride Current() => new(Round.Tidy(size), new StrideTuner(size).Steps(length.Value), Stride.UsualJitter);
 
-        Instrument[] instruments = [new CurvatureMeter(), new LapseMeter(), new ZeroModeMeter(), new PhaseMeter()];
+        Instrument[] instruments = [new CurvatureMeter(), new LapseMeter(), new ZeroModeMeter(), new PhaseMeter(), NaivePhase.Meter];
         (Stride tried, Tally settled) = (Current(), new Tally());
         for (int i = 0; i < (isBrief ? 0 : TuningRounds); i++)
         {
