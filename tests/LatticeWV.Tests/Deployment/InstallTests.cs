@@ -14,7 +14,8 @@ public class InstallTests
         using var folder = new TempFolder();
         MakeInFreshCopy(folder, "install", "pack", $"PREFIX={folder["my prefix"]}");
         Assert.That(Directory.GetFiles(folder["dist"], "LatticeWV.*.nupkg"), Has.Length.EqualTo(2));
-        Launch.Alone.In(folder.Root).RunProgram("dotnet", "tool", "install", "LatticeWV.Tool", "--tool-path", "tools", "--source", "dist").Succeeded();
+        string[] install = ["tool", "install", "LatticeWV.Tool", "--tool-path", "tools", "--source", "dist"];
+        Launch.Alone.In(folder.Root).RunProgram("dotnet", install).Succeeded();
 
         RunsTheMainJob(Launch.OpenMpi(2), folder["my prefix/bin/latticewv"]);
         RunsTheMainJob(Launch.OpenMpi(2), folder["tools/latticewv"]);
@@ -25,11 +26,13 @@ public class InstallTests
     {
         using var folder = new TempFolder();
         MakeInFreshCopy(folder, "dist");
-        Launch.Alone.In(folder.Root).RunProgram("tar", "-xf", Directory.GetFiles(folder["dist"], "*.tar.gz").Single(), "--strip-components=1").Succeeded();
+        string archive = Directory.GetFiles(folder["dist"], "*.tar.gz").Single();
+        Launch.Alone.In(folder.Root).RunProgram("tar", "-xf", archive, "--strip-components=1").Succeeded();
 
         // The host's trace names the runtime that it loads.
         string program = folder["bin/latticewv"];
-        Assert.That(Launch.Alone.With("COREHOST_TRACE", "1").RunProgram(program, "--version").Succeeded().Error, Does.Contain(folder["lib/latticewv/libcoreclr.so"]));
+        string trace = Launch.Alone.With("COREHOST_TRACE", "1").RunProgram(program, "--version").Succeeded().Error;
+        Assert.That(trace, Does.Contain(folder["lib/latticewv/libcoreclr.so"]));
         RunsTheMainJob(Launch.OpenMpi(2), program);
         RunsTheMainJob(Launch.Mpich(2), program);
     }
@@ -38,7 +41,8 @@ public class InstallTests
     {
         using var tree = new TempFolder();
         Copy(new DirectoryInfo(Checkout.Root), tree.Root);
-        (Launch.Alone with { Folder = tree.Root, Timeout = TimeSpan.FromMinutes(20) }).With("MAKEFLAGS", "").RunProgram("make", targets).Succeeded();
+        Launch patient = Launch.Alone with { Folder = tree.Root, Timeout = TimeSpan.FromMinutes(20) };
+        patient.With("MAKEFLAGS", "").RunProgram("make", targets).Succeeded();
         Directory.Move(tree["dist"], folder["dist"]);
     }
 

@@ -57,7 +57,7 @@ public sealed class SlurmTests : IDisposable
     }
 
     [Test]
-    public void In_an_interactive_shell_the_program_runs_alone_and_an_srun_from_there_has_ranks([Values("pmix", "pmi2", "none")] string plugin)
+    public void In_an_interactive_shell_a_run_is_alone_unless_srun_starts_it([Values("pmix", "pmi2", "none")] string plugin)
     {
         string run = $"latticewv run {SmallJob.Input(_folder)} --output";
         _folder.Write("typed", $"{run} alone 2>alone.log; srun --overlap --mpi=pmix -n 2 {run} out 2>out.log </dev/null; exit\n");
@@ -100,7 +100,8 @@ public sealed class SlurmTests : IDisposable
         string[] Rows() => File.ReadAllLines(_folder["out/chain-0/measurements.csv"])[1..];
 
         // SLURM looks at the clock every 30 s, so its signal comes in the job's first minute.
-        string job = Submit(_shell, $"{TwoRanks} --time=3 --signal=B:USR1@120", "requeue", "--set", "run.trajectories=1000000000", "--set", "run.save_every=0", "--set", "sampler.steps=100");
+        string[] endless = ["--set", "run.trajectories=1000000000", "--set", "run.save_every=0", "--set", "sampler.steps=100"];
+        string job = Submit(_shell, $"{TwoRanks} --time=3 --signal=B:USR1@120", "requeue", endless);
         Await(() => HasEnded(job) || Show(job).Contains("Restarts=1", StringComparison.Ordinal));
         Assert.That(Show(job), Does.Contain("Restarts=1"), Log);
         string[] first = Rows();
@@ -112,8 +113,11 @@ public sealed class SlurmTests : IDisposable
         Assert.That(Rows().Select(row => row.Split(',')[0]), Is.EqualTo(Enumerable.Range(1, Rows().Length).Select(number => $"{number}")));
     }
 
-    private string Submit(Launch shell, string resources, string template, params string[] options) => shell.RunProgram(
-        "sbatch", ["--parsable", .. resources.Split(' '), Checkout.PathOf($"jobs/{template}.sbatch"), SmallJob.Input(_folder), "out", .. options]).Succeeded().Output.Trim();
+    private string Submit(Launch shell, string resources, string template, params string[] options)
+    {
+        string[] job = [Checkout.PathOf($"jobs/{template}.sbatch"), SmallJob.Input(_folder), "out", .. options];
+        return shell.RunProgram("sbatch", ["--parsable", .. resources.Split(' '), .. job]).Succeeded().Output.Trim();
+    }
 
     private string Show(string job) => _shell.RunProgram("scontrol", "show", "job", job).Succeeded().Output;
 

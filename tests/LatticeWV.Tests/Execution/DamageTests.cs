@@ -20,7 +20,7 @@ internal sealed class DamageTests : IDisposable
 
     public void Dispose() => _bench.Dispose();
 
-    /// <summary>A run of two chains with checkpoints after trajectories 5 and 10. The tests harm the second, which rank 0 does not run.</summary>
+    /// <summary>Two chains with checkpoints after trajectories 5 and 10. The tests harm the second, which rank 0 does not run.</summary>
     [SetUp]
     public void CopyTheBegunRun()
     {
@@ -59,7 +59,8 @@ internal sealed class DamageTests : IDisposable
                 break;
         }
 
-        Assert.That(Finish(ranks).Succeeded().Error, Does.Match("warning: .*chain-1.*Falling back to the previous checkpoint, after trajectory 5"));
+        string log = Finish(ranks).Succeeded().Error;
+        Assert.That(log, Does.Match("warning: .*chain-1.*Falling back to the previous checkpoint, after trajectory 5"));
         Assert.That(_bench.Rows("out", 1), Is.EqualTo(_unbroken));
     }
 
@@ -80,7 +81,8 @@ internal sealed class DamageTests : IDisposable
     [Test]
     public void A_checkpoint_of_a_later_format_is_refused_and_kept()
     {
-        Launch.Python("import h5py, sys; f = h5py.File(sys.argv[1], 'r+'); f.attrs.modify('format_version', 2); f.close()", Chain.Checkpoint);
+        const string Relabel = "import h5py, sys; f = h5py.File(sys.argv[1], 'r+'); f.attrs.modify('format_version', 2); f.close()";
+        Launch.Python(Relabel, Chain.Checkpoint);
         byte[] later = File.ReadAllBytes(Chain.Checkpoint);
 
         Assert.That(Finish().Exited(2).Error, Does.Contain("is of format 2"));

@@ -25,14 +25,18 @@ internal sealed class FileFormatTests
         Assert.That(log, Does.Contain("resuming").And.Not.Contain("Falling back").And.Not.Contain("warm-up:"));
         for (int chain = 0; chain < 2; chain++)
         {
-            Assert.That(File.ReadAllText(copy.Chain(chain).Measurements), Does.StartWith(File.ReadAllText(original.Chain(chain).Measurements)));
+            string before = File.ReadAllText(original.Chain(chain).Measurements);
+            Assert.That(File.ReadAllText(copy.Chain(chain).Measurements), Does.StartWith(before));
             Assert.That(bench.Rows("out", chain), Has.Length.EqualTo(30));
         }
 
-        Assert.That(RunData.Load(copy.Root).Chains.SelectMany(rows => rows.Skip(24)).Count(row => row.Update.Trajectory.Accepted), Is.Positive);
+        var added = RunData.Load(copy.Root).Chains.SelectMany(rows => rows.Skip(24));
+        Assert.That(added.Count(row => row.Update.Trajectory.Accepted), Is.Positive);
         Assert.That(Configurations(copy), Is.EqualTo(Configurations(original)));
 
-        static double Density(JsonElement summary) => summary.GetProperty("observables").GetProperty("density").GetProperty("re").GetDouble();
+        static double Density(JsonElement summary) =>
+            summary.GetProperty("observables").GetProperty("density").GetProperty("re").GetDouble();
+
         static byte[] Configurations(RunFolder folder) => File.ReadAllBytes(folder.Chain(1).Configuration(24));
     }
 
@@ -86,9 +90,11 @@ internal sealed class FileFormatTests
         string[] printed = Launch.Alone.In(bench.Folder.Root).RunProgram("/usr/bin/python3", "-c", example).Succeeded().Output.Split('\n');
 
         var run = RunData.Load(bench["results"].Root);
-        Complex phi2 = run.Chains[0][9].Measurement!.Observables[run.Input.Model.Observables.Index().Single(one => one.Item.Name == "phi2").Index];
+        int index = run.Input.Model.Observables.Index().Single(one => one.Item.Name == "phi2").Index;
+        Complex phi2 = run.Chains[0][9].Measurement!.Observables[index];
         Assert.That(printed[0], Is.EqualTo($"10 {run.Chains[0][9].Update.FlowTime} (2, 4, 3) complex128"));
-        Assert.That(printed[1].Split(' ').Select(part => double.Parse(part, CultureInfo.InvariantCulture)), Is.EqualTo(new[] { phi2.Real, phi2.Imaginary }).Within(1e-12));
+        IEnumerable<double> parts = printed[1].Split(' ').Select(part => double.Parse(part, CultureInfo.InvariantCulture));
+        Assert.That(parts, Is.EqualTo(new[] { phi2.Real, phi2.Imaginary }).Within(1e-12));
     }
 
     [Test]
@@ -99,6 +105,7 @@ internal sealed class FileFormatTests
             .Where(name => !Regex.IsMatch(name, "^(rung_)?(density|phi)"))
             .Select(name => name.Replace("embedded_", ""));
 
-        Assert.That(columns.Concat(Runs.Hdf5.FieldFile.Inspect(chain.Checkpoint).Attributes.Keys).Where(name => !Manual.Contains($"`{name}`")), Is.Empty);
+        IEnumerable<string> attributes = Runs.Hdf5.FieldFile.Inspect(chain.Checkpoint).Attributes.Keys;
+        Assert.That(columns.Concat(attributes).Where(name => !Manual.Contains($"`{name}`")), Is.Empty);
     }
 }

@@ -21,7 +21,8 @@ internal sealed class KillTests
     {
         using var bench = new Workbench(Workbench.Tuned);
         Launch launch = ranks > 1 ? Launch.OpenMpi(ranks) : Launch.Alone;
-        string[] settings = [$"run.chains={chains}", $"run.trajectories={trajectories}", "run.save_every=7", "run.correlator_in_csv=false", "--threads 1"];
+        string[] settings =
+            [$"run.chains={chains}", $"run.trajectories={trajectories}", "run.save_every=7", "run.correlator_in_csv=false", "--threads 1"];
         bench.Run(launch, "whole", settings).Succeeded();
 
         var random = new Random(10 * ranks + chains);
@@ -32,18 +33,20 @@ internal sealed class KillTests
             // The first half fall in warm-up. Then one leg runs through the rest of it, with no checkpoints on the way.
             bool crossing = kill == kills / 2;
             (DateTime checkpointed, int rows) = (File.GetLastWriteTimeUtc(chain.Checkpoint), bench.Rows("killed").Length);
-            using RunningProcess run = bench.Start(launch, "killed", [.. settings, $"run.checkpoint_every={(crossing ? "1h" : "0.0001s")}", Workbench.Endless]);
+            string pace = $"run.checkpoint_every={(crossing ? "1h" : "0.0001s")}";
+            using RunningProcess run = bench.Start(launch, "killed", [.. settings, pace, Workbench.Endless]);
             run.WaitUntil(() => crossing ? bench.Rows("killed").Length > rows : File.GetLastWriteTimeUtc(chain.Checkpoint) != checkpointed);
             Thread.Sleep(crossing ? 0 : random.Next(30));
             Assert.That(run.HasExited, Is.False, run.Error);
             run.Kill();
             inWarmUp += bench.Rows("killed").Length == 0 ? 1 : 0;
-            inWrites += Directory.GetFiles(bench["killed"].Root, "*", SearchOption.AllDirectories).Any(path => path.Contains(".next") || path.EndsWith(".tmp", StringComparison.Ordinal)) ? 1 : 0;
+            inWrites += bench.Files("killed").Keys.Any(path => path.Contains(".next") || path.Contains(".tmp")) ? 1 : 0;
             Assert.That(run.Error, Does.Not.Contain("Falling back"));
         }
 
         // On a slow machine the kills come late, and the run may have gone past the unbroken one.
-        string length = $"run.trajectories={Enumerable.Range(0, chains).Max(index => Math.Max(trajectories, bench.Rows("killed", index).Length + 10))}";
+        int longest = Enumerable.Range(0, chains).Max(index => bench.Rows("killed", index).Length);
+        string length = $"run.trajectories={Math.Max(trajectories, longest + 10)}";
         bench.Run(launch, "killed", [.. settings, length]).Succeeded();
         bench.Run(launch, "whole", [.. settings, length]).Succeeded();
 
@@ -52,7 +55,8 @@ internal sealed class KillTests
         for (int index = 0; index < chains; index++)
         {
             Assert.That(bench.Rows("killed", index), Has.Length.AtLeast(trajectories).And.EqualTo(bench.Rows("whole", index)));
-            Assert.That(File.ReadAllText(bench["killed"].Chain(index).Correlator), Is.EqualTo(File.ReadAllText(bench["whole"].Chain(index).Correlator)));
+            string Correlator(string output) => File.ReadAllText(bench[output].Chain(index).Correlator);
+            Assert.That(Correlator("killed"), Is.EqualTo(Correlator("whole")));
         }
     }
 }

@@ -7,7 +7,11 @@ namespace LatticeWV.Tests.Execution;
 
 internal sealed class LayoutTests
 {
-    private const string Thirring = "[model]\nname = \"thirring\"\nextents = [4]\nmass = 1.0\ng2 = 0.5\nmu = 0.5\n[sampler]\nmethod = \"reweighting\"\n[run]\ntrajectories = 5";
+    private const string Thirring = """
+        model = { name = "thirring", extents = [4], mass = 1.0, g2 = 0.5, mu = 0.5 }
+        sampler.method = "reweighting"
+        run.trajectories = 5
+        """;
 
     [TestCase(8, 8, null, "8 threads, 8 chains, teams of 1")]
     [TestCase(512, 8, null, "8 threads, 1 chains, teams of 8")]
@@ -17,7 +21,9 @@ internal sealed class LayoutTests
     [TestCase(8, 2, 5, "2 threads, 5 chains, teams of 1")]
     [TestCase(512, 8, 2, "8 threads, 2 chains, teams of 4")]
     public void One_process_uses_the_cores_that_pay(int extent, int cores, int? chains, string expected) =>
-        Assert.That(Describe(Layout.Choose(Scalar(extent, extent), chains, null, new Resources(1, cores, false, false))), Is.EqualTo(expected));
+        Assert.That(
+            Describe(Layout.Choose(Scalar(extent, extent), chains, null, new Resources(1, cores, false, false))),
+            Is.EqualTo(expected));
 
     [TestCase(4, 1, null, null, "1 threads, 1 chains, teams of 4")]
     [TestCase(2, 2, null, null, "2 threads, 1 chains, teams of 4")]
@@ -59,7 +65,8 @@ internal sealed class LayoutTests
 
         string plan = bench.Run("out", "model.extents=[64, 64, 64, 64]", "--dry-run", "--ranks 256").Succeeded().Output;
 
-        Assert.That(plan, Does.Contain("256 ranks").And.Contain("grid = [4, 4, 4, 4]").And.Contain("part 16x16x16x16").And.Match(@"about \d+\.\d MB per rank"));
+        Assert.That(plan, Does.Contain("256 ranks").And.Contain("grid = [4, 4, 4, 4]").And.Contain("part 16x16x16x16"));
+        Assert.That(plan, Does.Match(@"about \d+\.\d MB per rank"));
         Assert.That(bench["out"].Root, Does.Not.Exist);
     }
 

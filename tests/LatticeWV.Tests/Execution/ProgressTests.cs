@@ -31,12 +31,18 @@ internal sealed class ProgressTests
 
         string[] log = [.. outcome.Error.Split('\n').TakeWhile(line => line != "")];
         Assert.That(log, Has.All.Match(@"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d  +\S"));
-        foreach (string fact in (string[])[@"latticewv \d", "lattice +4,", "layout +2 ranks", "MPI +Open MPI", "SIMD ", "sampler +method = \"wv-hmc\"", "tuned .*step_size", "Finished"])
+        string[] facts =
+        [
+            @"latticewv \d", "lattice +4,", "layout +2 ranks", "MPI +Open MPI", "SIMD ",
+            "sampler +method = \"wv-hmc\"", "tuned .*step_size", "Finished",
+        ];
+        foreach (string fact in facts)
         {
             Assert.That(log, Has.Exactly(1).Match(fact));
         }
 
-        Assert.That(log, Has.Some.Match(@"sampling, trajectories 200/200, time left 0s, acceptance [01]\.\d\d, average phase .*, density -?\d\.\d+\(\d+\)"));
+        const string Estimates = @"acceptance [01]\.\d\d, average phase .*, density -?\d\.\d+\(\d+\)";
+        Assert.That(log, Has.Some.Match($"sampling, trajectories 200/200, time left 0s, {Estimates}"));
         Assert.That(outcome.Error + outcome.Output, Does.Not.Contain("\e"));
         Assert.That(outcome.Output, Does.Match(@"density +-?\d\.\d+\(\d+\)").And.Not.Contain("sampling,"));
     }
@@ -47,9 +53,11 @@ internal sealed class ProgressTests
         using var bench = new Workbench(Workbench.Thimble);
 
         string shown = Launch.Python(
-            Terminal, "density", Launch.Program, "run", bench.Folder.Write("given.toml", Workbench.Thimble), "--output", bench["out"].Root, "--set", Workbench.Endless);
+            Terminal, "density", Launch.Program,
+            "run", bench.Folder.Write("given.toml", Workbench.Thimble), "--output", bench["out"].Root, "--set", Workbench.Endless);
 
-        Assert.That(shown, Does.Contain("\e[J").And.Contain("time left").And.Contain("average phase").And.Contain("Stopped by a signal").And.Not.Match(@"\d\d:\d\d:\d\d"));
+        Assert.That(shown, Does.Contain("\e[J").And.Contain("time left").And.Contain("average phase"));
+        Assert.That(shown, Does.Contain("Stopped by a signal").And.Not.Match(@"\d\d:\d\d:\d\d"));
         Assert.That(bench.IsComplete("out"), Is.False);
     }
 }

@@ -30,8 +30,10 @@ internal sealed class ResumeTests
         }
 
         Assert.That(bench.Rows("legs"), Has.Length.EqualTo(30).And.EqualTo(bench.Rows("once")));
-        Assert.That(bench.Rows("legs").Select(row => row.Split(',')[4] != ""), Is.EqualTo(Enumerable.Range(1, 30).Select(number => number % 2 == 0)));
-        Assert.That(Directory.GetFiles(bench["legs"].Chain(0).Configurations), Has.Length.EqualTo(7).And.Contain(bench["legs"].Chain(0).Configuration(28)));
+        IEnumerable<bool> measured = bench.Rows("legs").Select(row => row.Split(',')[4] != "");
+        Assert.That(measured, Is.EqualTo(Enumerable.Range(1, 30).Select(number => number % 2 == 0)));
+        string[] saved = Directory.GetFiles(bench["legs"].Chain(0).Configurations);
+        Assert.That(saved, Has.Length.EqualTo(7).And.Contain(bench["legs"].Chain(0).Configuration(28)));
         Assert.That(File.ReadAllText(bench["legs"].Input), Is.EqualTo(File.ReadAllText(bench["once"].Input)));
     }
 
@@ -49,7 +51,8 @@ internal sealed class ResumeTests
         for (StopReason stop = StopReason.Signal; stop != StopReason.None; legs++)
         {
             using var interrupter = new Interrupter(whole.Seen / 17 + legs % 3);
-            stop = Runner.Run(new RunRequest(input, bench["legs"].Root) { Threads = 1, Observer = interrupter, Stop = interrupter.Token }).Stop;
+            var request = new RunRequest(input, bench["legs"].Root) { Threads = 1, Observer = interrupter, Stop = interrupter.Token };
+            stop = Runner.Run(request).Stop;
             Assert.That(legs, Is.LessThan(100), "each leg gets further");
         }
 
@@ -79,10 +82,15 @@ internal sealed class ResumeTests
         bench.RunHere("out");
         Dictionary<string, byte[]> before = bench.Files("out");
 
-        string error = bench.Run("out", "model.mu=0.9", "run.seed=2", "run.chains=2", "sampler.step_size=0.5", "run.warmup=", "run.trajectories=99").Exited(2).Error;
+        string[] changes = ["model.mu=0.9", "run.seed=2", "run.chains=2", "sampler.step_size=0.5", "run.warmup=", "run.trajectories=99"];
+        string error = bench.Run("out", changes).Exited(2).Error;
 
-        Assert.That(error, Does.Contain("model.mu: was 0.8, is now 0.9").And.Contain("run.seed: was 1, is now 2").And.Contain("run.chains: was 1, is now 2")
-            .And.Contain("sampler.step_size: was tuned to").And.Contain("run.warmup: was 40, is now left out").And.Not.Contain("run.trajectories"));
+        Assert.That(error, Does.Contain("model.mu: was 0.8, is now 0.9")
+            .And.Contain("run.seed: was 1, is now 2")
+            .And.Contain("run.chains: was 1, is now 2")
+            .And.Contain("sampler.step_size: was tuned to")
+            .And.Contain("run.warmup: was 40, is now left out")
+            .And.Not.Contain("run.trajectories"));
         Assert.That(bench.Files("out"), Is.EquivalentTo(before));
     }
 
@@ -109,7 +117,8 @@ internal sealed class ResumeTests
         bench.Run(Launch.OpenMpi(2), "second", standingStill).Succeeded();
 
         Assert.That(Action(bench.Rows("second")[0]), Is.EqualTo(Action(bench.Rows("first")[^1])).Within(1e-3));
-        Assert.That(bench.Run("third", [.. standingStill, "model.extents=[3, 4]"]).Exited(2).Error, Does.Contain("[2, 4, 3]").And.Contain("[2, 3, 4]"));
+        string refusal = bench.Run("third", [.. standingStill, "model.extents=[3, 4]"]).Exited(2).Error;
+        Assert.That(refusal, Does.Contain("[2, 4, 3]").And.Contain("[2, 3, 4]"));
         Assert.That(bench["third"].Root, Does.Not.Exist);
 
         File.Delete(saved);

@@ -5,10 +5,14 @@ namespace LatticeWV.Tests.Execution;
 /// <summary>The layout changes the order of sums, and nothing else.</summary>
 internal sealed class SameChainTests
 {
-    private static readonly string[] Exact = ["model.extents=[7, 5]", "sampler.constraint_tolerance=1e-12", "sampler.solver=accelerated", "run.trajectories=4"];
+    private static readonly string[] Exact =
+        ["model.extents=[7, 5]", "sampler.constraint_tolerance=1e-12", "sampler.solver=accelerated", "run.trajectories=4"];
 
     private static readonly string[] Worldvolume =
-        ["sampler.method=wv-hmc", "sampler.flow_time=[0, 0.04]", "sampler.step_size=0.01", "sampler.tilt=100", "sampler.embedded_step_size=0.05", "sampler.embedded_steps=2"];
+    [
+        "sampler.method=wv-hmc", "sampler.flow_time=[0, 0.04]", "sampler.step_size=0.01", "sampler.tilt=100",
+        "sampler.embedded_step_size=0.05", "sampler.embedded_steps=2",
+    ];
 
     [Test]
     public void Ranks_and_threads_follow_the_chain_of_one_process([Values] bool worldvolume)

@@ -112,7 +112,8 @@ internal sealed class StoppingTests
         Assert.That(bench.IsComplete("out"), Is.False);
         for (int chain = 0; chain < chains; chain++)
         {
-            Assert.That(FieldFile.Inspect(bench["out"].Chain(chain).Checkpoint).Attributes["trajectory"], Is.EqualTo(bench.Rows("out", chain).Length));
+            FileHeader checkpoint = FieldFile.Inspect(bench["out"].Chain(chain).Checkpoint);
+            Assert.That(checkpoint.Attributes["trajectory"], Is.EqualTo(bench.Rows("out", chain).Length));
         }
     }
 }

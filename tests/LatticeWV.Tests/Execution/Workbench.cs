@@ -58,8 +58,11 @@ internal sealed class Workbench(string input) : IDisposable
     public RunFolder this[string output] => new(Folder[output]);
 
     /// <param name="options">Each an option of the command, or else a key to set.</param>
-    public RunningProcess Start(Launch launch, string output, params string[] options) => launch.In(Folder.Root).Start(
-        ["run", Folder.Write("given.toml", input), "--output", output, .. options.SelectMany(option => option.StartsWith('-') ? option.Split(' ') : ["--set", option])]);
+    public RunningProcess Start(Launch launch, string output, params string[] options)
+    {
+        IEnumerable<string> words = options.SelectMany(option => option.StartsWith('-') ? option.Split(' ') : ["--set", option]);
+        return launch.In(Folder.Root).Start(["run", Folder.Write("given.toml", input), "--output", output, .. words]);
+    }
 
     public Outcome Run(Launch launch, string output, params string[] options)
     {
@@ -70,11 +73,15 @@ internal sealed class Workbench(string input) : IDisposable
     public Outcome Run(string output, params string[] options) => Run(Launch.Alone, output, options);
 
     /// <summary>A run in the tests' own process, which is quicker, to set the scene or to compare with.</summary>
-    public void RunHere(string output, params string[] sets) => Runner.Run(new RunRequest(InputFile.Parse(input, sets: sets), Folder[output]) { Threads = 1 });
+    public void RunHere(string output, params string[] sets) =>
+        Runner.Run(new RunRequest(InputFile.Parse(input, sets: sets), Folder[output]) { Threads = 1 });
 
     /// <summary>The lines of measurements.csv below its header, without the seconds, which no two runs share.</summary>
     public string[] Rows(string output, int chain = 0) =>
-        [.. AppendOnlyFile.Lines(this[output].Chain(chain).Measurements).Skip(1).Select(line => string.Join(',', line.Split(',').Where((_, column) => column != 4)))];
+    [
+        .. from line in AppendOnlyFile.Lines(this[output].Chain(chain).Measurements).Skip(1)
+           select string.Join(',', line.Split(',').Where((_, column) => column != 4)),
+    ];
 
     public JsonElement Summary(string output) => JsonElement.Parse(File.ReadAllText(this[output].Summary));
 
@@ -87,13 +94,15 @@ internal sealed class Workbench(string input) : IDisposable
 
     /// <summary>Every file that a run has made, with its bytes.</summary>
     public Dictionary<string, byte[]> Files(string output) => Directory.GetFiles(Folder[output], "*", SearchOption.AllDirectories)
-        .Where(path => !Path.GetFileName(path).StartsWith('.')).ToDictionary(path => Path.GetRelativePath(Folder[output], path), File.ReadAllBytes);
+        .Where(path => !Path.GetFileName(path).StartsWith('.'))
+        .ToDictionary(path => Path.GetRelativePath(Folder[output], path), File.ReadAllBytes);
 
     /// <summary>The flow times, decisions, ΔH, weights, actions and observables, for comparing to rounding.</summary>
     public double[] Numbers(string output, int chain = 0)
     {
         int physics = Array.IndexOf(File.ReadLines(this[output].Chain(chain).Measurements).First().Split(','), "flow_error") - 1;
-        return [.. Rows(output, chain).SelectMany(row => row.Split(',').Take(physics)).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))];
+        IEnumerable<string> cells = Rows(output, chain).SelectMany(row => row.Split(',').Take(physics));
+        return [.. cells.Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))];
     }
 
     public void Dispose() => Folder.Dispose();

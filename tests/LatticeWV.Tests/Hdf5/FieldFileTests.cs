@@ -112,7 +112,10 @@ public sealed class FieldFileTests : IDisposable
         byte[] whole = File.ReadAllBytes(Path);
         Dictionary<string, object> attributes = new(FieldFile.Inspect(Path).Attributes);
         int caught = 0;
-        foreach (int place in Enumerable.Range(0, whole.Length).Where(place => whole.AsSpan(Math.Max(0, place - 16)..Math.Min(whole.Length, place + 16)).ContainsAnyExcept((byte)0)))
+        bool IsNearContent(int place) =>
+            whole.AsSpan(Math.Max(0, place - 16)..Math.Min(whole.Length, place + 16)).ContainsAnyExcept((byte)0);
+
+        foreach (int place in Enumerable.Range(0, whole.Length).Where(IsNearContent))
         {
             foreach (byte[] bytes in (byte[][])[[.. whole[..place], (byte)~whole[place], .. whole[(place + 1)..]], whole[..place]])
             {
@@ -137,7 +140,8 @@ public sealed class FieldFileTests : IDisposable
     public void A_later_format_and_another_lattice_are_refused_and_not_called_damaged()
     {
         Write(LatticeOf(Extents, SoloCommunicator.Instance), Path, []);
-        Assert.That(() => FieldFile.Read(Path, LatticeOf([4, 5, 3], SoloCommunicator.Instance)), Throws.TypeOf<BadInputException>().With.Message.Contains("[2, 5, 4, 3]"));
+        Lattice other = LatticeOf([4, 5, 3], SoloCommunicator.Instance);
+        Assert.That(() => FieldFile.Read(Path, other), Throws.TypeOf<BadInputException>().With.Message.Contains("[2, 5, 4, 3]"));
         Launch.Python("import sys, h5py\nwith h5py.File(sys.argv[1], 'r+') as f: f.attrs['format_version'] = 2", Path);
         Assert.That(() => FieldFile.Inspect(Path), Throws.TypeOf<BadInputException>().With.Message.Contains("format 2"));
     }
@@ -174,8 +178,11 @@ public sealed class FieldFileTests : IDisposable
     private static Lattice LatticeOf(int[] extents, ICommunicator workers) =>
         new(new Decomposition(extents, Decomposition.ChooseGrid(extents, workers.Size)!), 2, workers, hasNeighbours: false);
 
-    private static void Write(Lattice lattice, string path, Dictionary<string, object> attributes) =>
-        FieldFile.Write(path, [new("x", Counting(lattice)), new("z", Counting(lattice), IsComplex: true)], attributes, Console.Error.WriteLine);
+    private static void Write(Lattice lattice, string path, Dictionary<string, object> attributes)
+    {
+        NamedField[] fields = [new("x", Counting(lattice)), new("z", Counting(lattice), IsComplex: true)];
+        FieldFile.Write(path, fields, attributes, Console.Error.WriteLine);
+    }
 
     private static Field Counting(Lattice lattice)
     {

@@ -37,12 +37,16 @@ internal sealed class CustomModelInputTests
     }
 
     [TestCase("", "must name one of the assembly's models: ")]
-    [TestCase("name = 'DefinedStephanov'\nn = 2\nmass = 1", "model.mu: is missing: LatticeWV.Tests.Models.DefinedStephanov takes n, mass, mu")]
+    [TestCase(
+        "name = 'DefinedStephanov'\nn = 2\nmass = 1",
+        "model.mu: is missing: LatticeWV.Tests.Models.DefinedStephanov takes n, mass, mu")]
     [TestCase("name = 'HandWritten'\nfeild = 2", ":4: model.feild: unknown key; the nearest valid key is model.field")]
     [TestCase("name = 'HandWritten'\nsites = 2.5", ":4: model.sites: must be a whole number")]
     [TestCase("name = 'HandWritten'\nfault = 'throws'", "cannot be used: IndexOutOfRangeException")]
     [TestCase("name = 'HandWritten'\n[parallel]\ngrid = [3]", "this model cannot be decomposed")]
-    [TestCase("name = 'Shaped'\nextents = [2]\ncutoff = -1", ":5: model.cutoff: LatticeWV.Tests.Input.Shaped cannot be used: it must be positive")]
+    [TestCase(
+        "name = 'Shaped'\nextents = [2]\ncutoff = -1",
+        ":5: model.cutoff: LatticeWV.Tests.Input.Shaped cannot be used: it must be positive")]
     [TestCase("name = 'Shaped'\nextents = [0]", "its Extents must be")]
     [TestCase("name = 'Shaped'\nextents = [100000, 100000]", "it is too large")]
     [TestCase("name = 'Shaped'\nextents = [2]\nsecond_name = 'x'", "two observables are called x")]
@@ -56,12 +60,15 @@ internal sealed class CustomModelInputTests
     [TestCase("LatticeWV.Tests.deps.json", "is not a .NET assembly")]
     [TestCase("Tomlyn.dll", "has no public class derived from LocalModel, AutoDiffModel or KernelModel")]
     public void A_file_without_models_is_refused_with_the_cause(string file, string cause) =>
-        Assert.That(() => InputFile.Parse($"[model]\nassembly = '{Path.Join(AppContext.BaseDirectory, file)}'\nmass = 1"), Throws.TypeOf<BadInputException>().With.Message.Contains(cause).And.Message.Not.Contains("\n"));
+        Assert.That(
+            () => InputFile.Parse($"[model]\nassembly = '{Path.Join(AppContext.BaseDirectory, file)}'\nmass = 1"),
+            Throws.TypeOf<BadInputException>().With.Message.Contains(cause).And.Message.Not.Contains("\n"));
 }
 
 public sealed class Shaped(int[] extents, string secondName = "y", double cutoff = double.PositiveInfinity) : AutoDiffModel
 {
-    public override IReadOnlyList<int> Extents { get; } = cutoff > 0 ? extents : throw new ArgumentException("it must be positive", nameof(cutoff));
+    public override IReadOnlyList<int> Extents { get; } =
+        cutoff > 0 ? extents : throw new ArgumentException("it must be positive", nameof(cutoff));
 
     public override IReadOnlyList<Observable> Observables => [new("x"), new(secondName)];
 

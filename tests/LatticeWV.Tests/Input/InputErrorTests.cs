@@ -52,7 +52,8 @@ internal sealed class InputErrorTests
     [TestCase("mu=1", "--set mu=1: mu: unknown key; the nearest valid key is model.mu")]
     [TestCase("model.mu=0,5", "--set model.mu=0,5: model.mu: 0,5 has a decimal comma")]
     [TestCase("model.extents=4,4", "--set model.extents=4,4: model.extents: must be a whole number, not \"4,4\" (a list goes in brackets")]
-    public void A_bad_option_is_named(string set, string error) => Assert.That(Errors(Scalar, set), Has.Exactly(1).Items.And.All.StartsWith(error));
+    public void A_bad_option_is_named(string set, string error) =>
+        Assert.That(Errors(Scalar, set), Has.Exactly(1).Items.And.All.StartsWith(error));
 
     [TestCase("thirring", "model.extents=[7]", "must be one even number")]
     [TestCase("hubbard", "model.extents=[3, 4]", "each even or 1")]
@@ -70,14 +71,17 @@ internal sealed class InputErrorTests
     [Test]
     public void All_errors_come_at_once_in_the_order_of_the_file()
     {
-        string[] errors = Errors(Scalar.Replace("0.1", "0,1").Replace("1.0", "-1") + "[sampler\nstepz = 3\nwhat is this\n[run]\nchains = 0\nwall_time = 10m");
+        const string BadTables = "[sampler\nstepz = 3\nwhat is this\n[run]\nchains = 0\nwall_time = 10m";
+        string[] errors = Errors(Scalar.Replace("0.1", "0,1").Replace("1.0", "-1") + BadTables);
 
-        Assert.That(errors.Select(error => error.Split(':')[1]), Is.EqualTo(["4", "5", "7", "8", "9", "11", "12"]), string.Join('\n', errors));
+        IEnumerable<string> lines = errors.Select(error => error.Split(':')[1]);
+        Assert.That(lines, Is.EqualTo(["4", "5", "7", "8", "9", "11", "12"]), string.Join('\n', errors));
     }
 
     [Test]
     public void The_free_field_is_allowed_just_below_its_divergence() =>
         Assert.That(InputFile.Parse(Scalar, sets: ["model.lambda=0", "model.mu=0.0999"]).ModelKeys["mu"], Is.EqualTo("0.0999"));
 
-    private static string[] Errors(string text, params string[] sets) => Assert.Throws<BadInputException>(() => InputFile.Parse(text, "in.toml", sets)).Message.Split('\n');
+    private static string[] Errors(string text, params string[] sets) =>
+        Assert.Throws<BadInputException>(() => InputFile.Parse(text, "in.toml", sets)).Message.Split('\n');
 }

@@ -17,7 +17,8 @@ internal sealed class InputManualTests
     [Test]
     public void It_lists_every_key_and_no_other()
     {
-        IEnumerable<string> keys = SettingKeys.All.Concat(BuiltInModels.All.SelectMany(type => type.Parameters)).Select(key => key.FullName);
+        IEnumerable<Key> parameters = BuiltInModels.All.SelectMany(type => type.Parameters);
+        IEnumerable<string> keys = SettingKeys.All.Concat(parameters).Select(key => key.FullName);
 
         Assert.That(Rows.Select(row => row.Key), Is.EquivalentTo(keys.Union(["model.name", "model.assembly", "model.source"])));
     }

@@ -12,13 +12,17 @@ internal sealed class InputPropertyTests
     // Every key in force, with the value that `init` shows.
     private static readonly string Full = Regex.Replace(Template, @"^# (?=\w+ = )", "", RegexOptions.Multiline);
 
-    private static readonly Gen<double> Positive = Gen.OneOf(Gen.Double[1e-9, 10], Gen.Long[1, 0x7FEFFFFFFFFFFFFF].Select(BitConverter.Int64BitsToDouble));
+    private static readonly Gen<double> Positive =
+        Gen.OneOf(Gen.Double[1e-9, 10], Gen.Long[1, 0x7FEFFFFFFFFFFFFF].Select(BitConverter.Int64BitsToDouble));
 
     [Test]
     public void Every_setting_has_a_key()
     {
-        Assert.That(SettingKeys.Sampler.Select(key => SettingKeys.PropertyOf(new SamplerWishes(), key)), Is.EquivalentTo(typeof(SamplerWishes).GetProperties().Where(property => property.CanWrite && property.Name is not ("RowsNeeded" or "FreeValue"))));
-        Assert.That(SettingKeys.Run.Select(key => SettingKeys.PropertyOf(new RunSettings(), key)), Is.EquivalentTo(typeof(RunSettings).GetProperties().Where(property => property.CanWrite)));
+        var wishes = typeof(SamplerWishes).GetProperties()
+            .Where(property => property.CanWrite && property.Name is not ("RowsNeeded" or "FreeValue"));
+        var settings = typeof(RunSettings).GetProperties().Where(property => property.CanWrite);
+        Assert.That(SettingKeys.Sampler.Select(key => SettingKeys.PropertyOf(new SamplerWishes(), key)), Is.EquivalentTo(wishes));
+        Assert.That(SettingKeys.Run.Select(key => SettingKeys.PropertyOf(new RunSettings(), key)), Is.EquivalentTo(settings));
     }
 
     [Test]
@@ -27,7 +31,8 @@ internal sealed class InputPropertyTests
         Assert.That(
             BuiltInModels.All.Select(type => InputFile.Parse(InputFile.Template(type)).ModelKeys["name"]),
             Is.EqualTo(BuiltInModels.All.Select(type => $"\"{type.Name}\"")));
-        Assert.That(InputFile.Entries(InputFile.Parse(Full)).Select(entry => entry.Key), Is.SupersetOf(SettingKeys.All.Select(key => key.FullName)));
+        IEnumerable<string> written = InputFile.Entries(InputFile.Parse(Full)).Select(entry => entry.Key);
+        Assert.That(written, Is.SupersetOf(SettingKeys.All.Select(key => key.FullName)));
     }
 
     [Test]
@@ -35,13 +40,27 @@ internal sealed class InputPropertyTests
     {
         RunInput full = InputFile.Parse(Full);
         Gen<string> names = Gen.Char["aé 字\"'\\\t#=\u007F"].Array[1, 12].Select(letters => $"/data/{new string(letters)}.h5");
-        Gen.Select(Positive.Array[4], Positive.Array[1, 6], Gen.Long[1, TimeSpan.TicksPerDay * 999], Gen.Long[0, long.MaxValue], names).ForAll(sample =>
+        Gen<long> durations = Gen.Long[1, TimeSpan.TicksPerDay * 999];
+        Gen.Select(Positive.Array[4], Positive.Array[1, 6], durations, Gen.Long[0, long.MaxValue], names).ForAll(sample =>
         {
             (double[] x, double[] tilt, long ticks, long seed, string path) = sample;
             RunInput input = full with
             {
-                Sampler = full.Sampler with { StepSize = x[0], D0 = x[1], C1 = x[2], PhaseTolerance = x[3], Tilt = [.. tilt.Select((value, i) => i % 2 == 0 ? value : -value)] },
-                Run = full.Run with { WallTime = new TimeSpan(ticks), CheckpointEvery = TimeSpan.FromMinutes(1 + ticks % 3000), Seed = (ulong)seed, StartFrom = path },
+                Sampler = full.Sampler with
+                {
+                    StepSize = x[0],
+                    D0 = x[1],
+                    C1 = x[2],
+                    PhaseTolerance = x[3],
+                    Tilt = [.. tilt.Select((value, i) => i % 2 == 0 ? value : -value)],
+                },
+                Run = full.Run with
+                {
+                    WallTime = new TimeSpan(ticks),
+                    CheckpointEvery = TimeSpan.FromMinutes(1 + ticks % 3000),
+                    Seed = (ulong)seed,
+                    StartFrom = path,
+                },
             };
 
             RunInput read = InputFile.Parse(InputFile.Write(input), "/elsewhere/input.toml");
@@ -59,18 +78,23 @@ internal sealed class InputPropertyTests
             (Key key, int place) = sample;
             string typo = $"{key.Section}.{key.Name.Remove(place % key.Name.Length, 1)}";
 
-            Assert.That(() => InputFile.Parse(Template, sets: [$"{typo}=1"]), Throws.TypeOf<BadInputException>().With.Message.EndsWith($"the nearest valid key is {key.FullName}"));
+            Assert.That(
+                () => InputFile.Parse(Template, sets: [$"{typo}=1"]),
+                Throws.TypeOf<BadInputException>().With.Message.EndsWith($"the nearest valid key is {key.FullName}"));
         });
 
     [Test]
     public void A_mangled_input_is_read_or_refused_and_never_crashes()
     {
         string plain = InputFile.Write(InputFile.Parse(Full));
-        Gen<string> scraps = Gen.OneOf("", "[", "]", "[[", "{", "}", "\"", "\"\"\"", "'", "=", ",", ".", "\n", "#", "\\", "-", "e999", "99999999999999999999", "nan", "\u00A0", "1979-05-27", "\\uD800", "{ a = 1 }");
+        Gen<string> scraps = Gen.OneOf(
+            "", "[", "]", "[[", "{", "}", "\"", "\"\"\"", "'", "=", ",", ".", "\n", "#", "\\", "-",
+            "e999", "99999999999999999999", "nan", "\u00A0", "1979-05-27", "\\uD800", "{ a = 1 }");
         int refused = 0;
         Gen.Select(Gen.Int[0, plain.Length], Gen.Int[0, 3], scraps).Array[1, 3].ForAll(count: 500, property: edits =>
         {
-            string text = edits.Aggregate(plain + new string('\n', 12), (mangled, edit) => mangled.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, edit.Item3));
+            string padded = plain + new string('\n', 12);
+            string text = edits.Aggregate(padded, (mangled, edit) => mangled.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, edit.Item3));
             try
             {
                 string written = InputFile.Write(InputFile.Parse(text));

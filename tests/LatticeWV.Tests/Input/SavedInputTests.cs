@@ -34,7 +34,8 @@ internal sealed class SavedInputTests
         string text = "# Größe à la carte\n" + Plain;
         foreach (Encoding encoding in (Encoding[])[Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF32])
         {
-            yield return new TestCaseData((byte[])[.. encoding.Preamble, .. encoding.GetBytes(text)]).SetArgDisplayNames($"{encoding.WebName} with a mark");
+            byte[] marked = [.. encoding.Preamble, .. encoding.GetBytes(text)];
+            yield return new TestCaseData(marked).SetArgDisplayNames($"{encoding.WebName} with a mark");
         }
 
         foreach (Encoding encoding in (Encoding[])[Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.Latin1])
@@ -72,7 +73,8 @@ internal sealed class SavedInputTests
     [TestCase("90m", "1h 30min")]
     [TestCase("90m", "0-01:30")]
     [TestCase("\"90m\"", "01:30:00")]
-    public void Any_spelling_reads_alike(string plain, string typed) => Assert.That(InputFile.Write(InputFile.Parse(Plain.Replace(plain, typed))), Is.EqualTo(Expected));
+    public void Any_spelling_reads_alike(string plain, string typed) =>
+        Assert.That(InputFile.Write(InputFile.Parse(Plain.Replace(plain, typed))), Is.EqualTo(Expected));
 
     [Test]
     public void A_locale_with_decimal_commas_changes_nothing()
@@ -83,7 +85,8 @@ internal sealed class SavedInputTests
         CultureInfo.CurrentCulture = commas;
         try
         {
-            Assert.That(InputFile.Write(InputFile.Parse(Plain, sets: ["model.mu=-.8", "run.wall_time=1.5h"])), Is.EqualTo(Expected.Replace("0.8", "-0.8")));
+            RunInput input = InputFile.Parse(Plain, sets: ["model.mu=-.8", "run.wall_time=1.5h"]);
+            Assert.That(InputFile.Write(input), Is.EqualTo(Expected.Replace("0.8", "-0.8")));
         }
         finally
         {
@@ -108,7 +111,8 @@ internal sealed class SavedInputTests
         Assert.That(Refusal(Save([])), Does.Contain("model.name: is missing"));
         Assert.That(Refusal(Save([0x89, 0x48, 0x44, 0x46, 0, 0, 1])), Does.Contain("binary"));
         Assert.That(Refusal(Save(Encoding.UTF8.GetBytes(Plain + new string('\n', 2 << 20)))), Does.Contain("too large"));
-        Assert.That(Refusal(Save(Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat("1,2,3\n", 100_000))))), Does.Contain("does not look like a TOML file"));
+        string table = string.Concat(Enumerable.Repeat("1,2,3\n", 100_000));
+        Assert.That(Refusal(Save(Encoding.UTF8.GetBytes(table))), Does.Contain("does not look like a TOML file"));
         Assert.That(Refusal(Save(Encoding.UTF8.GetBytes("a = " + new string('[', 100_000)))), Does.Contain("TOML"));
         Assert.That(Refusal(Save(Encoding.Latin1.GetBytes(Plain + "start_from = 'été.h5'"))), Does.Contain("save the file as UTF-8"));
 

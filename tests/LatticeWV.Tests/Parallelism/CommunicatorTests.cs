@@ -9,7 +9,8 @@ public class CommunicatorTests
 {
     private const int Rounds = 50;
 
-    private static readonly object[][] Jobs = [[Launch.OpenMpi(2), "1 3"], [Launch.OpenMpi(3), "1"], [Launch.OpenMpi(4), "1 2"], [Launch.Mpich(2), "1"]];
+    private static readonly object[][] Jobs =
+        [[Launch.OpenMpi(2), "1 3"], [Launch.OpenMpi(3), "1"], [Launch.OpenMpi(4), "1 2"], [Launch.Mpich(2), "1"]];
 
     [Test]
     public void Threads_keep_the_contract([Values("1", "2", "3", "6")] string threads) => EveryTeamKeepsTheContract(Job.Alone, threads);
@@ -39,7 +40,8 @@ public class CommunicatorTests
         foreach (int threads in threadCounts.Split(' ').Select(int.Parse))
         {
             int workers = job.Ranks.Size * threads;
-            foreach (int size in Enumerable.Range(1, workers).Where(size => workers % size == 0 && (threads % size == 0 || size % threads == 0)))
+            bool IsTeamSize(int size) => workers % size == 0 && (threads % size == 0 || size % threads == 0);
+            foreach (int size in Enumerable.Range(1, workers).Where(IsTeamSize))
             {
                 job.Run(threads, size, worker =>
                 {
@@ -82,11 +84,13 @@ public class CommunicatorTests
     // Everyone with everyone, in messages of different lengths, and with no reduction to keep the workers in step.
     private static void Exchanges(ICommunicator workers)
     {
-        static double[] Buffer(int from, int to) => GC.AllocateArray<double>(from switch { 0 => 3000, 1 => to == 0 ? 5000 : 1, _ => 1 + 3 * from + to }, pinned: true);
+        static int Length(int from, int to) => from switch { 0 => 3000, 1 => to == 0 ? 5000 : 1, _ => 1 + 3 * from + to };
+        static double[] Buffer(int from, int to) => GC.AllocateArray<double>(Length(from, to), pinned: true);
         static double Message(int from, int to, int round, int place) => 1e6 * place + 10000 * round + 100 * from + to;
 
         int me = workers.Rank;
-        Transfer[] transfers = [.. Enumerable.Range(0, workers.Size).Reverse().Where(peer => peer != me).Select(peer => new Transfer(peer, Buffer(me, peer), Buffer(peer, me)))];
+        IEnumerable<int> peers = Enumerable.Range(0, workers.Size).Reverse().Where(peer => peer != me);
+        Transfer[] transfers = [.. peers.Select(peer => new Transfer(peer, Buffer(me, peer), Buffer(peer, me)))];
         IExchange exchange = workers.CreateExchange(transfers);
         long allocated = 0;
         bool arrived = true;

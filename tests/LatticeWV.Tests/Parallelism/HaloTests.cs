@@ -15,11 +15,18 @@ public class HaloTests
         Job.Alone.Run(threads, threads, worker => SeeEveryNeighbour(worker.Team));
 
     [TestCaseSource(nameof(Jobs))]
-    public void Ranks_see_every_neighbour_on_every_grid(Launch launch, int threads) => launch.OnRanks(SeeEveryNeighbour, threads).Succeeded();
+    public void Ranks_see_every_neighbour_on_every_grid(Launch launch, int threads) =>
+        launch.OnRanks(SeeEveryNeighbour, threads).Succeeded();
 
     private static void SeeEveryNeighbour(ICommunicator workers)
     {
-        Decomposition[] all = [.. from extents in Lattices from grid in Grids(extents) where Box.VolumeOf(grid) == workers.Size select new Decomposition(extents, grid)];
+        Decomposition[] all =
+        [
+            .. from extents in Lattices
+               from grid in Grids(extents)
+               where Box.VolumeOf(grid) == workers.Size
+               select new Decomposition(extents, grid),
+        ];
         Assert.That(all, Has.Length.AtLeast(Lattices.Length));
         foreach (Decomposition decomposition in all)
         {
@@ -37,7 +44,8 @@ public class HaloTests
                        let next = (position + step + whole.Size[direction]) % whole.Size[direction]
                        let expected = lattice.Volume + global + (next - position) * whole.Stride(direction)
                        select (Seen: SecondComponentBeside(field, site, direction, step), Expected: new Complex(expected, -expected));
-            Assert.That(legs.Where(leg => leg.Seen != leg.Expected), Is.Empty, $"{string.Join('x', lattice.Extents)} on {string.Join('x', decomposition.Grid)}");
+            string layout = $"{string.Join('x', lattice.Extents)} on {string.Join('x', decomposition.Grid)}";
+            Assert.That(legs.Where(leg => leg.Seen != leg.Expected), Is.Empty, layout);
         }
     }
 

@@ -89,7 +89,8 @@ public class LaunchTests
     // Open MPI's mpirun, with the variables of a launcher that offers PMI-2. MPICH is tried first, and sees each rank alone.
     [Test]
     public void If_one_family_does_not_see_the_ranks_the_other_is_tried() => Assert.That(
-        Launch.OpenMpi(2).InShell("unset OMPI_COMM_WORLD_SIZE; PMI_SIZE=2 PMI_RANK=$PMIX_RANK exec \"$@\"").AsJob(Describe).Succeeded().Output,
+        Launch.OpenMpi(2).InShell("unset OMPI_COMM_WORLD_SIZE; PMI_SIZE=2 PMI_RANK=$PMIX_RANK exec \"$@\"")
+            .AsJob(Describe).Succeeded().Output,
         Does.StartWith("2 ranks of Open MPI"));
 
     [Test]

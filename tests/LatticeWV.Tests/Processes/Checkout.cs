@@ -7,5 +7,6 @@ public static class Checkout
 
     public static string PathOf(string relative) => Path.Combine(Root, relative);
 
-    private static string Above(string folder) => File.Exists(Path.Combine(folder, "LatticeWV.sln")) ? folder : Above(Path.GetDirectoryName(folder)!);
+    private static string Above(string folder) =>
+        File.Exists(Path.Combine(folder, "LatticeWV.sln")) ? folder : Above(Path.GetDirectoryName(folder)!);
 }

@@ -25,7 +25,8 @@ internal sealed class AnalyzeTests
         Assert.That(json["average_phase"].AsObject().Select(pair => pair.Key), Is.EqualTo(new[] { "re", "re_error", "im", "im_error" }));
         Assert.That((double)density["re"], Is.EqualTo(SyntheticRun.Density).Within(3 * (double)density["re_error"]));
         (Estimate re, Estimate im) = (summary["density"].Re, summary["density"].Im);
-        Assert.That(new[] { "re", "re_error", "im", "im_error", "tau_int" }.Select(key => (double)density[key]), Is.EqualTo(new[] { re.Value, re.Error, im.Value, im.Error, re.TauInt }));
+        string[] keys = ["re", "re_error", "im", "im_error", "tau_int"];
+        Assert.That(keys.Select(key => (double)density[key]), Is.EqualTo(new[] { re.Value, re.Error, im.Value, im.Error, re.TauInt }));
         Assert.That(json["warnings"].AsArray(), Is.Empty);
 
         Assert.That(run.Folder.Summary, Does.Not.Exist);
@@ -55,7 +56,8 @@ internal sealed class AnalyzeTests
     {
         using var run = new SyntheticFolder(Good with { Lengths = [rows], Settings = rows == 0 ? new() : Good.Settings }, complete: false);
         JsonNode json = JsonNode.Parse(Invoke("analyze", run.Folder.Root, "--json").Output);
-        Assert.That(((bool)json["complete"], (string)json["verdict"], json["observables"]["density"]["re_error"]), Is.EqualTo((false, "no-estimates", (JsonNode)null)));
+        Assert.That(((bool)json["complete"], (string)json["verdict"]), Is.EqualTo((false, "no-estimates")));
+        Assert.That(json["observables"]["density"]["re_error"], Is.Null);
         Assert.That(json["warnings"].AsArray(), Has.Count.EqualTo(1));
 
         (int exitCode, string output, string error) = Invoke("analyze", run.Folder.Root);
@@ -81,8 +83,12 @@ internal sealed class AnalyzeTests
     {
         using var run = new SyntheticFolder(Good);
         JsonNode json = JsonNode.Parse(Invoke("analyze", "--window", $"{from}", $"{to}", run.Folder.Root, "--json").Output);
-        var inside = run.Run.Chains().SelectMany(rows => rows).Where(row => row.Update.FlowTime >= from && row.Update.FlowTime < to).Select(row => row.Measurement).ToList();
-        Complex ratio = inside.Aggregate(Complex.Zero, (sum, one) => sum + one.Weight * one.Observables[0]) / inside.Aggregate(Complex.Zero, (sum, one) => sum + one.Weight);
+        var inside = run.Run.Chains().SelectMany(rows => rows)
+            .Where(row => row.Update.FlowTime >= from && row.Update.FlowTime < to)
+            .Select(row => row.Measurement)
+            .ToList();
+        Complex weights = inside.Select(one => one.Weight).Aggregate(Complex.Add);
+        Complex ratio = inside.Select(one => one.Weight * one.Observables[0]).Aggregate(Complex.Add) / weights;
         Assert.That((int)json["measurements"], Is.EqualTo(inside.Count));
         Assert.That((double)json["observables"]["density"]["re"], Is.EqualTo(ratio.Real).Within(1e-12));
     }

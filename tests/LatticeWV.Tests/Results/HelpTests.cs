@@ -11,18 +11,21 @@ internal sealed class HelpTests
     public void Help_ends_with_examples_that_parse(string command)
     {
         (int exitCode, string output, _) = Invoke(command, "--help");
-        string[] examples = [.. output[output.LastIndexOf("Example", StringComparison.Ordinal)..].Split('\n').Where(line => line.Contains($"latticewv {command}"))];
+        string ending = output[output.LastIndexOf("Example", StringComparison.Ordinal)..];
+        string[] examples = [.. ending.Split('\n').Where(line => line.Contains($"latticewv {command}"))];
         Assert.That(exitCode, Is.Zero);
         Assert.That(examples, Is.Not.Empty);
-        Assert.That(examples.SelectMany(example => Program.Create().Parse(example.Split("latticewv ", 2)[1].Split('>', '#')[0]).Errors).Select(error => error.Message), Is.Empty);
+        IEnumerable<string> typed = examples.Select(example => example.Split("latticewv ", 2)[1].Split('>', '#')[0]);
+        Assert.That(typed.SelectMany(line => Program.Create().Parse(line).Errors).Select(error => error.Message), Is.Empty);
     }
 
     [Test]
     public void Alone_the_program_lists_its_commands() => Assert.That(Invoke().Output.Split(), Is.SupersetOf(Commands));
 
     [Test]
-    public void The_version_is_that_of_the_library() =>
-        Assert.That(Invoke("--version").Output.Trim(), Is.EqualTo($"latticewv {typeof(BadInputException).Assembly.GetName().Version.ToString(3)}"));
+    public void The_version_is_that_of_the_library() => Assert.That(
+        Invoke("--version").Output.Trim(),
+        Is.EqualTo($"latticewv {typeof(BadInputException).Assembly.GetName().Version.ToString(3)}"));
 
     [TestCase("analyse")]
     [TestCase("analyze")]

@@ -19,7 +19,8 @@ internal sealed class ManualTests
         using var run = new SyntheticFolder(new SyntheticRun { MeasureEvery = 2 });
         var results = RunResults.Of(RunData.Load(run.Folder.Root));
         results.Save();
-        string script = string.Concat(Regex.Matches(Results, "```python\n(.*?)```", RegexOptions.Singleline).Select(block => block.Groups[1].Value));
+        MatchCollection blocks = Regex.Matches(Results, "```python\n(.*?)```", RegexOptions.Singleline);
+        string script = string.Concat(blocks.Select(block => block.Groups[1].Value));
         double[] printed = [.. Launch.Python(script.Replace("\"results/", $"\"{run.Folder.Root}/")).Split().Select(double.Parse)];
         (double value, double error, _, _) = results.Summary["density"].Re;
         Assert.That(printed, Is.EqualTo(new[] { value, error, value, 3000 }).Within(1e-12));
@@ -28,14 +29,17 @@ internal sealed class ManualTests
     [Test]
     public void Every_key_of_the_summary_is_described([Values] bool tempered)
     {
-        using var run = new SyntheticFolder(new SyntheticRun { Settings = (tempered ? SyntheticRun.Tempered : SyntheticRun.Worldvolume) with { ReverseCheck = false } });
-        IEnumerable<string> keys = Keys(JsonNode.Parse(SummaryJson.Of(RunResults.Of(RunData.Load(run.Folder.Root))))).Except(run.Run.Observables.Select(one => one.Name));
+        var settings = (tempered ? SyntheticRun.Tempered : SyntheticRun.Worldvolume) with { ReverseCheck = false };
+        using var run = new SyntheticFolder(new SyntheticRun { Settings = settings });
+        JsonNode summary = JsonNode.Parse(SummaryJson.Of(RunResults.Of(RunData.Load(run.Folder.Root))));
+        IEnumerable<string> keys = Keys(summary).Except(run.Run.Observables.Select(one => one.Name));
         Assert.That(keys.Where(key => !Results.Contains($"`{key}`")), Is.Empty);
     }
 
     [Test]
     public void Every_warning_is_described() => Assert.That(
-        Regex.Matches(File.ReadAllText(Checkout.PathOf("docs/diagnostics.md")), @"(?m)^\| `([a-z-]+)` \|").Select(row => row.Groups[1].Value),
+        Regex.Matches(File.ReadAllText(Checkout.PathOf("docs/diagnostics.md")), @"(?m)^\| `([a-z-]+)` \|")
+            .Select(row => row.Groups[1].Value),
         Is.SupersetOf(Enum.GetValues<Problem>().Select(problem => RunResults.Kebab(problem))));
 
     private static IEnumerable<string> Keys(JsonNode node) => node switch

@@ -36,7 +36,8 @@ internal sealed class PoolTests
     public void The_warnings_of_each_run_carry_over_with_its_name()
     {
         using SyntheticFolder a = new(Worldvolume);
-        using SyntheticFolder b = new(Worldvolume with { Seed = 2, Settings = Worldvolume.Settings with { ReverseCheck = false } }, complete: false);
+        SamplerWishes careless = Worldvolume.Settings with { ReverseCheck = false };
+        using SyntheticFolder b = new(Worldvolume with { Seed = 2, Settings = careless }, complete: false);
 
         (int exitCode, string output, string error) = Invoke("analyze", a.Folder.Root, b.Folder.Root, "--strict");
 

@@ -33,7 +33,12 @@ internal sealed class ReportTests
     [Test]
     public void A_run_of_any_length_has_a_report([Values(0, 1, 2, 12)] int rows, [Values] bool worldvolume)
     {
-        var synthetic = new SyntheticRun { Lengths = [rows, 0], MeasureEvery = rows == 2 ? 3 : 1, Settings = worldvolume ? SyntheticRun.Worldvolume : SyntheticRun.Tempered };
+        var synthetic = new SyntheticRun
+        {
+            Lengths = [rows, 0],
+            MeasureEvery = rows == 2 ? 3 : 1,
+            Settings = worldvolume ? SyntheticRun.Worldvolume : SyntheticRun.Tempered,
+        };
         using var run = new SyntheticFolder(synthetic, complete: false);
         Assert.That(Report(run), Does.Contain("not complete").And.Not.Match("NaN|Exception"));
     }
@@ -43,7 +48,7 @@ internal sealed class ReportTests
     {
         string page = PageOf([new("density"), new("z", IsReal: false), .. Numbered("g_", 5, isReal: false)]);
 
-        Assert.That(page, Does.Contain("The history of Im z").And.Contain("The estimate of Im z against t").And.Not.Contain("Im density against"));
+        Assert.That(page, Does.Contain("history of Im z").And.Contain("estimate of Im z against t").And.Not.Contain("Im density against"));
         Assert.That(page, Does.Contain("Both parts of g_n against n").And.Not.Contain("history of Re g_0"));
     }
 
@@ -55,7 +60,8 @@ internal sealed class ReportTests
         string unfolded = Regex.Replace(page, "<details>.*?</details>", "", RegexOptions.Singleline);
         Assert.That(Regex.Count(unfolded, "<figure>"), Is.InRange(15, 25));
         Assert.That(Regex.Count(unfolded, "<tr>"), Is.InRange(10, 15));
-        Assert.That(Enumerable.Range(0, 100).Where(n => !page.Contains($"<td>o{n}</td>") || !page.Contains($"history of Re o{n}")), Is.Empty);
+        bool IsShown(int number) => page.Contains($"<td>o{number}</td>") && page.Contains($"history of Re o{number}");
+        Assert.That(Enumerable.Range(0, 100).Where(number => !IsShown(number)), Is.Empty);
     }
 
     [Test]
@@ -101,7 +107,8 @@ internal sealed class ReportTests
         Assert.That(Invoke("report", run.Folder.Root, "--output", run.Folder.Input).ExitCode, Is.EqualTo(2));
     }
 
-    private static IEnumerable<string> Texts(XElement svg) => svg.Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value);
+    private static IEnumerable<string> Texts(XElement svg) =>
+        svg.Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value);
 
     private static IEnumerable<Observable> Numbered(string stem, int count, bool isReal) =>
         Enumerable.Range(0, count).Select(number => new Observable($"{stem}{number}", isReal));

@@ -38,7 +38,8 @@ internal sealed class ScanTests : IDisposable
     [TestCase("model.mu = 1:0:-0.4, 2e-1", "1|0.6|0.2|2e-1")]
     [TestCase("model.extents=[4, 4],[8,8]", "[4, 4]|[8,8]")]
     [TestCase("sampler.method=gt-hmc,WV-HMC", "gt-hmc|WV-HMC")]
-    public void Ranges_are_exact_and_lists_may_hold_anything(string over, string values) => Assert.That(string.Join('|', ScanValues.Parse(over).Values), Is.EqualTo(values));
+    public void Ranges_are_exact_and_lists_may_hold_anything(string over, string values) =>
+        Assert.That(string.Join('|', ScanValues.Parse(over).Values), Is.EqualTo(values));
 
     [TestCase("mu=0:1:0.1", "section.key")]
     [TestCase("model.mu=", "a value is missing")]
@@ -77,16 +78,21 @@ internal sealed class ScanTests : IDisposable
     public void The_table_follows_the_exact_curve_and_loads_into_pandas()
     {
         Assert.That(Invoke(Arguments("scan", "model.mu=0:0.4:0.2", "--set", "run.trajectories=4000")).ExitCode, Is.Zero);
-        JsonArray rows = JsonNode.Parse(Launch.Python("import sys, pandas; print(pandas.read_csv(sys.argv[1]).to_json(orient='records'))", _folder["scan/scan.csv"])).AsArray();
-        Assert.That(rows.Select(row => ((double)row["model.mu"], (bool)row["complete"])), Is.EqualTo(new[] { (0.0, true), (0.2, true), (0.4, true) }));
+        const string AsJson = "import sys, pandas; print(pandas.read_csv(sys.argv[1]).to_json(orient='records'))";
+        JsonArray rows = JsonNode.Parse(Launch.Python(AsJson, _folder["scan/scan.csv"])).AsArray();
+        Assert.That(
+            rows.Select(row => ((double)row["model.mu"], (bool)row["complete"])),
+            Is.EqualTo(new[] { (0.0, true), (0.2, true), (0.4, true) }));
         foreach (JsonNode row in rows)
         {
-            double exact = Enumerable.Range(0, 4).Average(n => (1 / (3 - 2 * Complex.Cos(new Complex(n * Math.PI / 2, -(double)row["model.mu"])))).Real);
+            double mu = (double)row["model.mu"];
+            double exact = Enumerable.Range(0, 4).Average(n => (1 / (3 - 2 * Complex.Cos(new Complex(n * Math.PI / 2, -mu)))).Real);
             Assert.That((double)row["phi2_re"], Is.EqualTo(exact).Within(3.5 * (double)row["phi2_re_error"]));
             Assert.That((double)row["phi2_re_error"], Is.LessThan(0.02));
         }
 
-        Assert.That(Directory.GetDirectories(_folder["scan"]).Select(point => InputFile.Read(Path.Combine(point, "input.toml")).Run.Seed), Is.Unique);
+        IEnumerable<string> inputs = Directory.GetDirectories(_folder["scan"]).Select(point => Path.Combine(point, "input.toml"));
+        Assert.That(inputs.Select(input => InputFile.Read(input).Run.Seed), Is.Unique);
     }
 
     [Test]
@@ -114,7 +120,8 @@ internal sealed class ScanTests : IDisposable
     [Test]
     public void A_stopped_scan_leaves_its_table_and_goes_on([Values] bool bySignal)
     {
-        using (RunningProcess scan = Launch.Alone.Start(Arguments("scan", "model.mu=0.1,0.2", "--threads", "1", "--set", "run.trajectories=1000000000")))
+        string[] endless = Arguments("scan", "model.mu=0.1,0.2", "--threads", "1", "--set", "run.trajectories=1000000000");
+        using (RunningProcess scan = Launch.Alone.Start(endless))
         {
             scan.WaitUntil(() => scan.Error.Contains("started"));
             if (bySignal)
@@ -168,7 +175,8 @@ internal sealed class ScanTests : IDisposable
     {
         string reference = _folder.Write("worm.csv", "\uFEFF# a comment\r\nmu, density, density_error\r\n0.1, 0.01, 0.001\r\n");
         Invoke(Arguments("scan", "model.mu=0.1,0.2"));
-        Invoke(Arguments("scan", "model.mu=0.1:0.3:0.1", "--no-run", "--label", "<ours>", "--compare", $"a & b={_folder["scan"]}", "--reference", reference));
+        string[] overlays = ["--label", "<ours>", "--compare", $"a & b={_folder["scan"]}", "--reference", reference];
+        Invoke(Arguments("scan", "model.mu=0.1:0.3:0.1", ["--no-run", .. overlays]));
         Assert.That(Legend("density"), Is.SupersetOf(new[] { "<ours>", "a & b", "worm" }));
         Assert.That(Legend("phi2"), Does.Not.Contain("worm"));
         Assert.That(Column("scan", "verdict")[2], Is.EqualTo("no-estimates"));
@@ -182,7 +190,8 @@ internal sealed class ScanTests : IDisposable
         Assert.That(Legend("density"), Does.Contain("3x2"));
     }
 
-    private string[] Arguments(string output, string over, params string[] more) => ["scan", _folder["input.toml"], "--over", over, "--output", _folder[output], .. more];
+    private string[] Arguments(string output, string over, params string[] more) =>
+        ["scan", _folder["input.toml"], "--over", over, "--output", _folder[output], .. more];
 
     private string[] Column(string scan, string name)
     {
@@ -193,5 +202,9 @@ internal sealed class ScanTests : IDisposable
     private double?[] Densities(string scan) => [.. Column(scan, "density_re").Select(ScanTable.Number)];
 
     private string[] Legend(string quantity) =>
-        [.. XElement.Load(_folder[$"scan/{quantity}.svg"]).Descendants().Where(element => element.Name.LocalName == "text").Select(text => text.Value.Trim())];
+    [
+        .. from element in XElement.Load(_folder[$"scan/{quantity}.svg"]).Descendants()
+           where element.Name.LocalName == "text"
+           select element.Value.Trim(),
+    ];
 }

@@ -20,7 +20,8 @@ internal sealed class RowFileTests
     [Test]
     public void The_documented_columns_come_first() => Assert.That(
         Format(inline: false).Header,
-        Does.StartWith("trajectory,flow_time,accepted,delta_h,seconds,weight_re,weight_im,action_re,action_im,density_re,density_im,").And.Not.Contain("corr"));
+        Does.StartWith("trajectory,flow_time,accepted,delta_h,seconds,weight_re,weight_im,action_re,action_im,density_re,density_im,")
+            .And.Not.Contain("corr"));
 
     [Test]
     public void Rows_come_back_to_the_last_bit([Values] bool inline)
@@ -92,7 +93,9 @@ internal sealed class RowFileTests
     }
 
     [Test]
-    public void The_checksum_is_crc32c() => Assert.That(default(FileMark).After("1234"u8).After("56789"u8), Is.EqualTo(new FileMark(9, 0xE3069283)));
+    public void The_checksum_is_crc32c() => Assert.That(
+        new[] { default(FileMark).After("1234"u8).After("56789"u8), default(FileMark).After("123456789"u8) },
+        Is.All.EqualTo(new FileMark(9, 0xE3069283)));
 
     private static RowFormat Format(bool inline) => new(Model.Observables, inline);
 
@@ -111,16 +114,19 @@ internal sealed class RowFileTests
         Complex Number() => new(Real(), Real());
         int Count() => (int)random.Next(100);
         Trajectory Move() => new(Count() < 50, Real(), Real(), new StepCounts(Count(), Count(), Count(), Count(), Count()));
+        Complex[] Values(bool all) => [.. Model.Observables.Select(one => all || one.Separation is null ? Number() : 0)];
+        Measurement Measure() => new(Number(), Number(), Values(all: true), Real(), Real(), Real())
+        {
+            Rung = Count() < 50 ? new LowerRung(Real(), Number(), Values(all: false)) : null,
+        };
         return [.. Enumerable.Range(1, count).Select(number => new Row(
             number,
             new Update(Real(), Move(), Count() < 50 ? Move() : null, new SwapCounts(Count(), Count(), Count()), random.Next()),
             Real(),
-            number % 3 == 2 ? null : new Measurement(Number(), Number(), [.. Model.Observables.Select(_ => Number())], Real(), Real(), Real())
-            {
-                Rung = Count() < 50 ? new LowerRung(Real(), Number(), [.. Model.Observables.Select(one => one.Separation is null ? Number() : 0)]) : null,
-            }))];
+            number % 3 == 2 ? null : Measure()))];
     }
 
     // Records print every double in full.
-    private static string Bits(Row row) => $"{row} {string.Join(' ', row.Measurement?.Observables ?? [])} {string.Join(' ', row.Measurement?.Rung?.Observables ?? [])}";
+    private static string Bits(Row row) =>
+        $"{row} {string.Join(' ', row.Measurement?.Observables ?? [])} {string.Join(' ', row.Measurement?.Rung?.Observables ?? [])}";
 }
