@@ -146,8 +146,18 @@ internal sealed class ResumeTests
         using var bench = new Workbench(Workbench.Tuned);
 
         Assert.That(
-            () => bench.RunHere("out", "model.mu=50", "sampler.flow_time="),
+            () => bench.RunHere("out", "model.mu=50", "model.extents=[4, 4]", "sampler.method=", "sampler.flow_time=", "run.warmup="),
             Throws.TypeOf<RunFailedException>().With.Message.Contains("parameters").And.Not.Message.Contains("flow_time"));
+    }
+
+    [Test]
+    public void A_tiny_flow_time_keeps_a_window_that_reads_back()
+    {
+        using var bench = new Workbench(Workbench.Tuned);
+
+        bench.RunHere("out", "sampler.flow_time=[0, 1e-20]", "run.warmup=0", "run.trajectories=1");
+
+        Assert.That(InputFile.Read(bench["out"].Input).Sampler.Window[1], Is.InRange(1e-20, 2e-20));
     }
 
     [Test]

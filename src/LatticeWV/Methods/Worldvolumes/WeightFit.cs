@@ -1,3 +1,4 @@
+using System.Globalization;
 using LatticeWV.Manifolds;
 using LatticeWV.Tuning;
 
@@ -19,9 +20,6 @@ internal sealed class WeightFit
 
     // A bin with fewer entries has no usable ⟨ln α⟩. A window has at least so many bins.
     private const int FewestEntries = 3, FewestBinsInWindow = 3;
-
-    // Takes the rounding off the sum of two tidy numbers.
-    private const int Decimals = 15;
 
     private readonly double _t0;
     private readonly double _width;
@@ -68,7 +66,7 @@ internal sealed class WeightFit
     /// </summary>
     public double[] Window(FlowTimeWeight weight, Tally recent)
     {
-        (double floor, double ceiling) = (Math.Round(weight.Floor, Decimals), Math.Round(weight.Ceiling, Decimals));
+        (double floor, double ceiling) = (WithoutRounding(weight.Floor), WithoutRounding(weight.Ceiling));
         int[] bins = [.. Enumerable.Range(0, Bins)];
         if (bins.Any(bin => In(_all, bin).Count < FewestEntries))
         {
@@ -80,6 +78,10 @@ internal sealed class WeightFit
         int first = bins[..^(FewestBinsInWindow - 1)].MaxBy(bin => Math.Pow(bins[bin..].Sum(Signal), 2) / bins[bin..].Sum(Noise));
         return [first == 0 ? floor : Round.Tidy(_t0 + first * _width), ceiling];
     }
+
+    // A wall is a sum of tidy numbers, of any size, and should read like one.
+    private static double WithoutRounding(double t) =>
+        double.Parse(t.ToString("G12", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     private static Moments In(Tally tally, int bin) => tally[FlowTimeHistogram.LogLapse[bin]];
 
