@@ -107,6 +107,7 @@ internal static partial class TomlEntries
             _ when value.StartsWith('[') && !value.Contains(']') => "the list has no closing ]",
             _ when BareText().IsMatch(value) =>
                 $"{value} is not a TOML value: text needs quotes, as in \"{value}\", and a list needs brackets, as in [8, 8]",
+            "" when code.TrimStart().StartsWith("```", StringComparison.Ordinal) => "``` belongs to Markdown, not to the input: remove it",
             "" when Assignment().IsMatch(line) => "has no value",
             "" => "expected [section], key = value, or a comment that starts with #",
             _ => $"is not valid TOML: {parserMessage.ReplaceLineEndings(" ")}",

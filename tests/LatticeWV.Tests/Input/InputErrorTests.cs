@@ -9,6 +9,7 @@ internal sealed class InputErrorTests
     [TestCase("mu = 0.8", "mu = 0,8", "in.toml:6: model.mu: 0,8 has a decimal comma: write 0.8")]
     [TestCase("mu = 0.8", "mu = \"0,8\"", "in.toml:6: model.mu: 0,8 has a decimal comma: write 0.8")]
     [TestCase("[model]", "[[model]]\n[model]", "in.toml:1: [[model]] is a list of tables: write [model], once")]
+    [TestCase("[model]", "```toml\n[model]", "in.toml:1: ``` belongs to Markdown")]
     [TestCase("mu = 0.8", "mu = .8", "in.toml:6: model.mu: a decimal point needs a digit on each side: write 0.8")]
     [TestCase("mu = 0.8", "mu = nan", "in.toml:6: model.mu: must be a finite number")]
     [TestCase("mu = 0.8", "mu = NaN", "in.toml:6: model.mu: must be a finite number")]
