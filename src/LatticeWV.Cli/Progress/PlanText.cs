@@ -17,7 +17,7 @@ internal static class PlanText
         [
             Program.NameAndVersion,
             .. Section("model", tables["model"]),
-            Line("lattice", $"{Quantity.Shape(input.Model.Extents)}, {Quantity.Count(input.Model.Variables, "variable")}"),
+            Line("lattice", $"{Quantity.Shape(input.Model.Extents)}, {Quantity.Count(input.Model.Dimension, "variable")}"),
             Line("layout", $"{Quantity.Count(layout.Ranks, "rank")} of {Quantity.Count(layout.Threads, "thread")}; {Chains(layout)}"),
             Line("memory", $"about {Quantity.Bytes(plan.BytesPerRank)} per rank, besides the runtime's own"),
             Line("MPI", plan.Mpi ?? "not loaded"),

@@ -17,12 +17,22 @@ internal static class BuiltInModels
     // The random numbers' counter has 44 bits for the variable.
     private const double MostSites = 1L << 40;
 
+    // The value of SU(N) is N.
     private enum GaugeGroup
     {
-        U1,
+        U1 = 1,
+        Su2,
+        Su3,
     }
 
-    public static IReadOnlyList<ModelType> All { get; } = [ComplexScalar(), Thirring(), Stephanov(), Hubbard(), Xy(), Gauge(), RealTime()];
+    private enum LinkGroup
+    {
+        Su2 = 2,
+        Su3,
+    }
+
+    public static IReadOnlyList<ModelType> All { get; } =
+        [ComplexScalar(), Thirring(), Stephanov(), Hubbard(), Xy(), Gauge(), OneLink(), RealTime()];
 
     public static string Names => string.Join(", ", All.Select(type => type.Name));
 
@@ -68,15 +78,32 @@ internal static class BuiltInModels
         "gauge",
         "Lattice gauge theory at complex coupling",
         [
-            new("model", "group", Choice(typeof(GaugeGroup)), "\"u1\"", "the gauge group"),
+            new("model", "group", Choice(typeof(GaugeGroup)), "\"u1\"", "u1, su2 or su3"),
             Extents("[4, 4]", "time first; 2 to 4 dimensions"),
             new("model", "beta", ComplexNumber, "\"2+1i\"", "the coupling, real or complex"),
             Parameter("theta", "0.0", "the theta angle, for u1 in two dimensions"),
         ],
-        a => new U1GaugeModel(AsList(a[1]), AsComplex(a[2]), AsReal(a[3])))
+        a => a[0] is GaugeGroup group and not GaugeGroup.U1
+            ? new WilsonGaugeModel((int)group, AsList(a[1]), AsComplex(a[2]))
+            : new U1GaugeModel(AsList(a[1]), AsComplex(a[2]), AsReal(a[3])))
     {
-        Problems = a => U1GaugeModel.Problems(AsList(a[1]), AsComplex(a[2]), AsReal(a[3])),
+        Problems = a => a[0] is GaugeGroup.Su2 or GaugeGroup.Su3
+            ? WilsonGaugeModel.Problems(AsList(a[1]), AsComplex(a[2])).Concat(AsReal(a[3]) == 0 ? [] : [("theta", "is for u1 only")])
+            : U1GaugeModel.Problems(AsList(a[1]), AsComplex(a[2]), AsReal(a[3])),
         Defaults = new Dictionary<string, object?> { ["theta"] = 0.0 },
+    };
+
+    private static ModelType OneLink() => new(
+        "one-link",
+        "One SU(2) or SU(3) matrix at complex coupling and finite density",
+        [
+            new("model", "group", Choice(typeof(LinkGroup)), "\"su3\"", "su2 or su3"),
+            new("model", "beta", ComplexNumber, "\"2+3i\"", "the coupling, real or complex"),
+            Mu("0.5"),
+        ],
+        a => new OneLinkModel((int)(LinkGroup)a[0]!, AsComplex(a[1]), AsReal(a[2])))
+    {
+        Problems = a => OneLinkModel.Problems(AsComplex(a[1]), AsReal(a[2])),
     };
 
     private static ModelType Hubbard() => new(

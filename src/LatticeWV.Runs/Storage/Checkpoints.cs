@@ -1,5 +1,6 @@
 using System.Text.Json;
 using LatticeWV.Lattices;
+using LatticeWV.Models;
 using LatticeWV.Runs.Hdf5;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
@@ -30,7 +31,8 @@ internal static class Checkpoints
         attributes[RunAttribute] = JsonSerializer.Serialize(RunRecord.Of(given, used), Json);
         attributes[PositionAttribute] = JsonSerializer.Serialize(position, Json);
         attributes[ChainAttribute] = chain.Save();
-        FieldFile.Write(folder.NextCheckpoint, [.. Fields(chain)], attributes, warn);
+        bool hasLinks = given.Model is LinkModel;
+        FieldFile.Write(folder.NextCheckpoint, [.. Fields(chain).Select(x => x with { IsComplex = hasLinks })], attributes, warn);
         chain.Replicas[0].Lattice.Communicator.OnFirst(() => Promote(folder));
     }
 

@@ -13,14 +13,18 @@ internal static class Configurations
     public const string X = "x", ChainAttribute = "chain";
 
     private const string Z = "z", FlowTimeAttribute = "flow_time";
+    private const string ColoursAttribute = "colours", LinksAttribute = "links", ScalarsAttribute = "scalars";
 
     private const int MostFilesSampled = 200;
 
     /// <summary>Collective over the chain's team.</summary>
-    public static void Write(string path, ChainState chain, Field z, long trajectory, RunInput used, Action<string> warn) =>
-        FieldFile.Write(path, [new(X, chain.X), new(Z, z, IsComplex: true)], Attributes(chain, trajectory, used), warn);
+    public static void Write(string path, ChainState chain, Field z, long trajectory, RunInput used, Action<string> warn)
+    {
+        NamedField[] fields = [new(X, chain.X, IsComplex: used.Model is LinkModel), new(Z, z, IsComplex: true)];
+        FieldFile.Write(path, fields, Attributes(chain, trajectory, used), warn);
+    }
 
-    public static Dictionary<string, object> Attributes(ChainState chain, long trajectory, RunInput used) => new()
+    public static Dictionary<string, object> Attributes(ChainState chain, long trajectory, RunInput used) => new(LinkLayout(used.Model))
     {
         ["trajectory"] = trajectory,
         [FlowTimeAttribute] = chain.FlowTime,
@@ -39,6 +43,11 @@ internal static class Configurations
             {
                 string expected = $"[{model.Components}, {string.Join(", ", model.Extents)}]";
                 throw new BadInputException($"{path} holds a field of shape {header.ShapeText}, but this model's is {expected}.");
+            }
+
+            if (Variables(header.Attributes) is var held && held != Variables(LinkLayout(model)))
+            {
+                throw new BadInputException($"{path} holds {held} at each site, but this model has {Variables(LinkLayout(model))}.");
             }
         }
         catch (Exception fault) when (fault is DamagedFileException or BadInputException)
@@ -101,4 +110,13 @@ internal static class Configurations
             return [];
         }
     }
+
+    private static Dictionary<string, object> LinkLayout(Model model) => model is LinkModel links
+        ? new() { [ColoursAttribute] = links.Colours, [LinksAttribute] = links.Links, [ScalarsAttribute] = links.Scalars }
+        : [];
+
+    private static string Variables(IReadOnlyDictionary<string, object> attributes) =>
+        attributes.TryGetValue(LinksAttribute, out object? links)
+            ? $"{links} SU({attributes.GetValueOrDefault(ColoursAttribute)}) links"
+            : "real variables";
 }

@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 
@@ -28,6 +29,8 @@ internal sealed class ActionChecks
     }
 
     private Lattice Lattice => _action.Lattice;
+
+    private Geometry Geometry => field ??= _model.CreateGeometry(Lattice);
 
     public IEnumerable<Finding> Run()
     {
@@ -82,10 +85,26 @@ internal sealed class ActionChecks
         random.FillGaussian(_z);
         _v.SetRealPart(_z);
         _z.SetSum([0.1, 0.1 * (point + 1)], [_z, _v]);
+        if (Geometry.IsCurved)
+        {
+            PlaceNearRealPoint(random.Skip(2));
+        }
+
         random.Skip(1).FillGaussian(_v);
+        Geometry.DropNormal(_z, _v);
         _iv.Clear();
         _iv.Add(Complex.ImaginaryOne, _v);
         _size = _action.Value(_z).Magnitude;
+    }
+
+    // z is taken for the coordinates of a short step from a random point of the real surface.
+    private void PlaceNearRealPoint(RandomStream random)
+    {
+        const double Spread = 0.5, Shortening = 0.3;
+        Geometry.DrawPoint(random, Spread, _v);
+        Geometry.ToVector(_v, _z);
+        _z.SetSum([1, Shortening], [_v, _z]);
+        Geometry.Retract(_z);
     }
 
     private Field Shifted(double step, Field direction)
@@ -165,7 +184,7 @@ internal sealed class ActionChecks
     private double ImaginaryAction()
     {
         using Field x = Lattice.Borrow();
-        x.SetRealPart(_z);
+        Geometry.NearestReal(_z, x);
         Complex action = _action.Value(x);
         return Math.Abs(Math.IEEERemainder(action.Imaginary, Math.Tau)) / (1 + Math.Abs(action.Real));
     }

@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
@@ -23,7 +24,9 @@ internal static class ConvergenceCheck
     public static Finding Run(Model model)
     {
         LatticeAction action = model.Bind(model.CreateLattice());
-        bool diverges = Directions(action).Any(direction => FallsWithoutEnd(action, direction));
+        Geometry geometry = model.CreateGeometry(action.Lattice);
+        bool isCompact = model is LinkModel { Scalars: 0 };
+        bool diverges = !isCompact && Directions(action).Any(direction => FallsWithoutEnd(action, geometry, direction));
         return Finding.Exact("convergence", diverges ? "Re S falls without end" : "Re S is bounded below on the rays tried", diverges
             ? "The integral diverges: Re S falls without end towards large real values of the variables. "
                 + "The weight is exp(-S), so look at the sign of S and of its highest power."
@@ -57,14 +60,16 @@ internal static class ConvergenceCheck
     }
 
     // Where S overflows after a fall, a term may have overflowed that a higher power would have beaten, unless the fall is vast.
-    private static bool FallsWithoutEnd(LatticeAction action, Field direction)
+    private static bool FallsWithoutEnd(LatticeAction action, Geometry geometry, Field direction)
     {
-        using Field x = action.Lattice.Borrow();
+        using Field x = action.Lattice.Borrow(), origin = action.Lattice.Borrow(), step = action.Lattice.Borrow();
+        geometry.DrawPoint(default, spread: 0, origin);
         double last = double.NaN, top = double.NaN;
         int falling = 0;
         for (double radius = 1 / Growth; radius < (falling > 0 ? FarthestRadius : FarRadius); radius *= Growth)
         {
-            x.Set(radius, direction);
+            step.Set(radius, direction);
+            geometry.Move(origin, step, x);
             Complex value = action.Value(x);
             if (!Complex.IsFinite(value))
             {

@@ -36,9 +36,9 @@ internal static class FlowChecks
         double step = 1e-5 * point.Period;
         using Field v = point.Random(real: true);
         using Field x = point.Lattice.Borrow(), ahead = point.Lattice.Borrow(), slope = point.Lattice.Borrow();
-        x.SetSum([1, step], [point.X, v]);
+        point.Step(step, v, x);
         point.Dynamics.Flow.Run(x, point.T, ahead);
-        x.SetSum([1, -step], [point.X, v]);
+        point.Step(-step, v, x);
         point.Dynamics.Flow.Run(x, point.T, slope);
         slope.SetSum([0.5 / step, -0.5 / step], [ahead, slope]);
         point.Dynamics.Frame.E.Push(v, v);

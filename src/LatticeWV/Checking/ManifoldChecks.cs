@@ -7,7 +7,7 @@ namespace LatticeWV.Checking;
 /// <summary>Tests the projector and RATTLE on one manifold.</summary>
 internal sealed class ManifoldChecks(TrialPoint point, Manifold manifold, string name)
 {
-    private const double Limit = 1e-6, OrderLimit = 0.25, LeastLapse = 1e-4;
+    private const double Limit = 1e-6, AreaLimit = 1e-4, OrderLimit = 0.25, LeastLapse = 1e-4;
     private const int Steps = 2, MostHalvings = 16;
 
     private const string Advice = "Try another sampler.solver, and look for a branch cut or a kink of the action. "
@@ -40,6 +40,41 @@ internal sealed class ManifoldChecks(TrialPoint point, Manifold manifold, string
         yield return Finding.Within($"{name} reversibility", $"{Steps} steps of {size:g2} and back", miss, Limit, Advice);
         string? advice = Math.Abs(order - 2) < OrderLimit ? null : Advice;
         yield return new Finding($"{name} energy", $"Delta H falls as step^{order:f2} (2 within {OrderLimit})", advice);
+        if (manifold.Frame.Geometry.IsCurved)
+        {
+            yield return Finding.Within($"{name} volume", "change of the symplectic form", AreaError(momentum, size), AreaLimit, Advice);
+        }
+    }
+
+    // A map that keeps ω = ⟨δz, δ′π⟩ − ⟨δ′z, δπ⟩ for all pairs of variations keeps the volume of phase space.
+    private double AreaError(Field momentum, double size)
+    {
+        using var fields = new Workspace(point.Lattice);
+        (Field[] one, Field[] other) = (Variation(momentum, size, fields), Variation(momentum, size, fields));
+        double Area(int z) => one[z].Dot(other[z + 1]) - other[z].Dot(one[z + 1]);
+        return Math.Abs(Area(2) - Area(0)) / (one[0].Norm() * other[1].Norm() / Math.Sqrt(point.Lattice.Variables));
+    }
+
+    // δz and δπ at the start of a trajectory, and then at its end, by central differences in a random direction.
+    private Field[] Variation(Field momentum, double size, Workspace fields)
+    {
+        const double Shift = 1e-4;
+        Field[] slopes = [fields.Take(), fields.Take(), fields.Take(), fields.Take()];
+        Array.ForEach(slopes, slope => slope.Clear());
+        using Field direction = point.Random(real: true), push = point.Random(), x = point.Lattice.Borrow(), pi = point.Lattice.Borrow();
+        foreach (int sign in (int[])[1, -1])
+        {
+            point.Step(sign * Shift, direction, x);
+            manifold.MoveTo(x, point.T * (manifold is Worldvolume ? 1 + sign * Shift : 1));
+            pi.SetSum([1, sign * Shift], [momentum, push]);
+            slopes[0].Add(sign / Shift, manifold.Here.Z);
+            slopes[1].Add(sign / Shift, Project(pi, pi));
+            double weight = Move(pi, size, Steps) ? sign / Shift : double.NaN;
+            slopes[2].Add(weight, manifold.Here.Z);
+            slopes[3].Add(weight, pi);
+        }
+
+        return slopes;
     }
 
     private double ProjectorError()

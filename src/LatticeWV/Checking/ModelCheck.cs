@@ -24,7 +24,8 @@ internal static class ModelCheck
         if (sound)
         {
             var point = new TrialPoint(model, given, seed);
-            foreach (Finding finding in FlowChecks.Run(point).Concat(ManifoldChecks.Run(point)))
+            IEnumerable<Finding> ofLinks = model is LinkModel links ? new LinkChecks(links, point).Run() : [];
+            foreach (Finding finding in ofLinks.Concat(FlowChecks.Run(point)).Concat(ManifoldChecks.Run(point)))
             {
                 yield return finding;
             }

@@ -74,6 +74,14 @@ internal sealed class TrialPoint
         return w;
     }
 
+    /// <summary>The point that a multiple of some real coordinates leads to from x.</summary>
+    public void Step(double size, Field direction, Field moved)
+    {
+        using Field step = Lattice.Borrow();
+        step.Set(size, direction);
+        Dynamics.Frame.Geometry.Move(X, step, moved);
+    }
+
     private void Thermalise()
     {
         double t = 0, size = 0.5 * Period, slack = SlackPerVariable * Lattice.Variables;

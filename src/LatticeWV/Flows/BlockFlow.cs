@@ -40,6 +40,11 @@ internal sealed class BlockFlow(FlowPath path, int width)
 
     public void Push()
     {
+        foreach (ref StageValues values in _vectors.AsSpan())
+        {
+            path.Enter(values[0]);
+        }
+
         for (int step = 0; step < path.Steps; step++)
         {
             ref readonly (double Size, StageValues Values) z = ref path.Revisit(step);
@@ -51,6 +56,11 @@ internal sealed class BlockFlow(FlowPath path, int width)
             {
                 path.Flow.Stepper.Carry(z.Size, z.Values, _vectors, _stages);
             }
+        }
+
+        foreach (ref StageValues values in _vectors.AsSpan())
+        {
+            path.Leave(values[0]);
         }
     }
 

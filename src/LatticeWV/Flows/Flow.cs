@@ -47,18 +47,17 @@ internal sealed class Flow(FlowField field, int steps, double? guard = null)
             return true;
         }
 
-        if (guard is { } limit)
+        if (guard is not { } limit)
         {
-            return RunGuarded(ref y, t, z, path, limit * Math.Sqrt(lattice.Variables));
+            RunEvenly(ref y, t, z, path);
+        }
+        else if (!RunGuarded(ref y, t, z, path, limit * Math.Sqrt(lattice.Variables)))
+        {
+            return false;
         }
 
-        for (int step = 0; step < steps; step++, y[0] = y[6])
-        {
-            path?.Provide(step, ref y, step == steps - 1 ? z : null);
-            Stepper.Advance(t / steps, y);
-            path?.Record(t / steps, y);
-        }
-
+        path?.RecordEnd(z);
+        field.Geometry.Retract(z);
         return true;
     }
 
@@ -72,6 +71,16 @@ internal sealed class Flow(FlowField field, int steps, double? guard = null)
         }
 
         return GainOfHalving / (GainOfHalving - 1) * finer.DistanceTo(z) / finer.Norm();
+    }
+
+    private void RunEvenly(ref StageValues y, double t, Field z, FlowPath? path)
+    {
+        for (int step = 0; step < steps; step++, y[0] = y[6])
+        {
+            path?.Provide(step, ref y, step == steps - 1 ? z : null);
+            Stepper.Advance(t / steps, y);
+            path?.Record(t / steps, y);
+        }
     }
 
     private bool RunGuarded(ref StageValues y, double t, Field z, FlowPath? path, double limit)

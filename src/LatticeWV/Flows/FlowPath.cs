@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 
 namespace LatticeWV.Flows;
@@ -16,6 +17,8 @@ internal sealed class FlowPath
     private readonly Field[][] _inner;
     private readonly (double Size, StageValues Values)[] _steps;
     private readonly int _cachedSteps;
+    private readonly Field? _strayedEnd;
+    private Field? _start, _end;
     private int _count;
 
     public FlowPath(Flow flow, Workspace workspace, double cacheMegabytes)
@@ -28,11 +31,17 @@ internal sealed class FlowPath
         Field[] Take(int count) => [.. Enumerable.Range(0, count).Select(_ => workspace.Take())];
         _ends = Take(flow.MaxSteps == flow.Steps ? flow.Steps - 1 : flow.MaxSteps);
         _inner = [.. Enumerable.Range(0, Math.Min(_cachedSteps + 1, flow.MaxSteps)).Select(_ => Take(InnerStages))];
+        _strayedEnd = Geometry.IsCurved ? workspace.Take() : null;
     }
 
     public Flow Flow { get; }
 
     public Lattice Lattice => _lattice;
+
+    public Geometry Geometry => Flow.Field.Geometry;
+
+    /// <summary>z, once the path has been traced.</summary>
+    public Field End => _end ?? throw new InvalidOperationException("The path has not been traced.");
 
     public double Time { get; private set; }
 
@@ -46,26 +55,42 @@ internal sealed class FlowPath
     /// <summary>Flows x to z and keeps the way. Both fields must stay unchanged while the path is in use.</summary>
     public bool Trace(Field x, double t, Field z)
     {
-        (Time, _count) = (t, 0);
+        (Time, _count, _start, _end) = (t, 0, x, z);
         return Flow.Run(x, t, z, this);
     }
 
-    /// <summary>v = E v₀ for a real v₀. They may be one field.</summary>
+    /// <summary>v = E v₀ for real coordinates v₀. They may be one field.</summary>
     public void Push(Field v0, Field v)
     {
         using Field y1 = _lattice.Borrow(), y2 = _lattice.Borrow(), y3 = _lattice.Borrow();
         using Field y4 = _lattice.Borrow(), y5 = _lattice.Borrow();
         StageValues y = default;
         (y[0], y[1], y[2], y[3], y[4], y[5], y[6]) = (v0, y1, y2, y3, y4, y5, v);
-        if (_count == 0)
+        if (_count == 0 || Geometry.IsCurved)
         {
             v.Set(v0);
+            Enter(v);
+            y[0] = v;
         }
 
         for (int step = 0; step < _count; step++, y[0] = v)
         {
             ref readonly (double Size, StageValues Values) z = ref Revisit(step);
             Flow.Stepper.Carry(z.Size, z.Values, y);
+        }
+
+        Leave(v);
+    }
+
+    /// <summary>What comes before the steps of <see cref="Push"/>: coordinates become a vector at x.</summary>
+    public void Enter(Field v) => Geometry.ToVector(_start!, v);
+
+    /// <summary>What comes after them.</summary>
+    public void Leave(Field v)
+    {
+        if (_count > 0 && _strayedEnd is not null)
+        {
+            Geometry.RetractVector(_strayedEnd, v);
         }
     }
 
@@ -103,4 +128,7 @@ internal sealed class FlowPath
 
     /// <summary>For <see cref="Flow.Run"/>: a step has been taken.</summary>
     public void Record(double size, in StageValues y) => _steps[_count++] = (size, y);
+
+    /// <summary>For <see cref="Flow.Run"/>: where the last step ended, before the geometry retracts it.</summary>
+    public void RecordEnd(Field z) => _strayedEnd?.Set(z);
 }

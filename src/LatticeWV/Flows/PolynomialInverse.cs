@@ -34,7 +34,7 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
     {
         using Field zero = workspace.Lattice.Borrow();
         zero.Clear();
-        bool hasSpectrum = path.Flow.Field.Action.Spectrum(zero) is not null;
+        bool hasSpectrum = path.Geometry.IsCurved || path.Flow.Field.Action.Spectrum(zero) is not null;
         return hasSpectrum ? new PolynomialInverse(path, workspace, isReal) : new ScalarInverse(path, workspace);
     }
 

@@ -16,12 +16,13 @@ internal sealed class ProbedPhase : ILinearMap
     private readonly MatrixFreeJacobian _jacobian;
     private readonly IApproximateInverse _realInverse;
     private readonly int[][] _sitesOfColour;
+    private readonly int _coordinates;
     private readonly double _tolerance;
 
     /// <param name="tolerance">The error allowed in the angle. Arnoldi's iteration keeps well within it.</param>
     public ProbedPhase(FlowPath path, Workspace workspace, int distance, double tolerance)
     {
-        _lattice = workspace.Lattice;
+        (_lattice, _coordinates) = (workspace.Lattice, path.Geometry.Coordinates);
         _realInverse = PolynomialInverse.For(path, workspace, isReal: true);
         _jacobian = new MatrixFreeJacobian(path, new BiCgStab(tolerance), _realInverse);
         var colouring = new Colouring(_lattice.Extents, distance);
@@ -30,7 +31,7 @@ internal sealed class ProbedPhase : ILinearMap
         _tolerance = tolerance / Probes;
     }
 
-    public int Probes => _sitesOfColour.Length * _lattice.Components;
+    public int Probes => _sitesOfColour.Length * _coordinates;
 
     /// <summary>Follows the path, after it has been traced anew.</summary>
     public void Refresh() => _realInverse.Refresh();
@@ -68,7 +69,7 @@ internal sealed class ProbedPhase : ILinearMap
 
     private (Complex Value, double Angle) Probe(int probe, RandomStream random)
     {
-        (int colour, int component) = Math.DivRem(probe, _lattice.Components);
+        (int colour, int component) = Math.DivRem(probe, _coordinates);
         using Field eta = _lattice.Borrow();
         eta.Clear();
         foreach (int site in _sitesOfColour[colour])

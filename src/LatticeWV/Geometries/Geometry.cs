@@ -7,9 +7,19 @@ namespace LatticeWV.Geometries;
 /// it is never added to, and moves only by <see cref="Move"/>. Vectors are tangent at a point, and measured by <see cref="Dot"/>.
 /// Collective.
 /// </summary>
+/// <remarks>
+/// The space may be a curved surface within that of the fields. A vector then also has coordinates, in a basis that is tangent to the
+/// real surface where the point is real. Steps, and the arguments of the Jacobian, are coordinates. In flat space the two are one.
+/// </remarks>
 internal abstract class Geometry(Lattice lattice)
 {
     public Lattice Lattice => lattice;
+
+    /// <summary>Whether vectors differ from their coordinates.</summary>
+    public virtual bool IsCurved => false;
+
+    /// <summary>How many of a site's components are coordinates. The rest follow them, and are ignored or set to zero.</summary>
+    public virtual int Coordinates => lattice.Components;
 
     /// <summary>The point of the real surface that the step Re u leads to from x.</summary>
     public abstract void Move(Field x, Field u, Field moved);
@@ -25,6 +35,31 @@ internal abstract class Geometry(Lattice lattice)
 
     /// <summary>The paper's ⟨a, b⟩.</summary>
     public abstract double Dot(Field a, Field b);
+
+    /// <summary>Replaces coordinates by the vector that they stand for at z.</summary>
+    public virtual void ToVector(Field z, Field v)
+    {
+    }
+
+    /// <summary>Replaces w by the coordinates of what <see cref="DropNormal"/> leaves of it.</summary>
+    public virtual void ToCoordinates(Field z, Field w)
+    {
+    }
+
+    /// <summary>Takes out of w what is normal to the whole complex space at z.</summary>
+    public virtual void DropNormal(Field z, Field w)
+    {
+    }
+
+    /// <summary>Brings back into the space a point that the steps of a flow have led a little out of it.</summary>
+    public virtual void Retract(Field z)
+    {
+    }
+
+    /// <summary>Applies the derivative of <see cref="Retract"/> at such a point.</summary>
+    public virtual void RetractVector(Field strayed, Field v)
+    {
+    }
 
     /// <summary>What the potential gains where the integral's measure is not the metric's own, as the Haar measure is not.</summary>
     public virtual double MeasureTerm(Field z) => 0;

@@ -10,6 +10,15 @@ internal readonly struct ComplexLanes(Vector<double> re, Vector<double> im)
 
     public Complex Total => new(Vector.Sum(Re), Vector.Sum(Im));
 
+    public Vector<double> SquareModulus => Simd.AddProduct(Re * Re, Im, Im);
+
+    /// <summary>One number in every lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Of(Complex value) => new(new(value.Real), new(value.Imaginary));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes operator -(ComplexLanes a) => new(-a.Re, -a.Im);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ComplexLanes operator +(ComplexLanes a, ComplexLanes b) => new(a.Re + b.Re, a.Im + b.Im);
 
@@ -25,6 +34,9 @@ internal readonly struct ComplexLanes(Vector<double> re, Vector<double> im)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ComplexLanes Conjugate() => new(Re, -Im);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ComplexLanes Inverse() => Vector<double>.One / SquareModulus * Conjugate();
 
     /// <summary>this + a b.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

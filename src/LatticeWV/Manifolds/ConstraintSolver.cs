@@ -20,6 +20,8 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
     private const int Patience = 8;
     private const double LargestGrowth = 1e3;
 
+    private bool _isCareful;
+
     /// <summary>If set, receives |B| at each iteration.</summary>
     public List<double>? History { get; set; }
 
@@ -29,10 +31,20 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
     /// <param name="onWorldvolume">Whether t may change, and λ must be normal to ξ too.</param>
     public StepOutcome Solve(Field target, bool onWorldvolume, Point next)
     {
+        _isCareful = false;
+        StepOutcome outcome = Iterate(target, onWorldvolume, next);
+        // Where a plaquette is near a maximum of Re S, the rough E⁻¹ is so wrong that no step would get in or out.
+        _isCareful = outcome != StepOutcome.Taken && frame.Geometry.IsCurved && frame.E.IsEstimatePoor();
+        return _isCareful ? Iterate(target, onWorldvolume, next) : outcome;
+    }
+
+    private StepOutcome Iterate(Field target, bool onWorldvolume, Point next)
+    {
         using Anderson iteration = anderson.Begin();
         iteration.Iterate.Clear();
         iteration.Number = 0;
         iteration.Residual.SetSum([1, -1], [target, frame.Here.Z]);
+        frame.Geometry.DropNormal(frame.Here.Z, iteration.Residual);
         double first = iteration.Record(), best = first;
         History?.Add(first);
         for (int k = 0, lastGain = 0; k < MaxIterations && k - lastGain <= Patience; k++)
@@ -75,7 +87,7 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
         }
 
         using Field change = unknown.Lattice.Borrow();
-        bool solved = frame.E.Estimate(residual, change);
+        bool solved = _isCareful ? frame.E.EstimateClosely(residual, change) : frame.E.Estimate(residual, change);
         unknown.Add(1, change);
         return solved;
     }
@@ -96,7 +108,7 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
         return c;
     }
 
-    // B = z + Δz − λ − z_new.
+    // B = z + Δz − λ − z_new. What is normal to a curved space at z is normal to the surface too, and so counts as part of λ.
     private bool FindResidual(Field target, Field unknown, bool onWorldvolume, Point next, Field residual)
     {
         frame.Geometry.Move(frame.Here.X, unknown, next.X);
@@ -108,6 +120,7 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
         using Field lambda = unknown.Lattice.Borrow();
         Multiplier(unknown, onWorldvolume, lambda);
         residual.SetSum([1, -1, -1], [target, lambda, next.Z]);
+        frame.Geometry.DropNormal(frame.Here.Z, residual);
         return true;
     }
 }

@@ -108,7 +108,8 @@ internal sealed class Frame
     // With A ξ₀ = ξ, the tangent part is E Re ξ₀ and the normal part is i E Im ξ₀.
     private double SplitXi()
     {
-        if (!E.Solve(Xi, TangentCoordinates))
+        NormalPart.Set(Xi);
+        if (!E.Solve(NormalPart, TangentCoordinates))
         {
             return double.NaN;
         }

@@ -32,6 +32,9 @@ internal abstract class Manifold(Frame frame)
     /// <summary>Finds the point of the manifold that differs from the target by a vector normal here.</summary>
     public abstract StepOutcome Constrain(Field target, Point next);
 
+    /// <summary>Where a straight step would have come from, to arrive here as the step from the previous point just has.</summary>
+    public virtual Field Behind(Point previous) => previous.Z;
+
     /// <summary>Reverses a tangent vector's motion towards the walls, and keeps its motion along them.</summary>
     public virtual void Reflect(Field w)
     {

@@ -22,6 +22,7 @@ internal sealed class StandardNewton(Frame frame, FlowPath trialPath, Workspace 
         _trial.E.Push(result, result);
         double h = Multiplier(argument, _onWorldvolume, lambda);
         result.SetSum([1, 1, h], [result, lambda, _trial.Xi]);
+        Frame.Geometry.ToCoordinates(Frame.Here.Z, result);
     }
 
     protected override bool Improve(Field unknown, ref double h, Field residual, bool onWorldvolume)
@@ -29,6 +30,7 @@ internal sealed class StandardNewton(Frame frame, FlowPath trialPath, Workspace 
         _onWorldvolume = onWorldvolume;
         using Field x = unknown.Lattice.Borrow(), change = unknown.Lattice.Borrow();
         Frame.Geometry.Move(Frame.Here.X, unknown, x);
+        Frame.Geometry.ToCoordinates(Frame.Here.Z, residual);
         if (!_trial.MoveTo(x, Frame.Here.T + h) || !solver.Solve(this, preconditioner: null, residual, change))
         {
             return false;

@@ -47,4 +47,8 @@ public sealed class Measurements<T>
 
         All.Add((new Measurement(MeasurementKind.PointCorrelator, name, lastTime + 1, isReal), [source, sink]));
     }
+
+    /// <summary>Measures (1/V_s) Σ_n tr[M(0, n) M(1, n) …]/N, with the product once around time.</summary>
+    public void PolyakovLoop(string name, LinkMatrix<T> matrix, bool isReal = true) =>
+        All.Add((new Measurement(MeasurementKind.PolyakovLoop, name, 1, isReal) { Order = matrix.Order }, [.. matrix.Elements]));
 }

@@ -56,8 +56,14 @@ public abstract class Model
     /// <summary>About the memory that the action keeps for each stage of a flow, beside the field itself.</summary>
     internal virtual long BytesPerStage => 0;
 
-    /// <summary>The paper's N.</summary>
+    /// <summary>The real degrees of freedom at each site. A link has one fewer than it has components.</summary>
+    internal virtual int Coordinates => Components;
+
+    /// <summary>The paper's N, but that a link counts with all its components.</summary>
     internal long Variables => Components * Box.VolumeOf(Extents);
+
+    /// <summary>The real degrees of freedom of the whole lattice.</summary>
+    internal long Dimension => Coordinates * Box.VolumeOf(Extents);
 
     /// <summary>One worker's part of the lattice. Collective.</summary>
     internal Lattice CreateLattice(ICommunicator communicator, int[] grid) =>

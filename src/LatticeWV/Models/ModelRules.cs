@@ -11,6 +11,9 @@ internal static partial class ModelRules
     /// <summary>Log₂ of the most variables: of a model that one worker holds whole, and of one that workers can share.</summary>
     private const int MostBitsWhole = 24, MostBitsShared = 40;
 
+    /// <summary>The most links, and the most scalars, at a site of a model with links.</summary>
+    private const int MostAtSite = 1024;
+
     /// <summary>The first thing wrong with a model, or null. It is tried once, and exceptions of the user's code pass through.</summary>
     public static string? Problem(Model model)
     {
@@ -66,6 +69,9 @@ internal static partial class ModelRules
         {
             _ when model.Extents is not { Count: > 0 } || model.Extents.Any(extent => extent < 1) =>
                 "its Extents must be one or more numbers, each at least 1",
+            LinkModel { Colours: not (2 or 3) } => "its Colours must be 2 or 3",
+            LinkModel { Links: < 1 or > MostAtSite } => $"its Links must be from 1 to {MostAtSite}",
+            LinkModel { Scalars: < 0 or > MostAtSite } => $"its Scalars must be from 0 to {MostAtSite}",
             _ when model.Components < 1 => "its Components must be at least 1",
             _ when model.Extents.Aggregate((double)model.Components, (count, extent) => count * extent) > 1L << mostBits =>
                 $"it is too large: a model of your own can have at most 2^{mostBits} variables",

@@ -16,6 +16,9 @@ internal static class ParameterProblems
     public static IEnumerable<(string Parameter, string Cause)> OfMu(double mu) =>
         double.IsFinite(Math.Cosh(mu)) ? [] : [(nameof(mu), "must be a finite number, and so must cosh(mu)")];
 
+    public static IEnumerable<(string Parameter, string Cause)> OfColours(int colours) =>
+        colours is 2 or 3 ? [] : [(nameof(colours), "must be 2 or 3")];
+
     /// <summary>For the factor of a whole action.</summary>
     public static IEnumerable<(string Parameter, string Cause)> OfCoupling(string name, Complex value) => value switch
     {

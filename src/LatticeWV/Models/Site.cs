@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Models.Local;
 
 namespace LatticeWV.Models;
@@ -16,9 +17,25 @@ public sealed class Site<T>
 
     /// <summary>A variable of this site. By custom, that of the link from x to x + ν is x[ν].</summary>
     /// <param name="component">From 0 up to, not including, <see cref="Models.Model.Components"/>.</param>
-    public T this[int component] => component >= 0 && component < Model.Components
-        ? _values.Variable(component, _offset)
-        : throw new ArgumentException($"a site has no component {component}: the model has Components = {Model.Components}");
+    public T this[int component] => Model switch
+    {
+        LinkModel links when component < 0 || component >= links.Scalars =>
+            throw new ArgumentException($"a site has no scalar {component}: the model has Scalars = {links.Scalars}"),
+        _ when component < 0 || component >= Model.Components =>
+            throw new ArgumentException($"a site has no component {component}: the model has Components = {Model.Components}"),
+        _ => _values.Variable(component, _offset),
+    };
+
+    /// <summary>A matrix of a <see cref="LinkModel"/> at this site. By custom, that from x to x + ν has the index ν.</summary>
+    /// <param name="index">From 0 up to, not including, <see cref="LinkModel.Links"/>.</param>
+    public LinkMatrix<T> Link(int index)
+    {
+        LinkShape shape = (Model as LinkModel)?.Shape ?? throw new ArgumentException("only a model derived from LinkModel has links");
+        T Element(int row, int column) => _values.Variable(shape.FirstElement(index) + row * shape.Colours + column, _offset);
+        return index >= 0 && index < shape.Links
+            ? new LinkMatrix<T>(shape.Colours, Element, hasUnitDeterminant: true)
+            : throw new ArgumentException($"a site has no link {index}: the model has Links = {shape.Links}");
+    }
 
     /// <summary>The site x + ν, one step along a direction.</summary>
     public Site<T> Forward(int direction) => Step(direction, 1);

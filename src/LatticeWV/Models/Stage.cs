@@ -4,6 +4,9 @@ using LatticeWV.Lattices;
 namespace LatticeWV.Models;
 
 /// <summary>The function f that a <see cref="Stage"/> applies to its input v. H is the Hessian of S at the background.</summary>
+/// <remarks>
+/// For links, the gradient is that within SL(N, C) and the Hessian its derivative, while the damped Hessian acts on coordinates.
+/// </remarks>
 internal enum StageKind
 {
     /// <summary>conj ∂S(v): the flow of z.</summary>

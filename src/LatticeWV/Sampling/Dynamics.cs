@@ -28,7 +28,7 @@ internal sealed class Dynamics : IDisposable
         Rattle = new Rattle(Workspace, numerics);
         Hmc = new Hmc(Rattle);
         Surface = new Surface(Frame, Constraint);
-        RealSurface = new RealSurface(Frame);
+        RealSurface = Frame.Geometry.IsCurved ? new GroupSurface(Frame, Workspace) : new RealSurface(Frame);
     }
 
     public Numerics Numerics { get; }
@@ -49,7 +49,7 @@ internal sealed class Dynamics : IDisposable
 
     public Surface Surface { get; }
 
-    public RealSurface RealSurface { get; }
+    public Manifold RealSurface { get; }
 
     public ProbedPhase Probing => field ??= new ProbedPhase(Frame.E.Path, Workspace, Numerics.ProbeDistance ?? 0, Numerics.PhaseTolerance);
 

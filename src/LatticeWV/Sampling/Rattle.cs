@@ -117,7 +117,7 @@ internal sealed class Rattle(Workspace workspace, Numerics numerics)
             return false;
         }
 
-        pi.SetSum([1 / size, -1 / size, -size / 2], [manifold.Here.Z, _previous.Z, manifold.Gradient]);
+        pi.SetSum([1 / size, -1 / size, -size / 2], [manifold.Here.Z, manifold.Behind(_previous), manifold.Gradient]);
         return true;
     }
 

@@ -40,7 +40,7 @@ internal static class WorkEstimate
 
     /// <summary>A dense determinant in sweeps: N flows of so many sweeps, and an LU.</summary>
     public static double DenseDeterminantSweeps(Model model, int sweepsOfFlow) =>
-        model.Variables * (sweepsOfFlow / model.BlockGain + SweepsOfFactoring * model.Variables / model.SweepCost);
+        model.Dimension * (sweepsOfFlow / model.BlockGain + SweepsOfFactoring * model.Dimension / model.SweepCost);
 
     /// <summary>About the most that a worker holds for RATTLE.</summary>
     /// <param name="needsDense">Whether the method needs the dense Jacobian, whatever the solver and the phase.</param>

@@ -1,3 +1,4 @@
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
 using LatticeWV.Tuning.Instruments;
@@ -22,6 +23,12 @@ internal static class Thermalisation
 
     // ΔH grows as √N Δs², so beyond this many variables the step shrinks as their fourth root.
     private const double MostVariablesAtFullStep = 81;
+
+    // However weak the action, RATTLE's straight step must end close to the group.
+    private const double LongestStepOfLinks = 0.25;
+
+    // Gauge modes have no curvature, so the mean says too little of the modes that flow.
+    private const double TypicalShareOfStiffness = 0.5;
 
     /// <param name="isBrief">Whether to do without tuning, as nothing will depend on it.</param>
     public static Scales Run(TuningContext context, bool isBrief) =>
@@ -51,8 +58,15 @@ internal static class Thermalisation
         }
 
         (double variance, bool isResolved) = PhaseMeter.Variance(settled, context.Model.IsEntire);
+        double curvature = Math.Exp(tally[CurvatureMeter.LogCurvature].MeanOr(0));
+        if (context.Model is LinkModel)
+        {
+            double stiffness = Math.Pow(CoolingAngle / coolingSize, 2);
+            (size, curvature) = (Math.Min(size, LongestStepOfLinks), Math.Max(curvature, TypicalShareOfStiffness * stiffness));
+        }
+
         var survey = new Survey(start.T, size, FlowSteps: 0, tally[LapseMeter.LogLapse].MeanOr(0), variance, isResolved, Cost: 1 / size);
-        return new Scales(length, Math.Exp(tally[CurvatureMeter.LogCurvature].MeanOr(0)), survey, tried);
+        return new Scales(length, curvature, survey, tried);
     }
 
     private static (double StepSize, Tally Last) LeaveColdStart(Rounds rounds, StartSurface start)

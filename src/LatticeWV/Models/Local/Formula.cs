@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Models.Local.Symbolic;
 
 namespace LatticeWV.Models.Local;
@@ -7,7 +8,7 @@ internal sealed class Formula : ISiteValues<Symbol>
 {
     public Formula(LocalModel model)
     {
-        (Dimensions, Components) = (model.Extents.Count, model.Components);
+        (Dimensions, Components, Links) = (model.Extents.Count, model.Components, (model as LinkModel)?.Shape);
         if (Dimensions > Offset.MostDirections)
         {
             throw new ArgumentException($"a local model can have at most {Offset.MostDirections} directions");
@@ -41,6 +42,9 @@ internal sealed class Formula : ISiteValues<Symbol>
 
     public int Components { get; }
 
+    /// <summary>Null for a model without links.</summary>
+    public LinkShape? Links { get; }
+
     /// <summary>The named terms of L(x).</summary>
     public Node[] Terms { get; }
 
@@ -49,7 +53,7 @@ internal sealed class Formula : ISiteValues<Symbol>
 
     public Measurement[] Measurements { get; }
 
-    /// <summary>What the measurements sum, in their order: one value for a mean, and the source and the sink for a correlator.</summary>
+    /// <summary>What the measurements sum, in their order: a mean's value, a correlator's source and sink, a loop's matrix.</summary>
     public Node[] Measured { get; }
 
     public IReadOnlyList<Observable> Observables { get; }

@@ -25,6 +25,8 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
 
     private BoundKernel Bounds => field ??= new(kernels.Bounds.Value, Lattice);
 
+    private LanczosRange Lanczos => field ??= new(this);
+
     private MeasurementSums Sums => field ??= new(kernels.Formula.Measurements, Lattice);
 
     public override Complex Value(Field z)
@@ -62,6 +64,11 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
 
     public override (double Low, double High)? Spectrum(Field z)
     {
+        if (kernels.Formula.Links is not null)
+        {
+            return Lanczos.At(z);
+        }
+
         if (!kernels.CanPrecondition)
         {
             return null;

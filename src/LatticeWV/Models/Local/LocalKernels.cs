@@ -15,19 +15,25 @@ internal sealed class LocalKernels
     // The graph is for one thread at a time.
     private readonly Lock _graphLock = new();
     private readonly Partial[] _partials;
+    private readonly int _nodesOfFormula;
 
     public LocalKernels(Formula formula)
     {
         Formula = formula;
         Graph graph = formula.Graph;
         _partials = Derivatives.Of(formula.Density);
+        _nodesOfFormula = graph.Count;
         Terms = Values("Terms", () => formula.Terms);
         Measured = Values("Measured", () => formula.Measured);
-        Gradient = Sweep("Gradient", () => _partials);
-        Hessian = Sweep("Hessian", () => Derivatives.Vary(_partials, z => graph.Leaf(z with { Field = Operand.Vector })));
+        LinkFlow? links = formula.Links is { } shape ? new LinkFlow(graph, shape, _partials) : null;
+        Node[] FieldOf(Partial[] partials) => links?.Field(partials) ?? Gather(partials);
+        Node Damping() => graph.Leaf(new Parameter(0, IsReal: true));
+        Gradient = Sweep("Gradient", () => FieldOf(_partials));
+        Hessian = Sweep("Hessian", () =>
+            links?.Derivative() ?? Gather(Derivatives.Vary(_partials, z => graph.Leaf(z with { Field = Operand.Vector }))));
         TermGradient = Sweep("TermGradient", () =>
-            Derivatives.Of(graph.Sum(formula.Terms.Select((term, k) => graph.Leaf(new Parameter(k, IsReal: false)) * term))));
-        DampedHessian = Sweep("DampedHessian", () => Matrix.DampedProduct(graph.Leaf(new Parameter(0, IsReal: true))));
+            FieldOf(Derivatives.Of(graph.Sum(formula.Terms.Select((term, k) => graph.Leaf(new Parameter(k, IsReal: false)) * term)))));
+        DampedHessian = Sweep("DampedHessian", () => links?.DampedProduct(Damping()) ?? Gather(Matrix.DampedProduct(Damping())));
         Bounds = Values("Bounds", () => [.. Gather(Matrix.GershgorinBound(-1)), .. Gather(Matrix.GershgorinBound(1))]);
     }
 
@@ -43,7 +49,7 @@ internal sealed class LocalKernels
     /// <summary><see cref="Formula.Measured"/> at each site.</summary>
     public Lazy<Kernel> Measured { get; }
 
-    /// <summary>∂S.</summary>
+    /// <summary>∂S. For links, this and the next three are what <see cref="LinkFlow"/> makes of them.</summary>
     public Lazy<Kernel> Gradient { get; }
 
     /// <summary>H v.</summary>
@@ -58,18 +64,20 @@ internal sealed class LocalKernels
     /// <summary>At each site, a lower bound on the spectrum of Re H from each component, then an upper bound from each.</summary>
     public Lazy<Kernel> Bounds { get; }
 
-    private HessianMatrix Matrix => field ??= new HessianMatrix(Formula.Graph, _partials);
+    private HessianMatrix Matrix => new(Formula.Graph, _partials);
 
     private Node[] Gather(IEnumerable<Partial> partials) => Translation.Gather(Formula.Graph, partials, Formula.Components);
 
     private Lazy<Kernel> Values(string name, Func<Node[]> values) => Compile(name, values, isStage: false);
 
-    private Lazy<Kernel> Sweep(string name, Func<IEnumerable<Partial>> partials) => Compile(name, () => Gather(partials()), isStage: true);
+    private Lazy<Kernel> Sweep(string name, Func<Node[]> outputs) => Compile(name, outputs, isStage: true);
 
     private Lazy<Kernel> Compile(string name, Func<Node[]> outputs, bool isStage) => new(() =>
     {
         lock (_graphLock)
         {
+            // The order of nodes is that of the sums, so what other kernels left would change the rounding, and spoil an exact resume.
+            Formula.Graph.Truncate(_nodesOfFormula);
             var plan = new PassPlan(Translation.Relay(Formula.Graph, outputs()));
             return new Kernel(name, plan, Formula.Dimensions, Formula.Components, isStage);
         }

@@ -6,14 +6,18 @@ internal enum MeasurementKind
     Mean,
     SliceCorrelator,
     PointCorrelator,
+    PolyakovLoop,
 }
 
 /// <summary>A way to sum values at the sites into observables.</summary>
 /// <param name="Count">How many observables it gives.</param>
 internal sealed record Measurement(MeasurementKind Kind, string Name, int Count, bool IsReal)
 {
+    /// <summary>Of the matrices in a loop.</summary>
+    public int Order { get; init; }
+
     /// <param name="isTwoPointFunction">Whether these are the points that tables and plots show as the two-point function.</param>
-    public IEnumerable<Observable> Observables(bool isTwoPointFunction) => Kind == MeasurementKind.Mean
+    public IEnumerable<Observable> Observables(bool isTwoPointFunction) => Kind is MeasurementKind.Mean or MeasurementKind.PolyakovLoop
         ? [new Observable(Name, IsReal)]
         : Enumerable.Range(0, Count).Select(t => new Observable($"{Name}_{t}", IsReal) { Separation = isTwoPointFunction ? t : null });
 }

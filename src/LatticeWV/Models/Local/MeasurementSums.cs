@@ -14,6 +14,8 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
 
     private Complex[] FirstSlice => field ??= new Complex[SitesPerSlice];
 
+    private TimeLoops Loops => field ??= new(lattice, measurements.Max(measurement => measurement.Order));
+
     /// <param name="atSites">Has <see cref="Formula.Measured"/> as its components.</param>
     public void Take(Field atSites, Span<Complex> observables)
     {
@@ -29,6 +31,10 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
                     break;
                 case MeasurementKind.SliceCorrelator:
                     CorrelateSlices(atSites, source: component++, sink: component++, values);
+                    break;
+                case MeasurementKind.PolyakovLoop:
+                    values[0] = Loops.MeanTrace(atSites, component);
+                    component += measurement.Order * measurement.Order;
                     break;
                 default:
                     CorrelatePoints(atSites, source: component++, sink: component++, values);

@@ -69,6 +69,7 @@ internal sealed class Lowering(PassPlan plan, int pass)
             Function.Log => z.Log(),
             Function.Sin => SinCos(argument).Sin,
             Function.Cos => SinCos(argument).Cos,
+            Function.Conjugate => new(z.Re, -z.Im),
             Function.RealPart => new(z.Re, 0),
             Function.ImaginaryPart => new(z.Im, 0),
             Function.SizeOfRealPart => new(Real.Of(Vector.Abs, z.Re), 0),

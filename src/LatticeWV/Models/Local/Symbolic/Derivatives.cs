@@ -32,17 +32,21 @@ internal static class Derivatives
     }
 
     /// <summary>How the partials change, to first order, when each variable changes by the given amount. One forward pass.</summary>
-    public static Partial[] Vary(Partial[] partials, Func<Variable, Node> change)
+    public static Partial[] Vary(Partial[] partials, Func<Variable, Node> change) =>
+        [.. partials.Zip(Vary([.. partials.Select(partial => partial.Value)], change), (partial, value) => partial with { Value = value })];
+
+    /// <summary>The same for any holomorphic expressions.</summary>
+    public static Node[] Vary(Node[] roots, Func<Variable, Node> change)
     {
         Dictionary<Node, Node> changes = [];
-        foreach (Node node in Node.Below(partials.Select(partial => partial.Value)))
+        foreach (Node node in Node.Below(roots))
         {
             changes[node] = node.Operation is Variable variable
                 ? change(variable)
                 : node.Graph.Sum(Slopes(node).Select(one => one.Slope * changes[one.Operand]));
         }
 
-        return [.. partials.Select(partial => partial with { Value = changes[partial.Value] })];
+        return [.. roots.Select(root => changes[root])];
     }
 
     private static IEnumerable<(Node Operand, Node Slope)> Slopes(Node node) => node.Operation switch

@@ -20,6 +20,8 @@ internal sealed class Graph
 
     public Node this[int id] => _nodes[id];
 
+    public int Count => _nodes.Count;
+
     /// <summary>Whether a factor is ±1 or ±i, which costs no product.</summary>
     public static bool IsUnit(Complex factor) => UnitRatio(factor, 1) is not null;
 
@@ -90,6 +92,13 @@ internal sealed class Graph
         return [.. roots.Select(root => image[root])];
     }
 
+    /// <summary>Forgets all but the first so many nodes.</summary>
+    public void Truncate(int count)
+    {
+        _nodes[count..].ForEach(node => _known.Remove(node.Operation));
+        _nodes.RemoveRange(count, _nodes.Count - count);
+    }
+
     /// <summary>Any node as a sum, of which only the last summand may be no leaf.</summary>
     public static Sum Open(Node node) => node.Operation is Sum sum && !IsPair(sum.Summands) ? sum : new Sum(0, [new Summand(1, node)]);
 
@@ -146,6 +155,7 @@ internal sealed class Graph
         Function.Log => Complex.Log(z),
         Function.Sin => Complex.Sin(z),
         Function.Cos => Complex.Cos(z),
+        Function.Conjugate => Complex.Conjugate(z),
         Function.RealPart => z.Real,
         Function.ImaginaryPart => z.Imaginary,
         _ => Math.Abs(z.Real),

@@ -42,7 +42,7 @@ internal sealed record Product(Node Left, Node Right) : Operation
     public override IEnumerable<Node> Operands => [Left, Right];
 }
 
-/// <summary>The functions from which all others are made. The last three are not holomorphic, and serve the preconditioner.</summary>
+/// <summary>The functions from which all others are made. The last four are not holomorphic, and serve the flow alone.</summary>
 internal enum Function
 {
     Inverse,
@@ -50,6 +50,7 @@ internal enum Function
     Log,
     Sin,
     Cos,
+    Conjugate,
     RealPart,
     ImaginaryPart,
     SizeOfRealPart,
