@@ -1,5 +1,6 @@
 using System.CommandLine;
 using LatticeWV.Checking;
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Mpi;
@@ -24,7 +25,8 @@ internal static class CheckCommand
     {
         RefuseIfTooLarge(input.Model, input.Sampler);
         List<Finding> failures = [];
-        foreach (Finding finding in ModelCheck.Run(input.Model, input.Sampler, input.Run.Seed))
+        IEnumerable<Finding> OfMethods(TrialPoint point) => MethodCatalogue.All.SelectMany(method => method.Check(point, input.Sampler));
+        foreach (Finding finding in ModelCheck.Run(input.Model, input.Sampler, input.Run.Seed, OfMethods))
         {
             output.WriteLine($"{(finding.Passed ? "ok" : "FAILED"),-8}{finding.Name,-27}{finding.Measured}");
             failures.AddRange(finding.Passed ? [] : [finding]);

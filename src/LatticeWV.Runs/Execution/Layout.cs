@@ -18,6 +18,9 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
     /// <summary>Below this many sites a worker, independent chains give more samples than a shared lattice.</summary>
     private const int SitesWorthAWorker = 2048;
 
+    /// <summary>The same with a metric, which exchanges halos several times a sweep.</summary>
+    private const int SitesWorthAWorkerWithMetric = 16384;
+
     /// <summary>Waiting for neighbours in a sweep takes about as long as this many sites.</summary>
     private const int SitesPerExchange = 256;
 
@@ -34,7 +37,7 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
 
     /// <summary>The fastest layout. The number of chains is settled first, so that a resumed run, which knows it, gets the same.</summary>
     /// <exception cref="BadInputException">There is none.</exception>
-    public static Layout Choose(Model model, int? chains, int[]? grid, Resources resources)
+    public static Layout Choose(Model model, int? chains, int[]? grid, Resources resources, bool mayHaveMetric = false)
     {
         if ((long)resources.Ranks * resources.Threads > MostWorkers)
         {
@@ -43,7 +46,7 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
         }
 
         grid = model.Footprint == Footprint.Local ? grid : [.. model.Extents.Select(_ => 1)];
-        int count = chains ?? DefaultChains(model, grid, resources);
+        int count = chains ?? DefaultChains(model, grid, resources, mayHaveMetric ? SitesWorthAWorkerWithMetric : SitesWorthAWorker);
         IEnumerable<Layout> withNoIdleTeam = Candidates(model, count, grid, resources).Where(layout => layout.Teams <= count);
         return withNoIdleTeam.MinBy(layout => (layout.Cost, layout.Threads))
             ?? throw new BadInputException(WhyNone(model, count, grid, resources));
@@ -52,7 +55,7 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
     /// <summary>Team 0 has the most.</summary>
     public IEnumerable<int> ChainsOf(int team) => Enumerable.Range(0, Chains).Where(chain => chain % Teams == team);
 
-    private static int DefaultChains(Model model, int[]? grid, Resources resources)
+    private static int DefaultChains(Model model, int[]? grid, Resources resources, int sitesWorthAWorker)
     {
         if (grid is not null)
         {
@@ -60,7 +63,7 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
         }
 
         long sites = Box.VolumeOf(model.Extents);
-        int teamSize = Divisors(resources.Threads).Last(size => size == 1 || sites / size >= SitesWorthAWorker);
+        int teamSize = Divisors(resources.Threads).Last(size => size == 1 || sites / size >= sitesWorthAWorker);
         return resources.Launched ? 1 : resources.Threads / teamSize;
     }
 

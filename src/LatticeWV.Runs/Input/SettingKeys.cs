@@ -22,9 +22,11 @@ internal static class SettingKeys
 
     public static IReadOnlyList<Key> Sampler { get; } =
     [
-        new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"", "auto, gt-hmc, wv-hmc, tlt or reweighting"),
+        new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"", "auto, gt-hmc, wv-hmc, tlt, pullback-hmc or reweighting"),
         new("sampler", "flow_time", ListOf<double>(NotNegative), "[0.0, 0.12]",
             "[T0, T1]; one number for gt-hmc; for tlt also the whole ladder"),
+        new("sampler", "metric", Metric, "\"auto\"", "of the flow: auto, identity, or a polynomial's coefficients"),
+        new("sampler", "metric_weights", ListOf<double>(Positive), "[1.0, 1.0]", "of the directions in that polynomial"),
         new("sampler", "step_size", Positive, "0.02", "of the molecular dynamics"),
         new("sampler", "steps", Whole<int>(1, 1_000_000), "50", "per trajectory"),
         new("sampler", "jitter", Number(x => x is >= 0 and < 1, "be at least 0 and less than 1"), "0.3",
@@ -47,6 +49,14 @@ internal static class SettingKeys
         new("sampler", "probe_distance", Whole<int>(0, 1 << 20), "2", "sites that share a probe are more links apart than this"),
         new("sampler", "flow_tolerance", Tolerance, "1e-6", "relative error of the flowed configuration"),
         new("sampler", "flow_steps", Whole<int>(1, 100_000), "4", "Runge-Kutta steps in one flow"),
+        new("sampler", "back_steps", Whole<int>(0, 100_000), "4", "pullback-hmc: steps back along the real surface"),
+        new("sampler", "fit", ListOf<double>(Real), "0.0", "pullback-hmc: the weights of the sums in J"),
+        new("sampler", "fit_offset", Real, "0.0", "pullback-hmc: the constant in J"),
+        new("sampler", "log_polynomial", ListOf<double>(Real), "[0.9, -0.26]", "pullback-hmc: the part of log E that gets many probes"),
+        new("sampler", "log_steps", Whole<int>(2, 100), "8", "pullback-hmc: Arnoldi's steps for the remainder"),
+        new("sampler", "probe_colours", Whole<int>(1, 256), "16", "pullback-hmc: sublattices to probe, in the place of probe_distance"),
+        new("sampler", "probe_means", ListOf<double>(Real), "0.0", "pullback-hmc: mean couplings of sites that share a probe"),
+        new("sampler", "remainder_means", ListOf<double>(Real), "0.0", "pullback-hmc: the same in the remainder"),
         new("sampler", "constraint_tolerance", Tolerance, "1e-8", "on the residual |B| of a step"),
         new("sampler", "reverse_check", Flag, "true", "a step counts only if it can be retraced"),
         new("sampler", "cache_megabytes", NotNegative, "1024", "per worker, for the stages of a flow"),
@@ -70,4 +80,13 @@ internal static class SettingKeys
 
     public static PropertyInfo PropertyOf(object settings, Key key) =>
         settings.GetType().GetProperties().Single(property => Spelling.Same(property.Name, key.Name));
+
+    private static object Metric(object value, string folder) => value switch
+    {
+        string name when Spelling.Same(name, "auto") => MetricWish.Auto,
+        string name when Spelling.Same(name, "identity") => MetricWish.Identity,
+        _ => ListOf<double>(Real)(value, folder) is double[] root
+            ? new MetricWish(root)
+            : new BadValue("must be \"auto\", \"identity\" or a list of finite numbers"),
+    };
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using LatticeWV.Sampling;
 
 namespace LatticeWV.Runs.Input;
 
@@ -118,6 +119,7 @@ internal static partial class ValueKinds
         Complex z => z.Imaginary == 0 ? Format(z.Real) : Format($"{Format(z.Real)}{(z.Imaginary > 0 ? "+" : "")}{Format(z.Imaginary)}i"),
         string text => $"\"{string.Concat(text.Select(Escaped))}\"",
         Enum choice => Format(JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString())),
+        MetricWish metric => Format(metric.IsIdentity ? "identity" : metric.Root ?? (object)"auto"),
         TimeSpan time => Format(Duration.Format(time)),
         IReadOnlyList<double> and [double only] => Format(only),
         System.Collections.IEnumerable list => $"[{string.Join(", ", list.Cast<object>().Select(Format))}]",

@@ -42,6 +42,7 @@ internal static class SummaryJson
             // Every summary has these keys. The method that ran fills in its own.
             ["worldvolume"] = null,
             ["tempering"] = null,
+            ["pullback"] = null,
             ["flow_error"] = Number(summary.Accuracy.FlowError.Value),
             ["phase_error"] = Number(summary.Accuracy.PhaseError.Value),
             ["spectral_angle"] = Number(summary.Accuracy.SpectralAngle),

@@ -12,7 +12,7 @@ internal static class Configurations
 {
     public const string X = "x", ChainAttribute = "chain";
 
-    private const string Z = "z", FlowTimeAttribute = "flow_time";
+    private const string Z = "z", FlowTimeAttribute = "flow_time", InputAttribute = "input";
     private const string ColoursAttribute = "colours", LinksAttribute = "links", ScalarsAttribute = "scalars";
 
     private const int MostFilesSampled = 200;
@@ -30,7 +30,7 @@ internal static class Configurations
         [FlowTimeAttribute] = chain.FlowTime,
         [ChainAttribute] = chain.Index,
         ["program_version"] = typeof(Configurations).Assembly.GetName().Version!.ToString(3),
-        ["input"] = InputFile.Write(used),
+        [InputAttribute] = InputFile.Write(used),
     };
 
     /// <exception cref="BadInputException">A chain of this model cannot start from the file.</exception>
@@ -65,7 +65,15 @@ internal static class Configurations
         x.Set(chain.Replicas[0]); // For the lanes that no site uses.
         file.CopyTo(X, x);
         IReadOnlyDictionary<string, object> attributes = file.Header.Attributes;
-        chain.StartFrom(x, (double)attributes[FlowTimeAttribute], Convert.ToUInt64((string)attributes[Checksum.Attribute], fromBase: 16));
+        ulong hash = Convert.ToUInt64((string)attributes[Checksum.Attribute], fromBase: 16);
+
+        // Only in the paper's flow do x and t mean the same in every run. A pullback's x is a fair configuration at t = 0.
+        // Any other x of a metric's flow is only a start, from which the chain must thermalise.
+        string[] source = ((string)attributes[InputAttribute]).Split('\n');
+        bool isPullback = source.Contains("method = \"pullback-hmc\"");
+        bool hasMetric = source.Any(line => line.StartsWith("metric = ", StringComparison.Ordinal) && !line.Contains('"'));
+        double flowTime = isPullback || hasMetric ? 0 : (double)attributes[FlowTimeAttribute];
+        chain.StartFrom(x, flowTime, isThermalised: isPullback || !hasMetric, hash);
     }
 
     /// <summary>About so many values of z, for a plot, from configurations that are spread over the run.</summary>

@@ -73,6 +73,9 @@ internal sealed class Ensemble
     public Ratio Expectation(int observable) =>
         new(Inside(sample => sample.Weight * sample.Measurement.Observables[observable]), _weights, _block * Spacing);
 
+    public Ratio Expectation(Func<Measurement, Complex> value) =>
+        new(Inside(sample => sample.Weight * value(sample.Measurement)), _weights, _block * Spacing);
+
     /// <summary>⟨F⟩/⟨|F|⟩.</summary>
     public Ratio AveragePhase() => new(_weights, Inside(sample => sample.Weight.Magnitude), _block * Spacing) { HasModulus = true };
 

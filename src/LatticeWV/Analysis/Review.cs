@@ -14,6 +14,9 @@ internal class Review
     /// <summary>The diagnostics that need only chains of some length.</summary>
     public virtual IEnumerable<Warning?> OfMotion(Summary summary) => [];
 
+    /// <summary>Those of the flow and the probed phase against their tolerances.</summary>
+    public virtual IEnumerable<Warning?> OfAccuracy(Summary summary) => AccuracyChecks.AgainstTolerances(summary);
+
     /// <summary>Those that divide by ⟨F⟩.</summary>
     public virtual IEnumerable<Warning?> OfRatios(Summary summary) => [];
 

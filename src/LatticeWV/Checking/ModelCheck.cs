@@ -7,7 +7,9 @@ namespace LatticeWV.Checking;
 internal static class ModelCheck
 {
     /// <summary>Each finding as it is made. The sampler is not tried on a faulty action, since every test of it would fail too.</summary>
-    public static IEnumerable<Finding> Run(Model model, SamplerWishes given, ulong seed)
+    /// <param name="more">Further tests, for a sound action.</param>
+    public static IEnumerable<Finding> Run(
+        Model model, SamplerWishes given, ulong seed, Func<TrialPoint, IEnumerable<Finding>>? more = null)
     {
         bool sound = true;
         foreach (Finding finding in new ActionChecks(model, seed).Run().Concat(OfTheIntegral(model)))
@@ -25,7 +27,8 @@ internal static class ModelCheck
         {
             var point = new TrialPoint(model, given, seed);
             IEnumerable<Finding> ofLinks = model is LinkModel links ? new LinkChecks(links, point).Run() : [];
-            foreach (Finding finding in ofLinks.Concat(FlowChecks.Run(point)).Concat(ManifoldChecks.Run(point)))
+            Func<TrialPoint, IEnumerable<Finding>>?[] groups = [_ => ofLinks, FlowChecks.Run, ManifoldChecks.Run, more];
+            foreach (Finding finding in groups.SelectMany(group => group?.Invoke(point) ?? []))
             {
                 yield return finding;
             }

@@ -1,4 +1,5 @@
 using LatticeWV.Methods;
+using LatticeWV.Methods.Pullback;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Methods.Thimble;
 using LatticeWV.Methods.Worldvolumes;
@@ -25,7 +26,8 @@ internal sealed class AutomaticChoice : SamplingMethod
 
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
-        SamplingMethod flowed = context.IsOneSurfaceEnough ? ThimbleMethod.Instance : WorldvolumeMethod.Instance;
+        SamplingMethod oneSurface = PullbackMethod.IsCheaperThanRattle(context.Model) ? PullbackMethod.Instance : ThimbleMethod.Instance;
+        SamplingMethod flowed = context.IsOneSurfaceEnough ? oneSurface : WorldvolumeMethod.Instance;
         if (context.Model.NeedsFlow)
         {
             return flowed.Tune(context, scales);

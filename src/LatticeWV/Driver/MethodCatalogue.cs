@@ -1,5 +1,6 @@
 using LatticeWV.Analysis;
 using LatticeWV.Methods;
+using LatticeWV.Methods.Pullback;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Methods.Tempering;
 using LatticeWV.Methods.Thimble;
@@ -19,6 +20,7 @@ internal static class MethodCatalogue
         ThimbleMethod.Instance,
         WorldvolumeMethod.Instance,
         TemperingMethod.Instance,
+        PullbackMethod.Instance,
     ];
 
     /// <summary>The names in <see cref="Measurement.Extras"/>. Every run has all their columns, as its method may still be open.</summary>

@@ -1,4 +1,6 @@
+using LatticeWV.Geometries;
 using LatticeWV.Methods;
+using LatticeWV.Methods.Reweighting;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 
@@ -31,6 +33,11 @@ internal static class SettingsRules
             yield return ("window", "must be [from, to], with from below to");
         }
 
+        if (MetricProblem(model, wishes) is { } metric)
+        {
+            yield return metric;
+        }
+
         if (wishes.AsksForDense && SamplingMethod.DenseProblem(model) is { } size)
         {
             yield return (wishes.Solver == Solver.Dense ? "solver" : "phase", size);
@@ -43,6 +50,17 @@ internal static class SettingsRules
         { FlowTime: [<= 0, ..] } => ("flow_time", "must be above 0"),
         { FlowTime: [double t0, ..], D0: { } depth } when depth >= t0 => ("d0", "must be less than the lowest flow time"),
         { FlowTime: null, D0: not null } => ("d0", "needs a flow_time that keeps the wall above 0"),
+        _ => null,
+    };
+
+    private static (string Key, string Cause)? MetricProblem(Model model, SamplerWishes wishes) => MetricWish.Of(wishes) switch
+    {
+        { Root.Count: > Metric.HighestDegree + 1 } => ("metric", $"can have at most {Metric.HighestDegree + 1} coefficients"),
+        { IsIdentity: false } when !MetricStage.Suits(model) =>
+            ("metric", "must be \"identity\" here: it needs a local action on flat variables"),
+        { IsPositive: false } => ("metric", "must be a polynomial that is above zero from -1 to 1"),
+        _ when wishes.MetricWeights is { Count: int count } && count != model.Extents.Count =>
+            ("metric_weights", $"must have one number for each of the lattice's {model.Extents.Count} directions"),
         _ => null,
     };
 

@@ -37,7 +37,13 @@ internal sealed class Colouring
         Count = _colours.Max() + 1;
     }
 
+    /// <summary>Repeats the colours of a tile's sites.</summary>
+    public Colouring(Box tile, int[] colours) => (_tile, _colours, Count) = (tile, colours, colours.Max() + 1);
+
     public int Count { get; }
+
+    /// <summary>The colour at a position in the lattice.</summary>
+    public int At(ReadOnlySpan<int> position) => _colours[SiteAt(position, _tile.Origin)];
 
     /// <summary>The colour of a site of a box.</summary>
     public int Of(Box box, int site)

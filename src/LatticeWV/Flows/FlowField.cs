@@ -7,7 +7,7 @@ namespace LatticeWV.Flows;
 /// <summary>The vector field ξ of the flow ż = ξ(z): the gradient of Re S in a geometry. In the paper's, ξ = conj ∂S. Collective.</summary>
 internal sealed class FlowField(LatticeAction action, Geometry geometry)
 {
-    private readonly Stage _single = new(action.Lattice);
+    private readonly Stage _single = new(action.Lattice), _inner = new(action.Lattice);
 
     public LatticeAction Action => action;
 
@@ -16,10 +16,91 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
     public Lattice Lattice => action.Lattice;
 
     /// <summary>Runs the stages in order, with ξ for the gradient and its derivative for the Hessian.</summary>
-    public void Run(ReadOnlySpan<Stage> stages) => action.Run(stages);
+    public void Run(ReadOnlySpan<Stage> stages)
+    {
+        if (geometry.InverseMetric is null)
+        {
+            action.Run(stages);
+            return;
+        }
+
+        foreach (Stage stage in stages)
+        {
+            Run(stage, isReal: false);
+        }
+    }
+
+    /// <param name="isReal">Whether to keep the real part alone, as the flow within the real surface does.</param>
+    public void Run(Stage stage, bool isReal)
+    {
+        if (geometry.InverseMetric is not { } inverseMetric)
+        {
+            RunWithoutMetric(stage, isReal);
+            return;
+        }
+
+        using Field derivative = Lattice.Borrow();
+        _inner.Set(derivative, 1, stage.Kind, stage.Input, stage.Background).Damping = stage.Damping;
+        action.Run([_inner]);
+        inverseMetric.Apply(derivative, stage.Output, stage.Scale, stage.Weights, stage.Terms, isReal);
+    }
+
+    /// <summary>
+    /// Runs a Hessian stage with the transpose of ξ's derivative, in the plain real inner product. As v → conj(H v) is symmetric,
+    /// the transpose of A conj(H v) is conj(H A v).
+    /// </summary>
+    public void RunTransposed(Stage stage, bool isReal)
+    {
+        if (geometry.InverseMetric is not { } inverseMetric)
+        {
+            RunWithoutMetric(stage, isReal);
+            return;
+        }
+
+        using Field raised = Lattice.Borrow();
+        inverseMetric.Apply(stage.Input, raised, 1, [], [], isReal);
+        _inner.Set(stage.Output, stage.Scale, stage.Kind, raised, stage.Background);
+        for (int j = 0; j < stage.Terms.Length; j++)
+        {
+            _inner.Plus(stage.Weights[j], stage.Terms[j]);
+        }
+
+        RunWithoutMetric(_inner, isReal);
+    }
+
+    /// <summary>The gradient within the real surface of a function with this derivative.</summary>
+    public void RaiseRealPart(Field derivative, Field gradient)
+    {
+        if (geometry.InverseMetric is { } inverseMetric)
+        {
+            inverseMetric.Apply(derivative, gradient, 1, [], [], isReal: true);
+        }
+        else
+        {
+            gradient.SetRealPart(derivative);
+        }
+    }
 
     /// <summary>The same for the stages of <see cref="LatticeAction.RunBlock"/>.</summary>
-    public void RunBlock(ReadOnlySpan<Stage> stages) => action.RunBlock(stages);
+    public void RunBlock(ReadOnlySpan<Stage> stages)
+    {
+        if (geometry.InverseMetric is null)
+        {
+            action.RunBlock(stages);
+        }
+        else
+        {
+            Run(stages);
+        }
+    }
+
+    /// <summary>About the range of the rates at which vectors grow at z, if the action knows its Hessian's.</summary>
+    public (double Low, double High)? Spectrum(Field z)
+    {
+        (double Low, double High)? plain = action.Spectrum(z);
+        // A is greatest on the softest modes, and least on the stiffest.
+        return geometry.InverseMetric is { } a && plain is var (low, high) ? (Math.Max(0, low * a.At(1)), high * a.At(-1)) : plain;
+    }
 
     /// <summary>ξ(z).</summary>
     public void At(Field z, Field xi) => Run([_single.Set(xi, 1, StageKind.Gradient, z, z)]);
@@ -39,5 +120,14 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
         }
 
         return start.Norm();
+    }
+
+    private void RunWithoutMetric(Stage stage, bool isReal)
+    {
+        action.Run([stage]);
+        if (isReal)
+        {
+            stage.Output.SetRealPart(stage.Output);
+        }
     }
 }

@@ -34,7 +34,7 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
     {
         using Field zero = workspace.Lattice.Borrow();
         zero.Clear();
-        bool hasSpectrum = path.Geometry.IsCurved || path.Flow.Field.Action.Spectrum(zero) is not null;
+        bool hasSpectrum = path.Geometry.IsCurved || path.Flow.Field.Spectrum(zero) is not null;
         return hasSpectrum ? new PolynomialInverse(path, workspace, isReal) : new ScalarInverse(path, workspace);
     }
 
@@ -100,7 +100,7 @@ internal sealed class PolynomialInverse(FlowPath path, Workspace workspace, bool
     private (double Low, double High) SpectrumAt(double fraction, Field background)
     {
         path.Interpolate(fraction, background);
-        return _field.Action.Spectrum(background).GetValueOrDefault();
+        return _field.Spectrum(background).GetValueOrDefault();
     }
 
     private sealed class Piece(Workspace workspace)

@@ -21,6 +21,9 @@ internal abstract class Geometry(Lattice lattice)
     /// <summary>How many of a site's components are coordinates. The rest follow them, and are ignored or set to zero.</summary>
     public virtual int Coordinates => lattice.Components;
 
+    /// <summary>A, which turns the derivative of a function into its gradient. Null for the identity.</summary>
+    public virtual HoppingPolynomial? InverseMetric => null;
+
     /// <summary>The point of the real surface that the step Re u leads to from x.</summary>
     public abstract void Move(Field x, Field u, Field moved);
 
@@ -60,6 +63,10 @@ internal abstract class Geometry(Lattice lattice)
     public virtual void RetractVector(Field strayed, Field v)
     {
     }
+
+    /// <summary>The covector of v, whose plain inner product with any w is ⟨w, v⟩.</summary>
+    /// <returns>v itself or, with the result written in it, the spare field.</returns>
+    public virtual Field Lower(Field v, Func<Field> spare) => v;
 
     /// <summary>What the potential gains where the integral's measure is not the metric's own, as the Haar measure is not.</summary>
     public virtual double MeasureTerm(Field z) => 0;

@@ -13,15 +13,21 @@ namespace LatticeWV.Manifolds;
 internal sealed class Frame
 {
     private readonly Workspace _workspace;
-    private readonly Func<Field> _spareForGradient;
-    private Field? _gradient, _spare;
+    private readonly Func<Field> _spareForGradient, _spareForCovector;
+    private Field? _gradient, _normalCovector;
     private double? _lapse;
 
     public Frame(Jacobian jacobian, Workspace workspace)
     {
         (E, _workspace) = (jacobian, workspace);
         (Here, Xi) = (new Point(workspace), workspace.Take());
-        _spareForGradient = () => _spare ??= workspace.Take();
+        (_spareForGradient, _spareForCovector) = (Spare(), Spare());
+
+        Func<Field> Spare()
+        {
+            Field? taken = null;
+            return () => taken ??= workspace.Take();
+        }
     }
 
     public Jacobian E { get; }
@@ -101,7 +107,8 @@ internal sealed class Frame
     }
 
     /// <summary>The paper's c = ⟨w, ξ_n⟩/⟨ξ_n, ξ_n⟩: how far w moves in t.</summary>
-    public double TimeComponent(Field w) => Geometry.Dot(w, XiNormal) / (Lapse * Lapse);
+    public double TimeComponent(Field w) =>
+        w.Dot(Lapse > 0 && _normalCovector is { } covector ? covector : throw NoLapse()) / (Lapse * Lapse);
 
     private static InvalidOperationException NoLapse() => new("The flow has no part normal to the surface here.");
 
@@ -117,7 +124,8 @@ internal sealed class Frame
         TangentCoordinates.Split(TangentCoordinates, NormalPart);
         E.Push(NormalPart, NormalPart);
         NormalPart.MultiplyByI();
-        double lapse = Math.Sqrt(Geometry.Dot(NormalPart, NormalPart));
+        _normalCovector = Geometry.Lower(NormalPart, _spareForCovector);
+        double lapse = Math.Sqrt(NormalPart.Dot(_normalCovector));
         return lapse > 0 ? lapse : double.NaN;
     }
 }

@@ -18,7 +18,7 @@ internal sealed class WorldvolumeSlice(Frame frame, ConstraintSolver solver) : S
 }
 
 /// <summary>Σ₀ = R^N, where RATTLE is the leapfrog.</summary>
-internal sealed class RealSurface(Frame frame) : Manifold(frame)
+internal class RealSurface(Frame frame) : Manifold(frame)
 {
     public override bool IsFlat => true;
 

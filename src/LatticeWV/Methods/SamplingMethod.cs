@@ -1,4 +1,5 @@
 using LatticeWV.Analysis;
+using LatticeWV.Checking;
 using LatticeWV.Flows;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
@@ -36,6 +37,9 @@ internal abstract class SamplingMethod
     /// <summary>About the most that a worker will hold.</summary>
     public virtual long BytesPerWorker(Model model, Decomposition decomposition, SamplerWishes wishes) =>
         WorkEstimate.RattleBytes(model, decomposition, wishes, movesInTime: false, needsDense: false);
+
+    /// <summary>What <c>latticewv check</c> tries of it, beyond the flow and RATTLE.</summary>
+    public virtual IEnumerable<Finding> Check(TrialPoint point, SamplerWishes given) => [];
 
     /// <summary>The flow times that enter the estimates.</summary>
     public virtual Window WindowOf(SamplerWishes used) => Window.Everything;

@@ -31,13 +31,8 @@ internal abstract class LatticeAction(Lattice lattice)
     public virtual void Terms(Field z, Span<Complex> values) => values[0] = Value(z);
 
     /// <summary>result = conj ∂(Σ_k weights[k] S_k), the gradient of the real part of that sum. One sweep.</summary>
-    public virtual void TermGradient(Field z, ReadOnlySpan<Complex> weights, Field result)
-    {
-        using Field gradient = lattice.Borrow();
-        FlowVector(z, gradient);
-        result.Clear();
-        result.Add(Complex.Conjugate(weights[0]), gradient);
-    }
+    public virtual void TermGradient(Field z, ReadOnlySpan<double> weights, Field result) =>
+        Run([_single.Set(result, weights[0], StageKind.Gradient, z, z)]);
 
     /// <summary>The model's observables at z, in their order.</summary>
     public abstract void Observe(Field z, Span<Complex> values);

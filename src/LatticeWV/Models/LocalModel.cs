@@ -24,6 +24,8 @@ public abstract class LocalModel : Model
 
     internal sealed override double SweepCost => Kernels.SweepCost;
 
+    internal sealed override int TermCount => Kernels.Formula.Terms.Length;
+
     internal LocalKernels Kernels => _kernels ?? LazyInitializer.EnsureInitialized(ref _kernels, () => new(new Formula(this)));
 
     /// <summary>Adds the terms of L(x), for the weight exp(−S). Count each link or plaquette at one of its corners only.</summary>

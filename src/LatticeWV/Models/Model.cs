@@ -59,6 +59,9 @@ public abstract class Model
     /// <summary>The real degrees of freedom at each site. A link has one fewer than it has components.</summary>
     internal virtual int Coordinates => Components;
 
+    /// <summary>How many terms <see cref="LatticeAction.Terms"/> splits the action into.</summary>
+    internal virtual int TermCount => 1;
+
     /// <summary>The paper's N, but that a link counts with all its components.</summary>
     internal long Variables => Components * Box.VolumeOf(Extents);
 

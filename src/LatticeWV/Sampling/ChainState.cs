@@ -47,10 +47,10 @@ internal sealed class ChainState(int index, Lattice lattice)
     }
 
     /// <param name="hash">Of the source. It moves the random numbers' counter, so that the source's seed does not replay its chain.</param>
-    public void StartFrom(Field x, double flowTime, ulong hash)
+    public void StartFrom(Field x, double flowTime, bool isThermalised, ulong hash)
     {
         X.Set(x);
-        (FlowTime, IsThermalised) = (flowTime, true);
+        (FlowTime, IsThermalised) = (flowTime, isThermalised);
         Updates = (long)(hash % RandomStream.Trajectories / 2);
     }
 

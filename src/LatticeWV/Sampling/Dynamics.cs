@@ -1,4 +1,5 @@
 using LatticeWV.Flows;
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Manifolds;
 using LatticeWV.Models;
@@ -20,7 +21,7 @@ internal sealed class Dynamics : IDisposable
         Numerics = numerics;
         action.CacheBytes = 1e6 * numerics.CacheMegabytes;
         Workspace = new Workspace(action.Lattice);
-        var field = new FlowField(action, model.CreateGeometry(action.Lattice));
+        FlowField field = FieldOf(model, action, numerics.Metric);
         Flow = new Flow(field, numerics.FlowSteps, model.IsEntire ? null : GuardFactor * numerics.FlowTolerance);
         LinearSolver = new BiCgStab(numerics.ConstraintTolerance);
         Frame = new Frame(NewJacobian(), Workspace);
@@ -54,6 +55,9 @@ internal sealed class Dynamics : IDisposable
     public ProbedPhase Probing => field ??= new ProbedPhase(Frame.E.Path, Workspace, Numerics.ProbeDistance ?? 0, Numerics.PhaseTolerance);
 
     private DenseJacobian Dense => field ??= Frame.E as DenseJacobian ?? new DenseJacobian(Frame.E.Path);
+
+    public static FlowField FieldOf(Model model, LatticeAction action, Metric metric) =>
+        new(action, metric.IsIdentity ? model.CreateGeometry(action.Lattice) : new MetricGeometry(action.Lattice, metric));
 
     /// <summary>Σ_t.</summary>
     public Manifold SurfaceAt(double t) => t == 0 ? RealSurface : Surface;

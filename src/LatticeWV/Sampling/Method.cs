@@ -17,4 +17,7 @@ public enum Method
 
     /// <summary>Plain HMC on the real surface.</summary>
     Reweighting,
+
+    /// <summary>HMC in the real parameter of one flowed surface, with a fitted Jacobian. For large lattices.</summary>
+    PullbackHmc,
 }

@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Models;
 
 namespace LatticeWV.Sampling;
@@ -5,6 +6,8 @@ namespace LatticeWV.Sampling;
 /// <summary>How the flow, RATTLE's constraint and the Jacobian's phase are computed. See <see cref="SamplerWishes"/> for each.</summary>
 internal sealed record Numerics
 {
+    public required Metric Metric { get; init; }
+
     public required int FlowSteps { get; init; }
 
     public required double FlowTolerance { get; init; }
@@ -23,10 +26,11 @@ internal sealed record Numerics
 
     public required double PhaseTolerance { get; init; }
 
-    /// <summary>What the wishes say. Where they are silent: one flow step, the cheaper solver and the dense determinant.</summary>
+    /// <summary>What the wishes say, or else: no metric, one flow step, the cheaper solver and the dense determinant.</summary>
     /// <param name="movesInTime">Whether a step also solves for the flow time.</param>
     public static Numerics Of(Model model, SamplerWishes wishes, bool movesInTime = false) => new()
     {
+        Metric = MetricWish.Of(wishes) ?? Metric.Identity,
         FlowSteps = wishes.FlowSteps ?? 1,
         FlowTolerance = wishes.FlowTolerance,
         CacheMegabytes = wishes.CacheMegabytes,
@@ -37,7 +41,7 @@ internal sealed record Numerics
         PhaseTolerance = wishes.PhaseTolerance,
     };
 
-    public SamplerWishes SpellOut(SamplerWishes given) => given with
+    public SamplerWishes SpellOut(SamplerWishes given) => MetricWish.SpellOut(Metric, given) with
     {
         FlowSteps = FlowSteps,
         FlowTolerance = FlowTolerance,

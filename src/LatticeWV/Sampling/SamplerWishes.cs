@@ -31,6 +31,11 @@ internal sealed record SamplerWishes
     /// <summary>[t] for GT-HMC, [T₀, T₁] for WV-HMC, and for TLT [T₀, T₁] or the whole ladder.</summary>
     public IReadOnlyList<double>? FlowTime { get; init; }
 
+    public MetricWish? Metric { get; init; }
+
+    /// <inheritdoc cref="Geometries.Metric.Weights"/>
+    public IReadOnlyList<double>? MetricWeights { get; init; }
+
     public double? StepSize { get; init; }
 
     public int? Steps { get; init; }
@@ -79,6 +84,28 @@ internal sealed record SamplerWishes
 
     public int? FlowSteps { get; init; }
 
+    /// <summary>The steps back along the real surface with which pullback-hmc's map begins.</summary>
+    public int? BackSteps { get; init; }
+
+    /// <summary>The weights in its J of the sums along that map.</summary>
+    public IReadOnlyList<double>? Fit { get; init; }
+
+    public double? FitOffset { get; init; }
+
+    /// <summary>The part of log E that its many probes take, in powers of E − 1 from the first.</summary>
+    public IReadOnlyList<double>? LogPolynomial { get; init; }
+
+    /// <summary>Arnoldi's steps for the remainder.</summary>
+    public int? LogSteps { get; init; }
+
+    /// <summary>Its probes are this many sublattices, in the place of <see cref="ProbeDistance"/>.</summary>
+    public int? ProbeColours { get; init; }
+
+    /// <summary>The mean couplings of sites that share a probe, in that polynomial and in the remainder.</summary>
+    public IReadOnlyList<double>? ProbeMeans { get; init; }
+
+    public IReadOnlyList<double>? RemainderMeans { get; init; }
+
     /// <summary>On |B|, and on the relative residual of projections.</summary>
     public double ConstraintTolerance { get; init; } = 1e-6;
 
@@ -92,6 +119,12 @@ internal sealed record SamplerWishes
 
     /// <summary>No key of [sampler]: the value that warm-up has chosen for the model's free parameter.</summary>
     public double? FreeValue { get; init; }
+
+    /// <summary>A setting with a unit of flow time or of length means what it does without a metric, unless one is asked for.</summary>
+    [JsonIgnore]
+    public bool MayHaveMetric => Metric is { } given
+        ? !given.IsIdentity
+        : this is { FlowTime: null, StepSize: null, EmbeddedStepSize: null, Tilt: null, D0: null, D1: null, Window: null };
 
     [JsonIgnore]
     public bool AsksForDense => Solver == Solver.Dense || Phase == PhaseMethod.Dense;

@@ -22,6 +22,10 @@ internal sealed record Round(string Stage, TunedSettings Settings, IReadOnlyList
     public static double Tidy(double value) =>
         double.Parse(value.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
+    /// <summary>Coefficients that nearly cancel each other keep eight.</summary>
+    public static double Precise(double value) =>
+        double.Parse(value.ToString("G8", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
     /// <summary>Differs between rounds that would see different things.</summary>
     public uint Fingerprint()
     {

@@ -58,6 +58,13 @@ internal sealed class Tally
         Records[reading.Name].Add(values);
     }
 
+    /// <summary>Adds numbers to the one record that a chain keeps under a name.</summary>
+    public void Accumulate(Reading reading, double[] values)
+    {
+        double[] before = RecordsOf(reading) is [double[] only] ? only : new double[values.Length];
+        Records[reading.Name] = [[.. before.Zip(values, (sum, value) => sum + value)]];
+    }
+
     public Tally Plus(Tally other)
     {
         var sum = new Tally();

@@ -21,7 +21,10 @@ internal sealed class TrajectoryLength(Model model, double guess)
     private double _typical = guess;
     private Moments _zeroMode;
 
-    public double Value => Math.Max(_typical, PerFluctuation * Math.Sqrt(_zeroMode.Variance));
+    /// <summary>How far the zero mode moves along a unit length, which a metric changes.</summary>
+    public double UnitOfZeroMode { get; init; } = 1;
+
+    public double Value => Math.Max(_typical, PerFluctuation * Math.Sqrt(_zeroMode.Variance) / UnitOfZeroMode);
 
     /// <summary>From the distance that trajectories at t = 0 cover.</summary>
     public void LearnTypical(Tally tally)

@@ -46,11 +46,11 @@ internal sealed class LocalModelTests
     public void Each_term_has_its_own_sum_and_gradient()
     {
         LocalModel model = Models["everything 3x5"];
-        Complex[] weights = [new(0.3, 1), -2, 0, new(0, 0.7)], terms = new Complex[4], z = new Probe(model).Random(1);
+        Complex[] weights = [0.3, -2, 0, 0.7], terms = new Complex[4], z = new Probe(model).Random(1);
         (LatticeAction action, Field point, Field gradient) = Bind(model, model.CreateLattice(), z);
 
         action.Terms(point, terms);
-        action.TermGradient(point, weights, gradient);
+        action.TermGradient(point, [.. weights.Select(weight => weight.Real)], gradient);
 
         var weighted = new Probe(new SiteBySite(model, weights));
         Complex sum = terms.Zip(weights, Complex.Multiply).Aggregate(Complex.Add);

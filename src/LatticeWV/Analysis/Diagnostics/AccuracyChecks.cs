@@ -9,10 +9,11 @@ internal static class AccuracyChecks
 
     public static IEnumerable<Warning?> All(Summary summary)
     {
-        (Accuracy accuracy, SamplerWishes used) = (summary.Accuracy, summary.History.Settings);
-        yield return BranchCut(accuracy);
-        yield return PhaseError(accuracy.PhaseError, used.PhaseTolerance);
-        yield return FlowError(accuracy.FlowError, used.FlowTolerance);
+        yield return BranchCut(summary.Accuracy);
+        foreach (Warning? warning in summary.Review.OfAccuracy(summary))
+        {
+            yield return warning;
+        }
         yield return Stabilisation([.. summary.History.Ensemble.Measurements.Select(one => one.Extras[StabilisationWatch.Column])]);
     }
 
@@ -26,6 +27,12 @@ internal static class AccuracyChecks
             $"In {100 * share:F0}% of the measurements the fermions' stabilisation error is above {Tolerance:g}, up to {errors.Max():g2}.",
             "Rounding has spoilt the Green's functions, so the weights and the observables may be wrong.",
             "Start a new run with more time slices.");
+    }
+
+    public static IEnumerable<Warning?> AgainstTolerances(Summary summary)
+    {
+        (Accuracy accuracy, SamplerWishes used) = (summary.Accuracy, summary.History.Settings);
+        return [PhaseError(accuracy.PhaseError, used.PhaseTolerance), FlowError(accuracy.FlowError, used.FlowTolerance)];
     }
 
     private static Warning? BranchCut(Accuracy accuracy) => !(accuracy.SpectralAngle > LargestAngle) ? null : new Warning(

@@ -22,6 +22,8 @@ internal enum Problem
     ErrorsDisagree,
     FailedSteps,
     UncheckedSteps,
+    UnevenWeights,
+    JacobianBias,
     BranchCut,
     PhaseError,
     FlowError,

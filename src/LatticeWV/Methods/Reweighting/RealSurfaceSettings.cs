@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Sampling;
 
@@ -8,10 +9,14 @@ internal sealed record RealSurfaceSettings(Stride Stride) : TunedSettings(Stride
     // Nothing is solved here. Only a chain that comes down from a flowed surface needs a Jacobian, and a rough one does.
     private static readonly SamplerWishes Plain = new() { Solver = Solver.Accelerated };
 
+    /// <summary>For the stages of warm-up that prepare a flow.</summary>
+    public Metric Metric { get; init; } = Metric.Identity;
+
     /// <inheritdoc cref="SamplerWishes.RowsNeeded"/>
     public long? RowsNeeded { get; init; }
 
-    public override Transition Bind(Sampler sampler) => new RealSurfaceTransition(sampler, Numerics.Of(sampler.Model, Plain), Stride);
+    public override Transition Bind(Sampler sampler) =>
+        new RealSurfaceTransition(sampler, Numerics.Of(sampler.Model, Plain) with { Metric = Metric }, Stride);
 
     public override SamplerWishes SpellOut(SamplerWishes given) =>
         Stride.SpellOut(given) with { Method = Method.Reweighting, FlowTime = [0], RowsNeeded = RowsNeeded };

@@ -1,5 +1,6 @@
 using LatticeWV.Analysis;
 using LatticeWV.Lattices;
+using LatticeWV.Methods.Reweighting;
 using LatticeWV.Methods.Thimble;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
@@ -27,6 +28,7 @@ internal sealed class TemperingMethod : SamplingMethod
 
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
+        (context, scales) = MetricStage.Run(context, scales);
         TopSurface top = TopSurface.Choose(context, scales, needsSurveys: !context.IsStrideGiven, movesInTime: false);
         IReadOnlyList<double>? givenLadder = context.Given.FlowTime is { Count: > 2 } whole ? whole : null;
         IReadOnlyList<double> ladder = givenLadder ?? LadderTuning.First(top.Foot(context, scales), top.T);

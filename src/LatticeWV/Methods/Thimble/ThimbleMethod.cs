@@ -1,4 +1,5 @@
 using LatticeWV.Analysis;
+using LatticeWV.Methods.Reweighting;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
@@ -16,6 +17,7 @@ internal sealed class ThimbleMethod : SamplingMethod
 
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
+        (context, scales) = MetricStage.Run(context, scales);
         TopSurface top = TopSurface.Choose(context, scales, needsSurveys: !context.IsStrideGiven, movesInTime: false);
         var stride = new StrideStage(context, scales.Length, top.Survey.StepSize);
         ThimbleSettings tuned = stride.Tune(new ThimbleSettings(top.T, top.Numerics, stride.Stride), top.T);

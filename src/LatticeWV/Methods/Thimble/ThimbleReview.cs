@@ -3,7 +3,7 @@ using LatticeWV.Analysis.Diagnostics;
 
 namespace LatticeWV.Methods.Thimble;
 
-internal sealed class ThimbleReview : Review
+internal class ThimbleReview : Review
 {
     // An entire action's flow diverges in fewer of the steps than this.
     private const double MostDivergence = 1e-3;

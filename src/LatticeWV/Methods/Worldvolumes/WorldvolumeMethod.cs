@@ -1,5 +1,6 @@
 using LatticeWV.Analysis;
 using LatticeWV.Lattices;
+using LatticeWV.Methods.Reweighting;
 using LatticeWV.Methods.Thimble;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
@@ -39,6 +40,7 @@ internal sealed class WorldvolumeMethod : SamplingMethod
 
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
+        (context, scales) = MetricStage.Run(context, scales);
         bool needsSurveys = !context.IsStrideGiven || context.Given.Tilt is null;
         TopSurface top = TopSurface.Choose(context, scales, needsSurveys, movesInTime: true);
         WorldvolumeSettings tuned = new WorldvolumeStage(context, scales.Length, top, top.Foot(context, scales)).Run();

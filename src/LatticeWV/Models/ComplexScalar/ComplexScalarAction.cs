@@ -10,13 +10,36 @@ internal sealed class ComplexScalarAction(ComplexScalarModel model, Lattice latt
 {
     private readonly ComplexScalarKernel _kernel = new(model, lattice);
     private readonly Complex[] _sliceSums = new Complex[2 * model.Extents[0]];
-    private readonly double _diagonal = 2 * model.Extents.Count + model.Mass * model.Mass;
+    private readonly Stage _termStage = new(lattice);
+
+    public override int TermCount => model.TermCount;
+
+    private Couplings Couplings { get; } =
+        new(2 * model.Extents.Count + model.Mass * model.Mass, model.Lambda, Math.Cosh(model.Mu), Math.Sinh(model.Mu), Spatial: 1);
 
     public override Complex Value(Field z)
     {
+        Span<Complex> terms = stackalloc Complex[TermCount];
+        Terms(z, terms);
+        return terms[0] + terms[1] + terms[2] + terms[3] + terms[4];
+    }
+
+    public override void Terms(Field z, Span<Complex> values)
+    {
         SiteSums sum = _kernel.Sums(z);
-        return _diagonal * sum.Phi2 + model.Lambda * sum.Phi4
-            - Math.Exp(model.Mu) * sum.Forward - Math.Exp(-model.Mu) * sum.Backward - sum.Spatial;
+        values[0] = Couplings.Square * sum.Phi2;
+        values[1] = Couplings.Quartic * sum.Phi4;
+        values[2] = -Couplings.Even * (sum.Forward + sum.Backward);
+        values[3] = -Couplings.Odd * (sum.Forward - sum.Backward);
+        values[4] = -Couplings.Spatial * sum.Spatial;
+    }
+
+    public override void TermGradient(Field z, ReadOnlySpan<double> weights, Field result)
+    {
+        var (square, quartic, even, odd, spatial) = Couplings;
+        var weighted = new Couplings(weights[0] * square, weights[1] * quartic, weights[2] * even, weights[3] * odd, weights[4] * spatial);
+        Sweeps++;
+        _kernel.Run([_termStage.Set(result, 1, StageKind.Gradient, z, z)], weighted);
     }
 
     public override void Observe(Field z, Span<Complex> values)
@@ -32,10 +55,10 @@ internal sealed class ComplexScalarAction(ComplexScalarModel model, Lattice latt
     public override (double Low, double High)? Spectrum(Field z)
     {
         double hopping = 2 * (Math.Cosh(model.Mu) + model.Extents.Count - 1);
-        return (2 * (_diagonal - hopping), 2 * (_diagonal + hopping) + 12 * model.Lambda * _kernel.LargestSquare(z));
+        return (2 * (Couplings.Square - hopping), 2 * (Couplings.Square + hopping) + 12 * model.Lambda * _kernel.LargestSquare(z));
     }
 
-    protected override void Sweep(ReadOnlySpan<Stage> stages) => _kernel.Run(stages);
+    protected override void Sweep(ReadOnlySpan<Stage> stages) => _kernel.Run(stages, Couplings);
 
     private void TwoPointFunction(Field z, Span<Complex> correlator)
     {

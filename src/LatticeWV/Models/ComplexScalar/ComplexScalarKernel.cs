@@ -6,6 +6,9 @@ namespace LatticeWV.Models.ComplexScalar;
 /// <summary>Sums over the lattice of |φ|², |φ|⁴, φ̄_n φ_{n+0}, φ̄_{n+0} φ_n and the spatial links.</summary>
 internal readonly record struct SiteSums(Complex Phi2, Complex Phi4, Complex Forward, Complex Backward, Complex Spatial);
 
+/// <summary>The factors of the terms. In the action they are 2d + m², λ, cosh μ, sinh μ and 1.</summary>
+internal readonly record struct Couplings(double Square, double Quartic, double Even, double Odd, double Spatial);
+
 /// <summary>
 /// The SIMD site loops of the complex scalar. With the free part
 /// (K v)_n = 2(2d + m²) v_n − 2 cosh μ (v_{n+0} + v_{n−0}) + 2 sinh μ σ₂ (v_{n+0} − v_{n−0}) − 2 Σ_k (v_{n+k} + v_{n−k}),
@@ -15,17 +18,18 @@ internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Latti
 {
     private readonly Stencil _stencil = lattice.Stencil ?? throw new ArgumentException("The lattice has no stencil.", nameof(lattice));
     private readonly int _legs = 2 * model.Extents.Count;
-    private readonly double _diagonal = 2 * (2 * model.Extents.Count + model.Mass * model.Mass);
-    private readonly double _cosh = 2 * Math.Cosh(model.Mu);
-    private readonly double _sinh = 2 * Math.Sinh(model.Mu);
-    private readonly double _quartic = 4 * model.Lambda;
+    private Couplings _couplings;
 
     private interface IKind
     {
         static abstract StageKind Value { get; }
     }
 
-    public void Run(ReadOnlySpan<Stage> stages) => _stencil.Run(this, stages);
+    public void Run(ReadOnlySpan<Stage> stages, in Couplings couplings)
+    {
+        _couplings = couplings;
+        _stencil.Run(this, stages);
+    }
 
     public void Sweep(Stage stage, int start, int end)
     {
@@ -43,6 +47,7 @@ internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Latti
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SiteSums Sums(Field field)
     {
         _stencil.FillHalo(field);
@@ -94,9 +99,9 @@ internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Latti
         where TKind : struct, IKind
     {
         bool damped = TKind.Value == StageKind.DampedHessian;
-        Vector<double> diagonal = new(_diagonal), cosh = new(-_cosh), spatial = new(-2.0);
-        Vector<double> sinh = new(damped ? -stage.Damping * _sinh : _sinh);
-        Vector<double> quartic = new(_quartic), twiceQuartic = new(2 * _quartic), damping = new(-stage.Damping);
+        Vector<double> diagonal = new(2 * _couplings.Square), cosh = new(-2 * _couplings.Even), spatial = new(-2 * _couplings.Spatial);
+        Vector<double> sinh = new(2 * _couplings.Odd * (damped ? -stage.Damping : 1));
+        Vector<double> quartic = new(4 * _couplings.Quartic), twiceQuartic = new(8 * _couplings.Quartic), damping = new(-stage.Damping);
         Vector<double> scaleRe = new(stage.Scale), scaleIm = new(damped ? stage.Scale : -stage.Scale);
         Doublet* input = (Doublet*)stage.Input.Data, background = (Doublet*)stage.Background.Data, output = (Doublet*)stage.Output.Data;
 

@@ -54,6 +54,8 @@ public sealed class ComplexScalarModel : Model
 
     internal override double SweepCost => 1;
 
+    internal override int TermCount => 5;
+
     /// <summary>Everything that is wrong with these parameters.</summary>
     internal static IEnumerable<(string Parameter, string Cause)> Problems(
         IReadOnlyList<int> extents, double mass, double lambda, double mu)

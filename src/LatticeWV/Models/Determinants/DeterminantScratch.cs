@@ -2,7 +2,7 @@ using LatticeWV.Solvers;
 
 namespace LatticeWV.Models.Determinants;
 
-/// <summary>What one thread's determinants of a fermion share, because none needs it between calls. Each part is made on first use.</summary>
+/// <summary>What one thread's determinants of a fermion share, as none needs it between calls. Each part is made on first use.</summary>
 internal sealed class DeterminantScratch(LatticeFermion fermion)
 {
     public ComplexMatrix Work { get; } = new(fermion.Sites);

@@ -52,7 +52,7 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
         Lattice.Communicator.Sum(values[..TermCount]);
     }
 
-    public override void TermGradient(Field z, ReadOnlySpan<Complex> weights, Field result)
+    public override void TermGradient(Field z, ReadOnlySpan<double> weights, Field result)
     {
         Sweeps++;
         WeightedGradient.SetParameters(weights);

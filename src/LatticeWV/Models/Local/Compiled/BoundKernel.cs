@@ -36,7 +36,14 @@ internal sealed unsafe class BoundKernel
     }
 
     /// <summary>The values of the kernel's <see cref="Parameter"/>s, as far as it uses them.</summary>
-    public void SetParameters(ReadOnlySpan<Complex> values) => values[.._parameters].CopyTo(new(_arguments->Parameters, _parameters));
+    public void SetParameters(ReadOnlySpan<double> values)
+    {
+        var parameters = new Span<Complex>(_arguments->Parameters, _parameters);
+        for (int i = 0; i < parameters.Length; i++)
+        {
+            parameters[i] = values[i];
+        }
+    }
 
     /// <summary>Whether a stage is one pass that needs no halo but its input's, so that <see cref="Stencil.Run"/> can order it.</summary>
     public bool IsStencil(Stage stage) => LastPass == 0 && (stage.Kind == StageKind.Gradient || !_needsHaloOfPoint);

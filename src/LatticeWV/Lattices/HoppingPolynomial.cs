@@ -1,0 +1,69 @@
+namespace LatticeWV.Lattices;
+
+/// <summary>
+/// A real polynomial p(u) in the mean over neighbours, (u v)_n = Σ_μ w_μ (v_{n+μ} + v_{n−μ})/2 with Σ w_μ = 1. In momentum space
+/// u = Σ w_μ cos k_μ. Each degree costs one pass and one halo exchange. Collective.
+/// </summary>
+internal sealed class HoppingPolynomial
+{
+    /// <summary>The kernel has code for no more.</summary>
+    public const int MostDirections = 4;
+
+    private readonly Lattice _lattice;
+    private readonly double[] _coefficients;
+    private readonly HoppingKernel? _kernel;
+    private readonly Hop[] _hops;
+
+    /// <param name="coefficients">Of 1, u, u² and so on. A lattice without a stencil can have only the first.</param>
+    public HoppingPolynomial(Lattice lattice, IEnumerable<double> coefficients, IEnumerable<double> weights)
+    {
+        (_lattice, _coefficients) = (lattice, [.. coefficients]);
+        _kernel = Degree > 0 && lattice.Stencil is { } stencil ? new HoppingKernel(lattice, stencil, [.. weights]) : null;
+        using Field placeholder = lattice.Borrow();
+        _hops = [.. Enumerable.Range(0, Degree).Select(_ => new Hop(placeholder))];
+    }
+
+    public int Degree => _coefficients.Length - 1;
+
+    public double At(double u) => MathNet.Numerics.Polynomial.Evaluate(u, _coefficients);
+
+    /// <summary>result = p(u) v, in another field than v.</summary>
+    public void Apply(Field v, Field result) => Apply(v, result, 1, [], [], isReal: false);
+
+    /// <summary>result = scale p(u) v + Σ weights[j] terms[j]. The result may be one of the terms, but not v.</summary>
+    /// <param name="isReal">Whether to take the real part, at half the cost.</param>
+    public void Apply(Field v, Field result, double scale, ReadOnlySpan<double> weights, ReadOnlySpan<Field> terms, bool isReal)
+    {
+        if (_kernel is null)
+        {
+            result.SetSum([scale * _coefficients[0], .. weights], [v, .. terms]);
+        }
+        else
+        {
+            // Horner's rule, y ← c_j v + u y, between two work fields. The stencil's wavefront lets every other pass share one.
+            using Field even = _lattice.Borrow(), odd = _lattice.Borrow();
+            Field partial = v;
+            for (int j = Degree - 1, pass = 0; j >= 0; j--, pass++)
+            {
+                Field next = j == 0 ? result : pass % 2 == 0 ? even : odd;
+                _hops[pass].Set(next, pass == 0 ? scale * _coefficients[Degree] : 1, partial, isReal).Plus(scale * _coefficients[j], v);
+                partial = next;
+            }
+
+            for (int j = 0; j < terms.Length; j++)
+            {
+                _hops[^1].Plus(weights[j], terms[j]);
+            }
+
+            _kernel.Run(_hops);
+            even.ClearEmptyLanes();
+            odd.ClearEmptyLanes();
+            result.ClearEmptyLanes();
+        }
+
+        if (isReal)
+        {
+            result.SetRealPart(result);
+        }
+    }
+}

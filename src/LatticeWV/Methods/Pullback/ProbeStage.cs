@@ -1,0 +1,165 @@
+using LatticeWV.Flows;
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+
+namespace LatticeWV.Methods.Pullback;
+
+/// <summary>Chooses the <see cref="ProbePlan"/>: the polynomial, Arnoldi's steps, the distance of the probes, and their means.</summary>
+internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
+{
+    private const string Stage = "choosing the probes";
+
+    // Up to here the dense determinant costs no more than the fewest probes would.
+    private const int MostVariablesForDense = 128;
+
+    // Means and noise are taken over about so many variables, on up to so many configurations.
+    private const int VariablesToSee = 30_000, MostConfigurations = 40;
+
+    // The remainder's noise without its means may have this variance. With them it has about a third.
+    private const double RemainderVariance = 0.1;
+
+    // What Arnoldi's last step adds to ln det E may vary by this much between configurations. That keeps the bias below a third of
+    // the error bar for 10⁵ independent rows. The sum varies by about the factor below over √V of itself.
+    private const double TruncationSpread = 1e-3, RelativeSpread = 4;
+
+    // Each further step is taken to gain this factor. It gains 4 on the scalar field.
+    private const double GainOfStep = 3;
+    private const int TrialLogSteps = 10, MostLogSteps = 30;
+
+    // More probes than this are never the cheaper way.
+    private const int MostColours = 512;
+
+    // Each number of sublattices that is tried is between these factors above the last, up to at least the number below.
+    private const double LeastGrowth = 1.5, MostGrowth = 4;
+    private const int FewestSublattices = 32;
+
+    private readonly SamplerWishes _given = context.Given;
+    private readonly int _configurations = (int)Math.Min(VariablesToSee / context.Model.Variables, MostConfigurations);
+
+    public static bool IsDense(Model model, SamplerWishes wishes) =>
+        wishes.Phase == PhaseMethod.Auto && ProbePattern.Of(wishes) is null
+            ? model.Footprint != Footprint.Local || model.Variables <= MostVariablesForDense
+            : wishes.Phase == PhaseMethod.Dense;
+
+    /// <summary>What the determinant costs for one row.</summary>
+    private static double Pushes(Model model, PullbackSettings settings) => settings.Probes is { } plan
+        ? plan.Pushes(plan.Main.Pattern.On(model.Extents).Count, model.Components)
+        : WorkEstimate.DenseDeterminantSweeps(model, settings.Schedule.Sweeps) / settings.Schedule.Sweeps;
+
+    public PullbackSettings Run(PullbackSettings settings)
+    {
+        settings = settings.Probes is null ? settings : settings with { Probes = Choose(settings) };
+        rounds.PushesOfMeasurement = Pushes(context.Model, settings);
+        return settings;
+    }
+
+    private ProbePlan? Choose(PullbackSettings settings)
+    {
+        ProbePlan plan = ChooseLogarithm(settings, ProbePlan.Rough);
+        if (ProbePattern.Of(_given) is not { } pattern)
+        {
+            return Cheapest(settings, plan);
+        }
+
+        if (_given is { ProbeMeans: { } means, RemainderMeans: { } remainderMeans })
+        {
+            return plan with { Main = new ProbeLevel(pattern, means), RemainderMeans = remainderMeans };
+        }
+
+        return WithMeans(settings, plan, pattern);
+    }
+
+    private ProbePlan ChooseLogarithm(PullbackSettings settings, ProbePlan rough)
+    {
+        if (_given is { LogPolynomial: { } givenPolynomial, LogSteps: int givenSteps })
+        {
+            return rough with { Polynomial = givenPolynomial, LogSteps = givenSteps };
+        }
+
+        ProbePlan trial = rough with { Main = new ProbeLevel(ProbePattern.AllSites, [0]), LogSteps = TrialLogSteps };
+        Tally tally = Look(settings, trial, new LogarithmMeter());
+        int highest = Math.Min(LogarithmMeter.HighestDegree, _given.LogSteps - 1 ?? int.MaxValue);
+        IReadOnlyList<double> polynomial = _given.LogPolynomial ?? LogarithmMeter.Polynomial(tally, RemainderVariance, highest) ?? [1];
+
+        double sites = context.Model.Variables / context.Model.Components;
+        double spread = RelativeSpread * tally[LogarithmMeter.Truncation].Rms / Math.Sqrt(sites);
+        double steps = trial.LogSteps + Math.Ceiling(Math.Log(spread / TruncationSpread, GainOfStep));
+        steps = Math.Max(polynomial.Count + 1, double.MinNumber(steps, MostLogSteps));
+        return rough with { Polynomial = polynomial, LogSteps = _given.LogSteps ?? (int)steps };
+    }
+
+    // Noise of variance σ² costs a factor exp σ² in rows, so more colours pay until the product rises.
+    private ProbePlan? Cheapest(PullbackSettings settings, ProbePlan plan)
+    {
+        Model model = context.Model;
+        double trajectory = PullbackRounds.PushesPerStep * rounds.Stride.Steps;
+        bool mayBeDense = _given.Phase == PhaseMethod.Auto && model.Variables <= DenseJacobian.MostVariables;
+        double dense = mayBeDense ? Pushes(model, settings with { Probes = null }) : double.PositiveInfinity;
+        (ProbePlan? Plan, double LogPrice) best = (mayBeDense ? null : plan, Math.Log(trajectory + dense));
+        foreach ((ProbePattern pattern, int colours) in Patterns(model.Extents))
+        {
+            double logCost = Math.Log(trajectory + plan.Pushes(colours, model.Components));
+            if (logCost > best.LogPrice)
+            {
+                break;
+            }
+
+            ProbePlan candidate = WithMeans(settings, plan, pattern);
+            double variance = Look(settings, candidate, new NoiseMeter())[NoiseMeter.Variance].Mean;
+            best = logCost + variance < best.LogPrice ? (candidate, logCost + variance) : best;
+        }
+
+        return best.Plan;
+    }
+
+    // In rising order of their colours.
+    private static IEnumerable<(ProbePattern Pattern, int Colours)> Patterns(IReadOnlyList<int> extents)
+    {
+        List<int> counts = [1];
+        foreach (int count in Sublattices.Of(extents).Counts.Where(count => count >= LeastGrowth * counts[^1]))
+        {
+            counts.Add(count);
+        }
+
+        bool areEvenlySpaced = counts[^1] >= FewestSublattices
+            && counts.Zip(counts.Skip(1)).All(pair => pair.Second <= MostGrowth * pair.First);
+        return areEvenlySpaced ? counts.Skip(1).Select(count => (new ProbePattern(count), count)) : ByDistance(extents);
+    }
+
+    // For each number of colours, the greatest distance.
+    private static IEnumerable<(ProbePattern Pattern, int Colours)> ByDistance(IReadOnlyList<int> extents)
+    {
+        const int LookAhead = 2;
+        int farthest = extents.Sum(extent => extent / 2);
+        for (int distance = 1; distance <= farthest; distance++)
+        {
+            int[] counts = [.. Enumerable.Range(distance, Math.Min(LookAhead, farthest - distance) + 1).Select(Colours)];
+            if (counts[0] > MostColours)
+            {
+                yield break;
+            }
+
+            if (counts.Skip(1).All(count => count > counts[0]))
+            {
+                yield return (new ProbePattern(Colours: null, distance), counts[0]);
+            }
+        }
+
+        int Colours(int distance) => new Colouring(extents, distance).Count;
+    }
+
+    private ProbePlan WithMeans(PullbackSettings settings, ProbePlan plan, ProbePattern pattern)
+    {
+        plan = plan with { Main = new ProbeLevel(pattern, [0]), RemainderMeans = [0] };
+        Tally tally = Look(settings, plan, new CouplingMeter());
+        return plan with
+        {
+            Main = new ProbeLevel(pattern, _given.ProbeMeans ?? CouplingMeter.Means(tally, CouplingMeter.Main, context.Model.Components)),
+            RemainderMeans = _given.RemainderMeans ?? CouplingMeter.Means(tally, CouplingMeter.Remainder, context.Model.Components),
+        };
+    }
+
+    private Tally Look(PullbackSettings settings, ProbePlan plan, Instrument instrument) =>
+        rounds.Run(Stage, settings with { Probes = plan }, share: 0, atLeast: context.IsBare ? 0 : _configurations, instrument);
+}

@@ -1,0 +1,212 @@
+using LatticeWV.Geometries;
+using LatticeWV.Lattices;
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+using LatticeWV.Solvers;
+using MathNet.Numerics.LinearAlgebra;
+using Column = MathNet.Numerics.LinearAlgebra.Vector<System.Numerics.Complex>;
+
+namespace LatticeWV.Methods.Pullback;
+
+/// <summary>ln det E in O(N), as a <see cref="ProbePlan"/> says. Collective.</summary>
+/// <remarks>
+/// A small box would spend its time on halos. Its team then shares out the probes instead: each worker holds a copy of the whole
+/// lattice, and takes them in turn.
+/// </remarks>
+internal sealed class ProbedDeterminant : IDeterminant
+{
+    /// <summary>The remainder's noise is small and dear to sample, so only one row in so many does.</summary>
+    public const int RowsPerRemainderSample = 4;
+
+    // Up to these sizes of a box and of the lattice, the probes are shared out.
+    private const int MostSitesOfBox = 8192, MostSitesOfCopy = 32768;
+
+    private readonly PullbackMap _original, _map;
+    private readonly ProbePlan _plan;
+    private readonly Lattice _lattice;
+    private readonly ICommunicator _sharers;
+    private long _revisionOfCopy;
+
+    private ProbedDeterminant(PullbackMap original, PullbackMap map, ProbePlan plan, ICommunicator sharers)
+    {
+        (_original, _map, _plan, _lattice, _sharers) = (original, map, plan, map.Lattice, sharers);
+        (Main, Remainder) = (new ProbeSet(_lattice, plan.Main), new ProbeSet(_lattice, plan.Remainder));
+    }
+
+    public ProbeSet Main { get; }
+
+    public ProbeSet Remainder { get; }
+
+    /// <summary>If set, sees each Krylov space of the remainder.</summary>
+    public Action<KrylovSpace>? OnKrylovSpace { get; set; }
+
+    public static bool SharesProbes(Decomposition decomposition) =>
+        decomposition.Workers > 1
+        && decomposition.BoxOf(0).Volume <= MostSitesOfBox
+        && Box.VolumeOf(decomposition.Extents) <= MostSitesOfCopy;
+
+    public static ProbedDeterminant For(Model model, PullbackMap map, Metric metric, ProbePlan plan)
+    {
+        if (!SharesProbes(map.Lattice.Decomposition))
+        {
+            return new ProbedDeterminant(map, map, plan, SoloCommunicator.Instance);
+        }
+
+        Lattice whole = model.CreateLattice();
+        var copy = new PullbackMap(Dynamics.FieldOf(model, model.Bind(whole), metric), map.Schedule, new Workspace(whole));
+        return new ProbedDeterminant(map, copy, plan, map.Lattice.Communicator);
+    }
+
+    public LogDeterminant Measure(RandomStream random)
+    {
+        UpdateCopy();
+        (ulong mainKey, ulong remainderKey) = (Key(random, 0), Key(random, 1));
+        Span<Complex> sums = [0, 0];
+        double widest = 0;
+        for (int probe = _sharers.Rank; probe < Remainder.Count + Main.Count; probe += _sharers.Size)
+        {
+            if (probe < Remainder.Count)
+            {
+                (Complex[] diagonal, Complex lastStep, double angle) = ProbeRemainder(probe, remainderKey);
+                sums[0] += Sum(diagonal);
+                sums[1] += _lattice.Communicator.Rank == 0 ? lastStep : 0;
+                widest = Math.Max(widest, angle);
+            }
+            else
+            {
+                sums[0] += Sum(ProbePolynomial(probe - Remainder.Count, mainKey));
+            }
+        }
+
+        _original.Lattice.Communicator.Sum(sums);
+        return new LogDeterminant(sums[0], sums[1], _sharers.Max(widest));
+    }
+
+    /// <summary>
+    /// Takes one probe with two sets of signs. At a site their difference squared has the mean 2 Σ_m M_nm², which is that site's
+    /// share of δ² for a symmetric M. E is nearly symmetric, so one probe gives the noise of all.
+    /// </summary>
+    public Noise SampleNoise(RandomStream random)
+    {
+        UpdateCopy();
+        int probe = (int)(random.Uniform(2) * Main.Count);
+        return Main.Count * Scatter(random, key => ProbePolynomial(probe, key));
+    }
+
+    /// <summary>The same for the remainder. A few modes make up most of it, so one sample tells little.</summary>
+    public Noise SampleRemainderNoise(RandomStream random)
+    {
+        UpdateCopy();
+        int probe = (int)(random.Uniform(2) * Remainder.Count);
+        return Remainder.Count * Scatter(random, key => ProbeRemainder(probe, key).Diagonal);
+    }
+
+    /// <summary>Adds up what each worker found with its probes, for the whole lattice.</summary>
+    public void SumOverProbes(Span<double> values) => _sharers.Sum(values);
+
+    /// <summary>Adds up what each worker found with its probes, on its sites.</summary>
+    public void SumOverWorkers(Span<double> values) => _original.Lattice.Communicator.Sum(values);
+
+    private Noise Scatter(RandomStream random, Func<ulong, Complex[]> probe)
+    {
+        // With copies, two workers take one set of signs each.
+        Complex[] first = _sharers.Rank == 0 ? probe(Key(random, 0)) : [];
+        Complex[] second = _sharers.Rank == Math.Min(1, _sharers.Size - 1) ? probe(Key(random, 1)) : [];
+        var differences = new Complex[(int)_sharers.Max(first.Length)];
+        for (int i = 0; i < differences.Length; i++)
+        {
+            differences[i] = first.ElementAtOrDefault(i) - second.ElementAtOrDefault(i);
+        }
+
+        _sharers.Sum(differences);
+        Span<Complex> sums = [Sum(differences.Select(one => one * Complex.Conjugate(one))), Sum(differences.Select(one => one * one))];
+        _lattice.Communicator.Sum(sums);
+        return new Noise(sums[0].Real, sums[1]);
+    }
+
+    private void UpdateCopy()
+    {
+        Field x = _original.Nodes[0];
+        if (_map != _original && _sharers.Any(x.Revision != _revisionOfCopy))
+        {
+            var whole = new Complex[_lattice.Variables];
+            x.Gather(whole);
+            using Field copy = _lattice.Borrow();
+            copy.Scatter(whole);
+            _map.Trace(copy);
+            _revisionOfCopy = x.Revision;
+        }
+    }
+
+    private static ulong Key(RandomStream random, int index) => (ulong)Math.ScaleB(random.Uniform(index), 63);
+
+    private static Complex Sum(IEnumerable<Complex> values) => values.Aggregate(Complex.Zero, Complex.Add);
+
+    // By Horner's rule: v ← (E − 1)(c_k η + v), from the highest k down.
+    private Complex[] ProbePolynomial(int probe, ulong key)
+    {
+        using Field eta = _lattice.Borrow(), v = _lattice.Borrow(), image = _lattice.Borrow();
+        Main.Draw(probe, key, eta);
+        v.Clear();
+        for (int k = _plan.Polynomial.Count - 1; k >= 0; k--)
+        {
+            v.Add(_plan.Polynomial[k], eta);
+            Apply(v, image, isReal: k == _plan.Polynomial.Count - 1);
+            v.SetSum([1, -1], [image, v]);
+        }
+
+        return Main.Diagonal(probe, key, v);
+    }
+
+    private (Complex[] Diagonal, Complex LastStep, double Angle) ProbeRemainder(int probe, ulong key)
+    {
+        using Field eta = _lattice.Borrow();
+        Remainder.Draw(probe, key, eta);
+        using var space = new KrylovSpace(eta);
+        while (space.Steps < _plan.LogSteps && space.IsFinite && !space.IsExhausted)
+        {
+            space.Extend((argument, result) => Apply(argument, result, isReal: space.Steps == 1));
+        }
+
+        if (!space.IsFinite)
+        {
+            return ([double.NaN], double.NaN, Math.PI);
+        }
+
+        OnKrylovSpace?.Invoke(space);
+        (Column logarithm, double angle) = space.Logarithm(space.Steps);
+        Complex before = space.IsExhausted ? logarithm[0] : space.Logarithm(space.Steps - 1).Coefficients[0];
+        using Field image = _lattice.Borrow();
+        space.Combine(logarithm - PolynomialOf(space.Projection(space.Steps)), image);
+        return (Remainder.Diagonal(probe, key, image), space.Norm * space.Norm * (logarithm[0] - before), angle);
+    }
+
+    // p(H) e₀, which gives p(E) η exactly, as the space has more steps than p has degrees.
+    private Column PolynomialOf(Matrix<Complex> h)
+    {
+        Column v = Column.Build.Dense(h.RowCount);
+        for (int k = _plan.Polynomial.Count - 1; k >= 0; k--)
+        {
+            v[0] += _plan.Polynomial[k];
+            v = h * v - v;
+        }
+
+        return v;
+    }
+
+    // E w = E Re w + i E Im w.
+    private void Apply(Field w, Field result, bool isReal)
+    {
+        if (isReal)
+        {
+            _map.Push(w, result);
+            return;
+        }
+
+        using Field imaginary = _lattice.Borrow();
+        w.Split(result, imaginary);
+        _map.Push(result, result);
+        _map.Push(imaginary, imaginary);
+        result.Add(Complex.ImaginaryOne, imaginary);
+    }
+}

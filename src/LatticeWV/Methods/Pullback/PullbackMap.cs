@@ -1,0 +1,88 @@
+using LatticeWV.Flows;
+using LatticeWV.Lattices;
+using LatticeWV.Models;
+
+namespace LatticeWV.Methods.Pullback;
+
+/// <summary>
+/// The map x → z(x) from the real surface to the flowed one, with its derivative E and the transpose of that. Collective.
+/// </summary>
+/// <remarks>
+/// The flow alone stretches x so unevenly that HMC in x gets stuck. So the flow of Re S first runs backwards within the real
+/// surface, which changes nothing but the parametrisation, and leaves E close to 1. Cauchy's theorem holds for any smooth map,
+/// so the steps need no accuracy: each is Ralston's, y′ = y + h (f(y) + 3 f(Y))/4 with Y = y + 2h f(y)/3.
+/// </remarks>
+internal sealed class PullbackMap
+{
+    // In stage values: Y = y + (2/3) h f(y), and y′ = (5/8) y + (3/8) Y + (3/4) h f(Y).
+    private const double FirstSlope = 2.0 / 3, SecondSlope = 3.0 / 4, OfStart = 5.0 / 8, OfMiddle = 3.0 / 8;
+
+    private readonly FlowField _field;
+    private readonly Stage _stage;
+    private readonly Field[] _nodes, _middles;
+
+    public PullbackMap(FlowField field, FlowSchedule schedule, Workspace workspace)
+    {
+        (_field, Schedule, _stage) = (field, schedule, new Stage(field.Lattice));
+        _nodes = [.. Enumerable.Range(0, schedule.Steps + 1).Select(_ => workspace.Take())];
+        _middles = [.. Enumerable.Range(0, schedule.Steps).Select(_ => workspace.Take())];
+    }
+
+    public FlowSchedule Schedule { get; }
+
+    public FlowField Field => _field;
+
+    public Lattice Lattice => _field.Lattice;
+
+    /// <summary>The point before each step of the last trace, and its end.</summary>
+    public IReadOnlyList<Field> Nodes => _nodes;
+
+    public Field Z => _nodes[^1];
+
+    /// <summary>Maps x and keeps the way. A flow that blows up leaves NaN or infinities.</summary>
+    public void Trace(Field x)
+    {
+        _nodes[0].Set(x);
+        for (int step = 0; step < Schedule.Steps; step++)
+        {
+            Advance(step, StageKind.Gradient, _nodes[step], _middles[step], _nodes[step + 1]);
+        }
+    }
+
+    /// <summary>v = E v₀ for a real v₀. They may be one field.</summary>
+    public void Push(Field v0, Field v)
+    {
+        using Field middle = Lattice.Borrow();
+        for (int step = 0; step < Schedule.Steps; step++)
+        {
+            Advance(step, StageKind.Hessian, step == 0 ? v0 : v, middle, v);
+        }
+    }
+
+    /// <summary>
+    /// Back-propagation: takes the gradient p of a real function with respect to the end of a step to that with respect to its start.
+    /// </summary>
+    public void Pull(int step, Field p)
+    {
+        double h = Schedule.SizeOf(step);
+        bool isReal = Schedule.IsBack(step);
+        if (isReal)
+        {
+            p.SetRealPart(p);
+        }
+
+        using Field ofMiddle = Lattice.Borrow(), ofStart = Lattice.Borrow();
+        _field.RunTransposed(_stage.Set(ofMiddle, h * SecondSlope, StageKind.Hessian, p, _middles[step]).Plus(OfMiddle, p), isReal);
+        _stage.Set(ofStart, h * FirstSlope, StageKind.Hessian, ofMiddle, _nodes[step]).Plus(1, ofMiddle).Plus(OfStart, p);
+        _field.RunTransposed(_stage, isReal);
+        p.Set(ofStart);
+    }
+
+    private void Advance(int step, StageKind kind, Field start, Field middle, Field end)
+    {
+        double h = Schedule.SizeOf(step);
+        bool isReal = Schedule.IsBack(step);
+        _field.Run(_stage.Set(middle, h * FirstSlope, kind, start, _nodes[step]).Plus(1, start), isReal);
+        _field.Run(_stage.Set(end, h * SecondSlope, kind, middle, _middles[step]).Plus(OfStart, start).Plus(OfMiddle, middle), isReal);
+    }
+}

@@ -1,0 +1,107 @@
+using LatticeWV.Analysis;
+using LatticeWV.Checking;
+using LatticeWV.Geometries;
+using LatticeWV.Lattices;
+using LatticeWV.Methods.Reweighting;
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+
+namespace LatticeWV.Methods.Pullback;
+
+/// <summary>
+/// HMC in the real parameter x of one flowed surface. RATTLE's solves serve only to put |det E| into the measure. Here a fitted J
+/// stands in for ln|det E|, and the weight makes up for the difference, so that any J is exact. It is not the paper's.
+/// </summary>
+internal sealed class PullbackMethod : SamplingMethod
+{
+    // The chain, the dynamics, the map's work space and the probes' tables; Arnoldi's vectors; the steps before they are tuned.
+    private const int FixedFields = 34, AssumedLogSteps = 10, AssumedSteps = 6;
+
+    private const int FewestVariablesForAuto = 128;
+
+    public static PullbackMethod Instance { get; } = new();
+
+    public override Method Id => Method.PullbackHmc;
+
+    public override IReadOnlyList<string> Columns => PullbackColumns.Names;
+
+    /// <summary>Its J needs a local action with terms. On fewer variables RATTLE is quick too, and weighs all rows alike.</summary>
+    public static bool IsCheaperThanRattle(Model model) =>
+        model is { Footprint: Footprint.Local, NeedsFlow: false, Variables: >= FewestVariablesForAuto } and not LinkModel;
+
+    public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
+        times is [> 0] ? null : "must be one number above 0 for pullback-hmc";
+
+    public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes)
+    {
+        if (model is LinkModel)
+        {
+            yield return ("method", "cannot be pullback-hmc for SU(N) links: use gt-hmc or wv-hmc");
+        }
+
+        if (model.NeedsFlow)
+        {
+            yield return ("method", "cannot be pullback-hmc, because this model's real surface cannot be sampled");
+        }
+
+        if (wishes.Phase == PhaseMethod.Auto && model.Footprint != Footprint.Local && DenseProblem(model) is { } size)
+        {
+            yield return ("method", size);
+        }
+
+        if (wishes.Fit is not null && wishes is not { FlowTime: not null, BackSteps: not null, FlowSteps: not null })
+        {
+            yield return ("fit", "belongs to one map, so it needs flow_time, back_steps and flow_steps too");
+        }
+        else if (wishes is { Fit: not (null or [0]) and var fit, BackSteps: int back, FlowSteps: int forward })
+        {
+            int sums = PathSums.CountFor(back + forward, model.TermCount);
+            if (fit.Count != sums)
+            {
+                yield return ("fit", $"must have {sums} numbers: at each node of the map, one for each term and for |Im z|^2");
+            }
+        }
+
+        if (wishes is { ProbeColours: not null, ProbeDistance: not null })
+        {
+            yield return ("probe_colours", "takes the place of probe_distance: give one of them");
+        }
+
+        if (wishes.LogPolynomial?.Count >= wishes.LogSteps)
+        {
+            yield return ("log_steps", "must be more than the degree of log_polynomial");
+        }
+    }
+
+    public override TunedSettings Tune(TuningContext context, Scales scales)
+    {
+        (context, scales) = MetricStage.Run(context, scales);
+        var rounds = new PullbackRounds(context, scales);
+        var (probes, fit) = (new ProbeStage(context, rounds), new FitStage(context, rounds));
+        PullbackSettings settings = new SurfaceStage(context, scales, rounds).Run();
+        if (fit.IsNeeded)
+        {
+            // J moves the ensemble, and E's spectrum with it, so the probes are chosen again once J is roughly right.
+            settings = fit.Roughly(probes.Run(settings));
+        }
+
+        return fit.Finish(probes.Run(settings));
+    }
+
+    public override TunedSettings Read(Model model, SamplerWishes frozen) => PullbackSettings.Read(frozen);
+
+    public override long BytesPerWorker(Model model, Decomposition decomposition, SamplerWishes wishes)
+    {
+        int steps = (wishes.BackSteps ?? AssumedSteps) + (wishes.FlowSteps ?? AssumedSteps);
+        int fields = FixedFields + 2 * steps + (wishes.LogSteps ?? AssumedLogSteps);
+        var whole = new Decomposition(decomposition.Extents, [.. decomposition.Extents.Select(_ => 1)]);
+        long copy = ProbedDeterminant.SharesProbes(decomposition) ? WorkEstimate.Bytes(model, whole, fields, isDense: false) : 0;
+        return WorkEstimate.Bytes(model, decomposition, fields, ProbeStage.IsDense(model, wishes)) + copy;
+    }
+
+    public override IEnumerable<Finding> Check(TrialPoint point, SamplerWishes given) =>
+        point.Model is { NeedsFlow: true } or LinkModel ? [] : PullbackChecks.Run(point, MetricWish.Of(given) ?? Metric.Identity);
+
+    public override Review Review(History history) => new PullbackReview(history);
+}

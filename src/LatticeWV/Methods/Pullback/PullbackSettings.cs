@@ -1,0 +1,48 @@
+using LatticeWV.Geometries;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Methods.Pullback;
+
+/// <param name="Probes">Null for the dense determinant.</param>
+internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, ProbePlan? Probes, Stride Stride) : TunedSettings(Stride)
+{
+    /// <summary>The weights of J on the <see cref="PathSums"/>. Those that are missing count as zero.</summary>
+    public IReadOnlyList<double> Fit { get; init; } = [0];
+
+    /// <summary>The constant in J, which keeps F near 1.</summary>
+    public double Offset { get; init; }
+
+    public static PullbackSettings Read(SamplerWishes frozen)
+    {
+        var schedule = new FlowSchedule(frozen.FlowTime.Tuned()[0], frozen.BackSteps.Tuned(), frozen.FlowSteps.Tuned());
+        ProbePlan? probes = frozen.Phase == PhaseMethod.Dense ? null : new ProbePlan(
+            frozen.LogPolynomial.Tuned(),
+            new ProbeLevel(ProbePattern.Of(frozen).Tuned(), frozen.ProbeMeans.Tuned()),
+            frozen.RemainderMeans.Tuned(),
+            frozen.LogSteps.Tuned());
+        return new PullbackSettings(MetricWish.Of(frozen) ?? Metric.Identity, schedule, probes, Stride.Of(frozen))
+        {
+            Fit = frozen.Fit.Tuned(),
+            Offset = frozen.FitOffset.Tuned(),
+        };
+    }
+
+    public override Transition Bind(Sampler sampler) => new PullbackTransition(sampler, this);
+
+    public override SamplerWishes SpellOut(SamplerWishes given) => MetricWish.SpellOut(Metric, Stride.SpellOut(given)) with
+    {
+        Method = Method.PullbackHmc,
+        FlowTime = [Schedule.T],
+        BackSteps = Schedule.BackSteps,
+        FlowSteps = Schedule.ForwardSteps,
+        Fit = Fit,
+        FitOffset = Offset,
+        Phase = Probes is null ? PhaseMethod.Dense : PhaseMethod.Probing,
+        ProbeDistance = Probes?.Main.Pattern.Distance ?? given.ProbeDistance,
+        ProbeColours = Probes?.Main.Pattern.Colours ?? given.ProbeColours,
+        ProbeMeans = Probes?.Main.Means ?? given.ProbeMeans,
+        RemainderMeans = Probes?.RemainderMeans ?? given.RemainderMeans,
+        LogPolynomial = Probes?.Polynomial ?? given.LogPolynomial,
+        LogSteps = Probes?.LogSteps ?? given.LogSteps,
+    };
+}

@@ -1,0 +1,74 @@
+using LatticeWV.Lattices;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Methods.Pullback;
+
+/// <summary>Plain HMC in x on U = Re S(z(x)) − J(x), with the weight F = exp(ln det E − J − i Im S).</summary>
+internal sealed class PullbackTransition : Transition
+{
+    // Only the real surface of the dynamics is used, where nothing is solved.
+    private static readonly SamplerWishes Plain = new() { Solver = Solver.Simplified };
+
+    private readonly Sampler _sampler;
+    private readonly PullbackSettings _settings;
+    private readonly Dynamics _dynamics;
+
+    public PullbackTransition(Sampler sampler, PullbackSettings settings)
+    {
+        (_sampler, _settings) = (sampler, settings);
+        _dynamics = new Dynamics(sampler.Model, sampler.Action, Numerics.Of(sampler.Model, Plain) with { Metric = settings.Metric });
+        Map = new PullbackMap(_dynamics.Flow.Field, settings.Schedule, _dynamics.Workspace);
+        Surface = new PulledBackSurface(_dynamics.Frame, Map, settings.Fit, _dynamics.Workspace);
+    }
+
+    public PullbackMap Map { get; }
+
+    public PulledBackSurface Surface { get; }
+
+    public Rattle Rattle => _dynamics.Rattle;
+
+    public IDeterminant Determinant => field ??= _settings.Probes is { } plan
+        ? ProbedDeterminant.For(_sampler.Model, Map, _settings.Metric, plan)
+        : new DenseDeterminant(Map);
+
+    /// <summary>Since x is close to Re z, a configuration of any surface is a fair start.</summary>
+    public override bool Settle(ChainState chain)
+    {
+        chain.Resize(1);
+        chain.FlowTime = _settings.Schedule.T;
+        return Surface.MoveTo(chain.X, 0) && double.IsFinite(Surface.Potential);
+    }
+
+    public override Update Advance(ChainState chain, RandomStream random, double slack)
+    {
+        double real = 0;
+        return new Update(chain.FlowTime, _dynamics.Hmc.Run(Surface, chain.X, ref real, _settings.Stride, random, slack));
+    }
+
+    public override Measurement Measure(ChainState chain, RandomStream random)
+    {
+        Map.Trace(chain.X);
+        Complex action = _sampler.Action.Value(Map.Z);
+        LogDeterminant jacobian = Determinant.Measure(random);
+        Noise main = Determinant.SampleNoise(random.Skip(1));
+        const int Rows = ProbedDeterminant.RowsPerRemainderSample;
+        Noise remainder = random.Skip(3).Uniform(0) * Rows < 1 ? Rows * Determinant.SampleRemainderNoise(random.Skip(2)) : default;
+
+        // Noise δ in the exponent would multiply the mean of F by exp(⟨δ²⟩/2), which depends a little on x.
+        Complex logWeight = jacobian.Value - main.Square / 2 - Surface.FittedLogVolume - _settings.Offset;
+        Complex weight = Complex.Exp(logWeight - Complex.ImaginaryOne * action.Imaginary);
+        double phaseError = Math.Sqrt((main + remainder).OfPhase);
+        return new Measurement(weight, action, _sampler.Observe(Map.Z), FlowError: 0, phaseError, jacobian.SpectralAngle)
+        {
+            Extras = PullbackColumns.Of(jacobian, main, remainder),
+        };
+    }
+
+    public override void Flow(ChainState chain, Field z)
+    {
+        Map.Trace(chain.X);
+        z.Set(Map.Z);
+    }
+
+    public override void Dispose() => _dynamics.Dispose();
+}

@@ -1,0 +1,75 @@
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Factorization;
+using Column = MathNet.Numerics.LinearAlgebra.Vector<double>;
+
+namespace LatticeWV.Methods.Pullback;
+
+/// <summary>
+/// Ridge regression of the last entry of some rows on the others, from their moments. Each batch of rows has a constant of its own.
+/// </summary>
+/// <remarks>A batch is one array: the count, the first row, the sums of the rows less that one, and the sums of their products.</remarks>
+internal static class Regression
+{
+    // The ridges that are tried, for regressors of unit length. They are nearly collinear, and the signal is in their differences.
+    private const int LeastExponent = -10, GreatestExponent = 1;
+
+    // Successive rows are correlated, so each parameter counts as this many (compare Kim and Gu, 2004).
+    private const double Inflation = 1.5;
+
+    // A regressor that varies by less than this part of its size is constant but for rounding.
+    private const double Rounding = 1e-12;
+
+    public static double[] Begin(double[] first) => [0, .. first, .. new double[first.Length + first.Length * first.Length]];
+
+    public static void Add(double[] batch, double[] row)
+    {
+        int width = row.Length;
+        double[] shifted = [.. row.Select((value, i) => value - batch[1 + i])];
+        batch[0]++;
+        for (int i = 0; i < width; i++)
+        {
+            batch[1 + width + i] += shifted[i];
+            for (int j = 0; j < width; j++)
+            {
+                batch[1 + (2 + i) * width + j] += shifted[i] * shifted[j];
+            }
+        }
+    }
+
+    /// <summary>Shrinks the slopes towards a prior, as far as generalised cross-validation asks (Golub et al., 1979).</summary>
+    public static double[] Slopes(IReadOnlyList<double[]> batches, double[] prior)
+    {
+        int count = prior.Length;
+        double freedom = batches.Sum(batch => batch[0] - 1);
+        Matrix<double> scatter = batches.Select(batch => Scatter(batch, count + 1)).Aggregate((a, b) => a + b);
+        bool Varies(int i) => scatter[i, i] > freedom * Math.Pow(Rounding * batches[0][1 + i], 2);
+        Column scale = Column.Build.Dense(count, i => Varies(i) ? 1 / Math.Sqrt(scatter[i, i]) : 0);
+
+        // What the prior leaves unexplained is y − X·prior.
+        Column leftOver = Column.Build.Dense([.. prior.Select(slope => -slope), 1]);
+        Column overlaps = (scatter * leftOver).SubVector(0, count).PointwiseMultiply(scale);
+        double unexplained = leftOver * scatter * leftOver;
+        Evd<double> modes = scatter.SubMatrix(0, count, 0, count).PointwiseMultiply(scale.OuterProduct(scale)).Evd(Symmetricity.Symmetric);
+        Column strengths = modes.D.Diagonal().PointwiseMaximum(0), along = overlaps * modes.EigenVectors;
+
+        double Score(double ridge)
+        {
+            Column change = along.PointwiseDivide(strengths + ridge);
+            double residual = unexplained - 2 * (change * along) + change * change.PointwiseMultiply(strengths);
+            double spare = freedom - Inflation * strengths.PointwiseDivide(strengths + ridge).Sum();
+            return spare > 1 ? residual / (spare * spare) : double.PositiveInfinity;
+        }
+
+        IEnumerable<int> exponents = Enumerable.Range(LeastExponent, GreatestExponent - LeastExponent + 1);
+        double best = exponents.Select(power => Math.Pow(10, power)).MinBy(Score);
+        Column correction = (modes.EigenVectors * along.PointwiseDivide(strengths + best)).PointwiseMultiply(scale);
+        return double.IsFinite(Score(best)) ? [.. Column.Build.Dense(prior) + correction] : prior;
+    }
+
+    // Σ (row − mean)(row − mean)ᵀ.
+    private static Matrix<double> Scatter(double[] batch, int width)
+    {
+        Column sums = Column.Build.Dense(batch[(1 + width)..(1 + 2 * width)]);
+        return Matrix<double>.Build.Dense(width, width, batch[(1 + 2 * width)..]) - sums.OuterProduct(sums) / batch[0];
+    }
+}
