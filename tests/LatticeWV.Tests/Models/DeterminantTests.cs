@@ -65,12 +65,20 @@ internal sealed class DeterminantTests
         Assert.That(-probe.Value(new Complex[100]).Real, Is.EqualTo(expected).Within(1e-9));
     }
 
+    // The levels of a free 2×2×2 lattice are ±6, and ±2 three times each.
     [Test]
     public void Slices_that_are_too_thick_show_in_the_stabilisation_error()
     {
-        var probe = new Probe(new HubbardModel([4, 4], 3, 10, 1, 8, 3, 0.1));
+        const double Beta = 8, Mu = 2;
+        var model = new HubbardModel([2, 2, 2], 2, Beta, 1, 0, Mu, 0.1);
+        var probe = new Probe(model);
+        var origin = new Complex[model.Variables];
+        double density = 2 * ((double[])[-6, -2, -2, -2, 2, 2, 2, 6]).Average(level => 1 / (1 + Math.Exp(Beta * (level - Mu))));
 
-        Assert.That(probe.StabilisationError(probe.Random(1, size: 1)), Is.GreaterThan(1e-4));
+        double error = Complex.Abs(probe.Observe(origin)[0] - density);
+
+        Assert.That(error, Is.GreaterThan(1e-8));
+        Assert.That(probe.StabilisationError(origin), Is.GreaterThan(error));
     }
 
     [TestCase(0, 0, 1.0)]

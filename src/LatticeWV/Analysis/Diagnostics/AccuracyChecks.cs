@@ -17,10 +17,10 @@ internal static class AccuracyChecks
         yield return Stabilisation([.. summary.History.Ensemble.Measurements.Select(one => one.Extras[StabilisationWatch.Column])]);
     }
 
-    // What is watched runs a hundred or more times above the error of the results. A rare row lies close to a singular join.
+    // A rare row lies close to a singular join of two pieces, and does no harm.
     private static Warning? Stabilisation(double[] errors)
     {
-        const double Tolerance = 1e-6, RareShare = 0.01;
+        const double Tolerance = 1e-8, RareShare = 0.01;
         double share = (double)errors.Count(error => error > Tolerance) / errors.Length;
         return !(share > RareShare) ? null : new Warning(
             Problem.Stabilisation,

@@ -87,7 +87,7 @@ internal sealed class FermionDeterminant : Expansion
         }
     }
 
-    // The last G_l of each piece is wrapped once more, onto the fresh one that starts the next. So this errs on the high side.
+    // The last G_l of a piece is its worst. It is compared with the fresh one that starts the next piece, taken one slice back.
     public override double StabilisationError()
     {
         DeterminantScratch scratch = _fermion.Scratch;
@@ -97,10 +97,20 @@ internal sealed class FermionDeterminant : Expansion
         foreach (Stretch piece in _tree.Pieces)
         {
             int last = piece.Slices.End - 1;
-            ComplexMatrix fresh = _green[(last + 1) % _green.Length];
-            _slices.Wrap(last, _green[last], difference, scratch.Work);
-            difference.SetSum(1, difference, -1, fresh);
-            error = Math.Max(error, difference.LargestEntry() / Math.Max(1, fresh.LargestEntry()));
+            ComplexMatrix next = _green[(last + 1) % _green.Length];
+            if (last > piece.Slices.First)
+            {
+                _slices.Unwrap(last, next, difference, scratch.Work);
+                difference.SetSum(1, difference, -1, _green[last]);
+            }
+            else
+            {
+                // A lone slice may be too thick to wrap through, which its results never need. So it is tested by G_{l+1} F_l = F_l G_l.
+                difference.SetProduct(next, _slices[last]);
+                difference.SubtractProduct(_slices[last], _green[last]);
+            }
+
+            error = Math.Max(error, difference.LargestEntry() / Math.Max(1, _green[last].LargestEntry()));
         }
 
         return error;

@@ -38,6 +38,13 @@ internal sealed class TimeSlices(LatticeFermion fermion)
         result.SetProduct(work, _backward[slice]);
     }
 
+    /// <summary>result = F_l⁻¹ A F_l.</summary>
+    public void Unwrap(int slice, ComplexMatrix a, ComplexMatrix result, ComplexMatrix work)
+    {
+        work.SetProduct(_backward[slice], a);
+        result.SetProduct(work, _forward[slice]);
+    }
+
     private static ComplexMatrix[] NewMatrices(LatticeFermion fermion) =>
         [.. Enumerable.Range(0, fermion.Slices).Select(_ => new ComplexMatrix(fermion.Sites))];
 
