@@ -1,3 +1,4 @@
+using LatticeWV.Checking;
 using LatticeWV.Driver;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
@@ -42,7 +43,8 @@ public sealed class Simulation(Model model)
         try
         {
             var run = new RunInMemory(Chains, Trajectories, cancellation);
-            (SamplerWishes frozen, List<Row>[] rows) = run.Run(model, given, new WarmUpBudget(Warmup, WallTime: null), (ulong)Seed);
+            var budget = new WarmUpBudget(Warmup, WallTime: null) { Rows = (long)Chains * Trajectories };
+            (SamplerWishes frozen, List<Row>[] rows) = run.Run(model, given, budget, (ulong)Seed);
             return new SimulationResult(model, frozen, MethodCatalogue.Summarise(model.Observables, frozen, rows, model.IsEntire));
         }
         catch (Exception failure) when (failure is RunFailedException or BadInputException)
@@ -62,6 +64,7 @@ public sealed class Simulation(Model model)
         string? problem = ModelRules.Problem(model) is { } fault ? $"The model cannot be used: {fault}."
             : !areTimesValid ? "FlowTime must hold finite numbers that are not negative."
             : SettingsRules.Problems(model, given).Select(rule => $"{rule.Key} {rule.Cause}.").FirstOrDefault();
+        problem ??= QuickCheck.Refusal(model, MethodCatalogue.Of(given).Id);
         if (problem is not null)
         {
             throw new ArgumentException(problem);

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using LatticeWV.Checking;
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
@@ -52,7 +53,7 @@ internal static class Runner
 
     private static void RefuseFaultyModel(RunPlan plan)
     {
-        if (plan.Resumed is null && QuickCheck.Refusal(plan.Input.Model, plan.Input.Sampler.Method) is { } refusal)
+        if (plan.Resumed is null && QuickCheck.Refusal(plan.Input.Model, MethodCatalogue.Of(plan.Input.Sampler).Id) is { } refusal)
         {
             throw new BadInputException(refusal);
         }

@@ -38,7 +38,10 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
     {
         OpenChains();
         _pace.Skip();
-        var budget = new WarmUpBudget(Settings.Warmup, Settings.WallTime, AreRowsFree: Settings.Trajectories is null);
+        var budget = new WarmUpBudget(Settings.Warmup, Settings.WallTime, AreRowsFree: Settings.Trajectories is null)
+        {
+            Rows = Settings.Trajectories * Settings.Chains / Settings.MeasureEvery,
+        };
         new RunLoop(_sampler, _worker.World, _plan.Input.Sampler, budget, Settings.MeasureEvery).Run(_chains, this);
         Checkpoint();
         TellWarnings();

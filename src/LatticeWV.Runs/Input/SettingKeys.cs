@@ -60,6 +60,11 @@ internal static class SettingKeys
         new("sampler", "constraint_tolerance", Tolerance, "1e-8", "on the residual |B| of a step"),
         new("sampler", "reverse_check", Flag, "true", "a step counts only if it can be retraced"),
         new("sampler", "cache_megabytes", NotNegative, "1024", "per worker, for the stages of a flow"),
+        new("sampler", "pole_scale", NotNegative, "1.0", "of the control variates that cancel poles at zeros; 0 turns them off"),
+        new("sampler", "heat", Number(x => x is >= 1 and <= 1e6, "be from 1 to 1e6"), "60.0", "to cross barriers on the real surface"),
+        new("sampler", "starts", Whole<int>(0, 1000), "6", "dispersed starts that warm-up compares with the chain"),
+        new("sampler", "split_in", Text, "\"action_re\"", "a column in which the run must pass between two values"),
+        new("sampler", "split_between", ListOf<double>(Real), "[10.0, 20.0]", "those values; warm-up sets both if a start stays apart"),
     ];
 
     public static IReadOnlyList<Key> Run { get; } =

@@ -42,7 +42,7 @@ internal static class ResultsText
         Verdict.NoEstimates => "No estimates yet: the run is too short.",
         Verdict.Meaningless => "These estimates mean nothing: the average phase is compatible with zero.",
         Verdict.Warnings => $"Read the {Quantity.Count(results.Warnings.Count, "warning")} before using these estimates.",
-        _ => "All diagnostics passed.",
+        _ => $"All diagnostics passed ({Tested(results.Summary)}); no run can rule out a region that it never saw.",
     };
 
     /// <summary>How the run went.</summary>
@@ -82,6 +82,15 @@ internal static class ResultsText
         }
 
         yield return ("average phase", $"{summary.AveragePhase.Re}, imaginary part {summary.AveragePhase.Im}");
+        if (summary.Identity is var (re, im))
+        {
+            yield return ("identity", $"{re}, imaginary part {im}; both should be 0");
+        }
+
+        if (summary.Tails.OrderBy(one => one.Tail.Index.Value).FirstOrDefault() is ({ } name, var tail))
+        {
+            yield return ("heaviest tail", $"index {tail.Index} for {name}; a variance needs more than 2");
+        }
     }
 
     /// <summary>A header, and a row of cells for each estimate.</summary>
@@ -104,6 +113,13 @@ internal static class ResultsText
 
         output.WriteLine();
     }
+
+    private static string Tested(Summary summary) => string.Join(", ", ((string?[])
+    [
+        "motion", "equilibrium", "accuracy", "tails",
+        summary.Identity is null ? null : "a Schwinger-Dyson identity",
+        summary.History.Settings.Starts is > 0 and int starts ? Quantity.Count(starts, "dispersed start") : "but no dispersed starts",
+    ]).OfType<string>());
 
     private static string Describe(Motion motion) =>
         $"{motion.Acceptance:F2}, <exp(-dH)> = {motion.Creutz}, {100 * motion.Steps.FailedFraction:0.##}% of steps failed";

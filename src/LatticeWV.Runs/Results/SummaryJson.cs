@@ -37,6 +37,9 @@ internal static class SummaryJson
             ["acceptance"] = Number(summary.Motion.Acceptance),
             ["average_phase"] = ResultJson.Of(summary.AveragePhase),
             ["observables"] = Named(summary.Observables.Select(one => (one.Name, Of(one)))),
+            ["weight_tail_index"] = Number(summary.WeightTail.Index.Value),
+            ["identity"] = summary.Identity is { } identity ? ResultJson.Of(identity) : null,
+            ["starts"] = results.Run.Input.Sampler.Starts ?? 0,
             ["hmc"] = Of(summary.Motion),
             ["embedded_hmc"] = summary.Embedded is { } embedded ? Of(embedded) : null,
             // Every summary has these keys. The method that ran fills in its own.
@@ -65,6 +68,8 @@ internal static class SummaryJson
         json["tau_int"] = Number(estimate.Re.TauInt);
         json["re_jackknife_error"] = Number(estimate.Jackknife.Re.Error);
         json["im_jackknife_error"] = Number(estimate.Jackknife.Im.Error);
+        json["tail_index"] = Number(estimate.Tail.Index.Value);
+        json["plain"] = estimate.Plain is { } plain ? ResultJson.Of(plain) : null;
         return json;
     }
 

@@ -2,6 +2,7 @@ using LatticeWV.Driver;
 using LatticeWV.Models;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
 
 namespace LatticeWV.Runs.Storage;
 
@@ -49,7 +50,10 @@ internal sealed record RowFormat
     /// <summary>Null if there is no correlator.csv.</summary>
     public string? CorrelatorHeader { get; }
 
-    public static RowFormat Of(RunInput input) => new(input.Model.Observables, CorrelatorInline(input));
+    public static RowFormat Of(RunInput input) => new(input.Model.Observables, CorrelatorInline(input))
+    {
+        ExtraColumns = [.. MethodCatalogue.Columns, .. MonitorColumns.Of(input.Model)],
+    };
 
     public static bool CorrelatorInline(RunInput input) => input.Run.CorrelatorInCsv ?? input.Model.Extents[0] <= MostSlicesInline;
 

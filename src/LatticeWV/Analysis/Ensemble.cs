@@ -14,14 +14,17 @@ internal sealed class Ensemble
     private readonly int _block;
     private readonly Complex[][] _weights;
 
-    private Ensemble(Sample[][] chains, double spacing, Window window, int block)
+    private Ensemble(Sample[][] chains, double spacing, Window window, int block, ControlVariates controls)
     {
-        (_chains, Spacing, Window, _block) = (chains, spacing, window, block);
+        (_chains, Spacing, Window, _block, Controls) = (chains, spacing, window, block, controls);
         _weights = Inside(sample => sample.Weight);
         Count = chains.Sum(chain => chain.Count(sample => window.Contains(sample.FlowTime)));
     }
 
     public Window Window { get; }
+
+    /// <summary>What <see cref="Expectation(int)"/> subtracts from the observables.</summary>
+    public ControlVariates Controls { get; }
 
     /// <summary>Trajectories from one measurement to the next.</summary>
     public double Spacing { get; }
@@ -56,25 +59,29 @@ internal sealed class Ensemble
         ];
         int gaps = measured.Sum(chain => chain.Length - 1);
         double spacing = gaps > 0 ? measured.Sum(chain => chain[^1].Number - chain[0].Number) / (double)gaps : 1;
-        return new Ensemble(measured, spacing, window, block: 1);
+        return new Ensemble(measured, spacing, window, block: 1, ControlVariates.None);
     }
 
     /// <summary>
     /// Through another window. A long run is summed in blocks, which keeps errors and saves time, but overstates a small τ_int.
     /// </summary>
-    public Ensemble Within(Window window) => new(_chains, Spacing, window, _chains.Sum(chain => chain.Length) / MostBlocks + 1);
+    public Ensemble Within(Window window) => new(_chains, Spacing, window, _chains.Sum(chain => chain.Length) / MostBlocks + 1, Controls);
+
+    public Ensemble With(ControlVariates controls) => controls == Controls ? this : new(_chains, Spacing, Window, _block, controls);
 
     /// <summary>The same rows as TLT's lower rungs saw them. Null unless every row has one.</summary>
     public Ensemble? OnLowerRungs() => Samples.Any(sample => sample.Measurement.Rung is null)
         ? null
-        : new(Array.ConvertAll(_chains, chain => Array.ConvertAll(chain, sample => sample.OnLowerRung())), Spacing, Window, _block);
+        : new(Array.ConvertAll(_chains, Sample.OnLowerRungs), Spacing, Window, _block, ControlVariates.None);
 
     /// <summary>⟨O⟩ = ⟨F O⟩/⟨F⟩.</summary>
-    public Ratio Expectation(int observable) =>
-        new(Inside(sample => sample.Weight * sample.Measurement.Observables[observable]), _weights, _block * Spacing);
+    public Ratio Expectation(int observable) => Expectation(measured => Controls.Improved(measured, observable));
 
     public Ratio Expectation(Func<Measurement, Complex> value) =>
         new(Inside(sample => sample.Weight * value(sample.Measurement)), _weights, _block * Spacing);
+
+    /// <summary>Of |F|.</summary>
+    public Tail WeightTail() => Tail.OfModuli(_weights);
 
     /// <summary>⟨F⟩/⟨|F|⟩.</summary>
     public Ratio AveragePhase() => new(_weights, Inside(sample => sample.Weight.Magnitude), _block * Spacing) { HasModulus = true };
@@ -86,6 +93,12 @@ internal sealed class Ensemble
     /// <summary>The plain mean over the window, without F.</summary>
     public Estimate Mean(Func<Measurement, double> value) =>
         new Ratio(Inside(sample => value(sample.Measurement)), Inside(_ => 1), _block * Spacing).Estimate().Re;
+
+    /// <summary>The same over the rows where it is a number.</summary>
+    public Estimate MeanOfKnown(Func<Measurement, double> value) => new Ratio(
+        Inside(sample => value(sample.Measurement) is var x && !double.IsNaN(x) ? x : 0),
+        Inside(sample => double.IsNaN(value(sample.Measurement)) ? 0 : 1),
+        _block * Spacing).Estimate().Re;
 
     /// <summary>A quantity on all measured rows, whatever the window.</summary>
     public Series Trace(Func<Measurement, double> value) => Series.Of(_chains, sample => value(sample.Measurement), Spacing);
@@ -108,7 +121,9 @@ internal sealed class Ensemble
     {
         public static Sample Of(Row row) => new(row.Number, row.Update.FlowTime, row.Measurement!.Weight, row.Measurement);
 
-        public Sample OnLowerRung() => Measurement.Rung is (var t, var weight, var observables)
+        public static Sample[] OnLowerRungs(Sample[] chain) => Array.ConvertAll(chain, sample => sample.OnLowerRung());
+
+        private Sample OnLowerRung() => Measurement.Rung is (var t, var weight, var observables)
             ? new(Number, t, weight, Measurement with { Weight = weight, Observables = observables })
             : this;
     }

@@ -57,7 +57,10 @@ internal readonly record struct ComplexEstimate(Estimate Re, Estimate Im)
 }
 
 /// <summary>⟨F O⟩/⟨F⟩ with Γ-method errors, and with the jackknife's as a cross-check.</summary>
-internal sealed record ObservableEstimate(Observable Observable, Estimate Re, Estimate Im, ComplexEstimate Jackknife)
+internal sealed record ObservableEstimate(Observable Observable, Estimate Re, Estimate Im, ComplexEstimate Jackknife, Tail Tail)
 {
+    /// <summary>The estimate without control variates, if it has any.</summary>
+    public ComplexEstimate? Plain { get; init; }
+
     public string Name => Observable.Name;
 }

@@ -12,6 +12,7 @@ internal sealed class Ratio
     private readonly Complex _meanOfB;
     private readonly int _count;
     private readonly double _spacing;
+    private (Series Re, Series Im)? _deviations;
 
     /// <param name="a">One history for each chain, as is <paramref name="b"/>.</param>
     /// <param name="spacing">Trajectories from one entry to the next.</param>
@@ -28,28 +29,7 @@ internal sealed class Ratio
     public bool HasModulus { get; init; }
 
     /// <summary>δR_i = (a_i − R b_i)/⟨b⟩, whose mean is the error of R to first order.</summary>
-    public (Series Re, Series Im) Deviations()
-    {
-        double[][] re = Array.ConvertAll(_a, chain => new double[chain.Length]);
-        double[][] im = Array.ConvertAll(_a, chain => new double[chain.Length]);
-        Complex scale = 1 / _meanOfB;
-        bool reFluctuates = false, imFluctuates = false;
-        for (int chain = 0; chain < _a.Length; chain++)
-        {
-            for (int i = 0; i < _a[chain].Length; i++)
-            {
-                Complex deviation = (_a[chain][i] - Value * _b[chain][i]) * scale;
-                (re[chain][i], im[chain][i]) = (deviation.Real, deviation.Imaginary);
-
-                // Each part is held against the terms that were added to make it, so that a tiny part keeps its fluctuations.
-                Complex terms = WithoutCancellation(WithoutCancellation(Value, _b[chain][i]), scale);
-                reFluctuates |= !(Math.Abs(deviation.Real) <= Rounding * terms.Real);
-                imFluctuates |= !(Math.Abs(deviation.Imaginary) <= Rounding * terms.Imaginary);
-            }
-        }
-
-        return (SeriesOf(re, reFluctuates), SeriesOf(im, imFluctuates));
-    }
+    public (Series Re, Series Im) Deviations() => _deviations ??= FindDeviations();
 
     public ComplexEstimate Estimate()
     {
@@ -101,6 +81,29 @@ internal sealed class Ratio
     private bool HasErrors => _b.SelectMany(chain => chain).Where(b => b != 0).Skip(GammaMethod.FewestEntries - 1).Any();
 
     private ComplexEstimate WithoutErrors => new(new(Value.Real, double.NaN), new(Value.Imaginary, double.NaN));
+
+    private (Series Re, Series Im) FindDeviations()
+    {
+        double[][] re = Array.ConvertAll(_a, chain => new double[chain.Length]);
+        double[][] im = Array.ConvertAll(_a, chain => new double[chain.Length]);
+        Complex scale = 1 / _meanOfB;
+        bool reFluctuates = false, imFluctuates = false;
+        for (int chain = 0; chain < _a.Length; chain++)
+        {
+            for (int i = 0; i < _a[chain].Length; i++)
+            {
+                Complex deviation = (_a[chain][i] - Value * _b[chain][i]) * scale;
+                (re[chain][i], im[chain][i]) = (deviation.Real, deviation.Imaginary);
+
+                // Each part is held against the terms that were added to make it, so that a tiny part keeps its fluctuations.
+                Complex terms = WithoutCancellation(WithoutCancellation(Value, _b[chain][i]), scale);
+                reFluctuates |= !(Math.Abs(deviation.Real) <= Rounding * terms.Real);
+                imFluctuates |= !(Math.Abs(deviation.Imaginary) <= Rounding * terms.Imaginary);
+            }
+        }
+
+        return (SeriesOf(re, reFluctuates), SeriesOf(im, imFluctuates));
+    }
 
     private static Complex WithoutCancellation(Complex a, Complex b) => new(
         Math.Abs(a.Real * b.Real) + Math.Abs(a.Imaginary * b.Imaginary), Math.Abs(a.Real * b.Imaginary) + Math.Abs(a.Imaginary * b.Real));

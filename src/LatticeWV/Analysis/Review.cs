@@ -6,7 +6,9 @@ namespace LatticeWV.Analysis;
 /// <summary>A method's own part of a summary. This base has nothing to add.</summary>
 internal class Review
 {
-    public virtual string RemedyForZeroPhase => "Raise sampler.flow_time, or run longer.";
+    public virtual string RemedyForZeroPhase => "Run longer, or start a new run with a larger sampler.flow_time.";
+
+    public virtual string RemedyForTrap => "Start a new run with sampler.method = \"wv-hmc\" or \"tlt\", over flow times from 0.";
 
     /// <summary>Lines for the table of how the run went.</summary>
     public virtual IEnumerable<(string Name, string Value)> Facts => [];

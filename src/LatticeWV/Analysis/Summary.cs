@@ -20,12 +20,14 @@ internal enum Verdict
 /// <param name="FlowError">The mean relative error of z. The bias is linear in it, and its square has heavy tails.</param>
 /// <param name="PhaseError">The rms error of arg det E, in radians.</param>
 /// <param name="SpectralAngle">The largest |arg| of an eigenvalue of E that probing saw.</param>
-internal sealed record Accuracy(Estimate FlowError, Estimate PhaseError, double SpectralAngle)
+/// <param name="Unverified">The share of the measurements whose finer flow failed, so that their error is unknown.</param>
+internal sealed record Accuracy(Estimate FlowError, Estimate PhaseError, double SpectralAngle, double Unverified)
 {
     public static Accuracy Of(Ensemble ensemble) => new(
-        ensemble.Mean(one => one.FlowError),
+        ensemble.MeanOfKnown(one => one.FlowError),
         Root(ensemble.Mean(one => one.PhaseError * one.PhaseError)),
-        ensemble.Measurements.Select(one => one.SpectralAngle).DefaultIfEmpty(double.NaN).Max());
+        ensemble.Measurements.Select(one => one.SpectralAngle).DefaultIfEmpty(double.NaN).Max(),
+        (double)ensemble.Measurements.Count(one => double.IsNaN(one.FlowError)) / ensemble.Count);
 
     private static Estimate Root(Estimate square) =>
         square with { Value = Math.Sqrt(square.Value), Error = square.Value > 0 ? square.Error / (2 * Math.Sqrt(square.Value)) : 0 };
@@ -43,8 +45,13 @@ internal sealed class Summary
         {
             Ratio ratio = ensemble.Expectation(index);
             (Estimate re, Estimate im) = ratio.Estimate();
-            return new ObservableEstimate(observable, re, im, ratio.BinnedJackknife());
+            return new ObservableEstimate(observable, re, im, ratio.BinnedJackknife(), ratio.Tail())
+            {
+                Plain = ensemble.Controls.Changes(index) ? ensemble.Expectation(one => one.Observables[index]).Estimate() : null,
+            };
         })];
+        WeightTail = ensemble.WeightTail();
+        Identity = IdentityChecks.Estimate(ensemble);
         double slowest = Scalars.Select(one => one.Re.TauInt).DefaultIfEmpty(double.NaN).Max();
         EffectiveSamples = ensemble.WeightedCount * ensemble.Spacing / (2 * slowest);
         Motion = Motion.Of(chains, update => update.Trajectory);
@@ -64,6 +71,17 @@ internal sealed class Summary
 
     /// <summary>⟨F⟩/⟨|F|⟩ in the window.</summary>
     public ComplexEstimate AveragePhase { get; }
+
+    /// <summary>Of |F|.</summary>
+    public Tail WeightTail { get; }
+
+    /// <summary>Those of F and of each F(O − R) that are known.</summary>
+    public IEnumerable<(string Name, Tail Tail)> Tails => Observables.Select(one => (one.Name, one.Tail))
+        .Append((Name: "the weight", Tail: WeightTail))
+        .Where(one => one.Tail.Index.Value > 0);
+
+    /// <summary>The Schwinger-Dyson identity, which is 0. Null if the rows lack it.</summary>
+    public ComplexEstimate? Identity { get; }
 
     /// <summary>In the model's order.</summary>
     public IReadOnlyList<ObservableEstimate> Observables { get; }

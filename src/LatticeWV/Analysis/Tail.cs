@@ -10,6 +10,9 @@ internal readonly record struct Tail(Estimate Index, double LeadingShare)
 {
     public const int Leaders = 10;
 
+    // Above this the values are bounded, as a pure phase is.
+    private const double LargestIndex = 1000;
+
     public static Tail Unknown { get; } = new(Estimate.Unknown, double.NaN);
 
     /// <summary>
@@ -17,6 +20,8 @@ internal readonly record struct Tail(Estimate Index, double LeadingShare)
     /// variance is shared among many rows.
     /// </summary>
     public bool IsHeavy => Index.Value + 1.5 * Index.Error < 2 && LeadingShare > 0.5;
+
+    public static Tail OfModuli(Complex[][] chains) => Of(Series.Of(chains, z => z.Real * z.Real + z.Imaginary * z.Imaginary));
 
     /// <param name="squares">|x|². Zeros, which are rows outside a window, do not count.</param>
     public static Tail Of(Series squares)
@@ -33,7 +38,7 @@ internal readonly record struct Tail(Estimate Index, double LeadingShare)
         // A rejected trajectory repeats a value, which is no news about the tail.
         double[] distinct = [.. largest.Distinct()];
         double leading = largest.Where(square => square >= distinct[Math.Min(Leaders, distinct.Length) - 1]).Sum();
-        return double.IsFinite(index)
+        return index < LargestIndex
             ? new Tail(new Estimate(index, index / Math.Sqrt(distinct.Length)), leading / (squares.Mean * squares.Count))
             : Unknown;
     }

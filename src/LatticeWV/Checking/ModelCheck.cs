@@ -43,6 +43,9 @@ internal static class ModelCheck
             yield return ObservableChecks.HaveNoSteps(model);
         }
 
-        yield return ConvergenceCheck.Run(model);
+        if (!model.NeedsFlow)
+        {
+            yield return ConvergenceCheck.Run(model);
+        }
     }
 }

@@ -14,7 +14,7 @@ internal static class QuickCheck
     /// <summary>Why the model cannot be sampled by this method, in whole sentences, or null.</summary>
     public static string? Refusal(Model model, Method method)
     {
-        if (model.GetType().Assembly == typeof(Model).Assembly)
+        if (model.IsBuiltIn)
         {
             return null;
         }
@@ -31,7 +31,10 @@ internal static class QuickCheck
             yield return ObservableChecks.AreSet(model);
         }
 
-        yield return ConvergenceCheck.Run(model);
+        if (!model.NeedsFlow)
+        {
+            yield return ConvergenceCheck.Run(model);
+        }
     }
 
     private static IEnumerable<Finding> OnFlowedSurfaces(Model model)

@@ -1,19 +1,28 @@
 using LatticeWV.Methods;
 using LatticeWV.Methods.Pullback;
 using LatticeWV.Methods.Reweighting;
+using LatticeWV.Methods.Tempering;
 using LatticeWV.Methods.Thimble;
 using LatticeWV.Methods.Worldvolumes;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
+using LatticeWV.Tuning.Instruments;
+using LatticeWV.Tuning.Starts;
 
 namespace LatticeWV.Driver;
 
-/// <summary>method = "auto": the stage of warm-up that picks a method, and leaves the rest to it.</summary>
+/// <summary>method = "auto": the stage of warm-up that picks the cheapest method that is safe, and leaves the rest to it.</summary>
 internal sealed class AutomaticChoice : SamplingMethod
 {
     // Above an average phase of 1/2, no flow can win back its cost.
     private const double MildPhaseVariance = 1.39;
+
+    // A large lattice's angle is Gaussian, and with this variance its average phase is 10⁻⁵.
+    private const double HopelessPhaseVariance = 23;
+
+    // The real surface is tried for long enough to win against a flow that costs this much more than guessed.
+    private const double DoubtOfGuess = 2;
 
     public static AutomaticChoice Instance { get; } = new();
 
@@ -26,27 +35,101 @@ internal sealed class AutomaticChoice : SamplingMethod
 
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
-        SamplingMethod oneSurface = PullbackMethod.IsCheaperThanRattle(context.Model) ? PullbackMethod.Instance : ThimbleMethod.Instance;
-        SamplingMethod flowed = context.IsOneSurfaceEnough ? oneSurface : WorldvolumeMethod.Instance;
         if (context.Model.NeedsFlow)
         {
+            SamplingMethod flowed = context.IsOneSurfaceEnough ? ThimbleMethod.Instance : WorldvolumeMethod.Instance;
             return flowed.Tune(context, scales);
         }
 
-        bool isFlowUseless = context.Model.IsReal || context.Model.WhyFlowStaysReal is not null;
-        if (isFlowUseless || scales.RealSurface is { IsResolved: true, PhaseVariance: < MildPhaseVariance })
+        if (context.Model.IsReal || context.Model.WhyFlowStaysReal is not null)
         {
             return ReweightingMethod.Instance.Tune(context, scales);
         }
 
-        if (context.Rounds.Budget.AreRowsFree && RealSurfaceTrial.RowsNeeded(context, scales) is { } rows)
+        bool isOneSurface = context.IsOneSurfaceEnough || IsQuadratic(context, scales);
+        RealSurfaceTrial? real = null;
+        if (!(context.IsLargeStencil && scales.RealSurface.PhaseVariance > HopelessPhaseVariance))
         {
-            return ReweightingMethod.Instance.Tune(context, scales) with { RowsNeeded = rows };
+            scales = RealSurfaceStarts.Run(context, scales);
+            double flowedSweeps = FlowedCost.Guess(context.Model, scales, isOneSurface);
+            real = TryRealSurface(context, scales, flowedSweeps);
+            if (real is { Survey: var survey } && (IsMild(survey) || FlowedCost.OfSample(survey, scales) < flowedSweeps))
+            {
+                return Reweight(context, scales, real);
+            }
         }
 
-        return flowed.Tune(context, scales);
+        // Wells that only heat joins are joined on no flowed surface, and a ladder alone has the real surface among its own.
+        if (scales.Heat > 1 && DenseProblem(context.Model) is null)
+        {
+            return TemperingMethod.Instance.Tune(context, scales);
+        }
+
+        if (isOneSurface && PullbackMethod.IsCheaperThanRattle(context.Model))
+        {
+            return TunePullback(context, scales);
+        }
+
+        return isOneSurface && context.IsLargeStencil
+            ? ThimbleMethod.Instance.Tune(context, scales)
+            : TuneAfterScan(context, scales, real, isOneSurface);
     }
 
     public override TunedSettings Read(Model model, SamplerWishes frozen) =>
         throw new InvalidOperationException("Warm-up has not chosen the method yet.");
+
+    private static bool IsMild(Survey survey) => survey.PhaseVariance < MildPhaseVariance;
+
+    private static bool IsQuadratic(TuningContext context, Scales scales)
+    {
+        var look = new Round("looking at the action", new RealSurfaceSettings(scales.Stride), [new LinearityMeter()], Share: 0);
+        return LinearityMeter.IsQuadratic(context.Rounds.Run(look with { IsThermalisation = true }));
+    }
+
+    // Null if the run could not resolve the phase there.
+    private static RealSurfaceTrial? TryRealSurface(TuningContext context, Scales scales, double flowedSweeps)
+    {
+        WarmUpBudget budget = context.Rounds.Budget;
+        double mostRows = budget.AreRowsFree ? double.PositiveInfinity : budget.Rows ?? 0;
+        RealSurfaceTrial? real = RealSurfaceTrial.Run(context, scales, DoubtOfGuess * flowedSweeps, mostRows);
+        return real is not null && (IsMild(real.Survey) || real.RowsNeeded <= mostRows) ? real : null;
+    }
+
+    private static RealSurfaceSettings Reweight(TuningContext context, Scales scales, RealSurfaceTrial real) =>
+        ReweightingMethod.Instance.Tune(context, scales) with { RowsNeeded = IsMild(real.Survey) ? null : real.RowsNeeded };
+
+    private static TunedSettings TunePullback(TuningContext context, Scales scales)
+    {
+        TunedSettings tuned = PullbackMethod.Instance.Tune(context, scales);
+        return context.IsLargeStencil ? tuned
+            : StartsThatAgree(context, scales, tuned) is { } starts ? tuned with { Starts = starts }
+            : WorldvolumeMethod.Instance.Tune(context, scales);
+    }
+
+    // The scan of flow times measures what a flow costs, and gives a surface on which to try dispersed starts.
+    private static TunedSettings TuneAfterScan(TuningContext plainContext, Scales plainScales, RealSurfaceTrial? real, bool isOneSurface)
+    {
+        (TuningContext context, Scales scales) = MetricStage.Run(plainContext, plainScales);
+        TopSurface top = TopSurface.Choose(context, scales, needsSurveys: true, movesInTime: false);
+        var surface = new ThimbleSettings(top.T, top.Numerics, new StrideStage(context, scales.Length, top.Survey.StepSize).Stride);
+        StartsReport? starts = isOneSurface && top.T > 0 ? StartsThatAgree(context, scales, surface) : null;
+        double flowedPrice = FlowedCost.LogPrice(top.Survey, scales) + FlowedCost.LogFactor(isOneSurface: starts is not null);
+        if (real is not null && (top.T == 0 || FlowedCost.LogPrice(real.Survey, plainScales) < flowedPrice))
+        {
+            return Reweight(plainContext, plainScales, real);
+        }
+
+        return starts is null
+            ? WorldvolumeMethod.Tune(context, scales, top)
+            : ThimbleMethod.Tune(context, scales, top) with { Starts = starts };
+    }
+
+    // Null if the flow splits the surface, or that cannot be ruled out.
+    private static StartsReport? StartsThatAgree(TuningContext context, Scales scales, TunedSettings surface)
+    {
+        bool mayHaveAnyShape = context.Model.Footprint != Footprint.Local;
+        var trial = new StartsTrial(context, new RealSurfaceSettings(scales.Stride)) { ComparesVariables = mayHaveAnyShape };
+        StartsReport report = trial.Try(surface);
+        return trial.IsPassed(report) ? report : null;
+    }
 }

@@ -3,6 +3,7 @@ using LatticeWV.Methods;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
 
 namespace LatticeWV.Driver;
 
@@ -36,6 +37,16 @@ internal static class SettingsRules
         if (MetricProblem(model, wishes) is { } metric)
         {
             yield return metric;
+        }
+
+        if (wishes.SplitIn is { } column && !Landmarks.Of(model.Observables).Any(landmark => landmark.Name == column))
+        {
+            yield return ("split_in", "must be winding, action_re, or an observable's name with _re or _im");
+        }
+
+        if (wishes is { SplitIn: not null, SplitBetween: not { Count: 2 } } or { SplitIn: null, SplitBetween: not null })
+        {
+            yield return ("split_between", "must be two values of the column that split_in names");
         }
 
         if (wishes.AsksForDense && SamplingMethod.DenseProblem(model) is { } size)

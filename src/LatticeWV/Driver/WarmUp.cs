@@ -3,6 +3,7 @@ using LatticeWV.Methods.Reweighting;
 using LatticeWV.Methods.Thimble;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
+using LatticeWV.Tuning.Starts;
 
 namespace LatticeWV.Driver;
 
@@ -41,6 +42,7 @@ internal sealed class WarmUp(
         }
 
         sampler.Configure(MethodCatalogue.Read(sampler.Model, frozen));
+        sampler.Monitors.PoleScale = frozen.PoleScale ?? 0;
         if (world.Any(!cold.All(sampler.Transition.Settle)))
         {
             throw context.Unreachable(frozen.FlowTime.Tuned()[^1]);
@@ -56,7 +58,10 @@ internal sealed class WarmUp(
         bool isSurfaceGiven = given.FlowTime is not null || MethodCatalogue.Of(given) is ReweightingMethod;
         bool isBrief = context.IsBare && context.IsStrideGiven && isSurfaceGiven;
         Scales scales = context.Model.NeedsFlow ? FlowedStart.Run(context, isBrief) : Thermalisation.Run(context, isBrief);
-        return MethodCatalogue.Of(given).Tune(context, scales).SpellOut(given) with { FreeValue = freeValue };
+        TunedSettings tuned = MethodCatalogue.Of(given).Tune(context, scales);
+        StartsReport starts = tuned.Starts ?? new StartsTrial(context, new RealSurfaceSettings(scales.Stride)).Try(tuned);
+        SamplerWishes frozen = starts.SpellOut(tuned.SpellOut(given));
+        return frozen with { PoleScale = given.PoleScale ?? PoleScale(frozen, scales), FreeValue = freeValue };
     }
 
     private static (TuningContext Context, double? Value) FixFreeParameter(TuningContext context)
@@ -72,6 +77,10 @@ internal sealed class WarmUp(
         context.Rounds.Use(context.Model);
         return (context, value);
     }
+
+    // Control variates need smooth observables and a right gradient, which a user's model need not have on the real surface.
+    private double? PoleScale(SamplerWishes frozen, Scales scales) =>
+        sampler.Model.IsEntire || (frozen.FlowTime is [0] && !sampler.Model.IsBuiltIn) ? null : Round.Tidy(Math.Sqrt(scales.Curvature));
 
     private SamplerWishes? FrozenEarlier()
     {

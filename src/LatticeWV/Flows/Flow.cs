@@ -61,16 +61,18 @@ internal sealed class Flow(FlowField field, int steps, double? guard = null)
         return true;
     }
 
-    /// <summary>|z − z_t(x)|/|z| for a z from <see cref="Run"/>, by comparison with steps of half the size.</summary>
+    /// <summary>The relative error of a z from <see cref="Run"/>, by comparison with steps of half the size. NaN if those fail.</summary>
     public double RelativeError(Field x, double t, Field z)
     {
         using Field finer = field.Lattice.Borrow();
-        if (t == 0 || !new Flow(field, 2 * steps, guard / GainOfHalving).Run(x, t, finer))
+        if (t == 0)
         {
             return 0;
         }
 
-        return GainOfHalving / (GainOfHalving - 1) * finer.DistanceTo(z) / finer.Norm();
+        return new Flow(field, 2 * steps, guard / GainOfHalving).Run(x, t, finer)
+            ? GainOfHalving / (GainOfHalving - 1) * finer.DistanceTo(z) / field.Geometry.SizeOf(finer)
+            : double.NaN;
     }
 
     private void RunEvenly(ref StageValues y, double t, Field z, FlowPath? path)

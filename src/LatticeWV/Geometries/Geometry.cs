@@ -39,6 +39,9 @@ internal abstract class Geometry(Lattice lattice)
     /// <summary>The paper's ⟨a, b⟩.</summary>
     public abstract double Dot(Field a, Field b);
 
+    /// <summary>The length against which an error of the point z counts as large.</summary>
+    public virtual double SizeOf(Field z) => z.Norm();
+
     /// <summary>Replaces coordinates by the vector that they stand for at z.</summary>
     public virtual void ToVector(Field z, Field v)
     {

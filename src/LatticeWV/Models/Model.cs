@@ -68,6 +68,12 @@ public abstract class Model
     /// <summary>The real degrees of freedom of the whole lattice.</summary>
     internal long Dimension => Coordinates * Box.VolumeOf(Extents);
 
+    /// <summary>The components that are angles.</summary>
+    internal int[] Angles => [.. Enumerable.Range(0, Components).Where(IsAngle)];
+
+    /// <summary>Whether it comes with this library, whose tests vouch for it.</summary>
+    internal bool IsBuiltIn => GetType().Assembly == typeof(Model).Assembly;
+
     /// <summary>One worker's part of the lattice. Collective.</summary>
     internal Lattice CreateLattice(ICommunicator communicator, int[] grid) =>
         new(new Decomposition([.. Extents], grid), Components, communicator, hasNeighbours: Footprint == Footprint.Local);
@@ -76,7 +82,7 @@ public abstract class Model
     internal Lattice CreateLattice() => CreateLattice(SoloCommunicator.Instance, [.. Extents.Select(_ => 1)]);
 
     /// <summary>The space in which its configurations live.</summary>
-    internal virtual Geometry CreateGeometry(Lattice lattice) => new FlatGeometry(lattice);
+    internal virtual Geometry CreateGeometry(Lattice lattice) => new FlatGeometry(lattice) { Angles = Angles };
 
     /// <summary>The kernels and work space for one worker.</summary>
     internal abstract LatticeAction Bind(Lattice lattice);

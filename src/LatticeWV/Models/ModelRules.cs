@@ -17,7 +17,7 @@ internal static partial class ModelRules
     /// <summary>The first thing wrong with a model, or null. It is tried once, and exceptions of the user's code pass through.</summary>
     public static string? Problem(Model model)
     {
-        string? problem = IsBuiltIn(model) ? null : ShapeProblem(model) ?? NameProblem(model.Observables);
+        string? problem = model.IsBuiltIn ? null : ShapeProblem(model) ?? NameProblem(model.Observables);
         if (problem is null)
         {
             // Built-in local models too can refuse a lattice only when their formula is read.
@@ -34,7 +34,7 @@ internal static partial class ModelRules
     /// </summary>
     public static string? Fingerprint(Model model)
     {
-        if (IsBuiltIn(model))
+        if (model.IsBuiltIn)
         {
             return null;
         }
@@ -43,8 +43,6 @@ internal static partial class ModelRules
         double mixture = values.Select((value, i) => (value * Complex.FromPolarCoordinates(1, i + 1)).Real).Sum();
         return mixture.ToString("g9", CultureInfo.InvariantCulture);
     }
-
-    private static bool IsBuiltIn(Model model) => model.GetType().Assembly == typeof(Model).Assembly;
 
     // The derivatives are called only to see whether they throw.
     private static Complex[] SampleValues(Model model)

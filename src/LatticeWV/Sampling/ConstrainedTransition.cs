@@ -13,6 +13,14 @@ internal abstract class ConstrainedTransition(Sampler sampler, Numerics numerics
 
     public override void Flow(ChainState chain, Field z) => Dynamics.Flow.Run(chain.X, chain.FlowTime, z);
 
+    /// <summary>A tangent of the chain's surface Σ_t, in a random direction. Returns false if there is none to be had.</summary>
+    public bool DrawTangent(ChainState chain, RandomStream random, Field u)
+    {
+        Manifold surface = Dynamics.SurfaceAt(chain.FlowTime);
+        Dynamics.Frame.Geometry.DrawMomentum(random, u);
+        return surface.MoveTo(chain.X, chain.FlowTime) && surface.Project(u);
+    }
+
     public override void Dispose() => Dynamics.Dispose();
 
     /// <summary>Brings a chain to these flow times, one for each replica.</summary>
@@ -35,5 +43,5 @@ internal abstract class ConstrainedTransition(Sampler sampler, Numerics numerics
     }
 
     protected static RunFailedException Singular(int chain, double t) =>
-        new($"Chain {chain} stands where its flow to t = {t} is singular. Lower sampler.flow_time.");
+        new($"Chain {chain} stands where its flow to t = {t} is singular. Start a new run with a sampler.flow_time below that.");
 }

@@ -56,8 +56,9 @@ internal sealed class Dynamics : IDisposable
 
     private DenseJacobian Dense => field ??= Frame.E as DenseJacobian ?? new DenseJacobian(Frame.E.Path);
 
-    public static FlowField FieldOf(Model model, LatticeAction action, Metric metric) =>
-        new(action, metric.IsIdentity ? model.CreateGeometry(action.Lattice) : new MetricGeometry(action.Lattice, metric));
+    public static FlowField FieldOf(Model model, LatticeAction action, Metric metric) => new(
+        action,
+        metric.IsIdentity ? model.CreateGeometry(action.Lattice) : new MetricGeometry(action.Lattice, metric) { Angles = model.Angles });
 
     /// <summary>Σ_t.</summary>
     public Manifold SurfaceAt(double t) => t == 0 ? RealSurface : Surface;

@@ -1,5 +1,6 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models;
+using LatticeWV.Sampling.Monitoring;
 
 namespace LatticeWV.Sampling;
 
@@ -17,6 +18,7 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
 
     private readonly StabilisationWatch _stabilisation = new();
     private Transition? _transition;
+    private Monitors? _monitors;
 
     public Model Model { get; private set; } = model;
 
@@ -25,6 +27,8 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     public LatticeAction Action { get; private set; } = model.Bind(lattice);
 
     public Transition Transition => _transition ?? throw new InvalidOperationException("The sampler has not been configured.");
+
+    public Monitors Monitors => _monitors ??= new Monitors(this);
 
     /// <summary>A chain at t = 0, close to the origin.</summary>
     public ChainState NewChain(int index)
@@ -38,7 +42,7 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     public void Use(Model variant)
     {
         _transition?.Dispose();
-        (Model, Action, _transition) = (variant, variant.Bind(lattice), null);
+        (Model, Action, _transition, _monitors) = (variant, variant.Bind(lattice), null, null);
     }
 
     public void Configure(TunedSettings settings)
@@ -60,7 +64,8 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     public Measurement Measure(ChainState chain)
     {
         _stabilisation.Forget();
-        return _stabilisation.AddTo(Transition.Measure(chain, MeasurementRandom(chain)));
+        Measurement measured = _stabilisation.AddTo(Transition.Measure(chain, MeasurementRandom(chain)));
+        return measured with { Extras = measured.Extras.Plus(Monitors.Measure(chain)) };
     }
 
     /// <summary>The model's observables at z.</summary>

@@ -114,6 +114,21 @@ internal sealed record SamplerWishes
     /// <summary>What a worker may spend on keeping the stages of a flow instead of recomputing them.</summary>
     public double CacheMegabytes { get; init; } = 1024;
 
+    /// <summary>The |∂S|/√N above which a zero of exp(−S) counts as near. If it is above 0, the estimates use control variates.</summary>
+    public double? PoleScale { get; init; }
+
+    /// <summary>The factor by which an extra trajectory on the real surface raises the energy, to cross barriers.</summary>
+    public double? Heat { get; init; }
+
+    /// <summary>How many dispersed starts warm-up compares with the chain.</summary>
+    public int? Starts { get; init; }
+
+    /// <summary>The column in which a start stayed apart from the chain.</summary>
+    public string? SplitIn { get; init; }
+
+    /// <summary>The values of that column at which the chain and the start stayed.</summary>
+    public IReadOnlyList<double>? SplitBetween { get; init; }
+
     /// <summary>No key of the input: the trajectories that a chain needs, if warm-up has chosen to make many cheap ones.</summary>
     public long? RowsNeeded { get; init; }
 

@@ -7,6 +7,9 @@ namespace LatticeWV.Sampling;
 /// <summary>What the solvers cost in work and memory. Choices made from it rest on the model alone, never on the layout.</summary>
 internal static class WorkEstimate
 {
+    // Starting a sweep costs as much as sweeping this many variables.
+    private const int SweepOverhead = 40;
+
     // The dense matrix costs N flows a step. The accelerated solver breaks even with it at these N, as measured on the scalar field.
     private const int BreakEvenAtFixedTime = 24, BreakEvenOnWorldvolume = 64;
 
@@ -31,6 +34,9 @@ internal static class WorkEstimate
         double factor = model.BlockGain > 1 ? model.BlockGain : penalty;
         return model.Variables <= Math.Min(breakEven * factor, DenseJacobian.MostVariables) ? Solver.Dense : Solver.Accelerated;
     }
+
+    /// <summary>In the unit of work: one variable swept by a stencil, which takes about a nanosecond.</summary>
+    public static double OfSweep(Model model) => (model.Variables + SweepOverhead) * model.SweepCost;
 
     /// <summary>The iterates that Anderson mixing combines.</summary>
     public static int AndersonMemory(Model model, Solver solver) =>

@@ -19,15 +19,14 @@ internal sealed class Rounds(
     WarmUpBudget budget,
     Func<WarmUpProgress, bool> keepGoing)
 {
-    // Left to itself, warm-up makes between these numbers of trajectories, as many as this much work allows: some seconds' worth.
+    // Left to itself, warm-up makes between these numbers of trajectories, as many as the budget's work allows.
     private const int FewestTrajectories = 200, MostTrajectories = 2000;
-    private const double Work = 6e9;
 
-    // Work is counted in variables swept by a stencil. Starting a sweep costs as much as this many.
-    private const int SweepOverhead = 40;
+    // This share of the time is kept for errands, and each may take so much.
+    private const double ErrandShare = 0.2;
 
-    // A cold start sheds about this much energy for each variable in a trajectory.
-    private const double SlackPerVariable = 0.05;
+    // An errand that is interrupted begins again, so a stop waits for one that is this short.
+    private const double SecondsToFinishErrand = 3;
 
     // Short of time, a round still makes this share of the trajectories that it asks for at least.
     private const int FewestInHaste = 3;
@@ -87,6 +86,11 @@ internal sealed class Rounds(
     private bool Finish(ChainState chain, Round round)
     {
         WarmUpState state = WarmUpState.Of(chain);
+        if (round.Errand is { } errand)
+        {
+            return state.IsDone || chain.Index > 0 || RunErrand(errand, chain, round, state);
+        }
+
         while (!state.IsDone)
         {
             long start = Stopwatch.GetTimestamp();
@@ -100,6 +104,31 @@ internal sealed class Rounds(
         }
 
         return true;
+    }
+
+    private bool RunErrand(Errand errand, ChainState chain, Round round, WarmUpState state)
+    {
+        long start = Stopwatch.GetTimestamp();
+        bool goesOn = true;
+        bool HasLasted(double? seconds) => sampler.Lattice.Communicator.Any(Stopwatch.GetElapsedTime(start).TotalSeconds > seconds);
+        bool HasTime(Update update)
+        {
+            goesOn = goesOn && keepGoing(new WarmUpProgress(round.Stage, update.FlowTime, update.Trajectory));
+            return goesOn || !HasLasted(SecondsToFinishErrand)
+                ? !HasLasted(ErrandShare * budget.Seconds)
+                : throw new OperationCanceledException();
+        }
+
+        try
+        {
+            (state.Tally, state.IsDone) = (errand.Run(sampler, round.Settings, chain, HasTime), true);
+            state.Tally.Add(MotionReadings.Seconds, Stopwatch.GetElapsedTime(start).TotalSeconds);
+            return goesOn;
+        }
+        catch (OperationCanceledException)
+        {
+            return false;
+        }
     }
 
     // Brings the chain to the round's surface. Returns whether it is to make trajectories there.
@@ -129,7 +158,7 @@ internal sealed class Rounds(
 
     private Trajectory Advance(ChainState chain, Round round, Tally tally)
     {
-        Update update = sampler.Advance(chain, slack: round.IsLenient ? SlackPerVariable * sampler.Model.Variables : 0);
+        Update update = sampler.Advance(chain, slack: round.IsLenient ? Round.SlackFor(sampler.Model) : 0);
         MotionReadings.Note(update, tally);
         Look(chain, round, tally);
         return update.Trajectory;
@@ -158,11 +187,11 @@ internal sealed class Rounds(
     private bool HasEnough(Tally tally, Round round)
     {
         (double made, double sweeps, _) = tally[MotionReadings.Sweeps];
-        double work = sweeps * (sampler.Model.Variables + SweepOverhead) * sampler.Model.SweepCost;
+        double work = sweeps * WorkEstimate.OfSweep(sampler.Model);
         bool isEnough = budget.Trajectories is { } total && !round.IsThermalisation
             ? made >= Math.Round(total * (_shareUsed + round.Share)) - Math.Round(total * _shareUsed)
-            : made >= round.Share * MostTrajectories || (made >= round.Share * FewestTrajectories && work >= round.Share * Work);
-        return (isEnough && made >= round.AtLeast) || IsOutOfTime(tally, round);
+            : made >= round.Share * MostTrajectories || (made >= round.Share * FewestTrajectories && work >= round.Share * budget.Work);
+        return (round.Length is { } length ? made >= length : isEnough && made >= round.AtLeast) || IsOutOfTime(tally, round);
     }
 
     // A round may overrun its share for a few samples. Only a cold start may overrun the limit, since nothing can be tuned on it.
@@ -173,7 +202,7 @@ internal sealed class Rounds(
             return false;
         }
 
-        double left = limit - history.Take(_index).Sum(result => result.Seconds);
+        double left = (1 - ErrandShare) * limit - history.Take(_index).Sum(result => result.Seconds);
         double spent = tally[MotionReadings.Seconds].Sum * chains.Count;
         bool hasSome = tally[MotionReadings.Sweeps].Count >= round.AtLeast / FewestInHaste;
         bool isShareSpent = hasSome && spent >= round.Share * limit;

@@ -7,11 +7,14 @@ namespace LatticeWV.Tuning;
 internal sealed record Survey(
     double T, double StepSize, double FlowSteps, double LogLapse, double PhaseVariance, bool IsResolved, double Cost)
 {
+    /// <summary>The observables' ⟨|O − R|²⟩, for a model with zeros, whose poles make it rise with t. Otherwise NaN.</summary>
+    public double Scatter { get; init; } = double.NaN;
+
     /// <summary>
-    /// ln of the cost of an effective sample. For a Gaussian angle the sign problem costs exp σ², and an observable that is
-    /// proportional to the angle, as a density about is, 1 + σ² more.
+    /// ln of the cost of a given error. The sign problem costs exp σ². Where the scatter is not measured, it is that of an
+    /// observable which is proportional to the angle, as a density about is: 1 + σ².
     /// </summary>
-    public double LogPrice => Math.Log(Cost * (1 + PhaseVariance)) + PhaseVariance;
+    public double LogPrice => Math.Log(Cost * (Scatter > 0 ? Scatter : 1 + PhaseVariance)) + PhaseVariance;
 
     /// <summary>The survey at a time between those made. σ² and the costs change about exponentially.</summary>
     public static Survey At(IReadOnlyList<Survey> surveys, double t)
@@ -27,6 +30,9 @@ internal sealed record Survey(
             double.Lerp(a.LogLapse, b.LogLapse, part),
             Between(a.PhaseVariance, b.PhaseVariance),
             a.IsResolved && b.IsResolved,
-            Between(a.Cost, b.Cost));
+            Between(a.Cost, b.Cost))
+        {
+            Scatter = Between(a.Scatter, b.Scatter),
+        };
     }
 }

@@ -1,3 +1,4 @@
+using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 
@@ -15,6 +16,12 @@ internal sealed record TuningContext(Model Model, SamplerWishes Given, Rounds Ro
     // Smaller lattices have few ways round the barriers between winding sectors.
     private const int MostVariablesOfTinyLattice = 32;
 
+    // So have those whose time extent is more than this many times the sites of a slice.
+    private const int LongestAspect = 4;
+
+    // As the complex scalar has on 16² and 4⁴.
+    private const int FewestVariablesOfLargeLattice = 512;
+
     public bool IsBare => Rounds.Budget.IsBare;
 
     public bool IsStrideGiven => Given is { StepSize: not null, Steps: not null };
@@ -27,10 +34,15 @@ internal sealed record TuningContext(Model Model, SamplerWishes Given, Rounds Ro
 
     /// <summary>
     /// Whether one surface is in one piece that HMC can cover. Zeros cut it, and so does the flow between winding sectors,
-    /// which matter in one dimension and on tiny lattices.
+    /// which matter on tiny lattices and on thin ones. Dispersed starts put the answer to the test.
     /// </summary>
     public bool IsOneSurfaceEnough =>
-        Model.IsEntire && Model.Extents.Count(extent => extent > 2) > 1 && Model.Variables > MostVariablesOfTinyLattice;
+        Model.IsEntire && Model.Extents.Count(extent => extent > 2) > 1 && Model.Variables > MostVariablesOfTinyLattice && !IsThin;
+
+    /// <summary>Whether the worldvolume would cost too much to fall back on.</summary>
+    public bool IsLargeStencil => Model.Footprint == Footprint.Local && Model.Variables >= FewestVariablesOfLargeLattice;
+
+    private bool IsThin => Model.Extents[0] > LongestAspect * Box.VolumeOf(Model.Extents.Skip(1));
 
     /// <summary>Runs a round that every chain must be able to take part in.</summary>
     /// <param name="flowTime">The highest that it needs.</param>
@@ -46,4 +58,14 @@ internal sealed record TuningContext(Model Model, SamplerWishes Given, Rounds Ro
 /// <param name="Curvature">The Hessian's typical eigenvalue, whose inverse is the scale of the flow time.</param>
 /// <param name="RealSurface">For a model that <see cref="Model.NeedsFlow"/>, the flowed surface that stands in for it.</param>
 /// <param name="Stride">Of that plain HMC.</param>
-internal sealed record Scales(TrajectoryLength Length, double Curvature, Survey RealSurface, Stride Stride);
+internal sealed record Scales(TrajectoryLength Length, double Curvature, Survey RealSurface, Stride Stride)
+{
+    /// <summary>What that HMC has seen of the phase.</summary>
+    public Tally Readings { get; init; } = new();
+
+    /// <summary>What dispersed starts have shown of the real surface, if they have been tried there.</summary>
+    public StartsReport? Starts { get; init; }
+
+    /// <inheritdoc cref="SamplerWishes.Heat"/>
+    public double? Heat { get; init; }
+}

@@ -10,6 +10,15 @@ internal sealed record WarmUpBudget(int? Trajectories, TimeSpan? WallTime, bool 
 {
     private const double ShareOfWallTime = 1.0 / 3;
 
+    // A few seconds' worth, and four times that for a run of some minutes.
+    private const double LeastWork = 1.5e9, MostWork = 6e9, WorkPerSecond = 1.5e8;
+
+    /// <summary>The measurements of all chains together, if the run's length is given.</summary>
+    public long? Rows { get; init; }
+
+    /// <summary>What warm-up may spend if its trajectories are left to it, as <see cref="WorkEstimate.OfSweep"/> counts it.</summary>
+    public double Work => Math.Clamp(WorkPerSecond * (Seconds ?? 0), LeastWork, MostWork);
+
     /// <summary>Whether the input asks for no trajectories beyond the unavoidable.</summary>
     public bool IsBare => Trajectories == 0;
 

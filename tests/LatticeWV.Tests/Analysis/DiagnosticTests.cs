@@ -23,6 +23,12 @@ internal sealed class DiagnosticTests
             Thimble.SpoilTrajectories(one => one with { Accepted = true, DeltaH = 0, Distance = 1e-12 }));
         yield return Bad(Problem.Stuck, "one long stall",
             Updates(Thimble, (update, number) => number is > 1000 and < 1400 ? update with { Trajectory = default } : update));
+        yield return Bad(Problem.Trapped, "a start far away", Split(Thimble, -1, 20));
+        yield return Bad(Problem.FrozenSector, "one passage",
+            Extra(Thimble, "winding", row => row.Number > 1200 ? 1 : 0));
+        yield return Bad(Problem.Identity, "a boundary term", WithIdentity(Thimble, offset: 1));
+        yield return Bad(Problem.HeavyTail, "a pole", (Thimble with { Shift = 0 }).SpoilMeasurements((one, _, _) =>
+            one with { Observables = Plus(one, Complex.Pow(one.Observables[1], -1)) }));
         yield return Bad(Problem.CutSurface, "flows that diverge", Diverging(Thimble));
         yield return Bad(Problem.Cauchy, "a factor exp(W) in F",
             Weigh(Good with { Lengths = [20_000] }, (row, _) => Math.Exp(-5 * row.Update.FlowTime)));
@@ -76,6 +82,38 @@ internal sealed class DiagnosticTests
         TestContext.Out.WriteLine(warning);
         Assert.That(new[] { warning.Finding, warning.Consequence, warning.Remedy }, Is.All.EndWith("."));
         Assert.That(warning.ToString(), Does.Not.Match("NaN|Infinity|n/a"));
+        Assert.That(warning.Remedy, Does.Not.Match(@"(?i)\b(leave|keep|raise|lower) (the top of )?(sampler\.|it\b|them\b)"), "as if given");
+    }
+
+    [Test]
+    public void A_run_that_passes_between_the_starts_and_the_sectors_is_not_trapped()
+    {
+        Assert.That(Split(Thimble, -1, 1).Summarise().Warnings, Is.Empty);
+        Assert.That(Extra(Thimble, "winding", row => row.Number / 7 % 3 - 1).Summarise().Warnings, Is.Empty);
+        Assert.That(Extra(Thimble, "winding", _ => 0).Summarise().Warnings, Is.Empty);
+    }
+
+    [Test]
+    public void An_identity_that_holds_is_reported_and_passes()
+    {
+        Summary summary = WithIdentity(Thimble, offset: 0).Summarise();
+        Assert.That(summary.Identity?.Re.Error, Is.LessThan(0.15));
+        Assert.That(summary.Warnings, Is.Empty);
+    }
+
+    [Test]
+    public void Tiny_steps_are_moves_where_the_step_size_is_tiny() => Assert.That(
+        (Thimble with { Settings = Thimble.Settings with { StepSize = 1e-9 } })
+            .SpoilTrajectories(one => one with { Distance = 1e-8 * one.Distance }).Summarise().Warnings,
+        Is.Empty);
+
+    [Test]
+    public void A_finer_flow_that_fails_is_not_taken_for_no_error()
+    {
+        Summary summary = Thimble.SpoilMeasurements((one, row, _) => row.Number % 10 == 0 ? one with { FlowError = double.NaN } : one)
+            .Summarise();
+        Assert.That(summary.Accuracy.FlowError.Value, Is.EqualTo(Thimble.Settings.FlowTolerance / 2).Within(5).Percent);
+        Assert.That(summary.Warnings.Single().Finding, Does.Contain("10.0% of the measurements a finer flow failed"));
     }
 
     [Test]
@@ -146,6 +184,18 @@ internal sealed class DiagnosticTests
 
     private static SyntheticRun Add(SyntheticRun run, Func<Row, int, Complex> offset) =>
         run.SpoilMeasurements((one, row, chain) => one with { Observables = Plus(one, offset(row, chain)) });
+
+    private static SyntheticRun Split(SyntheticRun run, double home, double stray) =>
+        run with { Settings = run.Settings with { SplitIn = "z_re", SplitBetween = [home, stray] } };
+
+    private static SyntheticRun Extra(SyntheticRun run, string column, Func<Row, double> value) =>
+        run.SpoilMeasurements((one, row, _) => one with { Extras = new Extras([column], [value(row)]) });
+
+    // With S = z²/2, the identity is z² − 1.
+    private static SyntheticRun WithIdentity(SyntheticRun run, double offset) => run.SpoilMeasurements((one, _, _) => one with
+    {
+        Extras = new Extras(["identity_real", "identity_imag"], [2 * one.Action.Real - 1 + offset, 2 * one.Action.Imaginary]),
+    });
 
     private static SyntheticRun Weigh(SyntheticRun run, Func<Row, int, Complex> factor) =>
         run.SpoilMeasurements((one, row, chain) => one with { Weight = one.Weight * factor(row, chain) });

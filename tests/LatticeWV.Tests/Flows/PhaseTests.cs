@@ -36,8 +36,12 @@ public class PhaseTests
     }
 
     [Test]
-    public void Probing_works_without_a_stencil() =>
-        Assert.That(Compare(new Rig(new StephanovModel(2, 0.1, 0.5), Probing with { FlowTime = [0.05] }), 10).Error, Is.LessThan(0.01));
+    public void Probing_works_without_a_stencil()
+    {
+        (double error, _, double size) = Compare(new Rig(new StephanovModel(2, 0.1, 0.5), Probing with { FlowTime = [0.12] }), 10);
+        Assert.That(error, Is.LessThan(0.01));
+        Assert.That(size, Is.GreaterThan(0.05));
+    }
 
     [TestCase(0.2)]
     [TestCase(3.0)]

@@ -34,9 +34,9 @@ public class ExactnessTests(Method method, string solver)
     };
 
     [Test]
-    public void A_trajectory_retraces_itself()
+    public void A_trajectory_retraces_itself([Values] bool withZeros)
     {
-        var rig = new Rig(Scalar, Settings);
+        var rig = new Rig(withZeros ? new ThirringModel(8, 1, 0.5, 1) : Scalar, Settings);
         Field pi = rig.Start(), first = rig.Copy(pi), start = rig.Copy(rig.Manifold.Here.Z);
         Assert.That(rig.Dynamics.Rattle.Integrate(rig.Manifold, pi, 0.02, 20, out _));
         Assert.That(start.DistanceTo(rig.Manifold.Here.Z), Is.GreaterThan(0.5));
@@ -62,13 +62,15 @@ public class ExactnessTests(Method method, string solver)
 
     // In the coordinates q = (x, t) and p = ⟨∂z/∂q, π⟩, the phase-space volume is dq dp.
     [Test]
-    public void A_trajectory_preserves_phase_space_volume()
+    public void A_trajectory_preserves_phase_space_volume([Values] bool withZeros)
     {
         // W″ jumps at the knots and walls, which would spoil the differences, so the trajectory meets none.
         SamplerWishes settings = method == Method.WvHmc ? Settings with { FlowTime = [0.02, 0.12], Tilt = [15, 25] } : Settings;
-        var rig = new Rig(new ComplexScalarModel([3], mass: 1, lambda: 1, mu: 1), settings);
-        // A field that winds, as the worldvolume is thick there.
-        rig.Chain.Replicas[0].Scatter([0.6, -0.2, -0.3, 0.1, 0.5, -0.5]);
+        var rig = withZeros
+            ? new Rig(new ThirringModel(2, mass: 1, g2: 0.1, mu: 1.2), settings with { FlowSteps = 8 })
+            : new Rig(new ComplexScalarModel([3], mass: 1, lambda: 1, mu: 1), settings);
+        // The scalar field winds, as the worldvolume is thick there. The other lies near a zero, where the guard chooses the flow's steps.
+        rig.Chain.Replicas[0].Scatter(withZeros ? [1.3, 0.9] : [0.6, -0.2, -0.3, 0.1, 0.5, -0.5]);
         rig.Chain.FlowTime = method == Method.WvHmc ? 0.05 : 0.08;
         Field pi = rig.Start();
         Manifold manifold = rig.Manifold;
@@ -100,7 +102,7 @@ public class ExactnessTests(Method method, string solver)
         Column Difference(Column shift) => Map(origin + shift) - Map(origin - shift);
         Matrix<double> jacobian = Matrix<double>.Build.DenseOfColumnVectors(Matrix<double>.Build.DenseIdentity(2 * size).EnumerateColumns()
             .Select(unit => (8 * Difference(Epsilon * unit) - Difference(2 * Epsilon * unit)) / (12 * Epsilon)));
-        Assert.That((jacobian - Matrix<double>.Build.DenseIdentity(2 * size)).L2Norm(), Is.GreaterThan(0.5));
+        Assert.That((jacobian - Matrix<double>.Build.DenseIdentity(2 * size)).L2Norm(), Is.GreaterThan(withZeros ? 0.1 : 0.5));
         Assert.That(jacobian.Determinant(), Is.EqualTo(1).Within(1e-5));
     }
 

@@ -21,7 +21,7 @@ public class ReferenceTests
 
     [TestCase(Line, 4000, 0.012, "method=gt-hmc")]
     [TestCase(Line, 4000, 0.015, "method=wv-hmc")]
-    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 9000, 0.1, "flow_time=[0.02,0.06]", "embedded=false", "bounce=flip", "d0=0.015", "d1=0.015")]
+    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 14000, 0.1, "flow_time=[0.02,0.06]", "embedded=false", "bounce=flip", "d0=0.015", "d1=0.015")]
     [TestCase(Line, 4000, 0.015, "method=tlt")]
     [TestCase(Line, 20000, 0.015, "method=reweighting")]
     [TestCase(Square, 3000, 0.03, "method=gt-hmc", "phase=probing")]
@@ -30,7 +30,7 @@ public class ReferenceTests
     [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 3000, 0.06)]
     [TestCase(Thirring, 3000, 0.005)]
     [TestCase(Thirring, 2000, 0.005, "method=tlt")]
-    [TestCase("thirring 8 mass=1;g2=0.5;mu=1", 6000, 0.1, "method=wv-hmc")]
+    [TestCase("thirring 8 mass=1;g2=0.5;mu=1", 4000, 0.012, "method=wv-hmc")]
     [TestCase("stephanov 2 mass=0.004;mu=0.6", 4000, 0.1)]
     public void Estimates_agree_with_the_table(string name, int trajectories, double largestDensityError, params string[] settings)
     {
@@ -93,8 +93,13 @@ public class ReferenceTests
     }
 
     [Test]
-    public void A_ladder_whose_top_misses_a_piece_says_so() => Assert.That(
-        new Sample(Thirring, 3000, "method=tlt", "flow_time=[0,1]").Summarise().Warnings.Select(warning => warning.Problem), Does.Contain(Problem.RungDependence));
+    public void A_ladder_whose_top_cannot_reach_a_thimble_is_refused()
+    {
+        Assert.That(
+            () => new Sample(Thirring, 0, "method=tlt", "flow_time=[0,1]"),
+            Throws.TypeOf<RunFailedException>().With.Message.Contains("too thin"));
+        Assert.That(() => new Sample(Thirring, 0, "method=tlt", "flow_time=[0,0.6]"), Throws.Nothing);
+    }
 
     private sealed class Sample
     {

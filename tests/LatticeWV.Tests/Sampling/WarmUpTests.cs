@@ -70,7 +70,7 @@ public class WarmUpTests
             Window = [0.02, 0.04],
         };
         SamplerWishes tuned = new Rig(Chain, given, warmUp: 5).Settings;
-        Assert.That(StateJson.Write(tuned), Is.EqualTo(StateJson.Write(given with { Jitter = 0, C1 = 1, D0 = 0.004 })));
+        Assert.That(StateJson.Write(tuned), Is.EqualTo(StateJson.Write(given with { Jitter = 0, C1 = 1, D0 = 0.004, Starts = 0 })));
     }
 
     [Test]

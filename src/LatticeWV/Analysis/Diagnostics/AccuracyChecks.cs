@@ -7,6 +7,9 @@ internal static class AccuracyChecks
 {
     private const double LargestAngle = 0.75 * Math.PI;
 
+    // A flow that ends just short of a zero may run into it with finer steps. Few do.
+    private const double MostUnverified = 0.02;
+
     public static IEnumerable<Warning?> All(Summary summary)
     {
         yield return BranchCut(summary.Accuracy);
@@ -14,6 +17,7 @@ internal static class AccuracyChecks
         {
             yield return warning;
         }
+
         yield return Stabilisation([.. summary.History.Ensemble.Measurements.Select(one => one.Extras[StabilisationWatch.Column])]);
     }
 
@@ -32,26 +36,33 @@ internal static class AccuracyChecks
     public static IEnumerable<Warning?> AgainstTolerances(Summary summary)
     {
         (Accuracy accuracy, SamplerWishes used) = (summary.Accuracy, summary.History.Settings);
-        return [PhaseError(accuracy.PhaseError, used.PhaseTolerance), FlowError(accuracy.FlowError, used.FlowTolerance)];
+        yield return PhaseError(accuracy.PhaseError, used.PhaseTolerance);
+        yield return FlowError(accuracy.FlowError, used.FlowTolerance) ?? Unverified(accuracy.Unverified);
     }
 
     private static Warning? BranchCut(Accuracy accuracy) => !(accuracy.SpectralAngle > LargestAngle) ? null : new Warning(
         Problem.BranchCut,
         $"An eigenvalue of the Jacobian lies at an angle of {accuracy.SpectralAngle:F2} rad, near the logarithm's branch cut at pi.",
         "There log E is not short-ranged, so the probed phase may be wrong by more than its error says.",
-        "Lower sampler.flow_time, or set sampler.phase = \"dense\".");
+        "Start a new run with a smaller sampler.flow_time, or with sampler.phase = \"dense\".");
 
     private static Warning? PhaseError(Estimate error, double tolerance) => !Exceeds(error, tolerance) ? null : new Warning(
         Problem.PhaseError,
         $"The probed phase has an rms error of {error.Value:g2} rad, above sampler.phase_tolerance = {tolerance:g}.",
         $"Noise in the phase biases the weights, by about {error.Value * error.Value / 2:g1} of their size.",
-        "Raise sampler.probe_distance, or set sampler.phase = \"dense\".");
+        "Start a new run with a larger sampler.probe_distance, or with sampler.phase = \"dense\".");
 
     private static Warning? FlowError(Estimate error, double tolerance) => !Exceeds(error, tolerance) ? null : new Warning(
         Problem.FlowError,
         $"The flow has a mean relative error of {error.Value:g2}, above sampler.flow_tolerance = {tolerance:g}.",
         "The sampler takes the flow to be exact, so the estimates may be biased.",
-        "Raise sampler.flow_steps.");
+        "Start a new run with more sampler.flow_steps than the folder's input.toml has.");
+
+    private static Warning? Unverified(double share) => !(share > MostUnverified) ? null : new Warning(
+        Problem.FlowError,
+        $"In {100 * share:F1}% of the measurements a finer flow failed, so that the error of the flow is unknown there.",
+        "The chain visits points that the exact flow may not reach, so the estimates may be biased.",
+        "Start a new run with a smaller sampler.flow_time, or a smaller sampler.flow_tolerance.");
 
     // Warm-up aims just below the tolerance, so a slight excess must be significant.
     private static bool Exceeds(Estimate size, double tolerance) => size.Value > 2 * tolerance || size.Value - 3 * size.Error > tolerance;

@@ -13,6 +13,7 @@ internal static class Checks
         else
         {
             found.AddRange(EquilibriumChecks.All(summary));
+            found.AddRange(CoverageChecks.All(summary));
 
             // The rest divide by ⟨F⟩.
             found.AddRange(EstimateChecks.PhaseZero(summary) is { } zero ? [zero] : EstimateChecks.OfRatios(summary));

@@ -51,7 +51,10 @@ internal static class EstimateChecks
     }
 
     public static IEnumerable<Warning?> OfRatios(Summary summary) =>
-        [ImaginaryPart(summary), ErrorsDisagree(summary), .. summary.Review.OfRatios(summary)];
+    [
+        IdentityChecks.Violation(summary), ImaginaryPart(summary), HeavyTail(summary), ErrorsDisagree(summary),
+        .. summary.Review.OfRatios(summary),
+    ];
 
     /// <summary>The observable that differs most between two views of the same chains, if any does significantly.</summary>
     public static (string Name, Estimate Difference)? WorstChange(Summary summary, Ensemble lower, Ensemble upper)
@@ -78,6 +81,20 @@ internal static class EstimateChecks
             $"{worst.Name} should be real, but has the imaginary part {worst.Im} ({InErrors(part)} from zero).",
             "Part of the surface is missed or the phase is wrong, so the real parts may be biased too.",
             "Run longer, with wv-hmc or tlt if the method is gt-hmc, and run `latticewv check` on the input.");
+    }
+
+    private static Warning? HeavyTail(Summary summary)
+    {
+        (string Name, Tail Tail)[] heavy = [.. summary.Tails.Where(one => one.Tail.IsHeavy).OrderBy(one => one.Tail.Index.Value)];
+        bool mayCancelPoles = summary.History is { IsEntire: false, Settings.PoleScale: null or 0 };
+        return heavy is not [var (name, tail), ..] ? null : new Warning(
+            Problem.HeavyTail,
+            $"The variance of {name} does not exist: its tail index is {tail.Index}, below 2, "
+                + $"and {Tail.Leaders} configurations hold {100 * tail.LeadingShare:F0}% of it.",
+            "The error bar means little, and a run of any length misses rare terms that can be worth as much.",
+            mayCancelPoles
+                ? "Start a new run with sampler.pole_scale = 1, which cancels poles at zeros of exp(-S), or with a smaller flow time."
+                : "Start a new run with a smaller sampler.flow_time, or measure an observable that has no pole and the same mean.");
     }
 
     private static Warning? ErrorsDisagree(Summary summary)

@@ -9,8 +9,8 @@ internal static class MotionChecks
     // A shorter chain can fail any of these by chance, and is reported as too short.
     private const int FewestRows = 20;
 
-    // A shorter distance is the solvers' tolerance, and no move.
-    private const double ShortestMove = 1e-7;
+    // A smaller part of a step is the solvers' tolerance, and no move.
+    private const double ShortestMove = 2e-6;
 
     // A chain is stuck if a smaller share of its trajectories moves, or if it stalls for this many and this share of them.
     private const double LeastMoveRate = 0.05, LongestStall = 50, LongestStallShare = 0.1;
@@ -28,6 +28,7 @@ internal static class MotionChecks
             return [];
         }
 
+        double shortestMove = ShortestMove * (summary.History.Settings.StepSize ?? 1);
         Kind[] kinds =
         [
             new(summary.Motion, "", "sampler.step_size"),
@@ -35,7 +36,7 @@ internal static class MotionChecks
         ];
         return
         [
-            summary.History.Chains.Select(Stuck).FirstOrDefault(warning => warning is not null),
+            summary.History.Chains.Select((rows, chain) => Stuck(rows, chain, shortestMove)).FirstOrDefault(warning => warning is not null),
             DeltaH(kinds),
             FailedSteps(kinds),
             summary.History.Settings.ReverseCheck ? null : UncheckedSteps(kinds),
@@ -44,12 +45,12 @@ internal static class MotionChecks
     }
 
     // Acceptance would not do: a trajectory that bounces at every step is accepted and goes nowhere.
-    private static Warning? Stuck(IReadOnlyList<Row> rows, int chain)
+    private static Warning? Stuck(IReadOnlyList<Row> rows, int chain, double shortestMove)
     {
         int moves = 0, stall = 0, longestStall = 0;
         foreach (Row row in rows)
         {
-            bool moved = row.Update.Trajectory.Distance + (row.Update.Embedded?.Distance ?? 0) > ShortestMove;
+            bool moved = row.Update.Trajectory.Distance + (row.Update.Embedded?.Distance ?? 0) > shortestMove;
             (moves, stall) = moved ? (moves + 1, 0) : (moves, stall + 1);
             longestStall = Math.Max(longestStall, stall);
         }
@@ -61,7 +62,7 @@ internal static class MotionChecks
                 ? $"Chain {chain} does not move: {moves} of its {rows.Count} trajectories went anywhere."
                 : $"Chain {chain} did not move for {longestStall} trajectories in a row, of {rows.Count}.",
             "The estimates rest on a few configurations, and their errors are too small.",
-            "Lower sampler.step_size or sampler.flow_time, or leave them out to have them tuned.");
+            "Start a new run with a smaller sampler.step_size or sampler.flow_time than the folder's input.toml has.");
     }
 
     private static Warning? DeltaH(Kind[] kinds)
@@ -72,8 +73,8 @@ internal static class MotionChecks
             $"<exp(-dH)> of the {worst.Name}trajectories is {worst.Motion.Creutz} and should be 1: "
                 + $"gains and losses of energy are out of balance by {InErrors(worst.Motion.Imbalance)}.",
             "The integrator is not reversible and volume-preserving, or the chain is not in equilibrium, so the estimates may be biased.",
-            "Keep sampler.reverse_check on, lower sampler.constraint_tolerance and sampler.flow_tolerance, "
-                + "and run `latticewv check` on the input.");
+            "Run `latticewv check` on the input, and start a new run with sampler.reverse_check = true "
+                + "and a smaller sampler.constraint_tolerance and sampler.flow_tolerance.");
     }
 
     private static Warning? FailedSteps(Kind[] kinds)
@@ -85,7 +86,7 @@ internal static class MotionChecks
                 + $"({steps.Diverged} diverged, {steps.Unconverged} did not converge, {steps.Irreversible} were irreversible), "
                 + $"and {100 * worst.Motion.Abandoned:F0}% of those trajectories were lost with a failed step.",
             "Work is wasted, and the regions where steps fail are explored slowly.",
-            $"Lower {worst.StepSizeKey} or sampler.flow_time.");
+            $"Start a new run with a smaller {worst.StepSizeKey} or sampler.flow_time than the folder's input.toml has.");
     }
 
     private static Warning? UncheckedSteps(Kind[] kinds) =>

@@ -7,14 +7,18 @@ internal enum Problem
     PhaseZero,
     NotFinite,
     Stuck,
+    Trapped,
+    FrozenSector,
     CutSurface,
     Cauchy,
+    Identity,
     DeltaH,
     ChainsDisagree,
     Drift,
     ImaginaryPart,
     WindowDependence,
     RungDependence,
+    HeavyTail,
     TooShort,
     FewCrossings,
     FewSwaps,
@@ -31,6 +35,7 @@ internal enum Problem
 }
 
 /// <summary>What was seen, what it does to the results, and what to do about it, each in whole sentences.</summary>
+/// <param name="Remedy">It must read rightly whether the user gave the keys that it names, or warm-up chose them.</param>
 internal sealed record Warning(Problem Problem, string Finding, string Consequence, string Remedy)
 {
     public override string ToString() => $"{Finding} {Consequence} {Remedy}";

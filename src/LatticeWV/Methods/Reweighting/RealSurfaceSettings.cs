@@ -15,19 +15,27 @@ internal sealed record RealSurfaceSettings(Stride Stride) : TunedSettings(Stride
     /// <inheritdoc cref="SamplerWishes.RowsNeeded"/>
     public long? RowsNeeded { get; init; }
 
+    /// <inheritdoc cref="SamplerWishes.Heat"/>
+    public double? Heat { get; init; }
+
     public override Transition Bind(Sampler sampler) =>
-        new RealSurfaceTransition(sampler, Numerics.Of(sampler.Model, Plain) with { Metric = Metric }, Stride);
+        new RealSurfaceTransition(sampler, Numerics.Of(sampler.Model, Plain) with { Metric = Metric }, Stride, Heat);
 
     public override SamplerWishes SpellOut(SamplerWishes given) =>
-        Stride.SpellOut(given) with { Method = Method.Reweighting, FlowTime = [0], RowsNeeded = RowsNeeded };
+        Stride.SpellOut(given) with { Method = Method.Reweighting, FlowTime = [0], RowsNeeded = RowsNeeded, Heat = Heat };
 
-    private sealed class RealSurfaceTransition(Sampler sampler, Numerics numerics, Stride stride)
+    private sealed class RealSurfaceTransition(Sampler sampler, Numerics numerics, Stride stride, double? heat)
         : ConstrainedTransition(sampler, numerics, stride)
     {
         public override bool Settle(ChainState chain) => Carry(chain, [0]);
 
         public override Update Advance(ChainState chain, RandomStream random, double slack)
         {
+            if (heat > 1)
+            {
+                new HeatedTrajectory(Dynamics, heat.Value, Stride).Run(chain.X, random.Skip(Hmc.Streams));
+            }
+
             double t = 0;
             return new Update(t, Dynamics.Hmc.Run(Dynamics.RealSurface, chain.X, ref t, Stride, random, slack));
         }

@@ -1,46 +1,65 @@
 using LatticeWV.Models;
+using LatticeWV.Sampling;
 using LatticeWV.Tuning;
 using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Methods.Reweighting;
 
-/// <summary>
-/// Finds out whether many trajectories on the real surface are cheaper than a few flowed ones. An action that is no stencil
-/// makes this likely, as each of its flowed steps needs the whole Jacobian.
-/// </summary>
-internal static class RealSurfaceTrial
+/// <summary>What reweighting would cost, from a phase that stands well clear of its noise.</summary>
+/// <param name="Survey">Its cost counts the whole row, of which the sweeps may be the lesser part.</param>
+/// <param name="RowsNeeded">In all chains, for an average phase that is known to about 4%.</param>
+internal sealed record RealSurfaceTrial(Survey Survey, long RowsNeeded)
 {
-    // Up to here any method is quick, and a flowed trajectory tells more, unless it can run into the poles of the observables.
-    private const int MostVariablesAlwaysFlowed = 16;
+    // Pure noise passes this once in some thousand trials.
+    private const double LeastSignal = 16;
 
-    // An independent flowed sample costs at least this many real ones for each variable, as measured for the Stephanov model.
-    private const double PricePerVariable = 500;
+    // The penalty is 1/⟨exp iθ⟩². A mild one is always resolved.
+    private const double RowsPerPenalty = 400, LeastPenaltyTried = 8;
 
-    // A run with this many rows for each 1/⟨exp iθ⟩² knows its average phase to about 4%.
-    private const double RowsPerPenalty = 400;
+    // Each round is so much longer than the one before.
+    private const int FirstLength = 100, Growth = 3, MostTrajectories = 100_000;
 
-    // A wrong choice costs more than this part of warm-up.
+    // Of warm-up's time, for each round. A wrong choice costs more.
     private const double Share = 0.1;
-    private const int MostTrajectories = 100_000;
 
-    /// <summary>The rows that a chain of reweighting would need, or null if the flow may be cheaper.</summary>
-    public static long? RowsNeeded(TuningContext context, Scales scales)
+    // The work of a row beside its sweeps: random numbers and measurements for each variable, and writing and analysing it.
+    private const double WorkPerVariable = 100, WorkPerRow = 15_000;
+
+    /// <summary>Samples the real surface until its phase is resolved. Null if it is too small to be worth having.</summary>
+    /// <param name="mostSweeps">What an independent sample without a sign problem may cost.</param>
+    /// <param name="mostRows">That the run will make.</param>
+    public static RealSurfaceTrial? Run(TuningContext context, Scales scales, double mostSweeps, double mostRows)
     {
-        Model model = context.Model;
-        if (model.Footprint == Footprint.Local || (model.IsEntire && model.Variables <= MostVariablesAlwaysFlowed))
+        var settings = new RealSurfaceSettings(scales.Stride) { Heat = scales.Heat };
+        Tally seen = scales.Heat > 1 ? new Tally() : scales.Readings;
+        double RowSweeps() => seen[MotionReadings.Sweeps].MeanOr(scales.Stride.Steps) + OverheadOf(context.Model);
+        for (int length = FirstLength; PhaseMeter.Signal(seen) < LeastSignal; length *= Growth)
         {
-            return null;
+            double largestPenalty = Math.Max(LeastPenaltyTried, Math.Min(mostSweeps / RowSweeps(), mostRows / RowsPerPenalty));
+            double made = seen[MotionReadings.Sweeps].Count, most = Math.Min(LeastSignal * largestPenalty, MostTrajectories);
+            if (made >= most || length > Growth * most)
+            {
+                return null;
+            }
+
+            var round = new Round("trying the real surface", settings, [new PhaseMeter()], Share)
+            {
+                IsThermalisation = true,
+                Length = (int)Math.Ceiling(Math.Min(length, most - made)),
+            };
+            seen = seen.Plus(context.Rounds.Run(round));
         }
 
-        // At the price of about one flowed sample, this resolves any phase for which the real surface wins.
-        double flowedPrice = PricePerVariable * model.Variables;
-        var round = new Round("trying the real surface", new RealSurfaceSettings(scales.Stride), [new PhaseMeter()], Share)
+        double variance = PhaseMeter.Variance(seen, isUnwrapped: false).Variance;
+        Survey survey = scales.RealSurface with
         {
-            IsThermalisation = true,
-            AtLeast = (int)Math.Min(flowedPrice, MostTrajectories),
+            PhaseVariance = variance,
+            IsResolved = true,
+            Cost = RowSweeps() / scales.Length.Value,
+            Scatter = ScatterReadings.Of(seen),
         };
-        (double variance, bool isResolved) = PhaseMeter.Variance(context.Rounds.Run(round), model.IsEntire);
-        bool isCheaper = isResolved && (1 + variance) * Math.Exp(variance) < flowedPrice;
-        return isCheaper ? (long)Round.Tidy(RowsPerPenalty * Math.Exp(variance)) : null;
+        return new RealSurfaceTrial(survey, (long)Round.Tidy(RowsPerPenalty * Math.Exp(variance)));
     }
+
+    private static double OverheadOf(Model model) => (WorkPerVariable * model.Variables + WorkPerRow) / WorkEstimate.OfSweep(model);
 }

@@ -17,18 +17,26 @@ internal sealed class ReweightingMethod : SamplingMethod
 
     public override RealSurfaceSettings Tune(TuningContext context, Scales scales)
     {
+        scales = RealSurfaceStarts.Run(context, scales);
         var stride = new StrideStage(context, scales.Length, scales.RealSurface.StepSize);
         RealSurfaceSettings tuned = stride.Tune(new RealSurfaceSettings(stride.Stride), flowTime: 0);
-        return tuned with { Stride = tuned.Stride with { Spread = context.Given.StepSpread ?? 1 } };
+        return tuned with
+        {
+            Stride = tuned.Stride with { Spread = context.Given.StepSpread ?? 1 },
+            Heat = scales.Heat,
+            Starts = scales.Starts,
+        };
     }
 
     public override TunedSettings Read(Model model, SamplerWishes frozen) =>
-        new RealSurfaceSettings(Stride.Of(frozen)) { RowsNeeded = frozen.RowsNeeded };
+        new RealSurfaceSettings(Stride.Of(frozen)) { RowsNeeded = frozen.RowsNeeded, Heat = frozen.Heat };
 
     public override Review Review(History history) => new RealSurfaceReview();
 
     private sealed class RealSurfaceReview : Review
     {
-        public override string RemedyForZeroPhase => "Leave sampler.method out, so that the surface is flowed, or run far longer.";
+        public override string RemedyForZeroPhase => "Run far longer, or start a new run with sampler.method = \"wv-hmc\".";
+
+        public override string RemedyForTrap => HeatedTrajectory.RemedyIfTooCold;
     }
 }

@@ -66,7 +66,7 @@ internal static class Thermalisation
         }
 
         var survey = new Survey(start.T, size, FlowSteps: 0, tally[LapseMeter.LogLapse].MeanOr(0), variance, isResolved, Cost: 1 / size);
-        return new Scales(length, curvature, survey, tried);
+        return new Scales(length, curvature, survey with { Scatter = ScatterReadings.Of(settled) }, tried) { Readings = settled };
     }
 
     private static (double StepSize, Tally Last) LeaveColdStart(Rounds rounds, StartSurface start)

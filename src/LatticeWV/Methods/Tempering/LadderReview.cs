@@ -18,6 +18,9 @@ internal sealed class LadderReview(History history) : Review
     public override IEnumerable<(string Name, string Value)> Facts =>
         [("swaps", $"{SwapRate:F2} accepted, {Counted(RoundTrips, "round trip")}")];
 
+    public override string RemedyForTrap =>
+        history.Settings.FlowTime is [0, ..] ? HeatedTrajectory.RemedyIfTooCold : "Start a new run whose sampler.flow_time begins at 0.";
+
     public override IEnumerable<Warning?> OfMotion(Summary summary) => [FewSwaps(), FewRoundTrips()];
 
     public override IEnumerable<Warning?> OfRatios(Summary summary) => [RungDependence(summary)];
@@ -42,18 +45,18 @@ internal sealed class LadderReview(History history) : Review
             $"{name} changes by {difference} from the lower half of the ladder to its top ({Significance.InErrors(difference)}).",
             "No estimate may depend on the flow time, so the top replica probably misses a piece of its surface, "
                 + "and the estimates are wrong.",
-            "Lower the top of sampler.flow_time, or leave it out.");
+            "Start a new run whose sampler.flow_time ends lower.");
     }
 
     private Warning? FewSwaps() => !(SwapRate < LeastSwapRate) ? null : new Warning(
         Problem.FewSwaps,
         $"Only {100 * SwapRate:F1}% of the swaps between replicas were accepted.",
         "Configurations hardly travel along the ladder, so the top replica may stay on one thimble.",
-        "Give sampler.flow_time more rungs, or only its two ends to have the ladder tuned.");
+        "Start a new run with more rungs in sampler.flow_time, or with only its two ends, to have the ladder tuned.");
 
     private Warning? FewRoundTrips() => RoundTrips >= Math.Max(FewestRoundTrips, history.Chains.Count) ? null : new Warning(
         Problem.FewRoundTrips,
         $"The run has too few round trips from the top of the ladder to its foot and back: {RoundTrips}, summed over its chains.",
         "A configuration passes between thimbles at the foot, so the top replica may have missed some.",
-        "Run longer, or lower the top of sampler.flow_time.");
+        "Run longer, or start a new run whose sampler.flow_time ends lower.");
 }

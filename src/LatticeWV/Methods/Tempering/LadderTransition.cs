@@ -25,6 +25,11 @@ internal sealed class LadderTransition(Sampler sampler, LadderSettings settings)
 
     public override Update Advance(ChainState chain, RandomStream random, double slack)
     {
+        if (settings is { Heat: > 1 and double heat, Ladder: [0, ..] })
+        {
+            new HeatedTrajectory(Dynamics, heat, Stride).Run(chain.Replicas[0], random.Skip(1 + _ladder.Count * Hmc.Streams));
+        }
+
         Trajectory top = default;
         for (int rung = 0; rung < _ladder.Count; rung++)
         {

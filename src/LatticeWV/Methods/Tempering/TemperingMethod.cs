@@ -28,22 +28,31 @@ internal sealed class TemperingMethod : SamplingMethod
 
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
+        double? heat = RealSurfaceStarts.Run(context, scales).Heat;
         (context, scales) = MetricStage.Run(context, scales);
         TopSurface top = TopSurface.Choose(context, scales, needsSurveys: !context.IsStrideGiven, movesInTime: false);
         IReadOnlyList<double>? givenLadder = context.Given.FlowTime is { Count: > 2 } whole ? whole : null;
-        IReadOnlyList<double> ladder = givenLadder ?? LadderTuning.First(top.Foot(context, scales), top.T);
+        IReadOnlyList<double> ladder = givenLadder ?? LadderTuning.First(top.Foot(context, scales, mustBeReal: heat > 1), top.T);
         var stride = new StrideStage(context, scales.Length, top.Survey.StepSize);
+        Tally seen = new();
         for (int left = stride.Rounds; left > 0; left--)
         {
-            Tally tally = stride.Run(new LadderSettings(ladder, top.Numerics, stride.Stride), top.T, new SwapMeter());
+            var settings = new LadderSettings(ladder, top.Numerics, stride.Stride) { Heat = heat };
+            Tally tally = stride.Run(settings, top.T, new SwapMeter(), new OvershootMeter(ladder, scales.Curvature));
+            seen = seen.Plus(tally);
             ladder = givenLadder is null && left > RoundsOnFinalLadder ? LadderTuning.Improve(ladder, tally) : ladder;
         }
 
-        return new LadderSettings(ladder, top.Numerics, stride.Stride with { Spread = context.Spread });
+        if (context.Given.FlowTime is not null && OvershootMeter.Objection(seen, top.T) is { } objection)
+        {
+            throw new RunFailedException(objection);
+        }
+
+        return new LadderSettings(ladder, top.Numerics, stride.Stride with { Spread = context.Spread }) { Heat = heat };
     }
 
     public override TunedSettings Read(Model model, SamplerWishes frozen) =>
-        new LadderSettings(frozen.FlowTime.Tuned(), Numerics.Of(model, frozen), Stride.Of(frozen));
+        new LadderSettings(frozen.FlowTime.Tuned(), Numerics.Of(model, frozen), Stride.Of(frozen)) { Heat = frozen.Heat };
 
     public override long BytesPerWorker(Model model, Decomposition decomposition, SamplerWishes wishes) =>
         WorkEstimate.RattleBytes(model, decomposition, wishes, movesInTime: false, needsDense: true);
@@ -53,8 +62,11 @@ internal sealed class TemperingMethod : SamplingMethod
 
 internal sealed record LadderSettings(IReadOnlyList<double> Ladder, Numerics Numerics, Stride Stride) : TunedSettings(Stride)
 {
+    /// <inheritdoc cref="SamplerWishes.Heat"/>
+    public double? Heat { get; init; }
+
     public override Transition Bind(Sampler sampler) => new LadderTransition(sampler, this);
 
     public override SamplerWishes SpellOut(SamplerWishes given) =>
-        Numerics.SpellOut(Stride.SpellOut(given)) with { Method = Method.Tlt, FlowTime = Ladder };
+        Numerics.SpellOut(Stride.SpellOut(given)) with { Method = Method.Tlt, FlowTime = Ladder, Heat = Heat };
 }

@@ -61,6 +61,10 @@ internal sealed class FlowTimeChoice(IReadOnlyList<Survey> surveys, bool isEntir
         }
 
         Func<double, double> line = Fit.LineFunc([.. recent.Select(one => one.T)], [.. recent.Select(one => Math.Log(one.PhaseVariance))]);
-        return [.. surveys.Select(survey => recent.Contains(survey) ? survey with { PhaseVariance = Math.Exp(line(survey.T)) } : survey)];
+
+        // σ² does not rise with t, so an earlier survey that lies below the line's start was lucky.
+        double least = Math.Exp(line(recent[0].T));
+        double Smooth(Survey survey) => recent.Contains(survey) ? Math.Exp(line(survey.T)) : Math.Max(survey.PhaseVariance, least);
+        return [.. surveys.Select(survey => survey with { PhaseVariance = Smooth(survey) })];
     }
 }

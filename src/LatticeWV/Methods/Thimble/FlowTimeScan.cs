@@ -117,7 +117,8 @@ internal sealed class FlowTimeScan(TuningContext context, Scales scales)
         double sweepsPerStep = tally[MotionReadings.SweepsPerStep].MeanOr(1) * (_given.FlowSteps ?? flowSteps) / numerics.FlowSteps;
         double logLapse = tally[LapseMeter.LogLapse].MeanOr(_surveys[^1].LogLapse);
         (double variance, bool isResolved) = PhaseMeter.Variance(tally, _model.IsEntire);
-        _surveys.Add(new Survey(t, size, flowSteps, logLapse, variance, isResolved, Cost: sweepsPerStep / size));
+        var survey = new Survey(t, size, flowSteps, logLapse, variance, isResolved, Cost: sweepsPerStep / size);
+        _surveys.Add(survey with { Scatter = ScatterReadings.Of(tally) });
         bool isNoisy = Math.Pow(tally[PhaseMeter.PhaseError].Rms, 2) > NoiseFloor + NoiseShare * variance;
         _probeDistance += isNoisy ? 2 : 0;
         return true;

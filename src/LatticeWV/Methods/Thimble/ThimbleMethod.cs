@@ -18,7 +18,11 @@ internal sealed class ThimbleMethod : SamplingMethod
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
         (context, scales) = MetricStage.Run(context, scales);
-        TopSurface top = TopSurface.Choose(context, scales, needsSurveys: !context.IsStrideGiven, movesInTime: false);
+        return Tune(context, scales, TopSurface.Choose(context, scales, needsSurveys: !context.IsStrideGiven, movesInTime: false));
+    }
+
+    public static TunedSettings Tune(TuningContext context, Scales scales, TopSurface top)
+    {
         var stride = new StrideStage(context, scales.Length, top.Survey.StepSize);
         ThimbleSettings tuned = stride.Tune(new ThimbleSettings(top.T, top.Numerics, stride.Stride), top.T);
         return tuned with { Stride = tuned.Stride with { Spread = top.T == 0 ? context.Given.StepSpread ?? 1 : context.Spread } };

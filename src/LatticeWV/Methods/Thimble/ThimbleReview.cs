@@ -19,6 +19,6 @@ internal class ThimbleReview : Review
             Problem.CutSurface,
             $"The flow diverged in {100 * diverged:F1}% of the steps, so the surface probably reaches zeros of exp(-S).",
             "Such zeros cut it into pieces that gt-hmc cannot pass between, and the estimates may be wrong by many errors.",
-            "Use wv-hmc or tlt, or leave sampler.method out.");
+            summary.Review.RemedyForTrap);
     }
 }

@@ -36,7 +36,7 @@ internal sealed record TopSurface(double T, Numerics Numerics, IReadOnlyList<Sur
 
     /// <summary>The foot of a range of flow times that ends here.</summary>
     /// <exception cref="RunFailedException">No flowed surface could be reached.</exception>
-    public double Foot(TuningContext context, Scales scales)
+    public double Foot(TuningContext context, Scales scales, bool mustBeReal = false)
     {
         double lowest = Surveys[0].T;
         if (T == lowest && context.Given.FlowTime is null)
@@ -45,6 +45,7 @@ internal sealed record TopSurface(double T, Numerics Numerics, IReadOnlyList<Sur
         }
 
         Survey? lowestUseful = Surveys.LastOrDefault(one => one.T < T / NarrowestRange && one.PhaseVariance > LowestUsefulVariance);
-        return context.Given.FlowTime?[0] ?? (context.IsOneSurfaceEnough ? lowestUseful?.T ?? lowest : lowest);
+        bool isTrusted = context.IsOneSurfaceEnough && context.IsLargeStencil && !mustBeReal;
+        return context.Given.FlowTime?[0] ?? (isTrusted ? lowestUseful?.T ?? lowest : lowest);
     }
 }

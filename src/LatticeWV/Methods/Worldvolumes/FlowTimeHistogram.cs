@@ -1,8 +1,9 @@
 using LatticeWV.Tuning;
+using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Methods.Worldvolumes;
 
-/// <summary>ln α in equal bins of t from T₀ to T₁. The counts are the histogram of t.</summary>
+/// <summary>ln α and the observables' scatter in equal bins of t from T₀ to T₁. The counts are the histogram of t.</summary>
 internal sealed class FlowTimeHistogram(double t0, double t1) : Instrument
 {
     /// <summary>A round of some dozen trajectories puts a few into each.</summary>
@@ -15,7 +16,9 @@ internal sealed class FlowTimeHistogram(double t0, double t1) : Instrument
         double t = sighting.Chain.FlowTime;
         if (t >= t0 && t <= t1 && sighting.WithJacobian is { } frame)
         {
-            tally.Add(LogLapse[Math.Min(Bins - 1, (int)(Bins * (t - t0) / (t1 - t0)))], Math.Log(frame.Lapse));
+            int bin = Math.Min(Bins - 1, (int)(Bins * (t - t0) / (t1 - t0)));
+            tally.Add(LogLapse[bin], Math.Log(frame.Lapse));
+            ScatterReadings.Note(sighting.Sampler, frame.Here.Z, weight: 1, tally, bin);
         }
     }
 }

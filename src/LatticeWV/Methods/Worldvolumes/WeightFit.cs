@@ -1,6 +1,7 @@
 using System.Globalization;
 using LatticeWV.Manifolds;
 using LatticeWV.Tuning;
+using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Methods.Worldvolumes;
 
@@ -61,7 +62,7 @@ internal sealed class WeightFit
     }
 
     /// <summary>
-    /// The window with the most effective samples, |Σ F|²/Σ |F|². By Cauchy's theorem a bin's Σ F follows exp(−W), and
+    /// The window with the largest |Σ F|²/Σ |F(O − R)|². By Cauchy's theorem a bin's Σ F follows exp(−W), and
     /// |F| = 1/α, so the choice needs no phase and cannot be swayed by its noise.
     /// </summary>
     public double[] Window(FlowTimeWeight weight, Tally recent)
@@ -74,9 +75,19 @@ internal sealed class WeightFit
         }
 
         double Signal(int bin) => Math.Exp(weight.Value(Centre(Bins - 1)) - weight.Value(Centre(bin)));
-        double Noise(int bin) => (In(recent, bin).Count + 1) * Math.Exp(-2 * In(_all, bin).Mean);
-        int first = bins[..^(FewestBinsInWindow - 1)].MaxBy(bin => Math.Pow(bins[bin..].Sum(Signal), 2) / bins[bin..].Sum(Noise));
-        return [first == 0 ? floor : Round.Tidy(_t0 + first * _width), ceiling];
+        double[] scatters = [.. bins.Select(bin => ScatterReadings.Of(_all, bin))];
+        double Scatter(int bin) => scatters.All(scatter => scatter > 0) ? scatters[bin] : 1;
+        double Noise(int bin) => (In(recent, bin).Count + 1) * Math.Exp(-2 * In(_all, bin).Mean) * Scatter(bin);
+
+        // Only poles can make the top bins worse than useless.
+        (int first, int end) = (
+            from start in bins
+            from stop in scatters[^1] > 0 ? Enumerable.Range(1, Bins) : [Bins]
+            where stop - start >= FewestBinsInWindow
+            let window = bins[start..stop]
+            orderby Math.Pow(window.Sum(Signal), 2) / window.Sum(Noise) descending
+            select (start, stop)).First();
+        return [first == 0 ? floor : Round.Tidy(_t0 + first * _width), end == Bins ? ceiling : Round.Tidy(_t0 + end * _width)];
     }
 
     // A wall is a sum of tidy numbers, of any size, and should read like one.

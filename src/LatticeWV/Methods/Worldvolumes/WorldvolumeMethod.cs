@@ -42,7 +42,12 @@ internal sealed class WorldvolumeMethod : SamplingMethod
     {
         (context, scales) = MetricStage.Run(context, scales);
         bool needsSurveys = !context.IsStrideGiven || context.Given.Tilt is null;
-        TopSurface top = TopSurface.Choose(context, scales, needsSurveys, movesInTime: true);
+        return Tune(context, scales, TopSurface.Choose(context, scales, needsSurveys, movesInTime: true));
+    }
+
+    public static TunedSettings Tune(TuningContext context, Scales scales, TopSurface top)
+    {
+        top = top with { Numerics = top.Numerics with { Solver = Numerics.Of(context.Model, context.Given, movesInTime: true).Solver } };
         WorldvolumeSettings tuned = new WorldvolumeStage(context, scales.Length, top, top.Foot(context, scales)).Run();
         return tuned with { Stride = tuned.Stride with { Spread = context.Spread } };
     }

@@ -17,7 +17,12 @@ internal sealed class WorldvolumeReview(FlowTimeProfile profile) : Review
 
     public FlowTimeProfile Profile => profile;
 
-    public override string RemedyForZeroPhase => "Raise sampler.flow_time, move the window to larger t, or run longer.";
+    public override string RemedyForZeroPhase =>
+        "Run longer, analyse a window at larger t, or start a new run with a larger sampler.flow_time.";
+
+    public override string RemedyForTrap =>
+        "Start a new run with sampler.method = \"tlt\", which crosses barriers on the real surface, "
+        + "or with \"reweighting\" if the phase allows.";
 
     public override IEnumerable<(string Name, string Value)> Facts =>
         [("flow time", $"{Counted(profile.Crossings.Sum(), "crossing")}, tau_int = {profile.FlowTime.TauInt:F1}")];
@@ -54,7 +59,7 @@ internal sealed class WorldvolumeReview(FlowTimeProfile profile) : Review
             Problem.WindowDependence,
             $"{name} changes by {difference} from t in {lower.Window} to t in {upper.Window} ({InErrors(difference)}).",
             "No estimate may depend on the flow time, so at least one part of the window is sampled wrongly.",
-            "Look at the estimates against t in `latticewv report`, then run longer or with a lower sampler.flow_time.");
+            "Look at the estimates against t in `latticewv report`. Then run longer, or anew with a smaller sampler.flow_time.");
     }
 
     private Warning? FewCrossings(Summary summary)
@@ -71,7 +76,7 @@ internal sealed class WorldvolumeReview(FlowTimeProfile profile) : Review
                 ? $"The run has too few crossings of the flow times {profile.Range}: {total}, summed over its chains."
                 : $"Chain {idle} never crossed the flow times {profile.Range}.",
             "A chain passes between thimbles at small t, so it may have missed some.",
-            "Run longer, or leave sampler.tilt out and lengthen run.warmup, so that t is sampled evenly.");
+            "Run longer, or start a new run in which a longer run.warmup tunes the tilt, so that t is sampled evenly.");
     }
 
     // The integral over Σ_t does not depend on t, so the F-weighted histogram of t follows exp(−W(t)).
@@ -88,6 +93,7 @@ internal sealed class WorldvolumeReview(FlowTimeProfile profile) : Review
             $"The Cauchy test fails: t in {worst.Range} carries {worst.Share} of the weight, "
                 + $"where exp(-W) gives {worst.ExpectedShare:g3} ({InErrors(difference)} away).",
             "The chain is not sampling the worldvolume as it should, so the estimates may be biased.",
-            "Keep sampler.reverse_check on, lower sampler.flow_tolerance and sampler.phase_tolerance, and lengthen run.warmup.");
+            "Start a new run with sampler.reverse_check = true, a smaller sampler.flow_tolerance and sampler.phase_tolerance, "
+                + "and a longer run.warmup.");
     }
 }

@@ -10,7 +10,7 @@ internal sealed class FlowErrorMeter : Instrument
     // One configuration may change the number of steps by these factors at most. Near a zero the guard takes over.
     private const double LeastFactor = 0.25, GreatestFactor = 3;
 
-    // The guard is so much stricter than the tolerance, and does not relax as an angle winds up.
+    // The guard is so much stricter than the tolerance, and is not relative.
     private const double GuardStrictness = 3;
 
     public static Reading LogFlowSteps { get; } = new("log_flow_steps");
@@ -30,7 +30,7 @@ internal sealed class FlowErrorMeter : Instrument
         var equalSteps = new Flow(frame.Flow.Field, frame.Flow.Steps);
         equalSteps.Run(here.X, here.T, z);
         double excess = equalSteps.RelativeError(here.X, here.T, z) / sighting.Dynamics.Numerics.FlowTolerance;
-        excess *= model.IsEntire ? 1 : GuardStrictness * z.Norm() / Math.Sqrt(model.Variables);
+        excess *= model.IsEntire ? 1 : GuardStrictness * frame.Geometry.SizeOf(z) / Math.Sqrt(model.Variables);
         double factor = Math.Max(LeastFactor, double.MinNumber(Math.Pow(excess, 1.0 / DormandPrince.Order), GreatestFactor));
         tally.Add(LogFlowSteps, Math.Log(equalSteps.Steps * factor));
     }

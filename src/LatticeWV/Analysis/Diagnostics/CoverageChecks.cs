@@ -1,0 +1,47 @@
+using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
+
+namespace LatticeWV.Analysis.Diagnostics;
+
+/// <summary>Is there a region that is known to exist, and that the chains have missed or hardly ever passed to?</summary>
+internal static class CoverageChecks
+{
+    // Sectors with a smaller share of the rows than this cannot move an estimate much.
+    private const double LeastShareOfSectors = 0.02;
+
+    // The least length of a run, in units of the winding's τ_int: about two dozen passages.
+    private const double ShortestRun = 50;
+
+    public static IEnumerable<Warning?> All(Summary summary) => [Trapped(summary), FrozenSector(summary)];
+
+    // Warm-up had only a few trajectories to judge by. A chain that has since been on both sides has answered it.
+    private static Warning? Trapped(Summary summary)
+    {
+        if (summary.History.Settings is not { SplitIn: { } column, SplitBetween: [double home, double stray] }
+            || Landmarks.Of(summary.History.Observables).FirstOrDefault(landmark => landmark.Name == column) is not { } landmark)
+        {
+            return null;
+        }
+
+        bool Spans(double[] chain) => chain.Min() <= Math.Min(home, stray) && chain.Max() >= Math.Max(home, stray);
+        return summary.History.Ensemble.Trace(landmark.Value).Chains.Any(Spans) ? null : new Warning(
+            column == MonitorColumns.Winding ? Problem.FrozenSector : Problem.Trapped,
+            $"The chain is trapped: in warm-up it stayed near {column} = {home:g3}, another start stayed near {stray:g3}, "
+                + "and no chain has since passed from one to the other.",
+            "A region of comparable weight is missed, so the estimates may be wrong by any number of errors.",
+            summary.Review.RemedyForTrap);
+    }
+
+    private static Warning? FrozenSector(Summary summary)
+    {
+        Series winding = summary.History.Ensemble.Trace(one => one.Extras[MonitorColumns.Winding]);
+        double inCommonest = winding.Chains.SelectMany(chain => chain).CountBy(sector => sector).Max(sector => sector.Value);
+        double elsewhere = 1 - inCommonest / winding.Count;
+        double tau = GammaMethod.Mean(winding).TauInt;
+        return !(elsewhere > LeastShareOfSectors && summary.Trajectories < ShortestRun * tau) ? null : new Warning(
+            Problem.FrozenSector,
+            $"The winding number hardly changes: its tau_int is at least {tau:F0} trajectories, and the run has {summary.Trajectories}.",
+            "The sectors are not weighed rightly, which biases the estimates and flatters the average phase.",
+            $"{summary.Review.RemedyForTrap} Or extend this run at least tenfold.");
+    }
+}

@@ -1,0 +1,66 @@
+using LatticeWV.Geometries;
+using LatticeWV.Lattices;
+using LatticeWV.Models;
+
+namespace LatticeWV.Sampling.Monitoring;
+
+/// <summary>Measures what all rows hold for the diagnostics, in the order of <see cref="MonitorColumns.Of"/>. Collective.</summary>
+internal sealed class Monitors(Sampler sampler)
+{
+    // Clear of the streams that a method's own measurement takes.
+    private const int TangentStream = -2;
+
+    private readonly Model _model = sampler.Model;
+    private readonly string[] _columns = MonitorColumns.Of(sampler.Model);
+    private readonly int[] _withPoleTerms = MonitorColumns.WithPoleTerms(sampler.Model.Observables);
+    private readonly bool _isFlat = sampler.Model.CreateGeometry(sampler.Lattice) is FlatGeometry;
+
+    /// <inheritdoc cref="SamplerWishes.PoleScale"/>
+    public double PoleScale { get; set; }
+
+    private int Forces => Math.Min(_model.Components, MonitorColumns.MostForces);
+
+    private SchwingerDyson Identity => field ??= new SchwingerDyson(_model, sampler.Action);
+
+    public Extras Measure(ChainState chain)
+    {
+        using Field z = sampler.Lattice.Borrow();
+        sampler.Transition.Flow(chain, z);
+        Complex[] quantities = !_isFlat ? [] : NearZeros(chain, z) ?? [Identity.At(z)];
+
+        double[] values = new double[_columns.Length];
+        Array.Fill(values, double.NaN);
+        values[0] = Winding.Of(_model, z);
+        foreach ((int index, Complex quantity) in quantities.Index())
+        {
+            (values[1 + 2 * index], values[2 + 2 * index]) = (quantity.Real, quantity.Imaginary);
+        }
+
+        return new Extras(_columns, values);
+    }
+
+    // Null where poles are not to be cancelled, or cannot be.
+    private Complex[]? NearZeros(ChainState chain, Field z)
+    {
+        if (_model.IsEntire || PoleScale == 0 || sampler.Transition is not ConstrainedTransition transition)
+        {
+            return null;
+        }
+
+        using Field tangent = sampler.Lattice.Borrow();
+        if (!transition.DrawTangent(chain, sampler.MeasurementRandom(chain).Skip(TangentStream), tangent))
+        {
+            // The rows around it have the columns, and zero is the mean of each.
+            return new Complex[_columns.Length / 2];
+        }
+
+        (Complex[] values, Complex[] terms) = new PoleTerms(transition.Dynamics.Flow.Field, PoleScale).Of(WithPoles, z, tangent);
+        return [.. terms.Select((term, i) => i <= Forces ? values[i] + term : term)];
+    }
+
+    private Complex[] WithPoles(Field z)
+    {
+        Complex[] observables = sampler.Observe(z);
+        return [Identity.At(z), .. Identity.MeanForces(z, Forces), 1, .. _withPoleTerms.Select(i => observables[i])];
+    }
+}
