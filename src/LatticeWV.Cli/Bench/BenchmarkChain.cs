@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
@@ -68,24 +67,7 @@ internal sealed class BenchmarkChain
 
     public void Configure(SamplerWishes settings) => Sampler.Configure(MethodCatalogue.Read(Sampler.Model, settings));
 
-    /// <summary>The seconds that the slowest worker takes, from a common start.</summary>
-    public double Time(Action work)
-    {
-        Lattice.Communicator.Max(0);
-        long start = Stopwatch.GetTimestamp();
-        work();
-        return Lattice.Communicator.Max(Stopwatch.GetElapsedTime(start).TotalSeconds);
-    }
+    public double Time(Action work) => Lattice.Communicator.Time(work);
 
-    /// <summary>The median time of some work, which is repeated for about half a second.</summary>
-    public double TypicalTime(Action work)
-    {
-        List<double> times = [];
-        for (double spent = 0; spent < 0.5 && times.Count < 1000; spent += times[^1])
-        {
-            times.Add(Time(work));
-        }
-
-        return times.Order().ElementAt((times.Count - 1) / 2);
-    }
+    public double TypicalTime(Action work) => Lattice.Communicator.TypicalTime(work);
 }

@@ -9,6 +9,7 @@ internal sealed record MachineBench(
     KernelTiming[] Kernels,
     StepTiming[] Steps,
     LocalModelTiming? LocalModel,
+    LinkTiming[] Links,
     ScalingPrediction[] PredictedScaling)
 {
     /// <param name="largest">No lattice has more than this number squared of sites. At least 16.</param>
@@ -34,9 +35,11 @@ internal sealed record MachineBench(
         ];
         announce("the same model, written as a user would");
         var local = LocalModelTiming.Measure(Fits([64, 64]) ? [64, 64] : [16, 16], flowTime: 0.01, team);
+        announce("sweeps of SU(3) links");
+        LinkTiming[] links = [.. ((int[][])[[16, 16], [4, 8, 4, 4]]).Where(Fits).SelectMany(extents => LinkTiming.Measure(extents, team))];
         StepTiming[] plain = [.. steps.Where(step => step is { Extents.Length: 2, FlowTime: 0.01, ReverseCheck: false })];
         ScalingPrediction[] predicted = plain.Length > 0 ? ScalingPrediction.From(plain, team.Size) : [];
-        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, predicted);
+        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, links, predicted);
     }
 
     public void Print(TextWriter output)
@@ -59,6 +62,11 @@ internal sealed record MachineBench(
             "A trajectory at t = 0.01 with the built-in kernel, and with the LocalModel of examples/local-scalar",
             ["lattice", "built-in ms", "local ms", "ratio"],
             LocalModel is { } local ? [[Name(local.Extents), 1e3 * local.BuiltInSeconds, 1e3 * local.LocalSeconds, local.Ratio]] : []);
+        TextTable.Write(
+            output,
+            "A sweep of SU(3) gauge theory, with the projection onto det U = 1",
+            ["lattice", "sweep", "ns/link", "flops/link", "GFLOP/s"],
+            Links.Select(one => (object[])[Name(one.Extents), one.Sweep, one.NanosecondsPerLink, one.FlopsPerLink, one.Gflops]));
         string network = $"{1e6 * ScalingPrediction.LatencySeconds} us and {ScalingPrediction.BytesPerSecond / 1e9} GB/s a rank";
         (string strong, string weak) = ($"ms on {ScalingPrediction.StrongSide}^2", $"ms on {ScalingPrediction.WeakSide}^2 a rank");
         TextTable.Write(

@@ -9,9 +9,8 @@ internal sealed class DenseJacobian(FlowPath path) : Jacobian(path)
     /// <summary>The largest N for which the matrix and its factors are allowed: they take 8.6 GB.</summary>
     public const int MostVariables = 16384;
 
-    // The coordinates are the first so many numbers of a whole vector.
-    private readonly int _order = OrderOf(path);
-    private readonly DenseLu _matrix = new(OrderOf(path));
+    private readonly int _order = path.Geometry.Dimension;
+    private readonly DenseLu _matrix = new(path.Geometry.Dimension);
     private readonly BlockFlow _block = new(path, BlockFlow.WidthFor(path.Lattice.Variables, path.Flow.Field.Action.BlockGain));
     private readonly Complex[] _argument = new Complex[path.Lattice.Variables];
     private readonly Complex[] _result = new Complex[path.Lattice.Variables];
@@ -61,6 +60,4 @@ internal sealed class DenseJacobian(FlowPath path) : Jacobian(path)
         w0.Scatter(_result);
         return Complex.IsFinite(_result[0]); // Back substitution carries any NaN to the first entry.
     }
-
-    private static int OrderOf(FlowPath path) => (int)(path.Geometry.Coordinates * path.Lattice.Volume);
 }

@@ -33,6 +33,11 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
     /// <param name="isReal">Whether to keep the real part alone, as the flow within the real surface does.</param>
     public void Run(Stage stage, bool isReal)
     {
+        if (geometry.IsCurved && isReal)
+        {
+            stage.Kind = stage.IsGradient ? StageKind.RealGradient : StageKind.RealHessian;
+        }
+
         if (geometry.InverseMetric is not { } inverseMetric)
         {
             RunWithoutMetric(stage, isReal);
@@ -51,6 +56,11 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
     /// </summary>
     public void RunTransposed(Stage stage, bool isReal)
     {
+        if (geometry.IsCurved)
+        {
+            stage.Kind = isReal ? StageKind.TransposedRealHessian : StageKind.TransposedHessian;
+        }
+
         if (geometry.InverseMetric is not { } inverseMetric)
         {
             RunWithoutMetric(stage, isReal);
@@ -68,8 +78,8 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
         RunWithoutMetric(_inner, isReal);
     }
 
-    /// <summary>The gradient within the real surface of a function with this derivative.</summary>
-    public void RaiseRealPart(Field derivative, Field gradient)
+    /// <summary>The gradient within the real surface of a function with this derivative at x, which it may overwrite.</summary>
+    public void RaiseRealPart(Field x, Field derivative, Field gradient)
     {
         if (geometry.InverseMetric is { } inverseMetric)
         {
@@ -77,7 +87,9 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
         }
         else
         {
+            geometry.ToCoordinates(x, derivative);
             gradient.SetRealPart(derivative);
+            geometry.ToVector(x, gradient);
         }
     }
 
@@ -125,7 +137,7 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
     private void RunWithoutMetric(Stage stage, bool isReal)
     {
         action.Run([stage]);
-        if (isReal)
+        if (isReal && !geometry.IsCurved)
         {
             stage.Output.SetRealPart(stage.Output);
         }

@@ -21,6 +21,12 @@ internal class FlatGeometry(Lattice lattice) : Geometry(lattice)
 
     public override void DrawMomentum(RandomStream random, Field pi) => random.FillGaussian(pi);
 
+    public override void Height(Field z, Field part)
+    {
+        part.SetImaginaryPart(z);
+        part.MultiplyByI();
+    }
+
     public override double Dot(Field a, Field b) => a.Dot(b);
 
     /// <summary>|z|, where an angle counts as one radian however far it has wound up.</summary>

@@ -24,6 +24,9 @@ internal abstract class Geometry(Lattice lattice)
     /// <summary>A, which turns the derivative of a function into its gradient. Null for the identity.</summary>
     public virtual HoppingPolynomial? InverseMetric => null;
 
+    /// <summary>Of a lattice that is small enough for dense matrices. The coordinates are the first so many of a whole vector.</summary>
+    public int Dimension => checked((int)(Coordinates * lattice.Volume));
+
     /// <summary>The point of the real surface that the step Re u leads to from x.</summary>
     public abstract void Move(Field x, Field u, Field moved);
 
@@ -70,6 +73,14 @@ internal abstract class Geometry(Lattice lattice)
     /// <summary>The covector of v, whose plain inner product with any w is ⟨w, v⟩.</summary>
     /// <returns>v itself or, with the result written in it, the spare field.</returns>
     public virtual Field Lower(Field v, Func<Field> spare) => v;
+
+    /// <summary>Applies the transpose of that derivative, in the plain real inner product.</summary>
+    public virtual void RetractCovector(Field strayed, Field p)
+    {
+    }
+
+    /// <summary>A part of z whose square norm is least on the real surface, and has twice that part as its gradient.</summary>
+    public abstract void Height(Field z, Field part);
 
     /// <summary>What the potential gains where the integral's measure is not the metric's own, as the Haar measure is not.</summary>
     public virtual double MeasureTerm(Field z) => 0;

@@ -75,6 +75,18 @@ internal sealed unsafe class LinkAlgebra
         v.Set(InverseRoot(determinant), v);
     }
 
+    /// <summary>The transpose of that: p → (p − U⁻† tr(U†p)/N)/conj (det U)^{1/N}.</summary>
+    [MethodImpl(Hot)]
+    public void RetractCovector(LaneMatrix u, LaneMatrix p)
+    {
+        ComplexLanes determinant = u.Determinant;
+        _first.SetAdjugate(u);
+        _second.SetAdjoint(u);
+        ComplexLanes overlap = LaneMatrix.TraceOfProduct(_second, p) * determinant.Conjugate().Inverse();
+        p.AddAdjoint(new Vector<double>(-1.0 / _order) * overlap, _first);
+        p.Set(InverseRoot(determinant).Conjugate(), p);
+    }
+
     /// <summary>exp(Σ Re c_a T_a) x, with the rounding errors of x taken out. It may overwrite x.</summary>
     [MethodImpl(Hot)]
     public void Move(LaneMatrix x, ComplexLanes* coordinates, LaneMatrix moved)

@@ -19,18 +19,22 @@ internal sealed unsafe class LinkGeometry(Lattice lattice, LinkShape shape) : Ge
            select new Link(block * shape.Components + shape.FirstElement(link), block * shape.Components + shape.FirstCoordinate(link)),
     ];
 
+    private readonly int[] _scalars =
+    [
+        .. from block in Enumerable.Range(0, lattice.Layout.Blocks)
+           from scalar in Enumerable.Range(0, shape.Scalars)
+           select block * shape.Components + scalar,
+    ];
+
     public override bool IsCurved => true;
 
     public override int Coordinates => shape.Coordinates;
 
     public override void Move(Field x, Field u, Field moved)
     {
-        for (int block = 0; block < Lattice.Layout.Blocks; block++)
+        foreach (int scalar in _scalars)
         {
-            for (int i = block * shape.Components, end = i + shape.Scalars; i < end; i++)
-            {
-                ToWrite(moved)[i] = new ComplexLanes(ToRead(x)[i].Re + ToRead(u)[i].Re, default);
-            }
+            ToWrite(moved)[scalar] = new ComplexLanes(ToRead(x)[scalar].Re + ToRead(u)[scalar].Re, default);
         }
 
         foreach (Link link in _links)
@@ -123,6 +127,26 @@ internal sealed unsafe class LinkGeometry(Lattice lattice, LinkShape shape) : Ge
         }
 
         v.ClearEmptyLanes();
+    }
+
+    public override void RetractCovector(Field strayed, Field p)
+    {
+        foreach (Link link in _links)
+        {
+            _algebra.RetractCovector(Read(strayed, link), Write(p, link));
+        }
+
+        p.ClearEmptyLanes();
+    }
+
+    /// <summary>With det U = 1, tr U†U is least for a unitary U.</summary>
+    public override void Height(Field z, Field part)
+    {
+        part.Set(z);
+        foreach (int scalar in _scalars)
+        {
+            ToWrite(part)[scalar] = new ComplexLanes(default, ToRead(z)[scalar].Im);
+        }
     }
 
     /// <summary>The Haar measure, continued to a surface in SL(N, C), has the size |dz| Π √N/|U⁻¹|.</summary>

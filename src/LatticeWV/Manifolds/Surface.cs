@@ -16,24 +16,3 @@ internal sealed class WorldvolumeSlice(Frame frame, ConstraintSolver solver) : S
 {
     public override double Potential => base.Potential - Math.Log(Frame.Lapse);
 }
-
-/// <summary>Σ₀ = R^N, where RATTLE is the leapfrog.</summary>
-internal class RealSurface(Frame frame) : Manifold(frame)
-{
-    public override bool IsFlat => true;
-
-    public override bool MoveTo(Field x, double t) => Frame.Trace(x, 0);
-
-    public override bool Project(Field w)
-    {
-        w.SetRealPart(w);
-        return true;
-    }
-
-    public override StepOutcome Constrain(Field target, Point next)
-    {
-        Frame.Geometry.NearestReal(target, next.X);
-        next.T = 0;
-        return StepOutcome.Taken;
-    }
-}

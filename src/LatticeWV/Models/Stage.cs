@@ -17,6 +17,18 @@ internal enum StageKind
 
     /// <summary>About (Re H − i damping Im H) v, for preconditioning.</summary>
     DampedHessian,
+
+    /// <summary>For links alone, as are the rest: the flow of Re S within the real surface.</summary>
+    RealGradient,
+
+    /// <summary>The derivative of that flow.</summary>
+    RealHessian,
+
+    /// <summary>The transpose of <see cref="Hessian"/> in the real inner product. In flat space it is its own.</summary>
+    TransposedHessian,
+
+    /// <summary>The transpose of <see cref="RealHessian"/>.</summary>
+    TransposedRealHessian,
 }
 
 /// <summary>
@@ -37,7 +49,7 @@ internal sealed class Stage : ISweep
         Input = Background = Output = placeholder;
     }
 
-    public StageKind Kind { get; private set; }
+    public StageKind Kind { get; set; }
 
     public Field Input { get; private set; }
 
@@ -48,6 +60,9 @@ internal sealed class Stage : ISweep
     public double Scale { get; private set; }
 
     public double Damping { get; set; }
+
+    /// <summary>Whether the input is the point, and no vector at the background.</summary>
+    public bool IsGradient => Kind is StageKind.Gradient or StageKind.RealGradient;
 
     public ReadOnlySpan<Field> Terms => _terms[.._count];
 

@@ -29,7 +29,7 @@ internal sealed class Dynamics : IDisposable
         Rattle = new Rattle(Workspace, numerics);
         Hmc = new Hmc(Rattle);
         Surface = new Surface(Frame, Constraint);
-        RealSurface = Frame.Geometry.IsCurved ? new GroupSurface(Frame, Workspace) : new RealSurface(Frame);
+        RealSurface = new RealSurface(Frame, Workspace);
     }
 
     public Numerics Numerics { get; }
@@ -50,7 +50,7 @@ internal sealed class Dynamics : IDisposable
 
     public Surface Surface { get; }
 
-    public Manifold RealSurface { get; }
+    public RealSurface RealSurface { get; }
 
     public ProbedPhase Probing => field ??= new ProbedPhase(Frame.E.Path, Workspace, Numerics.ProbeDistance ?? 0, Numerics.PhaseTolerance);
 

@@ -15,6 +15,7 @@ public class BenchTests
         Assert.That(bench["steps"]!.AsArray().Select(step => (double)step!["sweeps_per_step"]!), Has.Exactly(2).Items.And.All.InRange(50, 500));
         Assert.That((double)bench["kernels"]![0]!["halo_bytes"]!, Is.EqualTo(ranks == 1 ? 0 : 2 * 16 * 32));
         Assert.That((double)bench["local_model"]!["ratio"]!, Is.Positive);
+        Assert.That((double)bench["links"]![0]!["flops_per_link"]!, Is.InRange(1000, 1500));
         Assert.That((int)bench["predicted_scaling"]!.AsArray()[^1]!["ranks"]!, Is.EqualTo(1024));
     }
 

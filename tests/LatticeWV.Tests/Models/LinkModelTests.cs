@@ -1,9 +1,12 @@
+using System.Text.RegularExpressions;
 using LatticeWV.Checking;
 using LatticeWV.Lattices;
+using LatticeWV.Methods.Pullback;
 using LatticeWV.Models;
 using LatticeWV.Models.Gauge;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
+using LatticeWV.Tests.Processes;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
 namespace LatticeWV.Tests.Models;
@@ -61,14 +64,15 @@ internal sealed class LinkModelTests
         Assert.That(Probe.Distance([action.Value(z), .. found], [-Beta * sum, sum / plaquettes.Length, polyakov]), Is.LessThan(1e-12));
     }
 
-    [TestCase("su2 3x2x2", "Accelerated", 20)]
-    [TestCase("su3 3x2", "Accelerated", 20)]
-    [TestCase("one su2", "Dense", 20)]
-    [TestCase("one su3", "Newton", 20)]
-    [TestCase("scalar 3x2", "Dense", 18)]
+    [TestCase("su2 3x2x2", "Accelerated", 22)]
+    [TestCase("su3 3x2", "Accelerated", 22)]
+    [TestCase("one su2", "Dense", 22)]
+    [TestCase("one su3", "Newton", 22)]
+    [TestCase("scalar 3x2", "Dense", 20)]
     public void Check_passes(string name, string solver, int count)
     {
-        Finding[] findings = [.. ModelCheck.Run(Models[name], new SamplerWishes { Solver = Enum.Parse<Solver>(solver) }, seed: 1)];
+        var given = new SamplerWishes { Solver = Enum.Parse<Solver>(solver) };
+        Finding[] findings = [.. ModelCheck.Run(Models[name], given, seed: 1, point => PullbackMethod.Instance.Check(point, given))];
         Assert.That(findings.Where(finding => !finding.Passed), Is.Empty);
         Assert.That(findings, Has.Length.EqualTo(count));
     }
@@ -77,6 +81,17 @@ internal sealed class LinkModelTests
     public void Check_finds_a_missing_inverse() => Assert.That(
         ModelCheck.Run(new OpenPlaquette(), new SamplerWishes(), seed: 1).Where(finding => !finding.Passed).Select(finding => finding.Name),
         Is.EqualTo(new[] { "gauge invariance", "gauge covariance" }));
+
+    [Test]
+    public void The_manuals_example_compiles_and_passes_check()
+    {
+        using var folder = new TempFolder();
+        string manual = File.ReadAllText(Checkout.PathOf("docs/gauge.md"));
+        folder.Write("Plaquettes.cs", Regex.Match(manual, "```csharp\n(.*?)```", RegexOptions.Singleline).Groups[1].Value);
+        string input = folder.Write("input.toml", "[model]\nsource = 'Plaquettes.cs'\nextents = [2, 2]\nbeta = '3+1i'\nh = 0.3\n");
+
+        Assert.That(Launch.Alone.Run("check", input).Succeeded().Output, Does.Contain("gauge covariance"));
+    }
 
     [Test]
     public void A_misused_link_is_named()

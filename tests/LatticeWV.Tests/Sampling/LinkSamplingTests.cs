@@ -3,6 +3,7 @@ using LatticeWV.Driver;
 using LatticeWV.Flows;
 using LatticeWV.Lattices;
 using LatticeWV.Manifolds;
+using LatticeWV.Methods.Pullback;
 using LatticeWV.Models.Gauge;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
@@ -30,10 +31,12 @@ internal sealed class LinkSamplingTests
     [TestCase("one-link group=su2;beta=0+2i;mu=0", "wv-hmc", 3500, 0.04)]
     [TestCase("gauge 2x2 group=su3;beta=4+2i", "reweighting", 4000, 0.008)]
     [TestCase(Square, "gt-hmc", 600, 0.02)]
-    public void Estimates_agree_with_the_table(string name, string method, int trajectories, double largestError)
+    [TestCase("gauge 4x4 group=su2;beta=2+1i", "pullback-hmc", 1000, 0.012)]
+    [TestCase(OneLink, "pullback-hmc", 4000, 0.02, "sampler.flow_time=0.3")]
+    public void Estimates_agree_with_the_table(string name, string method, int trajectories, double largestError, params string[] sets)
     {
         var point = ReferencePoint.Named(name);
-        RunInput input = point.Input($"sampler.method={method}");
+        RunInput input = point.Input([$"sampler.method={method}", .. sets]);
         var rig = new Rig(input.Model, input.Sampler, warmUp: 200);
         Summary summary = MethodCatalogue.Summarise(input.Model.Observables, rig.Settings, [rig.Run(trajectories)], isEntire: true);
         foreach ((string row, Estimate truth) in point.Truths)
@@ -102,6 +105,20 @@ internal sealed class LinkSamplingTests
         Assert.That(Math.IEEERemainder(probed.Angle - rig.Dynamics.LogDeterminant().Imaginary, Math.Tau), Is.Zero.Within(0.005));
     }
 
+    [Test]
+    public void The_probed_determinant_of_the_pullback_is_the_dense_one()
+    {
+        const int Rows = 40;
+        SamplerWishes settings = Flowed with { Method = Method.PullbackHmc, BackSteps = 2, Phase = PhaseMethod.Probing, ProbeDistance = 2 };
+        var rig = new Rig(new WilsonGaugeModel(2, [6, 6], new Complex(3, 1.5)), settings);
+        var pullback = (PullbackTransition)rig.Sampler.Transition;
+        pullback.Map.Trace(rig.Chain.X);
+        Complex dense = new DenseDeterminant(pullback.Map).Measure(default).Value;
+        Complex probed = Enumerable.Range(0, Rows).Select(row => pullback.Determinant.Measure(new(1, 0, row)).Value).Aggregate(Complex.Add);
+        Assert.That(Complex.Abs(dense), Is.GreaterThan(1));
+        Assert.That(Complex.Abs(Complex.Exp(probed / Rows - dense) - 1), Is.LessThan(0.05));
+    }
+
     // With a link of −1, two plaquettes are at the maximum of Re S, where the rough inverse of E overshoots many times.
     [Test]
     public void A_trajectory_can_leave_a_maximum_of_the_action()
@@ -118,13 +135,15 @@ internal sealed class LinkSamplingTests
         Assert.That(rig.Sampler.Advance(rig.Chain).Trajectory.Accepted);
     }
 
-    [TestCase(2, new[] { 5, 3 }, new[] { 2, 2 })]
-    [TestCase(2, new[] { 3, 2, 2 }, new[] { 3, 1, 1 })]
-    [TestCase(3, new[] { 2, 5 }, new[] { 1, 2 })]
-    public void Workers_follow_the_chain_of_one(int colours, int[] extents, int[] grid)
+    [TestCase(2, new[] { 5, 3 }, new[] { 2, 2 }, Method.GtHmc)]
+    [TestCase(2, new[] { 3, 2, 2 }, new[] { 3, 1, 1 }, Method.GtHmc)]
+    [TestCase(3, new[] { 2, 5 }, new[] { 1, 2 }, Method.GtHmc)]
+    [TestCase(2, new[] { 5, 3 }, new[] { 2, 1 }, Method.PullbackHmc)]
+    public void Workers_follow_the_chain_of_one(int colours, int[] extents, int[] grid, Method method)
     {
         var model = new WilsonGaugeModel(colours, extents, new Complex(2, 1));
         SamplerWishes settings = Flowed with { FlowTime = [0.03], FlowSteps = 1, Phase = PhaseMethod.Probing, ProbeDistance = 0 };
+        settings = settings with { Method = method, BackSteps = method == Method.PullbackHmc ? 1 : null };
         Complex[] Outcome(ICommunicator? team)
         {
             var rig = new Rig(model, settings, communicator: team, grid: team is null ? null : grid);

@@ -33,19 +33,20 @@ internal interface IDeterminant
 /// <summary>From the whole matrix: N pushes and one LU. Every worker holds all of it.</summary>
 internal sealed class DenseDeterminant(PullbackMap map) : IDeterminant
 {
-    private readonly DenseLu _matrix = new((int)map.Lattice.Variables);
-    private readonly Complex[] _unit = new Complex[map.Lattice.Variables];
+    private readonly DenseLu _matrix = new(map.Geometry.Dimension);
+    private readonly Complex[] _unit = new Complex[map.Lattice.Variables], _image = new Complex[map.Lattice.Variables];
 
     public LogDeterminant Measure(RandomStream random)
     {
         using Field column = map.Lattice.Borrow();
-        for (int a = 0; a < _unit.Length; a++)
+        for (int a = 0; a < map.Geometry.Dimension; a++)
         {
             _unit[a] = 1;
             column.Scatter(_unit);
             _unit[a] = 0;
             map.Push(column, column);
-            column.Gather(_matrix.Column(a));
+            column.Gather(_image);
+            _image.AsSpan(0, map.Geometry.Dimension).CopyTo(_matrix.Column(a));
         }
 
         _matrix.Factor();

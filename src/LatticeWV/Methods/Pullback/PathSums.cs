@@ -5,7 +5,8 @@ namespace LatticeWV.Methods.Pullback;
 
 /// <summary>
 /// The lattice sums along the map of which J is a linear combination: at each node, the real part of each term of the action, and
-/// |Im z|². To first order ln|det E| = ∫ Re tr(A H) dt, and for the usual actions that trace is made of such sums. Collective.
+/// |Im z|², or for links tr U†U. To first order ln|det E| = ∫ Re tr(A H) dt, and for the usual actions that trace is made of such
+/// sums. Collective.
 /// </summary>
 internal sealed class PathSums(PullbackMap map)
 {
@@ -64,8 +65,8 @@ internal sealed class PathSums(PullbackMap map)
 
         if (own[^1] != 0)
         {
-            part.SetImaginaryPart(map.Nodes[node]);
-            p.Add(new Complex(0, -2 * own[^1]), part);
+            map.Geometry.Height(map.Nodes[node], part);
+            p.Add(-2 * own[^1], part);
         }
     }
 
@@ -77,8 +78,8 @@ internal sealed class PathSums(PullbackMap map)
             values[term] = _terms[term].Real;
         }
 
-        using Field imaginary = map.Lattice.Borrow();
-        imaginary.SetImaginaryPart(map.Nodes[node]);
-        values[^1] = imaginary.Dot(imaginary);
+        using Field height = map.Lattice.Borrow();
+        map.Geometry.Height(map.Nodes[node], height);
+        values[^1] = height.Dot(height);
     }
 }

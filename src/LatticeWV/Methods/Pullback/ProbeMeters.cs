@@ -88,7 +88,7 @@ internal sealed class CouplingMeter : PullbackInstrument
     protected override void Read(PullbackTransition transition, Sighting sighting, Tally tally)
     {
         var probing = (ProbedDeterminant)transition.Determinant;
-        int components = sighting.Sampler.Lattice.Components;
+        int components = sighting.Sampler.Model.Coordinates;
         MeanCouplings main = new(components, probing.Main.Separations), remainder = new(components, probing.Remainder.Separations);
         (probing.Main.Learning, probing.Remainder.Learning) = (main, remainder);
         bool isFinite = Complex.IsFinite(probing.Measure(sighting.Random).Value);

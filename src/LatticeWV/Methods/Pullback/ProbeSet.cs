@@ -19,6 +19,7 @@ internal sealed class ProbeSet
     private const uint OtherColour = uint.MaxValue;
 
     private readonly Lattice _lattice;
+    private readonly int _components;
     private readonly int[][] _sitesOfColour;
 
     // By component and then by separation.
@@ -27,19 +28,20 @@ internal sealed class ProbeSet
     // For each site and separation, the global site at the far end, forwards and then backwards. Signs repeat after 2³² sites.
     private readonly uint[] _partners;
 
-    public ProbeSet(Lattice lattice, ProbeLevel level)
+    /// <param name="components">Those that are coordinates.</param>
+    public ProbeSet(Lattice lattice, int components, ProbeLevel level)
     {
-        _lattice = lattice;
+        (_lattice, _components) = (lattice, components);
         Colouring colouring = level.Pattern.On(lattice.Extents);
         ILookup<int, int> sites = Enumerable.Range(0, lattice.Layout.Sites).ToLookup(site => colouring.Of(lattice.Box, site));
         _sitesOfColour = [.. Enumerable.Range(0, colouring.Count).Select(colour => sites[colour].ToArray())];
         int[][] separations = ShortestSeparations(lattice.Extents, colouring);
         Separations = separations.Length;
         _partners = FindPartners(colouring, separations);
-        _means = [.. Enumerable.Range(0, lattice.Components * Separations).Select(level.Means.ElementAtOrDefault)];
+        _means = [.. Enumerable.Range(0, _components * Separations).Select(level.Means.ElementAtOrDefault)];
     }
 
-    public int Count => _sitesOfColour.Length * _lattice.Components;
+    public int Count => _sitesOfColour.Length * _components;
 
     /// <summary>For each component.</summary>
     public int Separations { get; }
@@ -50,7 +52,7 @@ internal sealed class ProbeSet
     /// <summary>Writes the probe whose signs a key gives.</summary>
     public void Draw(int probe, ulong key, Field eta)
     {
-        (int colour, int component) = Math.DivRem(probe, _lattice.Components);
+        (int colour, int component) = Math.DivRem(probe, _components);
         eta.Clear();
         foreach (int site in _sitesOfColour[colour])
         {
@@ -62,7 +64,7 @@ internal sealed class ProbeSet
     /// <param name="image">M η.</param>
     public Complex[] Diagonal(int probe, ulong key, Field image)
     {
-        (int colour, int component) = Math.DivRem(probe, _lattice.Components);
+        (int colour, int component) = Math.DivRem(probe, _components);
         int[] sites = _sitesOfColour[colour];
         var diagonal = new Complex[sites.Length];
         Span<double> pairs = stackalloc double[Separations];
@@ -86,7 +88,7 @@ internal sealed class ProbeSet
     // SplitMix64 (Steele, Lea and Flood, 2014). A sign is asked for many times, and Philox would be slow.
     private double Sign(ulong key, uint globalSite, int component)
     {
-        ulong bits = key + (ulong)((long)globalSite * _lattice.Components + component) * 0x9E3779B97F4A7C15;
+        ulong bits = key + (ulong)((long)globalSite * _components + component) * 0x9E3779B97F4A7C15;
         bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
         bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
         return globalSite == OtherColour ? 0 : 1 - 2 * (double)(long)(bits >> 63);

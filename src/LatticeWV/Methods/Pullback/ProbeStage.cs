@@ -44,7 +44,7 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
 
     /// <summary>What the determinant costs for one row.</summary>
     private static double Pushes(Model model, PullbackSettings settings) => settings.Probes is { } plan
-        ? plan.Pushes(plan.Main.Pattern.On(model.Extents).Count, model.Components)
+        ? plan.Pushes(plan.Main.Pattern.On(model.Extents).Count, model.Coordinates)
         : WorkEstimate.DenseDeterminantSweeps(model, settings.Schedule.Sweeps) / settings.Schedule.Sweeps;
 
     public PullbackSettings Run(PullbackSettings settings)
@@ -82,11 +82,23 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
         int highest = Math.Min(LogarithmMeter.HighestDegree, _given.LogSteps - 1 ?? int.MaxValue);
         IReadOnlyList<double> polynomial = _given.LogPolynomial ?? LogarithmMeter.Polynomial(tally, RemainderVariance, highest) ?? [1];
 
+        int steps = _given.LogSteps ?? LogStepsNeeded(trial, tally, polynomial.Count);
+        if (_given.LogSteps is null && steps < TrialLogSteps / 2)
+        {
+            // After a short flow each step gains far more than is assumed, so going down this far overshoots.
+            trial = trial with { LogSteps = steps };
+            steps = Math.Max(steps, LogStepsNeeded(trial, Look(settings, trial, new LogarithmMeter()), polynomial.Count));
+        }
+
+        return rough with { Polynomial = polynomial, LogSteps = steps };
+    }
+
+    private int LogStepsNeeded(ProbePlan trial, Tally tally, int degree)
+    {
         double sites = context.Model.Variables / context.Model.Components;
         double spread = RelativeSpread * tally[LogarithmMeter.Truncation].Rms / Math.Sqrt(sites);
         double steps = trial.LogSteps + Math.Ceiling(Math.Log(spread / TruncationSpread, GainOfStep));
-        steps = Math.Max(polynomial.Count + 1, double.MinNumber(steps, MostLogSteps));
-        return rough with { Polynomial = polynomial, LogSteps = _given.LogSteps ?? (int)steps };
+        return (int)Math.Max(degree + 1, double.MinNumber(steps, MostLogSteps));
     }
 
     // Noise of variance σ² costs a factor exp σ² in rows, so more colours pay until the product rises.
@@ -99,7 +111,7 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
         (ProbePlan? Plan, double LogPrice) best = (mayBeDense ? null : plan, Math.Log(trajectory + dense));
         foreach ((ProbePattern pattern, int colours) in Patterns(model.Extents))
         {
-            double logCost = Math.Log(trajectory + plan.Pushes(colours, model.Components));
+            double logCost = Math.Log(trajectory + plan.Pushes(colours, model.Coordinates));
             if (logCost > best.LogPrice)
             {
                 break;
@@ -152,11 +164,12 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     private ProbePlan WithMeans(PullbackSettings settings, ProbePlan plan, ProbePattern pattern)
     {
         plan = plan with { Main = new ProbeLevel(pattern, [0]), RemainderMeans = [0] };
-        Tally tally = Look(settings, plan, new CouplingMeter());
+        // Gauge transformations average every coupling of two links to zero.
+        Tally tally = context.Model is LinkModel { IsGaugeInvariant: true } ? new() : Look(settings, plan, new CouplingMeter());
         return plan with
         {
-            Main = new ProbeLevel(pattern, _given.ProbeMeans ?? CouplingMeter.Means(tally, CouplingMeter.Main, context.Model.Components)),
-            RemainderMeans = _given.RemainderMeans ?? CouplingMeter.Means(tally, CouplingMeter.Remainder, context.Model.Components),
+            Main = new ProbeLevel(pattern, _given.ProbeMeans ?? CouplingMeter.Means(tally, CouplingMeter.Main, context.Model.Coordinates)),
+            RemainderMeans = _given.RemainderMeans ?? CouplingMeter.Means(tally, CouplingMeter.Remainder, context.Model.Coordinates),
         };
     }
 

@@ -30,7 +30,8 @@ internal sealed class ProbedDeterminant : IDeterminant
     private ProbedDeterminant(PullbackMap original, PullbackMap map, ProbePlan plan, ICommunicator sharers)
     {
         (_original, _map, _plan, _lattice, _sharers) = (original, map, plan, map.Lattice, sharers);
-        (Main, Remainder) = (new ProbeSet(_lattice, plan.Main), new ProbeSet(_lattice, plan.Remainder));
+        Main = new ProbeSet(_lattice, map.Geometry.Coordinates, plan.Main);
+        Remainder = new ProbeSet(_lattice, map.Geometry.Coordinates, plan.Remainder);
     }
 
     public ProbeSet Main { get; }

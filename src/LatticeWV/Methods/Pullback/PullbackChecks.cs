@@ -30,8 +30,13 @@ internal static class PullbackChecks
         double slope = (PotentialAt(step) - PotentialAt(-step)) / (2 * step);
         surface.MoveTo(point.X, 0);
         Geometry geometry = dynamics.Frame.Geometry;
-        double forceError = Math.Abs(slope - geometry.Dot(v, surface.Gradient)) / (Math.Abs(slope) + Math.Sqrt(Square(surface.Gradient)));
+        using Field tangent = point.Lattice.Borrow();
+        tangent.Set(v);
+        geometry.ToVector(point.X, tangent);
+        double alongForce = geometry.Dot(tangent, surface.Gradient);
+        double forceError = Math.Abs(slope - alongForce) / (Math.Abs(slope) + Math.Sqrt(Square(surface.Gradient)));
         map.Push(v, v);
+        geometry.ToVector(map.Z, v);
         return
         [
             Finding.Within("pullback Jacobian", "against differences of the map", v.DistanceTo(change) / change.Norm(), Limit, Advice),

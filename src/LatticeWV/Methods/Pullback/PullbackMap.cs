@@ -1,4 +1,5 @@
 using LatticeWV.Flows;
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 
@@ -10,7 +11,8 @@ namespace LatticeWV.Methods.Pullback;
 /// <remarks>
 /// The flow alone stretches x so unevenly that HMC in x gets stuck. So the flow of Re S first runs backwards within the real
 /// surface, which changes nothing but the parametrisation, and leaves E close to 1. Cauchy's theorem holds for any smooth map,
-/// so the steps need no accuracy: each is Ralston's, y′ = y + h (f(y) + 3 f(Y))/4 with Y = y + 2h f(y)/3.
+/// so the steps need no accuracy: each is Ralston's, y′ = y + h (f(y) + 3 f(Y))/4 with Y = y + 2h f(y)/3. Links stray
+/// a little from their group on the way. Only the end needs to have det U = 1, and is retracted.
 /// </remarks>
 internal sealed class PullbackMap
 {
@@ -20,12 +22,14 @@ internal sealed class PullbackMap
     private readonly FlowField _field;
     private readonly Stage _stage;
     private readonly Field[] _nodes, _middles;
+    private readonly Field? _strayedEnd;
 
     public PullbackMap(FlowField field, FlowSchedule schedule, Workspace workspace)
     {
         (_field, Schedule, _stage) = (field, schedule, new Stage(field.Lattice));
         _nodes = [.. Enumerable.Range(0, schedule.Steps + 1).Select(_ => workspace.Take())];
         _middles = [.. Enumerable.Range(0, schedule.Steps).Select(_ => workspace.Take())];
+        _strayedEnd = Geometry.IsCurved ? workspace.Take() : null;
     }
 
     public FlowSchedule Schedule { get; }
@@ -33,6 +37,8 @@ internal sealed class PullbackMap
     public FlowField Field => _field;
 
     public Lattice Lattice => _field.Lattice;
+
+    public Geometry Geometry => _field.Geometry;
 
     /// <summary>The point before each step of the last trace, and its end.</summary>
     public IReadOnlyList<Field> Nodes => _nodes;
@@ -47,16 +53,29 @@ internal sealed class PullbackMap
         {
             Advance(step, StageKind.Gradient, _nodes[step], _middles[step], _nodes[step + 1]);
         }
+
+        _strayedEnd?.Set(Z);
+        Geometry.Retract(Z);
     }
 
-    /// <summary>v = E v₀ for a real v₀. They may be one field.</summary>
+    /// <summary>v = E v₀ for a real v₀, both as coordinates. They may be one field.</summary>
     public void Push(Field v0, Field v)
     {
         using Field middle = Lattice.Borrow();
+        if (Geometry.IsCurved)
+        {
+            v.Set(v0);
+            Geometry.ToVector(_nodes[0], v);
+            v0 = v;
+        }
+
         for (int step = 0; step < Schedule.Steps; step++)
         {
             Advance(step, StageKind.Hessian, step == 0 ? v0 : v, middle, v);
         }
+
+        Geometry.RetractVector(_strayedEnd ?? Z, v);
+        Geometry.ToCoordinates(Z, v);
     }
 
     /// <summary>
@@ -66,7 +85,12 @@ internal sealed class PullbackMap
     {
         double h = Schedule.SizeOf(step);
         bool isReal = Schedule.IsBack(step);
-        if (isReal)
+        if (step == Schedule.Steps - 1)
+        {
+            Geometry.RetractCovector(_strayedEnd ?? Z, p);
+        }
+
+        if (isReal && !Geometry.IsCurved)
         {
             p.SetRealPart(p);
         }

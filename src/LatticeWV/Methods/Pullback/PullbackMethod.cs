@@ -28,18 +28,13 @@ internal sealed class PullbackMethod : SamplingMethod
 
     /// <summary>Its J needs a local action with terms. On fewer variables RATTLE is quick too, and weighs all rows alike.</summary>
     public static bool IsCheaperThanRattle(Model model) =>
-        model is { Footprint: Footprint.Local, NeedsFlow: false, Variables: >= FewestVariablesForAuto } and not LinkModel;
+        model is { Footprint: Footprint.Local, NeedsFlow: false, Variables: >= FewestVariablesForAuto };
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [> 0] ? null : "must be one number above 0 for pullback-hmc";
 
     public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes)
     {
-        if (model is LinkModel)
-        {
-            yield return ("method", "cannot be pullback-hmc for SU(N) links: use gt-hmc or wv-hmc");
-        }
-
         if (model.NeedsFlow)
         {
             yield return ("method", "cannot be pullback-hmc, because this model's real surface cannot be sampled");
@@ -101,7 +96,7 @@ internal sealed class PullbackMethod : SamplingMethod
     }
 
     public override IEnumerable<Finding> Check(TrialPoint point, SamplerWishes given) =>
-        point.Model is { NeedsFlow: true } or LinkModel ? [] : PullbackChecks.Run(point, MetricWish.Of(given) ?? Metric.Identity);
+        point.Model.NeedsFlow ? [] : PullbackChecks.Run(point, MetricWish.Of(given) ?? Metric.Identity);
 
     public override Review Review(History history) => new PullbackReview(history);
 }

@@ -9,7 +9,7 @@ namespace LatticeWV.Methods.Pullback;
 /// </summary>
 /// <param name="fit">The weights of J on the <see cref="PathSums"/>.</param>
 internal sealed class PulledBackSurface(Frame frame, PullbackMap map, IReadOnlyList<double> fit, Workspace workspace)
-    : RealSurface(frame)
+    : RealSurface(frame, workspace)
 {
     private readonly PathSums _sums = new(map);
     private readonly double[] _fit = [.. Enumerable.Range(0, new PathSums(map).Count).Select(fit.ElementAtOrDefault)];
@@ -19,7 +19,7 @@ internal sealed class PulledBackSurface(Frame frame, PullbackMap map, IReadOnlyL
     /// <summary>J on the map's last trace.</summary>
     public double FittedLogVolume => _sums.Combine(_fit);
 
-    public override double Potential => Frame.Action.Value(map.Z).Real - FittedLogVolume + Frame.Geometry.MeasureTerm(Here.X);
+    public override double Potential => Frame.Action.Value(map.Z).Real - FittedLogVolume;
 
     public override Field Gradient { get; } = workspace.Take();
 
@@ -40,7 +40,7 @@ internal sealed class PulledBackSurface(Frame frame, PullbackMap map, IReadOnlyL
         }
 
         _sums.SubtractGradient(_fit, node: 0, p);
-        map.Field.RaiseRealPart(p, Gradient);
+        map.Field.RaiseRealPart(x, p, Gradient);
         return double.IsFinite(Gradient.Dot(Gradient));
     }
 }

@@ -27,11 +27,12 @@ internal sealed class WeightFit
     private readonly (double Slope, double Weight)[] _edges;
     private Tally _all = new();
 
-    public WeightFit(double t0, double t1, IReadOnlyList<Survey> surveys)
+    /// <param name="mostVariance">The largest σ² that the first guess is to believe.</param>
+    public WeightFit(double t0, double t1, IReadOnlyList<Survey> surveys, double mostVariance = double.PositiveInfinity)
     {
         (_t0, _width) = (t0, (t1 - t0) / Bins);
         Survey[] centres = [.. Enumerable.Range(0, Bins).Select(bin => Survey.At(surveys, Centre(bin)))];
-        double[] flattening = [.. centres.Select(survey => survey.LogLapse + survey.PhaseVariance / 2)];
+        double[] flattening = [.. centres.Select(survey => survey.LogLapse + Math.Min(survey.PhaseVariance, mostVariance) / 2)];
         _edges = [.. flattening.Zip(flattening.Skip(1), (below, above) => ((above - below) / _width, GuessWeight))];
         Thickness = _width * centres.Sum(survey => Math.Exp(survey.LogLapse));
     }

@@ -1,5 +1,6 @@
 using LatticeWV.Manifolds;
 using LatticeWV.Methods.Thimble;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
 using LatticeWV.Tuning.Instruments;
@@ -23,7 +24,9 @@ internal sealed class WorldvolumeStage(TuningContext context, TrajectoryLength l
     private const double SoftDepth = 0.1, HardDepth = 0.01;
 
     private readonly SamplerWishes _given = context.Given;
-    private readonly WeightFit _fit = new(t0, top.T, top.Surveys);
+
+    // On a group, the average phase falls only as a power of the coupling, however widely the angle varies.
+    private readonly WeightFit _fit = new(t0, top.T, top.Surveys, context.Model is LinkModel links ? links.Dimension : double.MaxValue);
 
     // The worldvolume is thin, and takes about half the step of a surface.
     private readonly StrideTuner _main = new(top.Survey.StepSize / 2, context.Given.StepSize, context.Given.Steps);

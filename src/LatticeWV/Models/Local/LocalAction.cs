@@ -1,5 +1,6 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models.Local.Compiled;
+using LatticeWV.Models.Local.Links;
 
 namespace LatticeWV.Models.Local;
 
@@ -8,6 +9,7 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
 {
     private readonly Complex[] _terms = new Complex[kernels.Formula.Terms.Length];
     private readonly Stage _termStage = new(lattice);
+    private readonly BoundKernel?[] _stages = new BoundKernel?[Enum.GetValues<StageKind>().Length];
 
     public override int TermCount => _terms.Length;
 
@@ -15,13 +17,7 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
 
     private BoundKernel Measured => field ??= new(kernels.Measured.Value, Lattice);
 
-    private BoundKernel Gradient => field ??= new(kernels.Gradient.Value, Lattice);
-
-    private BoundKernel Hessian => field ??= new(kernels.Hessian.Value, Lattice);
-
     private BoundKernel WeightedGradient => field ??= new(kernels.TermGradient.Value, Lattice);
-
-    private BoundKernel DampedHessian => field ??= new(kernels.DampedHessian.Value, Lattice);
 
     private BoundKernel Bounds => field ??= new(kernels.Bounds.Value, Lattice);
 
@@ -110,12 +106,12 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
 
     private BoundKernel KernelOf(Stage stage)
     {
-        if (stage.Kind != StageKind.DampedHessian)
+        BoundKernel kernel = _stages[(int)stage.Kind] ??= new(kernels.Stages[stage.Kind].Value, Lattice);
+        if (stage.Kind == StageKind.DampedHessian)
         {
-            return stage.Kind == StageKind.Gradient ? Gradient : Hessian;
+            kernel.SetParameters([stage.Damping]);
         }
 
-        DampedHessian.SetParameters([stage.Damping]);
-        return DampedHessian;
+        return kernel;
     }
 }

@@ -1,4 +1,6 @@
+using LatticeWV.Geometries;
 using LatticeWV.Models.Local.Compiled;
+using LatticeWV.Models.Local.Links;
 using LatticeWV.Models.Local.Symbolic;
 
 namespace LatticeWV.Models.Local;
@@ -25,15 +27,10 @@ internal sealed class LocalKernels
         _nodesOfFormula = graph.Count;
         Terms = Values("Terms", () => formula.Terms);
         Measured = Values("Measured", () => formula.Measured);
-        LinkFlow? links = formula.Links is { } shape ? new LinkFlow(graph, shape, _partials) : null;
-        Node[] FieldOf(Partial[] partials) => links?.Field(partials) ?? Gather(partials);
-        Node Damping() => graph.Leaf(new Parameter(0, IsReal: true));
-        Gradient = Sweep("Gradient", () => FieldOf(_partials));
-        Hessian = Sweep("Hessian", () =>
-            links?.Derivative() ?? Gather(Derivatives.Vary(_partials, z => graph.Leaf(z with { Field = Operand.Vector }))));
+        Stages = (formula.Links is { } shape ? StagesOfLinks(shape) : FlatStages())
+            .ToDictionary(stage => stage.Key, stage => Sweep($"{stage.Key}", stage.Value));
         TermGradient = Sweep("TermGradient", () =>
-            FieldOf(Derivatives.Of(graph.Sum(formula.Terms.Select((term, k) => graph.Leaf(new Parameter(k, IsReal: false)) * term)))));
-        DampedHessian = Sweep("DampedHessian", () => links?.DampedProduct(Damping()) ?? Gather(Matrix.DampedProduct(Damping())));
+            Gather(Derivatives.Of(graph.Sum(formula.Terms.Select((term, k) => graph.Leaf(new Parameter(k, IsReal: false)) * term)))));
         Bounds = Values("Bounds", () => [.. Gather(Matrix.GershgorinBound(-1)), .. Gather(Matrix.GershgorinBound(1))]);
     }
 
@@ -49,22 +46,42 @@ internal sealed class LocalKernels
     /// <summary><see cref="Formula.Measured"/> at each site.</summary>
     public Lazy<Kernel> Measured { get; }
 
-    /// <summary>∂S. For links, this and the next three are what <see cref="LinkFlow"/> makes of them.</summary>
-    public Lazy<Kernel> Gradient { get; }
+    /// <summary>The f of each kind of stage that the model can meet. The damped Hessian has the damping as parameter.</summary>
+    public IReadOnlyDictionary<StageKind, Lazy<Kernel>> Stages { get; }
 
-    /// <summary>H v.</summary>
-    public Lazy<Kernel> Hessian { get; }
+    public Lazy<Kernel> Hessian => Stages[StageKind.Hessian];
 
     /// <summary>∂(Σ_k w_k S_k), with the weights as parameters.</summary>
     public Lazy<Kernel> TermGradient { get; }
-
-    /// <summary>(Re H − i damping Im H) v, with the damping as parameter.</summary>
-    public Lazy<Kernel> DampedHessian { get; }
 
     /// <summary>At each site, a lower bound on the spectrum of Re H from each component, then an upper bound from each.</summary>
     public Lazy<Kernel> Bounds { get; }
 
     private HessianMatrix Matrix => new(Formula.Graph, _partials);
+
+    private Node Damping => Formula.Graph.Leaf(new Parameter(0, IsReal: true));
+
+    private Dictionary<StageKind, Func<Node[]>> FlatStages() => new()
+    {
+        [StageKind.Gradient] = () => Gather(_partials),
+        [StageKind.Hessian] = () => Gather(Derivatives.Vary(_partials, z => Formula.Graph.Leaf(z with { Field = Operand.Vector }))),
+        [StageKind.DampedHessian] = () => Gather(Matrix.DampedProduct(Damping)),
+    };
+
+    private Dictionary<StageKind, Func<Node[]>> StagesOfLinks(LinkShape shape)
+    {
+        (LinkFlow flow, RealLinkFlow real) = (new(Formula.Graph, shape, _partials), new(Formula.Graph, shape, _partials));
+        return new()
+        {
+            [StageKind.Gradient] = flow.Field,
+            [StageKind.Hessian] = flow.Derivative,
+            [StageKind.TransposedHessian] = flow.Transposed,
+            [StageKind.DampedHessian] = () => flow.DampedProduct(Damping),
+            [StageKind.RealGradient] = real.Field,
+            [StageKind.RealHessian] = real.Derivative,
+            [StageKind.TransposedRealHessian] = real.Transposed,
+        };
+    }
 
     private Node[] Gather(IEnumerable<Partial> partials) => Translation.Gather(Formula.Graph, partials, Formula.Components);
 
@@ -78,6 +95,7 @@ internal sealed class LocalKernels
         {
             // The order of nodes is that of the sums, so what other kernels left would change the rounding, and spoil an exact resume.
             Formula.Graph.Truncate(_nodesOfFormula);
+            using Symbol.Scope scope = Symbol.WriteTo(Formula.Graph);
             var plan = new PassPlan(Translation.Relay(Formula.Graph, outputs()));
             return new Kernel(name, plan, Formula.Dimensions, Formula.Components, isStage);
         }

@@ -1,4 +1,5 @@
 using LatticeWV.Lattices;
+using LatticeWV.Models.Local.Links;
 
 namespace LatticeWV.Models.Local;
 

@@ -46,7 +46,7 @@ internal sealed unsafe class BoundKernel
     }
 
     /// <summary>Whether a stage is one pass that needs no halo but its input's, so that <see cref="Stencil.Run"/> can order it.</summary>
-    public bool IsStencil(Stage stage) => LastPass == 0 && (stage.Kind == StageKind.Gradient || !_needsHaloOfPoint);
+    public bool IsStencil(Stage stage) => LastPass == 0 && (stage.IsGradient || !_needsHaloOfPoint);
 
     /// <summary>A field whose components are the outputs at z, with arbitrary empty lanes. The next call overwrites it.</summary>
     public Field Evaluate(Field z)
@@ -85,7 +85,7 @@ internal sealed unsafe class BoundKernel
 
     private int LastPass => _passes.Length - 1;
 
-    private static Field PointOf(Stage stage) => stage.Kind == StageKind.Gradient ? stage.Input : stage.Background;
+    private static Field PointOf(Stage stage) => stage.IsGradient ? stage.Input : stage.Background;
 
     // All that comes before the last pass.
     private void Prepare(Field point, Field vector)

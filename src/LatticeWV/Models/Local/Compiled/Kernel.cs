@@ -36,5 +36,7 @@ internal sealed class Kernel
     /// <summary>The vector instructions for one block.</summary>
     public int Instructions => Passes.Sum(pass => pass.Instructions);
 
+    public int Flops => Passes.Sum(pass => pass.Flops);
+
     public bool ReadsNeighboursOf(int source) => Passes.Any(pass => pass.ReadsNeighboursOf(source));
 }

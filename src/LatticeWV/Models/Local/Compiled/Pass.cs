@@ -15,6 +15,9 @@ internal sealed unsafe class Pass
     /// <summary>Keeps a piece's locals below the 1,024 that the JIT will give registers to.</summary>
     private const int MostInstructionsInPiece = 400;
 
+    /// <summary>A pass this long, as of SU(3) links, has far more live values than registers. Short pieces then spill less.</summary>
+    private const int LongPass = 2000, InstructionsInShortPiece = 200;
+
     /// <summary>Enough to pay for fetching a piece's code, and few enough for the values handed on to stay in the cache.</summary>
     private const int BlocksInStrip = 4;
 
@@ -25,16 +28,21 @@ internal sealed unsafe class Pass
     public Pass(string name, Instruction[] effects, PassShape shape)
     {
         Instruction[] needed = Needed(effects);
-        Instruction[][] pieces = [.. needed.Where(one => one is Computation or not Real).Chunk(MostInstructionsInPiece)];
+        Instruction[] work = [.. needed.Where(one => one is Computation or not Real)];
+        Instruction[][] pieces = [.. work.Chunk(work.Length > LongPass ? InstructionsInShortPiece : MostInstructionsInPiece)];
         var spills = new SpillPlan(pieces);
         var literals = new LiteralTable(needed.OfType<Literal>().Select(literal => literal.Value));
         _pieces = [.. pieces.Select((piece, i) => new PieceEmitter($"{name}_{i}", shape, spills, literals).Emit(piece))];
         _readAtNeighbours = [.. needed.OfType<Load>().Where(load => load.Leg is not null).Select(load => load.Source)];
         Instructions = needed.Count(one => one is not (Literal or ShiftCount or Negation));
+        Flops = needed.OfType<Computation>().Sum(one => one.Operands.Length - 1);
         SpillDoubles = BlocksInStrip * spills.Slots * SiteLayout.Lanes;
     }
 
     public int Instructions { get; }
+
+    /// <summary>For one site, without a stage's sum. A multiply-add counts as two.</summary>
+    public int Flops { get; }
 
     /// <summary>The room needed at <see cref="KernelArguments.Spills"/>.</summary>
     public int SpillDoubles { get; }

@@ -3,8 +3,8 @@ using LatticeWV.Models.Local.Symbolic;
 namespace LatticeWV.Models.Local.Compiled;
 
 /// <summary>
-/// Divides expressions among passes over the lattice. Each node is worked out in the first pass that can, and stored if a
-/// later pass needs it. A <see cref="Shifted"/> node can be read once its argument has been stored and the halo exchanged.
+/// Divides expressions among passes over the lattice. Most nodes are worked out in the first pass that can, and stored if a
+/// later pass needs them. A <see cref="Shifted"/> node can be read once its argument has been stored and the halo exchanged.
 /// </summary>
 internal sealed class PassPlan
 {
@@ -22,6 +22,7 @@ internal sealed class PassPlan
         }
 
         int last = _pass.Values.Max();
+        Postpone(nodes, last);
         _results = [.. Enumerable.Range(0, last).Select(_ => new List<Node>()), [.. outputs]];
         foreach (Node node in nodes)
         {
@@ -50,9 +51,32 @@ internal sealed class PassPlan
     public int SlotOf(Node node) => _slot[node];
 
     /// <summary>Whether a pass must fetch this node from the results of an earlier one.</summary>
-    public bool IsFetched(Node node, int pass) => PassOf(node) < pass && node.Operation is Sum { Summands: not [] } or Product or Call;
+    public bool IsFetched(Node node, int pass) => PassOf(node) < pass && node.Operation
+        is (Sum { Summands: not [] } or Product or Call)
+        and not Call(Function.Conjugate or Function.RealPart or Function.ImaginaryPart, { IsLeaf: true });
 
     public bool IsUsedOnce(Node node) => _uses[node] == 1;
+
+    // What has no part in common with anything that is shifted is better worked out when it is first used, than stored until then.
+    private void Postpone(Node[] nodes, int last)
+    {
+        static bool TakesWork(Node node) => node.Operation.Operands.Any();
+        HashSet<Node> tied = [.. Node.Below(nodes.Where(node => node.Operation is Shifted)).Where(TakesWork)];
+        foreach (Node node in nodes.Where(node => node.Operation.Operands.Any(tied.Contains)))
+        {
+            tied.Add(node);
+        }
+
+        Dictionary<Node, int> firstUse = [];
+        foreach (Node node in Enumerable.Reverse(nodes).Where(TakesWork))
+        {
+            _pass[node] = tied.Contains(node) ? PassOf(node) : firstUse.GetValueOrDefault(node, last);
+            foreach (Node operand in node.Operation.Operands)
+            {
+                firstUse[operand] = Math.Min(PassOf(node), firstUse.GetValueOrDefault(operand, last));
+            }
+        }
+    }
 
     private void Use(Node node, int pass, bool isShifted)
     {

@@ -1,6 +1,6 @@
 using LatticeWV.Lattices;
 
-namespace LatticeWV.Models.Local;
+namespace LatticeWV.Models.Local.Links;
 
 /// <summary>
 /// About the range of Re H's eigenvalues, where its elements would cost too much. A few steps of Lanczos' iteration from one fixed

@@ -2,13 +2,15 @@ using LatticeWV.Lattices;
 
 namespace LatticeWV.Manifolds;
 
-/// <summary>
-/// The real surface of a model with links. Its free motion x → exp(Δs π) x is known and keeps π's coordinates. So it takes the
-/// place of the constraint, and RATTLE becomes the usual leapfrog of lattice gauge theory.
-/// </summary>
-internal class GroupSurface(Frame frame, Workspace workspace) : Manifold(frame)
+/// <summary>Σ₀, where RATTLE is the leapfrog.</summary>
+/// <remarks>
+/// The free motion of a link, x → exp(Δs π) x, is known and keeps π's coordinates. So it takes the place of the constraint,
+/// which gives the usual leapfrog of lattice gauge theory.
+/// </remarks>
+internal class RealSurface(Frame frame, Workspace workspace) : Manifold(frame)
 {
-    private readonly Field _step = workspace.Take();
+    // The coordinates of the last step, where they differ from the vector.
+    private readonly Field? _step = frame.Geometry.IsCurved ? workspace.Take() : null;
 
     public override bool IsFlat => true;
 
@@ -26,15 +28,28 @@ internal class GroupSurface(Frame frame, Workspace workspace) : Manifold(frame)
 
     public override StepOutcome Constrain(Field target, Point next)
     {
-        _step.SetSum([1, -1], [target, Here.X]);
-        ToRealCoordinates(_step);
-        Frame.Geometry.Move(Here.X, _step, next.X);
+        if (_step is null)
+        {
+            Frame.Geometry.NearestReal(target, next.X);
+        }
+        else
+        {
+            _step.SetSum([1, -1], [target, Here.X]);
+            ToRealCoordinates(_step);
+            Frame.Geometry.Move(Here.X, _step, next.X);
+        }
+
         next.T = 0;
         return StepOutcome.Taken;
     }
 
     public override Field Behind(Point previous)
     {
+        if (_step is null)
+        {
+            return previous.Z;
+        }
+
         Frame.Geometry.ToVector(Here.X, _step);
         _step.SetSum([1, -1], [Here.X, _step]);
         return _step;

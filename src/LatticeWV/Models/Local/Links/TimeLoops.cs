@@ -1,6 +1,6 @@
 using LatticeWV.Lattices;
 
-namespace LatticeWV.Models.Local;
+namespace LatticeWV.Models.Local.Links;
 
 /// <summary>Multiplies a matrix at each site around the time direction. The workers along it take turns. Collective.</summary>
 internal sealed class TimeLoops(Lattice lattice, int order)
