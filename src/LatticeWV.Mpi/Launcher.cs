@@ -76,7 +76,12 @@ internal sealed record Launcher(string Name, MpiFamily[] Families, int Rank, int
         }
 
         int task = number("SLURM_PROCID") ?? 0;
-        return number("PMI_SIZE") is { } size ? Offering("PMI", mpichFirst, number("PMI_RANK") ?? 0, size)
+
+        // An srun within another passes the outer one's PMI on, even if it offers PMIx itself. SLURM names a PMI job JOB.STEP.
+        bool isInherited = environment("PMI_JOBID")?.Split('.') is [var job, var step]
+            && job == environment("SLURM_JOB_ID")
+            && step != (environment("SLURM_STEP_ID") ?? step);
+        return number("PMI_SIZE") is { } size && !isInherited ? Offering("PMI", mpichFirst, number("PMI_RANK") ?? 0, size)
             : number("PMIX_RANK") is { } rank ? Offering("PMIx", openMpiFirst, rank, null)
             : environment("PMI_PORT") is { Length: > 0 } ? Offering("PMI", mpichFirst, number("PMI_ID") ?? number("PMI_RANK") ?? 0, null)
             : tasks is not > 1 ? null

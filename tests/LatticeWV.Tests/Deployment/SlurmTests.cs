@@ -62,7 +62,7 @@ public sealed class SlurmTests : IDisposable
         string run = $"latticewv run {SmallJob.Input(_folder)} --output";
         _folder.Write("typed", $"{run} alone 2>alone.log; srun --overlap --mpi=pmix -n 2 {run} out 2>out.log </dev/null; exit\n");
 
-        _shell.RunProgram("sh", "-c", $"script -qec 'srun --mpi={plugin} -n 2 --pty bash --rcfile typed -i' /dev/null").Succeeded();
+        _shell.RunProgram("sh", "-c", $"script -qec 'srun --mpi={plugin} -n 2 --pty bash --norc' /dev/null <typed").Succeeded();
 
         SmallJob.AssertDone(_folder["alone"]);
         SmallJob.AssertDone(_folder["out"]);

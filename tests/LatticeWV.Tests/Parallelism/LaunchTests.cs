@@ -20,6 +20,7 @@ public class LaunchTests
     [TestCase("PMI_SIZE=4 PMI_RANK=1 SLURM_STEP_NUM_TASKS=4", "mpich,openmpi 1/4")]
     [TestCase("PMIX_RANK=1 SLURM_STEP_NUM_TASKS=2", "openmpi,mpich 1/2")]
     [TestCase("PMI_PORT=node:1 PMI_ID=3 MPI_LOCALNRANKS=2 SLURM_STEP_NUM_TASKS=2", "mpich 3/")]
+    [TestCase("PMI_SIZE=4 PMI_JOBID=9.0 SLURM_JOB_ID=9 SLURM_STEP_ID=1 PMIX_RANK=1 SLURM_STEP_NUM_TASKS=2", "openmpi,mpich 1/2")]
     [TestCase("PMI_PORT=node:1 PMI_ID=3", "mpich,openmpi 3/")]
     [TestCase("MV2_COMM_WORLD_SIZE=4 MV2_COMM_WORLD_RANK=2", "mpich 2/4")]
     [TestCase("PALS_RANKID=5", "mpich,openmpi 5/")]
