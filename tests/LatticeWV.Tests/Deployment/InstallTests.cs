@@ -2,13 +2,23 @@ using LatticeWV.Tests.Processes;
 
 namespace LatticeWV.Tests.Deployment;
 
-/// <summary>Each way of installing, from a fresh copy of the tree that is gone by the time the program runs under mpirun.</summary>
+/// <summary>Each way of installing. The slow tests build a fresh copy of the tree, which is gone by the time the program runs.</summary>
 [Parallelizable]
 public class InstallTests
 {
     private static readonly string[] Built = [".git", "artifacts", "bin", "dist", "obj"];
 
+    // The checkout is built already, which saves a minute.
     [Test]
+    public void The_installed_program_runs_the_main_job()
+    {
+        using var folder = new TempFolder();
+        Launch.Alone.In(Checkout.Root).With("MAKEFLAGS", "").RunProgram("make", "install", $"PREFIX={folder["my prefix"]}").Succeeded();
+
+        RunsTheMainJob(Launch.OpenMpi(2), folder["my prefix/bin/latticewv"]);
+    }
+
+    [Test, Explicit, Category("Slow")]
     public void The_installed_program_and_the_dotnet_tool_run_the_main_job()
     {
         using var folder = new TempFolder();

@@ -6,6 +6,7 @@ using LatticeWV.Tests.Processes;
 
 namespace LatticeWV.Tests.Execution;
 
+[Parallelizable]
 internal sealed class FileFormatTests
 {
     private static readonly string Manual = File.ReadAllText(Checkout.PathOf("docs/files.md"));

@@ -6,7 +6,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 namespace LatticeWV.Tests.Execution;
 
 /// <summary>Chains that are missing, extra, or not the run's own.</summary>
-[FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
+[Parallelizable, FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 internal sealed class ForeignChainTests : IDisposable
 {
     private const string TwoChains = "run.chains=2";

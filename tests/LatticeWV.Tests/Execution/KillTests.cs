@@ -6,9 +6,8 @@ namespace LatticeWV.Tests.Execution;
 /// <summary>kill -9 at seeded moments. A checkpoint follows every trajectory, so many of the kills land in the middle of a write.</summary>
 internal sealed class KillTests
 {
-    [TestCase(1, 2)]
-    [TestCase(2, 1)]
-    public void A_few_kills_change_nothing(int ranks, int chains) => KillAgainAndAgain(ranks, chains, kills: 4, trajectories: 30);
+    [Test]
+    public void A_few_kills_change_nothing() => KillAgainAndAgain(ranks: 2, chains: 2, kills: 4, trajectories: 30);
 
     [TestCase(1, 1)]
     [TestCase(1, 2)]

@@ -77,8 +77,8 @@ internal sealed class LayoutTests
     [TestCase(1, "run.start_from", "run.start_from=nowhere.h5")]
     [TestCase(2, "parallel.grid = [3, 1] takes 3 workers", "parallel.grid=[3, 1]")]
     [TestCase(3, "cannot be cut for 3 ranks", "model.extents=[2, 2]")]
-    [TestCase(5, "Use 4 workers")]
-    [TestCase(7, "Use 6 workers")]
+    [TestCase(1, "Use 4 workers", "--dry-run", "--ranks 5")]
+    [TestCase(1, "Use 6 workers", "--dry-run", "--ranks 7")]
     public void What_cannot_run_is_refused_once_and_leaves_no_folder(int ranks, string cause, params string[] options)
     {
         using var bench = new Workbench(Workbench.Thimble);

@@ -7,6 +7,7 @@ using LatticeWV.Tuning;
 
 namespace LatticeWV.Tests.Execution;
 
+[Parallelizable]
 internal sealed class ResumeTests
 {
     [Test]

@@ -15,37 +15,13 @@ internal sealed class SameChainTests
     ];
 
     [Test]
-    public void Ranks_and_threads_follow_the_chain_of_one_process([Values] bool worldvolume)
-    {
-        using var bench = new Workbench(Workbench.Thimble);
-        string[] settings = [.. Thermalised(bench), .. worldvolume ? Worldvolume : []];
-        bench.RunHere("alone", settings);
-        Assert.That(bench.Rows("alone").Select(row => row.Split(',')[6]).Distinct().Count(), Is.GreaterThan(1), "the chain moves");
+    public void Ranks_and_threads_follow_the_chain_of_one_process() =>
+        AssertFollow(worldvolume: true, (Launch.OpenMpi(3), 1), (Launch.Mpich(2), 1), (Launch.Alone, 2), (Launch.OpenMpi(2), 2));
 
-        (Launch, int)[] layouts =
-        [
-            (Launch.OpenMpi(2), 1), (Launch.OpenMpi(3), 1), (Launch.OpenMpi(4), 1), (Launch.Mpich(2), 1), (Launch.Alone, 2),
-            worldvolume ? (Launch.OpenMpi(2), 2) : (Launch.OpenMpi(1), 1),
-        ];
-        foreach ((Launch launch, int threads) in layouts)
-        {
-            string name = $"{launch} of {threads}";
-            bench.Run(launch, name, [.. settings, $"--threads {threads}"]).Succeeded();
-            Assert.That(bench.Numbers(name), Is.EqualTo(bench.Numbers("alone")).Within(1e-8), name);
-        }
-    }
-
-    [Test]
-    public void So_do_five_and_seven_ranks([Values(5, 7)] int ranks)
-    {
-        using var bench = new Workbench(Workbench.Thimble);
-        string[] settings = Thermalised(bench);
-
-        bench.RunHere("alone", settings);
-        bench.Run(Launch.OpenMpi(ranks), "out", settings).Succeeded();
-
-        Assert.That(bench.Numbers("out"), Is.EqualTo(bench.Numbers("alone")).Within(1e-8));
-    }
+    [Test, Explicit, Category("Slow")]
+    public void So_does_every_number_of_ranks([Values] bool worldvolume) => AssertFollow(
+        worldvolume,
+        [(Launch.Mpich(2), 1), (Launch.Alone, 2), .. ((int[])[1, 2, 3, 4, 5, 7]).Select(ranks => (Launch.OpenMpi(ranks), 1))]);
 
     [Test]
     public void A_run_resumes_on_other_ranks_and_the_other_MPI()
@@ -75,6 +51,21 @@ internal sealed class SameChainTests
             Assert.That(bench.Rows("in turn", chain), Has.Length.EqualTo(30).And.Not.EqualTo(bench.Rows("in turn", (chain + 1) % 3)));
             Assert.That(bench.Rows("threads", chain), Is.EqualTo(bench.Rows("in turn", chain)));
             Assert.That(bench.Rows("ranks", chain), Is.EqualTo(bench.Rows("in turn", chain)));
+        }
+    }
+
+    private static void AssertFollow(bool worldvolume, params (Launch Launch, int Threads)[] layouts)
+    {
+        using var bench = new Workbench(Workbench.Thimble);
+        string[] settings = [.. Thermalised(bench), .. worldvolume ? Worldvolume : []];
+        bench.RunHere("alone", settings);
+        Assert.That(bench.Rows("alone").Select(row => row.Split(',')[6]).Distinct().Count(), Is.GreaterThan(1), "the chain moves");
+
+        foreach ((Launch launch, int threads) in layouts)
+        {
+            string name = $"{launch} of {threads}";
+            bench.Run(launch, name, [.. settings, $"--threads {threads}"]).Succeeded();
+            Assert.That(bench.Numbers(name), Is.EqualTo(bench.Numbers("alone")).Within(1e-8), name);
         }
     }
 

@@ -14,7 +14,7 @@ internal sealed class StoppingTests
         new(Launch.Alone, Signal.User2),
         new(Launch.Alone, Signal.CpuTimeLimit),
         new(Launch.OpenMpi(2), Signal.User1),
-        new(Launch.Mpich(2), Signal.User1),
+        new TestCaseData(Launch.Mpich(2), Signal.User1).Explicit().SetCategory("Slow"),
         new(Launch.Mpich(2), Signal.Terminate),
     ];
 

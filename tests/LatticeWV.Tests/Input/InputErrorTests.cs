@@ -2,6 +2,7 @@ using LatticeWV.Runs.Input;
 
 namespace LatticeWV.Tests.Input;
 
+[Parallelizable]
 internal sealed class InputErrorTests
 {
     private const string Scalar = "[model]\nname = \"complex-scalar\"\nextents = [8, 8]\nmass = 0.1\nlambda = 1.0\nmu = 0.8\n";

@@ -5,6 +5,7 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Tests.Input;
 
+[Parallelizable]
 internal sealed class InputPropertyTests
 {
     private static readonly string Template = InputFile.Template(BuiltInModels.All[0]);

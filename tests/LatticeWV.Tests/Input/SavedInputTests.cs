@@ -5,6 +5,7 @@ using LatticeWV.Runs.Input;
 namespace LatticeWV.Tests.Input;
 
 /// <summary>An input means the same however people type and save it.</summary>
+[Parallelizable]
 internal sealed class SavedInputTests
 {
     private const string Plain = """

@@ -3,7 +3,7 @@ using LatticeWV.Tests.Execution;
 namespace LatticeWV.Tests.Processes;
 
 /// <summary>What shells and batch systems do to a process: its streams, its limits and its home.</summary>
-[FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
+[Parallelizable, FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 internal sealed class SurroundingsTests : IDisposable
 {
     private readonly Workbench _bench = new(Workbench.Thimble);

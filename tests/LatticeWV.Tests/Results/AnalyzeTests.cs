@@ -7,6 +7,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 
 namespace LatticeWV.Tests.Results;
 
+[Parallelizable]
 internal sealed class AnalyzeTests
 {
     private static readonly SyntheticRun Good = new() { Lengths = [1200, 1000] };

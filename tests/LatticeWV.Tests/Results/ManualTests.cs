@@ -9,6 +9,7 @@ using LatticeWV.Tests.Processes;
 namespace LatticeWV.Tests.Results;
 
 /// <summary>Keeps docs/results.md and docs/diagnostics.md true.</summary>
+[Parallelizable]
 internal sealed class ManualTests
 {
     private static readonly string Results = File.ReadAllText(Checkout.PathOf("docs/results.md"));

@@ -6,6 +6,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 namespace LatticeWV.Tests.Results;
 
 /// <summary><c>analyze A B</c>.</summary>
+[Parallelizable]
 internal sealed class PoolTests
 {
     private static readonly SyntheticRun Worldvolume = new() { Lengths = [1500, 1500] };

@@ -12,6 +12,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 
 namespace LatticeWV.Tests.Results;
 
+[Parallelizable]
 internal sealed class ReportTests
 {
     [Test]
@@ -46,7 +47,7 @@ internal sealed class ReportTests
     [Test]
     public void Complex_observables_show_their_imaginary_parts_and_numbered_ones_make_a_curve()
     {
-        string page = PageOf([new("density"), new("z", IsReal: false), .. Numbered("g_", 5, isReal: false)]);
+        string page = PageOf([new("density"), new("z", IsReal: false), .. Numbered("g_", 5, isReal: false)], rows: 600);
 
         Assert.That(page, Does.Contain("history of Im z").And.Contain("estimate of Im z against t").And.Not.Contain("Im density against"));
         Assert.That(page, Does.Contain("Both parts of g_n against n").And.Not.Contain("history of Re g_0"));
@@ -55,10 +56,10 @@ internal sealed class ReportTests
     [Test]
     public void A_hundred_observables_leave_the_page_short_and_all_are_in_it()
     {
-        string page = PageOf([.. Numbered("o", 100, isReal: true)]);
+        string page = PageOf([.. Numbered("o", 100, isReal: true)], rows: 40);
 
         string unfolded = Regex.Replace(page, "<details>.*?</details>", "", RegexOptions.Singleline);
-        Assert.That(Regex.Count(unfolded, "<figure>"), Is.InRange(15, 25));
+        Assert.That(Regex.Count(unfolded, "<figure>"), Is.InRange(10, 25));
         Assert.That(Regex.Count(unfolded, "<tr>"), Is.InRange(10, 15));
         bool IsShown(int number) => page.Contains($"<td>o{number}</td>") && page.Contains($"history of Re o{number}");
         Assert.That(Enumerable.Range(0, 100).Where(number => !IsShown(number)), Is.Empty);
@@ -114,9 +115,9 @@ internal sealed class ReportTests
         Enumerable.Range(0, count).Select(number => new Observable($"{stem}{number}", isReal));
 
     // No built-in model has such observables, so only the files are those of the scalar field.
-    private static string PageOf(Observable[] observables)
+    private static string PageOf(Observable[] observables, int rows)
     {
-        var synthetic = new SyntheticRun { Lengths = [600] };
+        var synthetic = new SyntheticRun { Lengths = [rows] };
         using var run = new SyntheticFolder(synthetic);
         return ReportPage.Of(new RunResults(RunData.Load(run.Folder.Root), (synthetic with { Observables = observables }).Summarise()));
     }

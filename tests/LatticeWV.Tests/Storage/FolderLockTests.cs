@@ -4,7 +4,7 @@ using LatticeWV.Tests.Processes;
 namespace LatticeWV.Tests.Storage;
 
 /// <summary>Another node is played by what it would leave in the folder when the kernel's locks do not reach it.</summary>
-[FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
+[Parallelizable, FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 internal sealed class FolderLockTests : IDisposable
 {
     private static readonly Heartbeat Quick = new(TimeSpan.FromMilliseconds(20), TimeSpan.FromMilliseconds(200));

@@ -5,6 +5,7 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Tests.Storage;
 
+[Parallelizable]
 internal sealed class RowFileTests
 {
     private static readonly ComplexScalarModel Model = new([3], mass: 1, lambda: 1, mu: 0.5);
