@@ -10,19 +10,29 @@ internal sealed record Motion(double Acceptance, double Abandoned, StepTotals St
 {
     public static Motion Of(IReadOnlyList<IReadOnlyList<Row>> chains, Func<Update, Trajectory?> kind)
     {
-        Trajectory[][] history = [.. chains.Select(rows => rows.Select(row => kind(row.Update)).OfType<Trajectory>().ToArray())];
-        double count = history.Sum(chain => chain.Length);
-        Series deltaH = Series.Of(history, one => double.IsNaN(one.DeltaH) ? double.PositiveInfinity : one.DeltaH);
-        return new Motion(
-            Total(one => one.Accepted ? 1 : 0) / count,
-            Total(one => !one.Accepted && one.Steps.Failed > 0 ? 1 : 0) / count,
-            new StepTotals(
-                Total(one => one.Steps.Tried), Total(one => one.Steps.Diverged), Total(one => one.Steps.Unconverged),
-                Total(one => one.Steps.Irreversible), Total(one => one.Steps.Bounced)),
-            GammaMethod.Mean(deltaH.Select(x => Math.Exp(-x))),
-            GammaMethod.Mean(deltaH.Select(Balance)));
+        (long accepted, long abandoned, StepTotals steps) = (0, 0, default);
+        var deltaH = new List<double[]>();
+        foreach (IReadOnlyList<Row> rows in chains)
+        {
+            var own = new List<double>(rows.Count);
+            foreach (Row row in rows)
+            {
+                if (kind(row.Update) is { } one)
+                {
+                    accepted += one.Accepted ? 1 : 0;
+                    abandoned += !one.Accepted && one.Steps.Failed > 0 ? 1 : 0;
+                    steps = steps.Plus(one.Steps);
+                    own.Add(double.IsNaN(one.DeltaH) ? double.PositiveInfinity : one.DeltaH);
+                }
+            }
 
-        long Total(Func<Trajectory, long> term) => history.Sum(chain => chain.Sum(term));
+            deltaH.Add([.. own]);
+        }
+
+        var series = new Series([.. deltaH.Where(chain => chain.Length > 0)]);
+        double count = series.Count;
+        Estimate creutz = GammaMethod.Mean(series.Select(x => Math.Exp(-x)));
+        return new Motion(accepted / count, abandoned / count, steps, creutz, GammaMethod.Mean(series.Select(Balance)));
     }
 
     // P(−ΔH) = exp(−ΔH) P(ΔH) gives mean zero to any odd function times min(1, exp(−ΔH)). The mean of exp(−ΔH) itself
@@ -34,4 +44,11 @@ internal sealed record Motion(double Acceptance, double Abandoned, StepTotals St
 internal readonly record struct StepTotals(long Tried, long Diverged, long Unconverged, long Irreversible, long Bounced)
 {
     public double FailedFraction => (double)(Diverged + Unconverged + Irreversible) / Tried;
+
+    public StepTotals Plus(StepCounts more) => new(
+        Tried + more.Tried,
+        Diverged + more.Diverged,
+        Unconverged + more.Unconverged,
+        Irreversible + more.Irreversible,
+        Bounced + more.Bounced);
 }

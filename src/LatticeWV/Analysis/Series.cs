@@ -12,7 +12,7 @@ internal sealed record Series(double[][] Chains, double Spacing = 1)
         new([.. chains.Select(chain => chain.Select(value).ToArray()).Where(chain => chain.Length > 0)], spacing);
 
     public Series Select(Func<double, double> map) =>
-        this with { Chains = Array.ConvertAll(Chains, chain => Array.ConvertAll(chain, x => map(x))) };
+        this with { Chains = Array.ConvertAll(Chains, chain => Array.ConvertAll(chain, map.Invoke)) };
 
     /// <summary>Combines it entry by entry with a series of the same shape.</summary>
     public Series Zip(Series other, Func<double, double, double> combine)
@@ -30,16 +30,22 @@ internal sealed record Series(double[][] Chains, double Spacing = 1)
     }
 
     /// <summary>The same fraction of each chain.</summary>
-    public Series Part(double from, double to) =>
-        Of(Chains.Select(chain => chain[(int)(from * chain.Length)..(int)(to * chain.Length)]), x => x, Spacing);
+    public Series Part(double from, double to)
+    {
+        IEnumerable<double[]> parts = Chains.Select(chain => chain[(int)(from * chain.Length)..(int)(to * chain.Length)]);
+        return new Series([.. parts.Where(part => part.Length > 0)], Spacing);
+    }
 
     /// <summary>Sums of consecutive entries, which have the same total. A chain's last sum may have fewer terms.</summary>
     public Series Blocked(int size) => new(Array.ConvertAll(Chains, chain =>
     {
         double[] sums = new double[(chain.Length + size - 1) / size];
-        for (int i = 0; i < chain.Length; i++)
+        for (int block = 0, i = 0; block < sums.Length; block++)
         {
-            sums[i / size] += chain[i];
+            for (int end = Math.Min(i + size, chain.Length); i < end; i++)
+            {
+                sums[block] += chain[i];
+            }
         }
 
         return sums;
@@ -52,8 +58,20 @@ internal sealed record Series(double[][] Chains, double Spacing = 1)
     public double[] Quantiles(params IEnumerable<double> fractions)
     {
         int stride = Count / 4096 + 1;
-        double[] sorted = [.. Chains.SelectMany(chain => chain).Where((_, i) => i % stride == 0).Order()];
-        return [.. fractions.Select(fraction => sorted[(int)Math.Round(fraction * (sorted.Length - 1))])];
+        List<double> sorted = [];
+        int next = 0;
+        foreach (double[] chain in Chains)
+        {
+            for (; next < chain.Length; next += stride)
+            {
+                sorted.Add(chain[next]);
+            }
+
+            next -= chain.Length;
+        }
+
+        sorted.Sort();
+        return [.. fractions.Select(fraction => sorted[(int)Math.Round(fraction * (sorted.Count - 1))])];
     }
 
     private static double Dot(ReadOnlySpan<double> shorter, ReadOnlySpan<double> longer)

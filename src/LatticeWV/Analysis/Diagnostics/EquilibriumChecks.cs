@@ -13,20 +13,21 @@ internal static class EquilibriumChecks
 
     public static IEnumerable<Warning?> All(Summary summary)
     {
-        (string Name, Series Series)[] traces =
-            [.. Traces(summary).Select(trace => (trace.Name, Series: Clipped(trace.Series))).Where(trace => Varies(trace.Series))];
-        return [TooShort(summary, traces), Drift(traces), ChainsDisagree(traces)];
+        (string Name, Series Series)[] all = summary.History.Map(Traces(summary), trace => (trace.Name, Clipped(trace.Find())));
+        (string Name, Series Series)[] traces = [.. all.Where(trace => Varies(trace.Series))];
+        Func<Warning?>[] checks = [() => TooShort(summary, traces), () => Drift(traces), () => ChainsDisagree(traces)];
+        return summary.History.Map(checks, check => check());
     }
 
-    private static IEnumerable<(string Name, Series Series)> Traces(Summary summary)
+    private static IEnumerable<(string Name, Func<Series> Find)> Traces(Summary summary)
     {
         Ensemble ensemble = summary.History.Ensemble;
-        yield return ("the flow time", ensemble.FlowTimes);
-        yield return ("the action", ensemble.Trace(one => one.Action.Real));
-        yield return ("the phase of the weight", ensemble.Trace(one => Math.Sin(one.Weight.Phase)));
+        yield return ("the flow time", () => ensemble.FlowTimes);
+        yield return ("the action", () => ensemble.Trace(one => one.Action.Real));
+        yield return ("the phase of the weight", () => ensemble.Trace(one => Math.Sin(one.Weight.Phase)));
         foreach ((int index, string name) in summary.History.Scalars)
         {
-            yield return (name, ensemble.Trace(one => one.Observables[index].Real));
+            yield return (name, () => ensemble.Trace(one => one.Observables[index].Real));
         }
     }
 
@@ -82,11 +83,29 @@ internal static class EquilibriumChecks
 
     private static Series Detrended(Series series)
     {
-        IEnumerable<(double Time, double Value)>[] points =
-            [.. series.Chains.Select(chain => Centred(chain).Select((x, i) => ((i + 0.5) / chain.Length - 0.5, x)))];
-        double slope = points.Sum(chain => chain.Sum(point => point.Time * point.Value))
-            / points.Sum(chain => chain.Sum(point => point.Time * point.Time));
-        return Series.Of(points, point => point.Value - slope * point.Time, series.Spacing);
+        static double Time(int i, double[] chain) => (i + 0.5) / chain.Length - 0.5;
+
+        double[][] residuals = Array.ConvertAll(series.Chains, Centred);
+        double overlap = 0, norm = 0;
+        foreach (double[] chain in residuals)
+        {
+            for (int i = 0; i < chain.Length; i++)
+            {
+                overlap += Time(i, chain) * chain[i];
+                norm += Time(i, chain) * Time(i, chain);
+            }
+        }
+
+        double slope = overlap / norm;
+        foreach (double[] chain in residuals)
+        {
+            for (int i = 0; i < chain.Length; i++)
+            {
+                chain[i] -= slope * Time(i, chain);
+            }
+        }
+
+        return series with { Chains = residuals };
     }
 
     // An analysis of variance: the scatter of the chains' means against the fluctuations within the chains.

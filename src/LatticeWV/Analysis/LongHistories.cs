@@ -1,0 +1,21 @@
+using System.Collections.Concurrent;
+
+namespace LatticeWV.Analysis;
+
+/// <summary>Shares the analysis of a long history among the cores. Each result is found by one thread, so no bit depends on them.</summary>
+internal static class LongHistories
+{
+    // A shorter history is done before threads have started. Each thread holds a few copies of a longer one.
+    private const int FewestRows = 50_000, MostThreads = 8;
+
+    public static TResult[] Map<T, TResult>(this History history, IEnumerable<T> items, Func<T, TResult> find)
+    {
+        if (history.Chains.Sum(rows => (long)rows.Count) < FewestRows)
+        {
+            return [.. items.Select(find)];
+        }
+
+        ParallelQuery<T> oneByOne = Partitioner.Create(items, EnumerablePartitionerOptions.NoBuffering).AsParallel().AsOrdered();
+        return [.. oneByOne.WithDegreeOfParallelism(Math.Min(Environment.ProcessorCount, MostThreads)).Select(find)];
+    }
+}
