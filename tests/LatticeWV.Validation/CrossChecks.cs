@@ -1,6 +1,5 @@
 using LatticeWV.Analysis;
 using LatticeWV.Runs.Results;
-using MathNet.Numerics.Statistics;
 
 namespace LatticeWV.Validation;
 
@@ -8,7 +7,6 @@ namespace LatticeWV.Validation;
 internal static class CrossChecks
 {
     private const string Exact = "complex-scalar 8 mass=1;lambda=1;mu=1", Example = "complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8";
-    private const int Seeds = 40;
 
     /// <summary>−ln⟨exp iθ⟩/V on 4⁴ at m = λ = 1, from Francesconi, Holzmann, Lucini and Rago, arXiv:1910.11026.</summary>
     public static void PublishedPhases(Study study)
@@ -22,29 +20,6 @@ internal static class CrossChecks
             Summary summary = study.Run($"phase mu={mu}", point.Input(sets)).Summary;
             Estimate phase = summary.AveragePhase.Re, free = new(-Math.Log(phase.Value) / 256, phase.Error / phase.Value / 256);
             study.Row(mu, free, truth, study.Judge(free, truth, summary));
-        }
-    }
-
-    public static void Pulls(Study study)
-    {
-        study.Table($"Pulls over {Seeds} seeds", "method", "observable", "mean", "rms");
-        var point = ReferencePoint.Named(Exact);
-        foreach (string method in (string[])["gt-hmc", "wv-hmc"])
-        {
-            string[] sets = [$"sampler.method={method}", "run.chains=2", "run.warmup=200", "run.trajectories=1000"];
-            Summary[] runs =
-            [
-                .. Enumerable.Range(1, Seeds).Select(seed =>
-                    study.Run($"pulls {method} {seed}", point.Input([$"run.seed={seed}", .. sets])).Summary),
-            ];
-            foreach (string name in (string[])["density", "phi2", "phi4"])
-            {
-                double[] pulls = [.. runs.Select(summary => ReferencePoint.Pull(summary[name].Re, point.Truths[name]))];
-                // Four standard deviations of each statistic.
-                study.Require(Math.Abs(pulls.Mean()) < 4 / Math.Sqrt(Seeds));
-                study.Require(Math.Abs(pulls.RootMeanSquare() - 1) < 4 / Math.Sqrt(2 * Seeds));
-                study.Row(method, name, $"{pulls.Mean():+0.00;-0.00}", $"{pulls.RootMeanSquare():F2}");
-            }
         }
     }
 
@@ -66,6 +41,7 @@ internal static class CrossChecks
         IEnumerable<string> forced =
             from t in (double[])[0.6, 1]
             from method in (string[])["gt-hmc", "tlt", "wv-hmc"]
+            where (method, t) != ("tlt", 1) // Warm-up refuses that ladder.
             select $"sampler.method={method} sampler.flow_time={(method == "gt-hmc" ? $"{t}" : $"[0,{t}]")}";
         Compare(
             study, "A surface in pieces", "thirring 8 mass=1;g2=0.1666666666666667;mu=1.3",

@@ -2,7 +2,8 @@ namespace LatticeWV.Validation;
 
 /// <summary>
 /// Prints the tables of docs/validation.md. An argument chooses one part: a name below, or some text in the names of
-/// reference points, such as "thirring" or "16x16". Exits with 1 if a result is wrong and its run gave no warning.
+/// reference points, such as "thirring" or "16x16". After "pulls:", such text chooses rows of that table.
+/// Exits with 1 if a result is wrong and its run gave no warning.
 /// </summary>
 internal static class Program
 {
@@ -12,7 +13,7 @@ internal static class Program
         ["worldvolume"] = study => ReferenceTable.Run(study, filter: "thirring", "sampler.method=wv-hmc"),
         ["hubbard-cost"] = HubbardCost.Run,
         ["phases"] = CrossChecks.PublishedPhases,
-        ["pulls"] = CrossChecks.Pulls,
+        ["pulls"] = study => Calibration.Run(study, filter: ""),
         ["approximations"] = CrossChecks.Approximations,
         ["ergodicity"] = CrossChecks.Ergodicity,
     };
@@ -22,7 +23,10 @@ internal static class Program
         var study = new Study(Path.Combine("artifacts", "validation"), Console.Out);
         foreach (string part in arguments.Length > 0 ? arguments : [.. Parts.Keys])
         {
-            Parts.GetValueOrDefault(part, one => ReferenceTable.Run(one, part))(study);
+            Action<Study> filtered = part.Split(':', 2) is ["pulls", string filter]
+                ? one => Calibration.Run(one, filter)
+                : one => ReferenceTable.Run(one, part);
+            Parts.GetValueOrDefault(part, filtered)(study);
         }
 
         return study.SilentMisses > 0 ? 1 : 0;

@@ -8,7 +8,8 @@ namespace LatticeWV.Driver;
 internal static class FlowedCost
 {
     // The worldvolume makes two trajectories a row, with shorter steps, and its rows are correlated and unequal in weight.
-    private const double WorldvolumeFactor = 5;
+    // Measured on the Thirring model and on scalar chains.
+    private const double WorldvolumeFactor = 12;
 
     // A step flows all N vectors, or else solves for about this many. Its constraint takes some more.
     private const double MostVectorsOfStencil = 24, MostVectors = 200, ConstraintVectors = 16;

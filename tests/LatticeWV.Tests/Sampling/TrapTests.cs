@@ -72,6 +72,15 @@ internal sealed class TrapTests
     }
 
     [Test]
+    public void The_identity_holds_for_a_link([Values("su2;beta=1+1i", "su3;beta=2+3i")] string parameters)
+    {
+        Model model = ReferencePoint.Named($"one-link group={parameters};mu=0.5").Input().Model;
+        Summary summary = Run(model, new SamplerWishes { Method = Method.Reweighting }, rows: 3000);
+        Assert.That(summary.Identity?.Re.Error, Is.LessThan(0.03));
+        Assert.That(summary.Warnings, Is.Empty);
+    }
+
+    [Test]
     public void The_identity_shows_a_weight_of_the_wrong_action_on_one_surface()
     {
         var rig = new Rig(new ComplexScalarModel([8], 1, 1, 1), new SamplerWishes { FlowTime = [0.1] }, warmUp: 100);

@@ -1,4 +1,3 @@
-using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 
@@ -13,7 +12,6 @@ internal sealed class Monitors(Sampler sampler)
     private readonly Model _model = sampler.Model;
     private readonly string[] _columns = MonitorColumns.Of(sampler.Model);
     private readonly int[] _withPoleTerms = MonitorColumns.WithPoleTerms(sampler.Model.Observables);
-    private readonly bool _isFlat = sampler.Model.CreateGeometry(sampler.Lattice) is FlatGeometry;
 
     /// <inheritdoc cref="SamplerWishes.PoleScale"/>
     public double PoleScale { get; set; }
@@ -26,7 +24,9 @@ internal sealed class Monitors(Sampler sampler)
     {
         using Field z = sampler.Lattice.Borrow();
         sampler.Transition.Flow(chain, z);
-        Complex[] quantities = !_isFlat ? [] : NearZeros(chain, z) ?? [Identity.At(z)];
+        Complex[] quantities = _model is LinkModel links
+            ? [LinkIdentity.At(links, sampler.Action, z)]
+            : NearZeros(chain, z) ?? [Identity.At(z)];
 
         double[] values = new double[_columns.Length];
         Array.Fill(values, double.NaN);

@@ -1,0 +1,83 @@
+using LatticeWV.Analysis;
+using LatticeWV.Driver;
+using LatticeWV.Models;
+using LatticeWV.Runs.Results;
+using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+using LatticeWV.Validation.Traps;
+using MathNet.Numerics.Statistics;
+
+namespace LatticeWV.Validation;
+
+/// <summary>Are the error bars right, and how often does a sound run get a warning? Every seed counts, whatever its verdict.</summary>
+internal static class Calibration
+{
+    private const int Seeds = 30, WarmUp = 200;
+
+    // Four standard deviations of the mean and of the rms.
+    private static readonly double LargestMean = 4 / Math.Sqrt(Seeds), LargestExcessOfRms = 4 / Math.Sqrt(2 * Seeds);
+
+    private static readonly Case[] Cases =
+    [
+        .. At("thirring 8 mass=1;g2=0.5;mu=1", (Method.WvHmc, 1000), (Method.Tlt, 600), (Method.Reweighting, 4000)),
+        .. At("thirring 8 mass=1;g2=0.5;mu=0.6", (Method.WvHmc, 600)),
+        .. At("thirring 8 mass=1;g2=0.5;mu=1.3", (Method.WvHmc, 1000)),
+        .. At(
+            "complex-scalar 8 mass=1;lambda=1;mu=1",
+            (Method.Reweighting, 4000), (Method.GtHmc, 1000), (Method.WvHmc, 1000), (Method.Tlt, 600), (Method.PullbackHmc, 1000)),
+        .. At("stephanov 2 mass=0.004;mu=0.6", (Method.Reweighting, 10_000), (Method.WvHmc, 600)),
+        .. At("xy 8 beta=1;mu=0.5", (Method.Reweighting, 2000), (Method.WvHmc, 600)),
+        .. At("gauge 2x2 group=u1;beta=1+0.5i;theta=0", (Method.Reweighting, 2000), (Method.WvHmc, 600)),
+        .. At("one-link group=su2;beta=1+1i;mu=0.5", (Method.Reweighting, 2000), (Method.WvHmc, 600)),
+        .. At("hubbard 1 slices=8;beta=2;hopping=1;u=4;mu=1.5", (Method.Reweighting, 1000)),
+        .. At("real-time mass=1;lambda=1;a=0.2;beta=0.8;steps=2;thermal_steps=4", (Method.WvHmc, 600)),
+        Of("deep wells", new DoubleWell([1], depth: 9, tilt: 0.1, field: 1), rows: 1000),
+        Of("a near zero", new NearZero(power: 4, distance: 0.1), rows: 1000),
+    ];
+
+    /// <param name="filter">Some text in the names and methods of the rows to make.</param>
+    public static void Run(Study study, string filter)
+    {
+        study.Table($"Pulls over {Seeds} seeds", "point", "method", "rows", "observable", "error", "mean", "rms", "warned");
+        foreach (Case one in Cases.Where(one => $"{one.Name} {RunResults.Kebab(one.Method)}".Contains(filter, StringComparison.Ordinal)))
+        {
+            Summary[] runs = [.. Enumerable.Range(1, Seeds).AsParallel().AsOrdered().Select(seed => Sample(one, seed))];
+            Estimate[] found = [.. runs.Select(summary => ReferencePoint.Found(summary, one.Observable))];
+            double[] pulls = [.. found.Select(estimate => ReferencePoint.Pull(estimate, one.Truth))];
+            study.Require(Math.Abs(pulls.Mean()) < LargestMean && Math.Abs(pulls.RootMeanSquare() - 1) < LargestExcessOfRms);
+            study.Row(
+                one.Name.Replace(';', ' '), RunResults.Kebab(one.Method), one.Rows, one.Observable,
+                $"{found.Select(estimate => estimate.Error).Median():g2}", $"{pulls.Mean():+0.00;-0.00}", $"{pulls.RootMeanSquare():F2}",
+                Alarms(runs));
+        }
+    }
+
+    private static Summary Sample(Case one, int seed)
+    {
+        var budget = new WarmUpBudget(WarmUp, WallTime: null) { Rows = one.Rows };
+        (SamplerWishes frozen, List<Row>[] rows) = new RunInMemory(chainCount: 1, one.Rows, CancellationToken.None)
+            .Run(one.Model, new SamplerWishes { Method = one.Method }, budget, (ulong)seed);
+        return MethodCatalogue.Summarise(one.Model.Observables, frozen, rows, one.Model.IsEntire);
+    }
+
+    // As "2: drift 1, too-short 2".
+    private static string Alarms(Summary[] runs)
+    {
+        IEnumerable<string> kinds = runs.SelectMany(summary => summary.Warnings).CountBy(warning => warning.Problem)
+            .Select(kind => $"{RunResults.Kebab(kind.Key)} {kind.Value}");
+        int warned = runs.Count(summary => summary.Verdict != Verdict.Ok);
+        return warned == 0 ? "0" : $"{warned}: {string.Join(", ", kinds)}";
+    }
+
+    private static IEnumerable<Case> At(string name, params (Method Method, int Rows)[] samplers)
+    {
+        var point = ReferencePoint.Named(name);
+        (string observable, Estimate truth) = point.Truths.First();
+        return samplers.Select(sampler => new Case(name, point.Input().Model, sampler.Method, sampler.Rows, observable, truth));
+    }
+
+    private static Case Of(string name, OneVariableThatMatters model, int rows) =>
+        new(name, model, Method.Auto, rows, "x", new Estimate(model.Moment(1).Real, 0));
+
+    private sealed record Case(string Name, Model Model, Method Method, int Rows, string Observable, Estimate Truth);
+}
