@@ -37,6 +37,9 @@ internal abstract class LatticeAction(Lattice lattice)
     /// <summary>The model's observables at z, in their order.</summary>
     public abstract void Observe(Field z, Span<Complex> values);
 
+    /// <summary>For a gauge theory that has one, the whole number that labels the sector of Re z.</summary>
+    public virtual double? TopologicalCharge(Field z) => null;
+
     /// <summary>
     /// About the lowest and highest eigenvalue of Re H(z), erring outwards. A model that returns null goes without
     /// preconditioning and never meets <see cref="StageKind.DampedHessian"/>.

@@ -15,8 +15,11 @@ internal sealed class TrajectoryLength(Model model, double guess)
     // How much of what earlier rounds saw, on other surfaces, is kept.
     private const double Memory = 0.6;
 
-    // An angle wanders without limit, hence a bound in typical periods. Near zeros a long trajectory is seldom completed.
+    // A flat direction wanders without limit, hence a bound in typical periods. Near zeros a long trajectory is seldom completed.
     private const double MostPeriods = 10, MostPeriodsNearZeros = 2;
+
+    // Angles always reach the bound, and are renewed long before.
+    private const double MostPeriodsOfAngles = 3;
 
     private double _typical = guess;
     private Moments _zeroMode;
@@ -32,7 +35,8 @@ internal sealed class TrajectoryLength(Model model, double guess)
         double period = Math.Exp(-tally[CurvatureMeter.LogCurvature].MeanOr(0) / 2);
         Moments squareDistance = tally[MotionReadings.SquareDistance];
         double covered = squareDistance.Count > 0 ? PerDistance * Math.Sqrt(squareDistance.Mean) : _typical;
-        _typical = Math.Min(covered, (model.IsEntire ? MostPeriods : MostPeriodsNearZeros) * period);
+        double mostPeriods = !model.IsEntire ? MostPeriodsNearZeros : model.Angles is [] ? MostPeriods : MostPeriodsOfAngles;
+        _typical = Math.Min(covered, mostPeriods * period);
     }
 
     public void LearnSlowest(Tally tally) => _zeroMode = Memory * _zeroMode + tally[ZeroModeMeter.ZeroMode];

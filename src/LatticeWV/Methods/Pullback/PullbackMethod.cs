@@ -26,9 +26,12 @@ internal sealed class PullbackMethod : SamplingMethod
 
     public override IReadOnlyList<string> Columns => PullbackColumns.Names;
 
-    /// <summary>Its J needs a local action with terms. On fewer variables RATTLE is quick too, and weighs all rows alike.</summary>
+    /// <summary>
+    /// Its J needs a local action with terms. On fewer variables RATTLE is quick too, and weighs all rows alike. An angle's flow
+    /// blows up near each maximum of Re S, where J cannot follow ln|det E|, so that a few rows get all the weight.
+    /// </summary>
     public static bool IsCheaperThanRattle(Model model) =>
-        model is { Footprint: Footprint.Local, NeedsFlow: false, Variables: >= FewestVariablesForAuto };
+        model is { Footprint: Footprint.Local, NeedsFlow: false, Angles: [], Variables: >= FewestVariablesForAuto };
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [> 0] ? null : "must be one number above 0 for pullback-hmc";

@@ -30,6 +30,7 @@ internal sealed class Formula : ISiteValues<Symbol>
             throw new ArgumentException("its Action adds no term");
         }
 
+        PlaquetteAngle = Flux.PlaquetteAngleOf(model, Terms);
         Measurements = [.. measure.All.Select(one => one.Measurement)];
         // The two-point function is left out of progress, scans and most diagnostics, so it must not be all that there is.
         int twoPoint = Measurements.Length > 1 ? Array.FindIndex(Measurements, one => one.Kind == MeasurementKind.SliceCorrelator) : -1;
@@ -50,6 +51,9 @@ internal sealed class Formula : ISiteValues<Symbol>
 
     /// <summary>L(x).</summary>
     public Node Density => Graph.Sum(Terms);
+
+    /// <summary>See <see cref="Flux"/>. Null unless this is a U(1) gauge theory.</summary>
+    public Node? PlaquetteAngle { get; }
 
     public Measurement[] Measurements { get; }
 

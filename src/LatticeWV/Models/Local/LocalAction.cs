@@ -17,6 +17,8 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
 
     private BoundKernel Measured => field ??= new(kernels.Measured.Value, Lattice);
 
+    private BoundKernel PlaquetteAngle => field ??= new(kernels.PlaquetteAngle.Value, Lattice);
+
     private BoundKernel WeightedGradient => field ??= new(kernels.TermGradient.Value, Lattice);
 
     private BoundKernel Bounds => field ??= new(kernels.Bounds.Value, Lattice);
@@ -57,6 +59,9 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
     }
 
     public override void Observe(Field z, Span<Complex> values) => Sums.Take(Measured.Evaluate(z), values);
+
+    public override double? TopologicalCharge(Field z) =>
+        kernels.Formula.PlaquetteAngle is null ? null : Flux.Of(PlaquetteAngle.Evaluate(z));
 
     public override (double Low, double High)? Spectrum(Field z)
     {

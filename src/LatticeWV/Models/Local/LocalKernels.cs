@@ -27,6 +27,7 @@ internal sealed class LocalKernels
         _nodesOfFormula = graph.Count;
         Terms = Values("Terms", () => formula.Terms);
         Measured = Values("Measured", () => formula.Measured);
+        PlaquetteAngle = Values("PlaquetteAngle", () => [formula.PlaquetteAngle!]);
         Stages = (formula.Links is { } shape ? StagesOfLinks(shape) : FlatStages())
             .ToDictionary(stage => stage.Key, stage => Sweep($"{stage.Key}", stage.Value));
         TermGradient = Sweep("TermGradient", () =>
@@ -45,6 +46,9 @@ internal sealed class LocalKernels
 
     /// <summary><see cref="Formula.Measured"/> at each site.</summary>
     public Lazy<Kernel> Measured { get; }
+
+    /// <summary><see cref="Formula.PlaquetteAngle"/> at each site, if there is one.</summary>
+    public Lazy<Kernel> PlaquetteAngle { get; }
 
     /// <summary>The f of each kind of stage that the model can meet. The damped Hessian has the damping as parameter.</summary>
     public IReadOnlyDictionary<StageKind, Lazy<Kernel>> Stages { get; }

@@ -30,7 +30,7 @@ internal sealed class Monitors(Sampler sampler)
 
         double[] values = new double[_columns.Length];
         Array.Fill(values, double.NaN);
-        values[0] = Winding.Of(_model, z);
+        values[0] = Winding.Of(sampler, z);
         foreach ((int index, Complex quantity) in quantities.Index())
         {
             (values[1 + 2 * index], values[2 + 2 * index]) = (quantity.Real, quantity.Imaginary);

@@ -16,6 +16,9 @@ internal static class Winding
     public static bool Exists(Model model) =>
         model.Extents[0] >= FewestSlices && (model.IsAngle(0) || model is { Components: 2, Footprint: Footprint.Local });
 
+    /// <summary>For a gauge theory, whose links' own phases mean nothing, the topological charge takes its place.</summary>
+    public static double Of(Sampler sampler, Field z) => sampler.Action.TopologicalCharge(z) ?? Of(sampler.Model, z);
+
     /// <summary>Of Re z. NaN if the model has none.</summary>
     public static double Of(Model model, Field z)
     {

@@ -52,7 +52,9 @@ internal sealed class ZeroModeMeter : Instrument
 
     public override void Read(Sighting sighting, Tally tally)
     {
-        if (sighting.Sampler.Model.Footprint == Footprint.Local && sighting.Traced is { } frame)
+        // The sum of angles drifts without limit, and its size says nothing.
+        Model model = sighting.Sampler.Model;
+        if (model.Footprint == Footprint.Local && model.Angles is [] && sighting.Traced is { } frame)
         {
             tally.Add(ZeroMode, SizeOf(frame.Here.Z));
         }

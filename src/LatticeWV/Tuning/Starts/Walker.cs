@@ -58,7 +58,7 @@ internal sealed class Walker(Sampler sampler, int number, Landmark[] landmarks, 
         sampler.Transition.Flow(Chain, z);
         var measured = new Measurement(Weight: 1, sampler.Action.Value(z), sampler.Observe(z), 0, 0, 0)
         {
-            Extras = new Extras(WindingColumn, [Winding.Of(model, z)]),
+            Extras = new Extras(WindingColumn, [Winding.Of(sampler, z)]),
         };
         IEnumerable<double> variables =
             from component in Enumerable.Range(0, notesVariables ? model.Components : 0)
