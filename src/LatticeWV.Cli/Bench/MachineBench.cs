@@ -12,6 +12,18 @@ internal sealed record MachineBench(
     LinkTiming[] Links,
     ScalingPrediction[] PredictedScaling)
 {
+    // On this lattice the naive phase is lost in the noise, and every flowed method gets some hundred rows in that time.
+    private const int MethodSide = 8;
+    private const double MethodSeconds = 8;
+
+    /// <summary>Of one worker alone.</summary>
+    public MethodTiming[] Methods { get; init; } = [];
+
+    /// <summary>A bench of small lattices alone is meant to be quick, and gets a smaller lattice and less time.</summary>
+    public static MethodTiming[] MeasureMethods(int largest, Action<string> announce) => largest < MethodSide * MethodSide
+        ? MethodTiming.MeasureAll([MethodSide / 2, MethodSide / 2], MethodSeconds / 20, announce)
+        : MethodTiming.MeasureAll([MethodSide, MethodSide], MethodSeconds, announce);
+
     /// <param name="largest">No lattice has more than this number squared of sites. At least 16.</param>
     public static MachineBench Measure(int largest, ICommunicator team, Action<string> announce)
     {
@@ -67,6 +79,11 @@ internal sealed record MachineBench(
             "A sweep of SU(3) gauge theory, with the projection onto det U = 1",
             ["lattice", "sweep", "ns/link", "flops/link", "GFLOP/s"],
             Links.Select(one => (object[])[Name(one.Extents), one.Sweep, one.NanosecondsPerLink, one.FlopsPerLink, one.Gflops]));
+        TextTable.Write(
+            output,
+            $"The density to 1% at mu = {MethodTiming.Mu}, with everything tuned, scaled from a short run on one core",
+            ["lattice", "method", "t", "rows", "core-seconds"],
+            Methods.Select(Cells));
         string network = $"{1e6 * ScalingPrediction.LatencySeconds} us and {ScalingPrediction.BytesPerSecond / 1e9} GB/s a rank";
         (string strong, string weak) = ($"ms on {ScalingPrediction.StrongSide}^2", $"ms on {ScalingPrediction.WeakSide}^2 a rank");
         TextTable.Write(
@@ -87,6 +104,9 @@ internal sealed record MachineBench(
         Name(step.Extents), step.FlowTime, step.ReverseCheck ? "on" : "off", step.FlowSteps,
         1e3 * step.SecondsPerStep, step.NanosecondsPerSite, step.SweepsPerStep, step.ReductionsPerStep, step.BytesPerSite, step.DeltaH,
     ];
+
+    private static object[] Cells(MethodTiming method) =>
+        [Name(method.Extents), method.Method, method.FlowTime ?? 0, method.Rows, method.CoreSecondsToOnePercent ?? (object)"no signal"];
 
     private static object[] Cells(ScalingPrediction scaling) =>
         [scaling.Ranks, 1e3 * scaling.StrongSeconds, scaling.StrongEfficiency, 1e3 * scaling.WeakSeconds, scaling.WeakEfficiency];

@@ -46,6 +46,8 @@ internal static class BenchCommand
             if (!parsed.GetValue(paper))
             {
                 MachineBench? bench = OnWorkers(threadCount, progress, (team, announce) => MachineBench.Measure(side, team, announce));
+                void Announce(string what) => progress.WriteLine($"Timing {what}");
+                bench = bench is null ? null : bench with { Methods = MachineBench.MeasureMethods(side, Announce) };
                 Show(bench, parsed.GetValue(json), results, one => one.Print(results));
                 return;
             }

@@ -15,6 +15,9 @@ namespace LatticeWV.Driver;
 internal sealed class WarmUp(
     Sampler sampler, IReadOnlyList<ChainState> chains, ICommunicator world, SamplerWishes given, WarmUpBudget budget)
 {
+    // Tuning at t = 0 takes some 10⁴ sweeps. Where nothing depends on it, it is made only if a sweep has less work than this.
+    private const double MostWorkOfIdleTuning = 1e5;
+
     /// <summary>Returns the frozen settings, spelled out, with the sampler configured for them. Null if any team stopped.</summary>
     /// <param name="keepGoing">Asked whenever the chains can be saved. A team's workers must answer alike.</param>
     public SamplerWishes? Run(Func<WarmUpProgress, bool> keepGoing)
@@ -56,7 +59,8 @@ internal sealed class WarmUp(
     {
         (context, double? freeValue) = FixFreeParameter(context);
         bool isSurfaceGiven = given.FlowTime is not null || MethodCatalogue.Of(given) is ReweightingMethod;
-        bool isBrief = context.IsBare && context.IsStrideGiven && isSurfaceGiven;
+        bool isLarge = context.Model.Variables * context.Model.SweepCost > MostWorkOfIdleTuning;
+        bool isBrief = (context.IsBare || isLarge) && context.IsStrideGiven && isSurfaceGiven;
         Scales scales = context.Model.NeedsFlow ? FlowedStart.Run(context, isBrief) : Thermalisation.Run(context, isBrief);
         TunedSettings tuned = MethodCatalogue.Of(given).Tune(context, scales);
         StartsReport starts = tuned.Starts ?? new StartsTrial(context, new RealSurfaceSettings(scales.Stride)).Try(tuned);

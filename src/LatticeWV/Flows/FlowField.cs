@@ -110,8 +110,11 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
     public (double Low, double High)? Spectrum(Field z)
     {
         (double Low, double High)? plain = action.Spectrum(z);
-        // A is greatest on the softest modes, and least on the stiffest.
-        return geometry.InverseMetric is { } a && plain is var (low, high) ? (Math.Max(0, low * a.At(1)), high * a.At(-1)) : plain;
+        // A is greatest on the softest modes, and least on the stiffest. But a spike in the Hessian meets all of them.
+        const double Headroom = 1.4;
+        return geometry.InverseMetric is { } a && plain is var (low, high)
+            ? (Math.Max(0, low * a.At(1)), Headroom * high * a.At(-1))
+            : plain;
     }
 
     /// <summary>ξ(z).</summary>

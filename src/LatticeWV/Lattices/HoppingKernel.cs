@@ -42,8 +42,11 @@ internal sealed class Hop(Field placeholder) : ISweep
 /// The SIMD site loop of (u v)_n = Σ_μ w_μ (v_{n+μ} + v_{n−μ})/2. Every real and imaginary part of a component is a plane of
 /// its own, and up to four planes share the look-up of their neighbours.
 /// </summary>
-internal sealed unsafe class HoppingKernel(Lattice lattice, Stencil stencil, double[] weights) : IStencilKernel<Hop>
+internal sealed unsafe class HoppingKernel(Lattice lattice, Stencil stencil, double[] shares) : IStencilKernel<Hop>
 {
+    private readonly LegTable _table = stencil.Legs;
+    private readonly double[] _weights = [.. stencil.Legs.Directions.Select(direction => shares[direction] / 2)];
+
     private interface INumber
     {
         static abstract int Value { get; }
@@ -51,97 +54,123 @@ internal sealed unsafe class HoppingKernel(Lattice lattice, Stencil stencil, dou
 
     public void Run(ReadOnlySpan<Hop> hops) => stencil.Run(this, hops);
 
+    [SkipLocalsInit]
     public void Sweep(Hop stage, int start, int end)
     {
+        // The loop is a leaf that finds everything ready. A call within it would drive its vectors out of the registers.
+        double* weights = stackalloc double[HoppingPolynomial.MostDirections];
+        for (int direction = 0; direction < _weights.Length; direction++)
+        {
+            weights[direction] = stage.Scale * _weights[direction];
+        }
+
+        Term* terms = stackalloc Term[Hop.MaxTerms];
+        for (int j = 0; j < stage.Terms.Length; j++)
+        {
+            terms[j] = new Term((Vector<double>*)stage.Terms[j].DataToRead, stage.Weights[j]);
+        }
+
+        nint stride = 2 * lattice.Components;
+        var pass = new Pass
+        {
+            Input = (Vector<double>*)stage.Input.DataToRead,
+            Output = (Vector<double>*)stage.Output.Data,
+            Weights = weights,
+            Terms = terms,
+            TermsEnd = terms + stage.Terms.Length,
+            Legs = _table.RowOf(start),
+            Start = start * stride,
+            End = end * stride,
+            Stride = stride,
+        };
         if (stage.IsReal)
         {
-            SweepPlanes<Two>(stage, start, end);
+            SweepPlanes<Two>(pass);
         }
         else
         {
-            SweepPlanes<One>(stage, start, end);
+            SweepPlanes<One>(pass);
         }
     }
 
     // TGap is the distance from one plane to the next.
-    private void SweepPlanes<TGap>(Hop hop, int start, int end)
+    private void SweepPlanes<TGap>(in Pass pass)
         where TGap : struct, INumber
     {
-        int first = 0, all = 2 * lattice.Components;
-        for (; first + 4 * TGap.Value <= all; first += 4 * TGap.Value)
+        nint first = 0;
+        for (; first + 4 * TGap.Value <= pass.Stride; first += 4 * TGap.Value)
         {
-            SweepDirections<Four, TGap>(hop, first, start, end);
+            SweepDirections<Four, TGap>(pass, first);
         }
 
-        for (; first + 2 * TGap.Value <= all; first += 2 * TGap.Value)
+        for (; first + 2 * TGap.Value <= pass.Stride; first += 2 * TGap.Value)
         {
-            SweepDirections<Two, TGap>(hop, first, start, end);
+            SweepDirections<Two, TGap>(pass, first);
         }
 
-        if (first < all)
+        if (first < pass.Stride)
         {
-            SweepDirections<One, TGap>(hop, first, start, end);
+            SweepDirections<One, TGap>(pass, first);
         }
     }
 
-    private void SweepDirections<TCount, TGap>(Hop hop, int first, int start, int end)
+    private void SweepDirections<TCount, TGap>(in Pass pass, nint first)
         where TCount : struct, INumber
         where TGap : struct, INumber
     {
-        switch (weights.Length)
+        switch (_weights.Length)
         {
             case 1:
-                Sweep<TCount, TGap, One>(hop, first, start, end);
+                Loop<TCount, TGap, One>(pass, first);
                 break;
             case 2:
-                Sweep<TCount, TGap, Two>(hop, first, start, end);
+                Loop<TCount, TGap, Two>(pass, first);
                 break;
             case 3:
-                Sweep<TCount, TGap, Three>(hop, first, start, end);
+                Loop<TCount, TGap, Three>(pass, first);
                 break;
             default:
-                Sweep<TCount, TGap, Four>(hop, first, start, end);
+                Loop<TCount, TGap, Four>(pass, first);
                 break;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Sweep<TCount, TGap, TDirections>(Hop hop, int first, int start, int end)
+    private static void Loop<TCount, TGap, TDirections>(in Pass pass, nint first)
         where TCount : struct, INumber
         where TGap : struct, INumber
         where TDirections : struct, INumber
     {
-        Vector<double> Weight(int direction) => new(direction < weights.Length ? hop.Scale * weights[direction] / 2 : 0);
-        Vector<double> w0 = Weight(0), w1 = Weight(1), w2 = Weight(2), w3 = Weight(3), own = new(hop.Weights[0]);
-        Vector<double>* input = (Vector<double>*)hop.Input.DataToRead + first, output = (Vector<double>*)hop.Output.Data + first;
-        Vector<double>* source = (Vector<double>*)hop.Terms[0].DataToRead + first;
-
-        Term* others = stackalloc Term[Hop.MaxTerms];
-        Term* othersEnd = others + hop.Terms.Length - 1;
-        for (int j = 1; j < hop.Terms.Length; j++)
+        Vector<double> w0 = new(pass.Weights[0]), w1 = new(pass.Weights[1]), w2 = new(pass.Weights[2]), w3 = new(pass.Weights[3]);
+        Vector<double> own = new(pass.Terms->Weight);
+        Vector<double>* input = pass.Input + first, output = pass.Output, source = pass.Terms->Values;
+        Term* others = pass.Terms + 1, othersEnd = pass.TermsEnd;
+        int* legs = pass.Legs;
+        for (nint at = pass.Start + first, end = pass.End, stride = pass.Stride; at < end; at += stride)
         {
-            others[j - 1] = new Term((Vector<double>*)hop.Terms[j].DataToRead + first, hop.Weights[j]);
-        }
-
-        nint stride = 2 * lattice.Components;
-        fixed (int* table = stencil.Neighbours)
-        {
-            int* legs = table + (nint)start * 2 * TDirections.Value;
-            for (nint at = start * stride, stop = end * stride; at < stop; at += stride, legs += 2 * TDirections.Value)
+            Planes<TCount, TGap> sum = Planes<TCount, TGap>.RotatedPair(input, legs).Times(w0);
+            sum = TDirections.Value > 1 ? sum.Plus(w1, Planes<TCount, TGap>.Pair(input, legs + 3)) : sum;
+            sum = TDirections.Value > 2 ? sum.Plus(w2, Planes<TCount, TGap>.Pair(input, legs + 5)) : sum;
+            sum = TDirections.Value > 3 ? sum.Plus(w3, Planes<TCount, TGap>.Pair(input, legs + 7)) : sum;
+            sum = sum.Plus(own, Planes<TCount, TGap>.Load(source + at));
+            for (Term* term = others; term < othersEnd; term++)
             {
-                Planes<TCount, TGap> sum = Planes<TCount, TGap>.Load(source + at).Times(own);
-                sum = sum.Plus(w0, Planes<TCount, TGap>.BothNeighbours(input, legs, stride));
-                sum = TDirections.Value > 1 ? sum.Plus(w1, Planes<TCount, TGap>.BothNeighbours(input, legs + 2, stride)) : sum;
-                sum = TDirections.Value > 2 ? sum.Plus(w2, Planes<TCount, TGap>.BothNeighbours(input, legs + 4, stride)) : sum;
-                sum = TDirections.Value > 3 ? sum.Plus(w3, Planes<TCount, TGap>.BothNeighbours(input, legs + 6, stride)) : sum;
-                for (Term* term = others; term < othersEnd; term++)
-                {
-                    sum = sum.Plus(new Vector<double>(term->Weight), Planes<TCount, TGap>.Load(term->Values + at));
-                }
-
-                sum.Store(output + at);
+                sum = sum.Plus(new Vector<double>(term->Weight), Planes<TCount, TGap>.Load(term->Values + at));
             }
+
+            sum.Store(output + at);
+            legs += LegTable.RowLength(TDirections.Value);
         }
+    }
+
+    // Start, End and Stride count vectors.
+    private struct Pass
+    {
+        public Vector<double>* Input, Output;
+        public double* Weights;
+        public Term* Terms, TermsEnd;
+        public int* Legs;
+        public nint Start, End, Stride;
     }
 
     private readonly struct Term(Vector<double>* values, double weight)
@@ -165,11 +194,16 @@ internal sealed unsafe class HoppingKernel(Lattice lattice, Stencil stencil, dou
             TCount.Value > 2 ? at[3 * TGap.Value] : default);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Planes<TCount, TGap> BothNeighbours(Vector<double>* field, int* legs, nint stride)
+        public static Planes<TCount, TGap> Pair(Vector<double>* field, int* legs) => At(field, legs[0]).Plus(At(field, legs[1]));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Planes<TCount, TGap> RotatedPair(Vector<double>* field, int* legs) => legs[0] switch
         {
-            Planes<TCount, TGap> ahead = Neighbour(field, legs[0], stride, 1), behind = Neighbour(field, legs[1], stride, -1);
-            return new(ahead._a + behind._a, ahead._b + behind._b, ahead._c + behind._c, ahead._d + behind._d);
-        }
+            0 => Pair(field, legs + 1),
+            LegTable.RotateAhead => At(field, legs[1]).Rotate(1).Plus(At(field, legs[2])),
+            LegTable.RotateBehind => At(field, legs[2]).Rotate(-1).Plus(At(field, legs[1])),
+            _ => At(field, legs[1]).Rotate(1).Plus(At(field, legs[2]).Rotate(-1)),
+        };
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Planes<TCount, TGap> Times(Vector<double> weight) => new(weight * _a, weight * _b, weight * _c, weight * _d);
@@ -198,16 +232,14 @@ internal sealed unsafe class HoppingKernel(Lattice lattice, Stencil stencil, dou
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static Planes<TCount, TGap> Neighbour(Vector<double>* field, int entry, nint stride, int step)
-        {
-            if (entry >= 0)
-            {
-                return Load(field + entry * stride);
-            }
+        private static Planes<TCount, TGap> At(Vector<double>* field, int offset) => Load((Vector<double>*)((double*)field + offset));
 
-            Planes<TCount, TGap> far = Load(field + ~entry * stride);
-            return new(Simd.Rotate(far._a, step), Simd.Rotate(far._b, step), Simd.Rotate(far._c, step), Simd.Rotate(far._d, step));
-        }
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private Planes<TCount, TGap> Plus(Planes<TCount, TGap> other) => new(_a + other._a, _b + other._b, _c + other._c, _d + other._d);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private Planes<TCount, TGap> Rotate(int step) =>
+            new(Simd.Rotate(_a, step), Simd.Rotate(_b, step), Simd.Rotate(_c, step), Simd.Rotate(_d, step));
     }
 
     private struct One : INumber

@@ -55,6 +55,8 @@ internal sealed class Stencil
     /// </summary>
     public int[] Neighbours { get; }
 
+    public LegTable Legs => field ??= new LegTable(Neighbours, _layout);
+
     public int GhostBlocks { get; private set; }
 
     /// <summary>Makes the neighbours of every site readable. Collective.</summary>

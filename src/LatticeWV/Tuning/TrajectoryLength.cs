@@ -27,7 +27,12 @@ internal sealed class TrajectoryLength(Model model, double guess)
     /// <summary>How far the zero mode moves along a unit length, which a metric changes.</summary>
     public double UnitOfZeroMode { get; init; } = 1;
 
-    public double Value => Math.Max(_typical, PerFluctuation * Math.Sqrt(_zeroMode.Variance) / UnitOfZeroMode);
+    /// <summary>How many typical lengths a trajectory may spend on the slowest mode.</summary>
+    public double LongestFactor { get; init; } = double.PositiveInfinity;
+
+    public double Value => Math.Min(ForSlowestMode, LongestFactor * _typical);
+
+    public double ForSlowestMode => Math.Max(_typical, PerFluctuation * Math.Sqrt(_zeroMode.Variance) / UnitOfZeroMode);
 
     /// <summary>From the distance that trajectories at t = 0 cover.</summary>
     public void LearnTypical(Tally tally)

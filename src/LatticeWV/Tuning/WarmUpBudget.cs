@@ -8,7 +8,7 @@ namespace LatticeWV.Tuning;
 /// <param name="AreRowsFree">Whether the run's length is left open, so that many cheap trajectories may replace a few dear ones.</param>
 internal sealed record WarmUpBudget(int? Trajectories, TimeSpan? WallTime, bool AreRowsFree = false)
 {
-    private const double ShareOfWallTime = 1.0 / 3;
+    public const double ShareOfWallTime = 1.0 / 3;
 
     // A few seconds' worth, and four times that for a run of some minutes.
     private const double LeastWork = 1.5e9, MostWork = 6e9, WorkPerSecond = 1.5e8;

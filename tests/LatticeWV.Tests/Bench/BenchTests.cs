@@ -16,6 +16,10 @@ public class BenchTests
         Assert.That((double)bench["kernels"]![0]!["halo_bytes"]!, Is.EqualTo(ranks == 1 ? 0 : 2 * 16 * 32));
         Assert.That((double)bench["local_model"]!["ratio"]!, Is.Positive);
         Assert.That((double)bench["links"]![0]!["flops_per_link"]!, Is.InRange(1000, 1500));
+        Assert.That(
+            bench["methods"]!.AsArray().Select(method => (string)method!["method"]!),
+            Is.EquivalentTo(["reweighting", "gt-hmc", "wv-hmc", "tlt", "pullback-hmc"]));
+        Assert.That((double)bench["methods"]!.AsArray()[^1]!["rows"]!, Is.Positive);
         Assert.That((int)bench["predicted_scaling"]!.AsArray()[^1]!["ranks"]!, Is.EqualTo(1024));
     }
 

@@ -1,3 +1,4 @@
+using LatticeWV.Lattices;
 using LatticeWV.Solvers;
 using LatticeWV.Tuning;
 using MathNet.Numerics.LinearAlgebra;
@@ -18,8 +19,8 @@ internal sealed class LogarithmMeter : PullbackInstrument
     /// <summary>The size of what Arnoldi's last step added.</summary>
     public static Reading Truncation { get; } = new("log_truncation");
 
-    /// <summary>The lowest polynomial whose remainder R has at most this noise, 2 Σ|R_nm|². Null if nothing was seen.</summary>
-    public static double[]? Polynomial(Tally tally, double variance, int highestDegree)
+    /// <summary>The polynomial of a degree that is closest to log E in the Frobenius norm. Null if nothing was seen.</summary>
+    public static double[]? Polynomial(Tally tally, int degree)
     {
         if (tally.RecordsOf(Gram) is not { Count: > 0 } records)
         {
@@ -27,17 +28,10 @@ internal sealed class LogarithmMeter : PullbackInstrument
         }
 
         Matrix<double> gram = records.Select(one => Matrix<double>.Build.Dense(Vectors, Vectors, one)).Aggregate((a, b) => a + b);
-        gram /= tally[Truncation].Count;
-        for (int degree = 1; ; degree++)
-        {
-            var overlaps = gram.Column(Vectors - 1, 0, degree + 1);
-            var coefficients = gram.SubMatrix(0, degree + 1, 0, degree + 1).PseudoInverse() * overlaps;
-            if (degree == highestDegree || !(2 * (gram[Vectors - 1, Vectors - 1] - coefficients * overlaps) > variance))
-            {
-                // A constant has no noise, and may as well stay in the remainder.
-                return [.. coefficients.Skip(1).Select(Round.Precise)];
-            }
-        }
+        var coefficients = gram.SubMatrix(0, degree + 1, 0, degree + 1).PseudoInverse() * gram.Column(Vectors - 1, 0, degree + 1);
+
+        // A constant has no noise, and may as well stay in the remainder.
+        return [.. coefficients.Skip(1).Select(Round.Precise)];
     }
 
     protected override void Read(PullbackTransition transition, Sighting sighting, Tally tally)
@@ -103,19 +97,20 @@ internal sealed class CouplingMeter : PullbackInstrument
     }
 }
 
-/// <summary>The variance of the main probes' noise.</summary>
-internal sealed class NoiseMeter : PullbackInstrument
+/// <summary>The variance of the noise of the main probes, or of the remainder's.</summary>
+internal sealed class NoiseMeter(bool ofRemainder) : PullbackInstrument
 {
     // Each takes one probe, and they differ in their components and colours.
-    private const int Samples = 4;
+    private const int Samples = 3;
 
     public static Reading Variance { get; } = new("probe_variance");
 
     protected override void Read(PullbackTransition transition, Sighting sighting, Tally tally)
     {
+        Func<RandomStream, Noise> noise = ofRemainder ? transition.Determinant.SampleRemainderNoise : transition.Determinant.SampleNoise;
         for (int sample = 0; sample < Samples; sample++)
         {
-            tally.Add(Variance, transition.Determinant.SampleNoise(sighting.Random.Skip(sample)).Variance);
+            tally.Add(Variance, noise(sighting.Random.Skip(sample)).Variance);
         }
     }
 }

@@ -13,11 +13,11 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     // Up to here the dense determinant costs no more than the fewest probes would.
     private const int MostVariablesForDense = 128;
 
-    // Means and noise are taken over about so many variables, on up to so many configurations.
-    private const int VariablesToSee = 30_000, MostConfigurations = 40;
+    // Means and noise are taken over about so many variables, on so many configurations.
+    private const int VariablesToSee = 30_000, FewestConfigurations = 3, MostConfigurations = 20;
 
-    // The remainder's noise without its means may have this variance. With them it has about a third.
-    private const double RemainderVariance = 0.1;
+    // The remainder's noise without its means may have this variance. With them it has about half.
+    private const double RemainderVariance = 0.15;
 
     // What Arnoldi's last step adds to ln det E may vary by this much between configurations. That keeps the bias below a third of
     // the error bar for 10⁵ independent rows. The sum varies by about the factor below over √V of itself.
@@ -35,7 +35,11 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     private const int FewestSublattices = 32;
 
     private readonly SamplerWishes _given = context.Given;
-    private readonly int _configurations = (int)Math.Min(VariablesToSee / context.Model.Variables, MostConfigurations);
+    private readonly int _configurations =
+        (int)Math.Clamp(VariablesToSee / context.Model.Variables, FewestConfigurations, MostConfigurations);
+
+    // A second choice starts from about the first.
+    private int _leastDegree = 1, _leastColours;
 
     public static bool IsDense(Model model, SamplerWishes wishes) =>
         wishes.Phase == PhaseMethod.Auto && ProbePattern.Of(wishes) is null
@@ -79,8 +83,7 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
 
         ProbePlan trial = rough with { Main = new ProbeLevel(ProbePattern.AllSites, [0]), LogSteps = TrialLogSteps };
         Tally tally = Look(settings, trial, new LogarithmMeter());
-        int highest = Math.Min(LogarithmMeter.HighestDegree, _given.LogSteps - 1 ?? int.MaxValue);
-        IReadOnlyList<double> polynomial = _given.LogPolynomial ?? LogarithmMeter.Polynomial(tally, RemainderVariance, highest) ?? [1];
+        IReadOnlyList<double> polynomial = _given.LogPolynomial ?? LowestPolynomial(settings, trial, tally);
 
         int steps = _given.LogSteps ?? LogStepsNeeded(trial, tally, polynomial.Count);
         if (_given.LogSteps is null && steps < TrialLogSteps / 2)
@@ -101,6 +104,22 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
         return (int)Math.Max(degree + 1, double.MinNumber(steps, MostLogSteps));
     }
 
+    private double[] LowestPolynomial(PullbackSettings settings, ProbePlan trial, Tally spectrum)
+    {
+        int highest = Math.Min(LogarithmMeter.HighestDegree, _given.LogSteps - 1 ?? int.MaxValue);
+        for (int degree = Math.Min(_leastDegree, highest); ; degree++)
+        {
+            double[] polynomial = LogarithmMeter.Polynomial(spectrum, degree) ?? [1];
+            Tally tally = Look(settings, trial with { Polynomial = polynomial }, new NoiseMeter(ofRemainder: true));
+            double variance = tally[NoiseMeter.Variance].Mean;
+            if (degree >= highest || !(variance > RemainderVariance))
+            {
+                _leastDegree = degree;
+                return polynomial;
+            }
+        }
+    }
+
     // Noise of variance σ² costs a factor exp σ² in rows, so more colours pay until the product rises.
     private ProbePlan? Cheapest(PullbackSettings settings, ProbePlan plan)
     {
@@ -111,6 +130,11 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
         (ProbePlan? Plan, double LogPrice) best = (mayBeDense ? null : plan, Math.Log(trajectory + dense));
         foreach ((ProbePattern pattern, int colours) in Patterns(model.Extents))
         {
+            if (colours < _leastColours)
+            {
+                continue;
+            }
+
             double logCost = Math.Log(trajectory + plan.Pushes(colours, model.Coordinates));
             if (logCost > best.LogPrice)
             {
@@ -118,8 +142,11 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
             }
 
             ProbePlan candidate = WithMeans(settings, plan, pattern);
-            double variance = Look(settings, candidate, new NoiseMeter())[NoiseMeter.Variance].Mean;
-            best = logCost + variance < best.LogPrice ? (candidate, logCost + variance) : best;
+            double variance = Look(settings, candidate, new NoiseMeter(ofRemainder: false))[NoiseMeter.Variance].Mean;
+            if (logCost + variance < best.LogPrice)
+            {
+                (best, _leastColours) = ((candidate, logCost + variance), colours / 2);
+            }
         }
 
         return best.Plan;

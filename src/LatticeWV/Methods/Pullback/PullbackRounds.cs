@@ -33,7 +33,7 @@ internal sealed class PullbackRounds(TuningContext context, Scales scales)
         get
         {
             double affordable = _tuner.Size * ShareOfMeasurement * PushesOfMeasurement / PushesPerStep;
-            return Math.Min(scales.Length.Value, Math.Max(affordable, ShortestLength / Math.Sqrt(scales.Curvature)));
+            return Math.Min(scales.Length.ForSlowestMode, Math.Max(affordable, ShortestLength / Math.Sqrt(scales.Curvature)));
         }
     }
 

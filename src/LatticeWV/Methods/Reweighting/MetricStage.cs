@@ -28,6 +28,9 @@ internal static class MetricStage
     // All modes now have about the typical frequency, and are renewed in so many radians.
     private const double Length = 2.2;
 
+    // The zero mode stays slow, but lattice averages feel it little. Beyond this factor, length costs more than it lowers their τ_int.
+    private const double LongestFactor = 1.7;
+
     /// <summary>Returns the context with the metric spelled out in its wishes, and the scales in that metric.</summary>
     public static (TuningContext Context, Scales Scales) Run(TuningContext context, Scales scales)
     {
@@ -62,7 +65,11 @@ internal static class MetricStage
         double PeriodIn(Tally tally) => Math.Exp(-tally[CurvatureMeter.LogCurvature].MeanOr(0) / 2);
 
         Tally tally = context.Rounds.Run(NewRound(scales.Stride, share: 0));
-        var length = new TrajectoryLength(context.Model, Length * PeriodIn(tally)) { UnitOfZeroMode = metric.RootAt(1) };
+        var length = new TrajectoryLength(context.Model, Length * PeriodIn(tally))
+        {
+            UnitOfZeroMode = metric.RootAt(1),
+            LongestFactor = LongestFactor,
+        };
         double size = FirstAngle * PeriodIn(tally) / Math.Pow(context.Model.Variables, 0.25);
         Stride Current() => new(Round.Tidy(size), new StrideTuner(size).Steps(length.Value), Stride.UsualJitter);
         for (int i = 0; i < (context.IsBare ? 0 : TuningRounds); i++)
