@@ -4,6 +4,7 @@
 # make test-slow    run the long tests
 # make test-slurm   run the templates of jobs/ on a one-node SLURM (as root)
 # make validate     run the table of reference values
+# make docs         make the manual's tables of results and its figures anew
 # make lint         check the format and run the analyzers
 # make install      install the program in PREFIX/bin
 # make pack         build the dotnet tool and the library's NuGet package in dist/
@@ -29,7 +30,7 @@ export DOTNET_NOLOGO := 1
 # So that the programs find a .NET that is on the PATH but not in a usual place.
 export DOTNET_ROOT ?= $(dir $(realpath $(shell command -v $(DOTNET))))
 
-.PHONY: all run test test-slow test-slurm validate lint install uninstall pack dist clean
+.PHONY: all run test test-slow test-slurm validate docs lint install uninstall pack dist clean
 .NOTPARALLEL:
 
 all:
@@ -56,6 +57,10 @@ test-slurm: all
 
 validate:
 	$(DOTNET) run --project tests/LatticeWV.Validation $(RELEASE)
+
+docs: all
+	$(DOTNET) run --project tests/LatticeWV.Validation $(RELEASE) -- --into docs
+	scripts/make-figures
 
 lint:
 	$(DOTNET) build LatticeWV.sln $(RELEASE) -warnaserror

@@ -28,6 +28,7 @@ internal static class Calibration
         .. At("stephanov 2 mass=0.004;mu=0.6", (Method.Reweighting, 10_000), (Method.WvHmc, 600)),
         .. At("xy 8 beta=1;mu=0.5", (Method.Reweighting, 2000), (Method.WvHmc, 600)),
         .. At("gauge 2x2 group=u1;beta=1+0.5i;theta=0", (Method.Reweighting, 2000), (Method.WvHmc, 600)),
+        .. At("gauge 8x8 group=u1;beta=1;theta=3", (Method.SectorSum, 1000)),
         .. At("one-link group=su2;beta=1+1i;mu=0.5", (Method.Reweighting, 2000), (Method.WvHmc, 600)),
         .. At("hubbard 1 slices=8;beta=2;hopping=1;u=4;mu=1.5", (Method.Reweighting, 1000)),
         .. At("real-time mass=1;lambda=1;a=0.2;beta=0.8;steps=2;thermal_steps=4", (Method.WvHmc, 600)),

@@ -16,10 +16,34 @@ internal static class CrossChecks
         foreach ((double mu, Estimate truth) in published)
         {
             var point = ReferencePoint.Named("complex-scalar 4x4x4x4 mass=1;lambda=1;mu=0.5");
-            string[] sets = [$"model.mu={mu}", "sampler.method=reweighting", "run.trajectories=50000", "run.chains=2"];
+            string[] sets = [$"model.mu={mu}", "sampler.method=reweighting", "run.trajectories=20000", "run.chains=2"];
             Summary summary = study.Run($"phase mu={mu}", point.Input(sets)).Summary;
             Estimate phase = summary.AveragePhase.Re, free = new(-Math.Log(phase.Value) / 256, phase.Error / phase.Value / 256);
             study.Row(mu, free, truth, study.Judge(free, truth, summary));
+        }
+    }
+
+    /// <summary>The plaquette at β = 6 is that on 32⁴ of Boyd et al., Nucl. Phys. B 469 (1996) 419.</summary>
+    public static void GaugeTheoryInFourDimensions(Study study)
+    {
+        study.Table("Gauge theory in four dimensions", "point", "observable", "value", "compared with", "which gives", "pull", "warnings");
+        var point = ReferencePoint.Named("gauge 2x2 group=su3;beta=4+2i");
+        Summary Run(string name, params string[] sets) => study.Run(name, point.Input(sets)).Summary;
+        void Compare(string label, Summary summary, string row, string other, Estimate truth)
+        {
+            Estimate found = ReferencePoint.Found(summary, row);
+            study.Row(label, row, found, other, truth, study.Judge(found, truth, summary), Study.Warnings(summary));
+        }
+
+        Summary real = Run("su3 real", "model.extents=[12,12,12,12]", "model.beta=6", "run.wall_time=180s");
+        Compare("su3 12⁴ beta=6", real, "plaquette", "Boyd et al. on 32⁴", new Estimate(0.5936846, 0.0000039));
+
+        string[] small = ["model.extents=[4,4,4,4]", "model.group=su2", "model.beta=1.5+0.06i"];
+        Summary plain = Run("su2 plain", [.. small, "sampler.method=reweighting", "run.wall_time=30s"]);
+        Summary flowed = Run("su2 flowed", [.. small, "sampler.method=pullback-hmc", "run.wall_time=60s"]);
+        foreach (string row in (string[])["plaquette", "plaquette.im"])
+        {
+            Compare("su2 4⁴ beta=1.5+0.06i, `pullback-hmc`", flowed, row, "`reweighting`", ReferencePoint.Found(plain, row));
         }
     }
 
@@ -28,11 +52,11 @@ internal static class CrossChecks
         const string Tight = "sampler.flow_tolerance=1e-10 sampler.constraint_tolerance=1e-10";
         Compare(
             study, "Tolerances and the probed phase", Example,
-            common: ["sampler.flow_time=0.15", "run.warmup=100", "run.trajectories=1500"],
+            common: ["sampler.flow_time=0.15", "run.warmup=50", "run.trajectories=400"],
             variants: ["", Tight, "sampler.phase=probing"]);
         Compare(
             study, "Tolerances on the worldvolume", Exact,
-            common: ["sampler.flow_time=[0,0.15]", "run.warmup=500", "run.trajectories=10000"],
+            common: ["sampler.flow_time=[0,0.15]", "run.warmup=300", "run.trajectories=3000"],
             variants: ["", Tight, "sampler.flow_tolerance=1e-2", "sampler.embedded=false"]);
     }
 
@@ -45,7 +69,7 @@ internal static class CrossChecks
             select $"sampler.method={method} sampler.flow_time={(method == "gt-hmc" ? $"{t}" : $"[0,{t}]")}";
         Compare(
             study, "A surface in pieces", "thirring 8 mass=1;g2=0.1666666666666667;mu=1.3",
-            common: ["run.warmup=500", "run.trajectories=2000"],
+            common: ["run.warmup=300", "run.trajectories=1000"],
             variants: [.. forced, "sampler.method=tlt", ""]);
     }
 

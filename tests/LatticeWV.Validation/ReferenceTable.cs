@@ -3,21 +3,20 @@ using LatticeWV.Runs.Results;
 
 namespace LatticeWV.Validation;
 
-/// <summary>Every point of the reference table, with only [model], a wall time and any further settings given.</summary>
+/// <summary>The points of the reference table, with only [model], a wall time and any further settings given.</summary>
 internal static class ReferenceTable
 {
     public static void Run(Study study, string filter, params string[] sets)
     {
         List<double> pulls = [];
-        IEnumerable<ReferencePoint> chosen = ReferencePoint.All.Where(point => point.Name.Contains(filter, StringComparison.Ordinal));
+        IEnumerable<ReferencePoint> chosen =
+            ReferencePoint.All.Where(point => point.Name.Contains(filter, StringComparison.Ordinal) && !Targets.Contains(point));
         foreach (IGrouping<string, ReferencePoint> family in chosen.GroupBy(point => point.Model))
         {
-            study.Table(
-                string.Join(", ", [family.Key, .. sets]),
-                "point", "observable", "value", "truth", "pull", "method, t", "average phase", "naive phase", "time", "warnings");
+            Begin(study, string.Join(", ", [$"`{family.Key}`", .. sets]));
             foreach (ReferencePoint point in family)
             {
-                Summary summary = RunPoint(study, point, sets);
+                Summary summary = RunPoint(study, point, Seconds(point), sets, mostRows: 1, isNamed: false);
                 string first = point.Truths.Keys.First();
                 if (summary.Verdict is Verdict.Ok or Verdict.Warnings)
                 {
@@ -30,45 +29,47 @@ internal static class ReferenceTable
         study.Text($"The first observable's pulls at the {pulls.Count} points that are not missing have mean {mean:F2} and rms {rms:F2}.");
     }
 
-    // One row for each observable, of which the first also describes the run.
-    private static Summary RunPoint(Study study, ReferencePoint point, string[] sets)
+    public static void Begin(Study study, string title) => study.Table(
+        title, "point", "observable", "value", "truth", "pull", "worst pull", "method", "phase", "naive phase", "time", "warnings");
+
+    /// <summary>A row for each of the first observables whose true value is not zero. The worst pull is that among all of them.</summary>
+    public static Summary RunPoint(Study study, ReferencePoint point, int seconds, string[] sets, int mostRows, bool isNamed = true)
     {
-        int seconds = Seconds(point);
         RunResults results = study.Run(string.Join(' ', [point.Name, .. sets]), point.Input([$"run.wall_time={seconds}s", .. sets]));
         Summary summary = results.Summary;
-        string method = $"{results.Method}, {results.Run.Input.Sampler.FlowTime?[^1]}";
-        object[] about = [method, summary.AveragePhase.Re, point.NaivePhase.Split("+-")[0], $"{seconds} s", Study.Warnings(summary)];
-        string parameters = point.Parameters.Replace(';', ' ').Replace("0.1666666666666667", "1/6", StringComparison.Ordinal);
-        string label = $"{point.Extents} {parameters}";
-        foreach ((string name, Estimate truth) in Shown(point, summary))
+        Estimate Found(string name) => ReferencePoint.Found(summary, name);
+        (string worst, Estimate itsTruth) = point.Truths.MaxBy(truth => Math.Abs(ReferencePoint.Pull(Found(truth.Key), truth.Value)));
+        object[] about =
+        [
+            study.Judge(Found(worst), itsTruth, summary), results.Method, Modulus(summary), point.NaivePhase.Split("+-")[0],
+            $"{seconds} s", Study.Warnings(summary),
+        ];
+        string label = Label(point, isNamed ? sets : [], isNamed);
+        foreach ((string name, Estimate truth) in point.Truths.OrderBy(truth => truth.Value.Value == 0).Take(mostRows))
         {
-            Estimate value = ReferencePoint.Found(summary, name);
-            study.Row([label, name, value, Study.Truth(truth), study.Judge(value, truth, summary), .. about]);
+            study.Row([label, name, Found(name), Study.Truth(truth), Study.Cell(Found(name), truth, summary), .. about]);
             (label, about) = ("", [.. about.Select(_ => "")]);
         }
 
         return summary;
     }
 
-    // By the size of the problem alone. Large lattices in the condensed phase, which is the hard case, get the most.
-    private static int Seconds(ReferencePoint point)
+    private static string Modulus(Summary summary) => $"{double.Hypot(summary.AveragePhase.Re.Value, summary.AveragePhase.Im.Value):g2}";
+
+    private static string Label(ReferencePoint point, string[] sets, bool isNamed)
     {
-        long variables = point.Input().Model.Variables;
-        bool isCondensed = !point.Truths.TryGetValue("density", out Estimate density) || density.Value > 0.1;
-        return point.Model == "stephanov" ? variables switch { <= 8 => 10, <= 32 => 30, _ => 60 }
-            : point.Model == "hubbard" ? variables switch { <= 80 => 5, <= 240 => 10, _ => 20 }
-            : point.Model == "real-time" ? variables switch { <= 12 => 10, <= 20 => 60, _ => 180 }
-            : variables switch { <= 32 => 10, <= 128 => 20, <= 512 => isCondensed ? 120 : 30, _ => isCondensed ? 180 : 90 };
+        IEnumerable<string> changes = sets.Where(set => set.StartsWith("model.", StringComparison.Ordinal)).Select(set => set[6..]);
+        string[] words = [isNamed ? point.Model : "", point.Extents, .. point.Parameters.Split(';'), .. changes];
+        return string.Join(' ', words.Where(word => word != "")).Replace("0.1666666666666667", "1/6", StringComparison.Ordinal);
     }
 
-    // Of the two-point function, the separation that agrees least.
-    private static IEnumerable<KeyValuePair<string, Estimate>> Shown(ReferencePoint point, Summary summary)
+    // By the size of the problem alone.
+    private static int Seconds(ReferencePoint point) => point.Input().Model.Variables switch
     {
-        ILookup<bool, KeyValuePair<string, Estimate>> isCorrelator =
-            point.Truths.ToLookup(truth => truth.Key.StartsWith("corr", StringComparison.Ordinal));
-        return isCorrelator[false].Concat(isCorrelator[true].OrderByDescending(Disagreement).Take(1));
-
-        double Disagreement(KeyValuePair<string, Estimate> truth) =>
-            Math.Abs(ReferencePoint.Pull(ReferencePoint.Found(summary, truth.Key), truth.Value));
-    }
+        <= 128 when point.Model == "real-time" => 12,
+        <= 32 => 4,
+        <= 128 => 6,
+        <= 512 => 10,
+        _ => 30,
+    };
 }

@@ -33,14 +33,19 @@ internal sealed class Study(string folder, TextWriter output)
     }
 
     /// <summary>The pull as a cell, marked if the estimate misses or means nothing.</summary>
-    public string Judge(Estimate estimate, Estimate truth, Summary summary)
+    public static string Cell(Estimate estimate, Estimate truth, Summary summary)
     {
         double pull = ReferencePoint.Pull(estimate, truth);
-        bool misses = !(Math.Abs(pull) < LargestPull);
-        SilentMisses += misses && summary.Verdict == Verdict.Ok ? 1 : 0;
         return summary.Verdict is Verdict.Meaningless or Verdict.NoEstimates ? "**missing**"
-            : misses ? $"**{pull:+0.0;-0.0} misses**"
-            : $"{pull:+0.0;-0.0;0.0}";
+            : Math.Abs(pull) < LargestPull ? $"{pull:+0.0;-0.0;0.0}"
+            : $"**{pull:+0.0;-0.0} misses**";
+    }
+
+    /// <summary>The same, counting a miss that comes with no warning.</summary>
+    public string Judge(Estimate estimate, Estimate truth, Summary summary)
+    {
+        Require(Math.Abs(ReferencePoint.Pull(estimate, truth)) < LargestPull || summary.Verdict != Verdict.Ok);
+        return Cell(estimate, truth, summary);
     }
 
     public void Require(bool holds) => SilentMisses += holds ? 0 : 1;
@@ -52,7 +57,13 @@ internal sealed class Study(string folder, TextWriter output)
         Row([.. columns.Select(_ => "---")]);
     }
 
-    public void Row(params object[] cells) => output.WriteLine($"| {string.Join(" | ", cells)} |");
+    /// <summary>It is shown as progress too, since a table can take an hour.</summary>
+    public void Row(params object[] cells)
+    {
+        string row = $"| {string.Join(" | ", cells)} |";
+        output.WriteLine(row);
+        Console.Error.WriteLine(row);
+    }
 
     public void Text(string text) => output.WriteLine($"\n{text}");
 }

@@ -23,16 +23,18 @@ internal sealed record MethodTiming(int[] Extents, string Method, double? FlowTi
     /// <param name="seconds">Of sampling, for each method. Its warm-up takes up to as long again.</param>
     public static MethodTiming[] MeasureAll(int[] extents, double seconds, Action<string> announce) =>
     [
-        .. MethodCatalogue.All.Select(method =>
+        .. MethodCatalogue.All.Where(method => !method.Problems(ModelOn(extents), new SamplerWishes()).Any()).Select(method =>
         {
             announce($"{RunResults.Kebab(method.Id)} to an error bar");
             return Measure(extents, method.Id, seconds);
         }),
     ];
 
+    private static ComplexScalarModel ModelOn(int[] extents) => new(extents, BenchmarkChain.Mass, BenchmarkChain.Lambda, Mu);
+
     private static MethodTiming Measure(int[] extents, Method method, double seconds)
     {
-        var model = new ComplexScalarModel(extents, BenchmarkChain.Mass, BenchmarkChain.Lambda, Mu);
+        ComplexScalarModel model = ModelOn(extents);
         var sampler = new Sampler(model, model.CreateLattice(), seed: 1);
         ChainState chain = sampler.NewChain(0);
         var budget = new WarmUpBudget(Trajectories: null, TimeSpan.FromSeconds(seconds / WarmUpBudget.ShareOfWallTime));

@@ -11,9 +11,10 @@ internal sealed record NamedField(string Name, Field Field, bool IsComplex = fal
 /// <summary>Write-once HDF5 files of fields, the same whatever the layout of workers, with a format version and a checksum.</summary>
 internal static class FieldFile
 {
-    public const long FormatVersion = 1;
+    /// <summary>A file bears the first format that can hold it, so that older programs read what they can.</summary>
+    public const long FirstFormat = 1, LatestFormat = 2;
 
-    private const string VersionAttribute = "format_version";
+    public const string VersionAttribute = "format_version";
 
     /// <summary>A greater version is damage, not the future.</summary>
     private const long LastVersion = 200;
@@ -31,7 +32,7 @@ internal static class FieldFile
         Lattice lattice = fields[0].Field.Lattice;
         ICommunicator workers = lattice.Communicator;
         var all = attributes.ToDictionary(one => one.Key, one => one.Value is int number ? (long)number : one.Value);
-        all[VersionAttribute] = FormatVersion;
+        all.TryAdd(VersionAttribute, FirstFormat);
         Dataset[] datasets = [.. fields.Select(field => new Dataset(field.Name, field.IsComplex))];
         var header = new FileHeader(lattice.Components, lattice.Extents, datasets, all);
         var slab = Slab.Empty(header, lattice.Box);
@@ -102,9 +103,9 @@ internal static class FieldFile
             using NativeFile file = H5File.Open(stream);
             return ManagedHdf5.ReadAttribute(file, VersionAttribute) switch
             {
-                FormatVersion => read(file, ManagedHdf5.ReadHeader(file, stream.Length)),
-                long version and > FormatVersion and <= LastVersion => throw new BadInputException(
-                    $"{path} is of format {version}, and this version of LatticeWV reads format {FormatVersion}. Use a later one."),
+                long and >= FirstFormat and <= LatestFormat => read(file, ManagedHdf5.ReadHeader(file, stream.Length)),
+                long version and > LatestFormat and <= LastVersion => throw new BadInputException(
+                    $"{path} is of format {version}, and this version of LatticeWV reads up to {LatestFormat}. Use a later one."),
                 _ => throw new InvalidDataException($"it has no valid {VersionAttribute}"),
             };
         }

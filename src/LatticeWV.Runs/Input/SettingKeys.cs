@@ -22,7 +22,7 @@ internal static class SettingKeys
 
     public static IReadOnlyList<Key> Sampler { get; } =
     [
-        new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"", "auto, gt-hmc, wv-hmc, tlt, pullback-hmc or reweighting"),
+        new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"", "auto, gt-hmc, wv-hmc, tlt, pullback-hmc, sector-sum, reweighting"),
         new("sampler", "flow_time", ListOf<double>(NotNegative), "[0.0, 0.12]",
             "[T0, T1]; one number for gt-hmc; for tlt also the whole ladder"),
         new("sampler", "metric", Metric, "\"auto\"", "of the flow: auto, identity, or a polynomial's coefficients"),

@@ -1,6 +1,6 @@
 using System.Text;
-using LatticeWV.Runs.Execution;
 using LatticeWV.Mpi;
+using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Storage;
 

@@ -31,6 +31,7 @@ internal static class Checkpoints
         attributes[RunAttribute] = JsonSerializer.Serialize(RunRecord.Of(given, used), Json);
         attributes[PositionAttribute] = JsonSerializer.Serialize(position, Json);
         attributes[ChainAttribute] = chain.Save();
+        attributes[FieldFile.VersionAttribute] = FieldFile.LatestFormat;
         bool hasLinks = given.Model is LinkModel;
         FieldFile.Write(folder.NextCheckpoint, [.. Fields(chain).Select(x => x with { IsComplex = hasLinks })], attributes, warn);
         chain.Replicas[0].Lattice.Communicator.OnFirst(() => Promote(folder));

@@ -26,6 +26,7 @@ internal static class Configurations
 
     public static Dictionary<string, object> Attributes(ChainState chain, long trajectory, RunInput used) => new(LinkLayout(used.Model))
     {
+        [FieldFile.VersionAttribute] = used.Model is LinkModel ? FieldFile.LatestFormat : FieldFile.FirstFormat,
         ["trajectory"] = trajectory,
         [FlowTimeAttribute] = chain.FlowTime,
         [ChainAttribute] = chain.Index,

@@ -1,6 +1,7 @@
 using LatticeWV.Methods;
 using LatticeWV.Methods.Pullback;
 using LatticeWV.Methods.Reweighting;
+using LatticeWV.Methods.Sectors;
 using LatticeWV.Methods.Tempering;
 using LatticeWV.Methods.Thimble;
 using LatticeWV.Methods.Worldvolumes;
@@ -23,6 +24,9 @@ internal sealed class AutomaticChoice : SamplingMethod
 
     // The real surface is tried for long enough to win against a flow that costs this much more than guessed.
     private const double DoubtOfGuess = 2;
+
+    // A flow freezes the sectors of angles, and leaves what cancels between them. So it is taken to cost this much more there.
+    private const double CostOfSectors = 4;
 
     public static AutomaticChoice Instance { get; } = new();
 
@@ -47,16 +51,30 @@ internal sealed class AutomaticChoice : SamplingMethod
         }
 
         bool isOneSurface = context.IsOneSurfaceEnough || IsQuadratic(context, scales);
+        double flowedSweeps = FlowedCost.Guess(context.Model, scales, isOneSurface);
         RealSurfaceTrial? real = null;
         if (!(context.IsLargeStencil && scales.RealSurface.PhaseVariance > HopelessPhaseVariance))
         {
             scales = RealSurfaceStarts.Run(context, scales);
-            double flowedSweeps = FlowedCost.Guess(context.Model, scales, isOneSurface);
-            real = TryRealSurface(context, scales, flowedSweeps);
-            if (real is { Survey: var survey } && (IsMild(survey) || FlowedCost.OfSample(survey, scales) < flowedSweeps))
-            {
-                return Reweight(context, scales, real);
-            }
+            real = TryRealSurface(context, scales, flowedSweeps, RealSurfaceTrial.Run);
+        }
+
+        if (real is not null && IsMild(real.Survey))
+        {
+            return Reweight(context, scales, real);
+        }
+
+        double realSweeps = real is null ? double.PositiveInfinity : FlowedCost.OfSample(real.Survey, scales);
+        if (SectorSumMethod.Suits(context.Model)
+            && TryRealSurface(context, scales, Math.Min(realSweeps, CostOfSectors * flowedSweeps), SectorSumMethod.Try) is { } summed
+            && FlowedCost.OfSample(summed.Survey, scales) < realSweeps)
+        {
+            return SectorSumMethod.Instance.Tune(context, scales);
+        }
+
+        if (real is not null && realSweeps < flowedSweeps)
+        {
+            return Reweight(context, scales, real);
         }
 
         // Wells that only heat joins are joined on no flowed surface, and a ladder alone has the real surface among its own.
@@ -87,11 +105,12 @@ internal sealed class AutomaticChoice : SamplingMethod
     }
 
     // Null if the run could not resolve the phase there.
-    private static RealSurfaceTrial? TryRealSurface(TuningContext context, Scales scales, double flowedSweeps)
+    private static RealSurfaceTrial? TryRealSurface(
+        TuningContext context, Scales scales, double flowedSweeps, Func<TuningContext, Scales, double, double, RealSurfaceTrial?> trial)
     {
         WarmUpBudget budget = context.Rounds.Budget;
         double mostRows = budget.AreRowsFree ? double.PositiveInfinity : budget.Rows ?? 0;
-        RealSurfaceTrial? real = RealSurfaceTrial.Run(context, scales, DoubtOfGuess * flowedSweeps, mostRows);
+        RealSurfaceTrial? real = trial(context, scales, DoubtOfGuess * flowedSweeps, mostRows);
         return real is not null && (IsMild(real.Survey) || real.RowsNeeded <= mostRows) ? real : null;
     }
 

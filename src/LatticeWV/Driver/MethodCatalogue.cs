@@ -2,6 +2,7 @@ using LatticeWV.Analysis;
 using LatticeWV.Methods;
 using LatticeWV.Methods.Pullback;
 using LatticeWV.Methods.Reweighting;
+using LatticeWV.Methods.Sectors;
 using LatticeWV.Methods.Tempering;
 using LatticeWV.Methods.Thimble;
 using LatticeWV.Methods.Worldvolumes;
@@ -21,6 +22,7 @@ internal static class MethodCatalogue
         WorldvolumeMethod.Instance,
         TemperingMethod.Instance,
         PullbackMethod.Instance,
+        SectorSumMethod.Instance,
     ];
 
     /// <summary>The names in <see cref="Measurement.Extras"/>. Every run has all their columns, as its method may still be open.</summary>

@@ -22,6 +22,8 @@ public abstract class LocalModel : Model
 
     internal sealed override Footprint Footprint => Footprint.Local;
 
+    internal sealed override bool IsHomogeneous => Kernels.Formula.IsHomogeneous;
+
     internal sealed override double SweepCost => Kernels.SweepCost;
 
     internal sealed override int TermCount => Kernels.Formula.Terms.Length;

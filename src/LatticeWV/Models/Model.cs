@@ -38,6 +38,9 @@ public abstract class Model
     /// <summary>How far the action's terms reach.</summary>
     internal virtual Footprint Footprint => Footprint.WholeLattice;
 
+    /// <summary>Whether the action has the same couplings at every site, so that it binds to a lattice of any size.</summary>
+    internal virtual bool IsHomogeneous => false;
+
     /// <summary>
     /// The time of a sweep for each variable, where that of a hand-written SIMD stencil is 1. It is stated, never timed, so that
     /// the choices that rest on it repeat. The default is that of a tape.

@@ -20,4 +20,7 @@ public enum Method
 
     /// <summary>HMC in the real parameter of one flowed surface, with a fitted Jacobian. For large lattices.</summary>
     PullbackHmc,
+
+    /// <summary>Plain HMC on the real surface, with the sectors of winding or flux summed in each configuration. For angles.</summary>
+    SectorSum,
 }

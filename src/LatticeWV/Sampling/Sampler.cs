@@ -24,6 +24,8 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
 
     public Lattice Lattice => lattice;
 
+    public ulong Seed => seed;
+
     public LatticeAction Action { get; private set; } = model.Bind(lattice);
 
     public Transition Transition => _transition ?? throw new InvalidOperationException("The sampler has not been configured.");

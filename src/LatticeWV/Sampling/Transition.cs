@@ -21,5 +21,8 @@ internal abstract class Transition : IDisposable
     /// <summary>The point z that a chain stands for.</summary>
     public abstract void Flow(ChainState chain, Field z);
 
+    /// <summary>What the row just measured holds of a quantity, at its point z. A method may sum over several points.</summary>
+    public virtual Complex MeanAt(Field z, Func<Field, Complex> quantity) => quantity(z);
+
     public abstract void Dispose();
 }

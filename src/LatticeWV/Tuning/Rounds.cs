@@ -19,11 +19,11 @@ internal sealed class Rounds(
     WarmUpBudget budget,
     Func<WarmUpProgress, bool> keepGoing)
 {
+    /// <summary>This share of the time is kept for errands, and each may take so much.</summary>
+    public const double ErrandShare = 0.2;
+
     // Left to itself, warm-up makes between these numbers of trajectories, as many as the budget's work allows.
     private const int FewestTrajectories = 200, MostTrajectories = 2000;
-
-    // This share of the time is kept for errands, and each may take so much.
-    private const double ErrandShare = 0.2;
 
     // An errand that is interrupted begins again, so a stop waits for one that is this short.
     private const double SecondsToFinishErrand = 3;

@@ -1,5 +1,6 @@
 using LatticeWV.Analysis;
 using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Methods.Pullback;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Tests.Analysis;
@@ -10,6 +11,8 @@ internal sealed class DiagnosticTests
     private static readonly SyntheticRun Good = new();
     private static readonly SyntheticRun Thimble = Good with { Settings = SyntheticRun.Thimble };
     private static readonly SyntheticRun Tempered = Good with { Settings = SyntheticRun.Tempered };
+    private static readonly SyntheticRun Pullback =
+        new() { Settings = new() { Method = Method.PullbackHmc, FlowTime = [0.1] }, Lengths = [10_000], Correlation = 0, Shift = 0.3 };
 
     private static IEnumerable<TestCaseData> BadRuns()
     {
@@ -71,6 +74,8 @@ internal sealed class DiagnosticTests
             Thimble.SpoilMeasurements((one, row, _) => row.Number == 7 ? one with { FlowError = 0.1 } : one));
         yield return Bad(Problem.Stabilisation, "one row in twenty", Thimble.SpoilMeasurements((one, row, _) =>
             one with { Extras = new Extras([StabilisationWatch.Column], [row.Number % 20 == 0 ? 1e-4 : 1e-10]) }));
+        yield return Bad(Problem.JacobianBias, "an error that follows an observable", Truncated(one => 0.02 * one.Observables[0]));
+        yield return Bad(Problem.UnevenWeights, "one row in forty", Weigh(Pullback, (row, _) => row.Number % 40 == 0 ? 60 : 1));
     }
 
     [TestCaseSource(nameof(BadRuns))]
@@ -115,6 +120,9 @@ internal sealed class DiagnosticTests
         Assert.That(summary.Accuracy.FlowError.Value, Is.EqualTo(Thimble.Settings.FlowTolerance / 2).Within(5).Percent);
         Assert.That(summary.Warnings.Single().Finding, Does.Contain("10.0% of the measurements a finer flow failed"));
     }
+
+    [Test]
+    public void A_constant_error_of_the_logarithm_is_no_bias() => Assert.That(Truncated(_ => 0.3).Summarise().Warnings, Is.Empty);
 
     [Test]
     public void Every_problem_has_a_bad_run() =>
@@ -201,4 +209,7 @@ internal sealed class DiagnosticTests
         run.SpoilMeasurements((one, row, chain) => one with { Weight = one.Weight * factor(row, chain) });
 
     private static Complex[] Plus(Measurement measured, Complex offset) => [measured.Observables[0] + offset, .. measured.Observables[1..]];
+
+    private static SyntheticRun Truncated(Func<Measurement, Complex> error) => Pullback.SpoilMeasurements((one, _, _) =>
+        one with { Extras = PullbackColumns.Of(new LogDeterminant(0, error(one)), default, default) });
 }

@@ -49,7 +49,7 @@ public class LayeringTests
     [Test]
     public void Few_files_outside_a_methods_home_ask_which_method_runs()
     {
-        const string Asks = @"\bMethod\.(GtHmc|WvHmc|Tlt|Reweighting|PullbackHmc)\b|using LatticeWV\.Methods\.";
+        const string Asks = @"\bMethod\.(GtHmc|WvHmc|Tlt|Reweighting|PullbackHmc|SectorSum)\b|using LatticeWV\.Methods\.";
         string[] asking =
         [
             .. Sources(Checkout.PathOf("src"))
@@ -59,7 +59,7 @@ public class LayeringTests
         Assert.That(asking, Has.Length.InRange(1, MostFilesThatAskTheMethod));
     }
 
-    [Test, Explicit]
+    [Test]
     public void No_line_of_the_source_is_too_long() => Assert.That(
         from file in Sources(Checkout.PathOf("src"))
         from line in File.ReadLines(file).Index()

@@ -81,6 +81,24 @@ internal sealed class FileFormatTests
         Assert.That(density.GetProperty("re").GetDouble(), Is.EqualTo(truth).Within(4 * error));
     }
 
+    // NAME-continued.csv holds the weights of the rows that release 1.1.0 added.
+    [Test]
+    public void A_run_of_format_2_is_analysed_and_goes_on_as_it_did([Values("2-pullback", "2-links")] string name)
+    {
+        using var bench = new Workbench("");
+        RunFolder copy = bench["out"];
+        Launch.Alone.RunProgram("cp", "-R", Checkout.PathOf($"tests/formats/{name}"), copy.Root).Succeeded();
+        Launch.Alone.Run("analyze", copy.Root).Succeeded();
+        Assert.That(Runs.Hdf5.FieldFile.Inspect(copy.Chain(0).Checkpoint).Attributes["format_version"], Is.EqualTo(2));
+
+        Launch.Alone.Run("run", copy.Input, "--output", copy.Root, "--set", "run.trajectories=16").Succeeded();
+
+        IEnumerable<double> expected = File.ReadLines(Checkout.PathOf($"tests/formats/{name}-continued.csv")).Skip(1)
+            .SelectMany(row => row.Split(',')).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture));
+        IEnumerable<Complex> weights = RunData.Load(copy.Root).Chains[0].Skip(12).Select(row => row.Measurement!.Weight);
+        Assert.That(weights.SelectMany(weight => new[] { weight.Real, weight.Imaginary }), Is.EqualTo(expected).Within(1e-5));
+    }
+
     [Test]
     public void The_manuals_h5py_example_finds_the_measured_phi2_in_a_file_that_two_ranks_wrote()
     {

@@ -15,13 +15,16 @@ internal sealed class LocalPhysicsTests
 
     [TestCase("xy 8 beta=1;mu=0.5", Method.Reweighting, 0.03)]
     [TestCase("xy 8 beta=1;mu=0.5", Method.WvHmc, 0.03, Explicit = true, Category = "Slow")]
-    [TestCase("gauge 2x2 group=u1;beta=1;theta=3", Method.GtHmc, 0.03)]
+    [TestCase("gauge 2x2 group=u1;beta=1;theta=3", Method.GtHmc, 0.03, 4000)]
+    [TestCase("gauge 2x2 group=u1;beta=1;theta=3", Method.SectorSum, 0.01, 8000)]
+    [TestCase("xy 8x4 beta=0.7;mu=0.3", Method.SectorSum, 0.01, 8000)]
+    [TestCase("gauge 16x16 group=u1;beta=2;theta=3", Method.Auto, 0.002)]
     [TestCase("gauge 4x4 group=u1;beta=2+1i;theta=0", Method.Reweighting, 0.02)]
     [TestCase("real-time mass=1;lambda=24;a=0.2;beta=0.8;steps=2;thermal_steps=4", Method.Auto, 0.04)]
-    public void Estimates_agree_with_the_table(string name, Method method, double largestError)
+    public void Estimates_agree_with_the_table(string name, Method method, double largestError, int rows = 2000)
     {
         var point = ReferencePoint.Named(name);
-        var simulation = new Simulation(point.Input().Model) { Method = method, Warmup = 200, Trajectories = 2000, Chains = 1 };
+        var simulation = new Simulation(point.Input().Model) { Method = method, Warmup = 200, Trajectories = rows, Chains = 1 };
 
         SimulationResult result = simulation.Run();
 

@@ -64,9 +64,10 @@ public class MetricTests
         var model = new ComplexScalarModel([8, 8], mass: 1, lambda: 0, mu: 0);
         var given = new SamplerWishes { FlowTime = [0.1], Metric = MetricWish.Auto };
         Metric metric = MetricWish.Of(new Rig(model, given).Settings);
-        // The Hessian is 2 (m² + 4 − 4u).
-        double[] rates = [.. ((double[])[-1, 0, 0.5, 1]).Select(u => 2 * (5 - 4 * u) * Math.Pow(metric.RootAt(u), 2))];
-        Assert.That(rates, Is.All.InRange(0.7, 1.3));
+        // The Hessian is 2 (m² + 4 − 4u). The metric is fitted up to the longest wave, and must not drive the zero mode too fast.
+        double Rate(double u) => 2 * (5 - 4 * u) * Math.Pow(metric.RootAt(u), 2);
+        Assert.That(((double[])[-1, 0, 0.5, Math.Cos(Math.Tau / 8)]).Select(Rate), Is.All.InRange(0.7, 1.3));
+        Assert.That(Rate(1), Is.InRange(0.5, 1.3));
     }
 
     [Test]

@@ -1,5 +1,4 @@
 using LatticeWV.Analysis;
-using LatticeWV.Analysis.Diagnostics;
 using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Methods.Pullback;
@@ -8,9 +7,9 @@ using LatticeWV.Models.ComplexScalar;
 using LatticeWV.Models.Thirring;
 using LatticeWV.Mpi;
 using LatticeWV.Sampling;
-using LatticeWV.Tests.Analysis;
 using LatticeWV.Tests.Execution;
 using LatticeWV.Tests.Processes;
+using LatticeWV.Tuning;
 using LatticeWV.Validation;
 using MathNet.Numerics.Statistics;
 
@@ -110,7 +109,7 @@ public class PullbackTests
             Is.AtLeast(leastSquareDistance));
     }
 
-    [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 2000, 0.004, "probing")]
+    [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 3000, 0.004, "probing")]
     [TestCase("complex-scalar 4x4 mass=0.1;lambda=1;mu=1", 4000, 0.02, "dense")]
     [TestCase("thirring 8 mass=1;g2=0.1666666666666667;mu=1.3", 3000, 0.005, "dense")]
     public void Estimates_agree_with_the_table(string name, int rows, double largestDensityError, string phase)
@@ -164,30 +163,39 @@ public class PullbackTests
         Launch.Alone.Run("report", bench["parts"].Root).Succeeded();
     }
 
+    [TestCase(new[] { 64, 64 }, new[] { 16, 16 })]
+    [TestCase(new[] { 8, 8, 8, 8 }, new[] { 4, 4, 4, 4 })]
+    [TestCase(new[] { 200, 5 }, new[] { 40, 5 })]
+    [TestCase(new[] { 24, 24 }, null)]
+    public void A_miniature_keeps_the_short_directions(int[] extents, int[]? expected) =>
+        Assert.That(Miniature.Of(new ComplexScalarModel(extents, 1, 1, 1))?.Extents, Is.EqualTo(expected));
+
     [Test]
-    public void An_error_of_the_logarithm_warns_only_if_it_follows_an_observable()
+    public void A_team_finds_the_map_of_one_worker_on_a_miniature_and_its_J_fits_the_large_lattice()
     {
-        static IEnumerable<Problem> With(Func<Measurement, Complex> truncation) => Problems(
-            one => one with { Extras = PullbackColumns.Of(new LogDeterminant(0, truncation(one)), default, default) });
-        Assert.That(With(_ => 0.3), Is.Empty);
-        Assert.That(With(one => 0.02 * one.Observables[0]), Is.EqualTo([Problem.JacobianBias]));
+        var model = new ComplexScalarModel([28, 28], 1, 1, 0.5);
+        var alone = new Rig(model, Untuned, warmUp: 20);
+        Assert.That(alone.Run(40).Select(row => Math.Log(row.Measurement!.Weight.Magnitude)).Variance(), Is.LessThan(0.5));
+
+        Job.Alone.Run(2, 2, worker =>
+        {
+            SamplerWishes shared = new Rig(model, Untuned, warmUp: 20, communicator: worker.Team).Settings;
+            Assert.That(shared.FlowTime, Is.EqualTo(alone.Settings.FlowTime).Within(10).Percent);
+        });
     }
 
     [Test]
-    public void Uneven_weights_warn()
+    public void A_map_that_overflows_leaves_no_polynomial()
     {
-        var random = new Random(1);
-        Assert.That(
-            Problems(one => one with { Weight = one.Weight * (random.Next(40) == 0 ? 60 : 1) }), Does.Contain(Problem.UnevenWeights));
-    }
+        var rig = new Rig(new ComplexScalarModel([4, 4], 1, 1, 1), Given with { ProbeDistance = 0 });
+        rig.Configure(rig.Settings with { FlowTime = [3], BackSteps = 1, FlowSteps = 1, Fit = [0] });
+        rig.Chain.X.Set(5, rig.Chain.X);
+        var tally = new Tally();
 
-    private static IEnumerable<Problem> Problems(Func<Measurement, Measurement> spoil) => new SyntheticRun
-    {
-        Settings = Untuned with { FlowTime = [0.1] },
-        Lengths = [10_000],
-        Correlation = 0,
-        Shift = 0.3,
-    }.SpoilMeasurements((one, _, _) => spoil(one)).Summarise().Warnings.Select(warning => warning.Problem);
+        new LogarithmMeter().Read(new Sighting(rig.Sampler, rig.Chain), tally);
+
+        Assert.That(LogarithmMeter.Polynomial(tally, degree: 3), Is.Null);
+    }
 
     private static PullbackTransition TransitionOf(Rig rig) => (PullbackTransition)rig.Sampler.Transition;
 }

@@ -16,6 +16,11 @@ internal sealed class FitStage(TuningContext context, PullbackRounds rounds)
     // The last round keeps J, so that the chains end in equilibrium with it.
     private static readonly (double Share, int AtLeast) Settling = (0.02, 18);
 
+    // A miniature's fit must be as much better as its lattice is smaller, and the large lattice then adds only a few rows.
+    private const double MiniatureShare = 0.3, RowsPerMagnification = 30, MostRows = 600;
+
+    private static readonly double[] Approaches = [0.5, 0.8, 1];
+
     private Tally _seen = new();
 
     public bool IsNeeded => context.Given.Fit is null && !context.IsBare;
@@ -28,16 +33,46 @@ internal sealed class FitStage(TuningContext context, PullbackRounds rounds)
         return Refit(settings, Second);
     }
 
-    public PullbackSettings Finish(PullbackSettings settings)
+    /// <summary>The whole fit on a <see cref="Miniature"/>.</summary>
+    public PullbackSettings Precisely(PullbackSettings settings) =>
+        Refit(Roughly(settings), (MiniatureShare, (int)Math.Min(RowsPerMagnification * rounds.Magnification, MostRows)));
+
+    /// <summary>
+    /// Brings chains from the real surface to a map and J that a miniature gave. Taken at once, the map of some site would fold.
+    /// To first order J is proportional to the flow time.
+    /// </summary>
+    public PullbackSettings Approach(PullbackSettings settings)
     {
-        settings = IsNeeded ? Refit(settings, Final) : settings;
+        foreach (double part in Approaches)
+        {
+            Settle(settings with
+            {
+                Schedule = settings.Schedule with { T = part * settings.Schedule.T },
+                Fit = [.. settings.Fit.Select(weight => part * weight)],
+            });
+        }
+
+        return settings;
+    }
+
+    /// <summary>Finishes a J that a miniature gave.</summary>
+    public PullbackSettings Correct(PullbackSettings settings) => Freeze(Refit(settings, Second));
+
+    public PullbackSettings Finish(PullbackSettings settings) => Freeze(IsNeeded ? Refit(settings, Final) : settings);
+
+    /// <summary>Brings the chains into equilibrium with J.</summary>
+    private PullbackSettings Settle(PullbackSettings settings)
+    {
         if (!context.IsBare)
         {
             rounds.Run("tuning the step size", settings, Settling.Share, context.IsStrideGiven && !IsNeeded ? 0 : Settling.AtLeast);
         }
 
-        return settings with { Offset = context.Given.FitOffset ?? Offset(settings), Stride = rounds.Stride };
+        return settings;
     }
+
+    private PullbackSettings Freeze(PullbackSettings settings) =>
+        Settle(settings) with { Offset = context.Given.FitOffset ?? Offset(settings), Stride = rounds.Stride };
 
     private PullbackSettings Refit(PullbackSettings settings, (double Share, int AtLeast) size)
     {

@@ -42,7 +42,9 @@ internal sealed class LogarithmMeter : PullbackInstrument
         double truncation = probing.Measure(sighting.Random).Truncation.Magnitude;
         probing.OnKrylovSpace = null;
         probing.SumOverProbes(gram);
-        if (double.IsFinite(truncation))
+
+        // A singular value decomposition of anything else never ends.
+        if (double.IsFinite(truncation) && gram.All(entry => double.IsFinite(entry * entry)))
         {
             tally.Add(Truncation, truncation);
             tally.Accumulate(Gram, gram);

@@ -111,7 +111,7 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
         {
             double[] polynomial = LogarithmMeter.Polynomial(spectrum, degree) ?? [1];
             Tally tally = Look(settings, trial with { Polynomial = polynomial }, new NoiseMeter(ofRemainder: true));
-            double variance = tally[NoiseMeter.Variance].Mean;
+            double variance = rounds.Magnification * tally[NoiseMeter.Variance].Mean;
             if (degree >= highest || !(variance > RemainderVariance))
             {
                 _leastDegree = degree;
@@ -142,7 +142,8 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
             }
 
             ProbePlan candidate = WithMeans(settings, plan, pattern);
-            double variance = Look(settings, candidate, new NoiseMeter(ofRemainder: false))[NoiseMeter.Variance].Mean;
+            Tally noise = Look(settings, candidate, new NoiseMeter(ofRemainder: false));
+            double variance = rounds.Magnification * noise[NoiseMeter.Variance].Mean;
             if (logCost + variance < best.LogPrice)
             {
                 (best, _leastColours) = ((candidate, logCost + variance), colours / 2);

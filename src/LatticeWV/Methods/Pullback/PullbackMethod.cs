@@ -77,6 +77,12 @@ internal sealed class PullbackMethod : SamplingMethod
         (context, scales) = MetricStage.Run(context, scales);
         var rounds = new PullbackRounds(context, scales);
         var (probes, fit) = (new ProbeStage(context, rounds), new FitStage(context, rounds));
+        if (MiniatureStage.Try(context, scales) is var (mapped, carriedOver))
+        {
+            PullbackSettings found = new SurfaceStage(mapped, scales, rounds).Run() with { Fit = carriedOver };
+            return fit.Correct(probes.Run(fit.Approach(found)));
+        }
+
         PullbackSettings settings = new SurfaceStage(context, scales, rounds).Run();
         if (fit.IsNeeded)
         {

@@ -23,6 +23,9 @@ internal sealed class PullbackRounds(TuningContext context, Scales scales)
 
     private StrideTuner _tuner = NewTuner(context, StepFactor * scales.RealSurface.StepSize);
 
+    /// <summary>On a <see cref="Miniature"/>, the factor by which variances are larger on the lattice that it stands for.</summary>
+    public double Magnification { get; init; } = 1;
+
     /// <summary>What a measurement costs, once that is known.</summary>
     public double PushesOfMeasurement { get; set; }
 

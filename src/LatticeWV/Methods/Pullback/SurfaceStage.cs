@@ -13,8 +13,8 @@ namespace LatticeWV.Methods.Pullback;
 internal sealed class SurfaceStage(TuningContext context, Scales scales, PullbackRounds rounds)
 {
     // A longer flow costs more steps, which balances what it saves at the first σ². It also makes the probes noisier, so the target
-    // rises by a multiple of their noise, up to the last σ².
-    private const double LeastTarget = 0.1, TargetPerNoise = 2, GreatestTarget = 0.4;
+    // rises by a multiple of their noise.
+    private const double LeastTarget = 0.1, TargetPerNoise = 2;
 
     // In units of the inverse curvature: the first time, the longest and the shortest advance, and the last time.
     private const double First = 0.6, LongestAdvance = 0.6, ShortestAdvance = 0.15, Last = 6;
@@ -33,8 +33,8 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
     private const double StepOrder = 4;
     private const int MostSteps = 200;
 
-    // They give σ² to about 30%.
-    private const int FewestTrajectories = 24;
+    // They give σ² to about 30%, and to 20%.
+    private const int FewestTrajectories = 24, MiniatureTrajectories = 72;
     private const double Share = 0.03;
 
     private readonly SamplerWishes _given = context.Given;
@@ -61,7 +61,7 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
 
     private double FindTime()
     {
-        (double T, double Variance) reached = (0, scales.RealSurface.PhaseVariance);
+        (double T, double Variance) reached = (0, rounds.Magnification * scales.RealSurface.PhaseVariance);
         double t = First * _unit, expectedFall = 0;
         while (t <= Last * _unit && Visit(Round.Tidy(t)) is var (variance, noise))
         {
@@ -73,7 +73,7 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
             }
 
             double decay = Math.Clamp(fall / (t - reached.T), SlowestDecay / _unit, FastestDecay / _unit);
-            double target = Math.Min(LeastTarget + TargetPerNoise * noise, GreatestTarget);
+            double target = LeastTarget + TargetPerNoise * noise;
             double advance = Math.Min(Math.Log(variance / target) / decay, LongestAdvance * _unit);
             if (advance < ShortestAdvance * _unit)
             {
@@ -99,14 +99,29 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
     {
         PullbackSettings settings = At(t);
         rounds.Forget();
-        if (rounds.TryRun($"choosing the flow time: t = {t}", settings, Share, FewestTrajectories, new AngleMeter()) is not { } tally)
+        string stage = $"choosing the flow time: t = {t}";
+        int trajectories = FewestTrajectories;
+        if (rounds.Magnification > 1)
+        {
+            // Rows are cheap, so the ensemble can be about the true one, and σ² better known.
+            if (rounds.TryRun(stage, settings, share: 0, FewestTrajectories, new RegressionMeter()) is not { } seen)
+            {
+                return null;
+            }
+
+            (settings, trajectories) = (settings with { Fit = RegressionMeter.Refit(seen, settings) }, MiniatureTrajectories);
+        }
+
+        if (rounds.TryRun(stage, settings, Share, trajectories, new AngleMeter()) is not { } tally)
         {
             return null;
         }
 
         double step = t / settings.Schedule.ForwardSteps;
-        _accurateStep = step * Math.Pow(StepVariance / tally[AngleMeter.Drift].Variance, 1 / StepOrder);
-        return (PhaseMeter.Variance(tally, context.Model.IsEntire).Variance, Math.Pow(tally[PhaseMeter.PhaseError].Rms, 2));
+        _accurateStep = step * Math.Pow(StepVariance / (rounds.Magnification * tally[AngleMeter.Drift].Variance), 1 / StepOrder);
+        double variance = PhaseMeter.Variance(tally, context.Model.IsEntire).Variance;
+        double noise = Math.Pow(tally[PhaseMeter.PhaseError].Rms, 2);
+        return (rounds.Magnification * variance, rounds.Magnification * noise);
     }
 
     private PullbackSettings At(double time)

@@ -31,7 +31,15 @@ internal sealed record RealSurfaceTrial(Survey Survey, long RowsNeeded)
     public static RealSurfaceTrial? Run(TuningContext context, Scales scales, double mostSweeps, double mostRows)
     {
         var settings = new RealSurfaceSettings(scales.Stride) { Heat = scales.Heat };
-        Tally seen = scales.Heat > 1 ? new Tally() : scales.Readings;
+        var round = new Round("trying the real surface", settings, [new PhaseMeter()], Share: 0) { IsThermalisation = true };
+        return Run(context, scales, round, scales.Heat > 1 ? new Tally() : scales.Readings, mostSweeps, mostRows);
+    }
+
+    /// <summary>The same for any weight on that surface.</summary>
+    /// <param name="kind">A round with the settings, and an instrument that notes the phase.</param>
+    /// <param name="seen">What such rounds have seen already.</param>
+    public static RealSurfaceTrial? Run(TuningContext context, Scales scales, Round kind, Tally seen, double mostSweeps, double mostRows)
+    {
         double RowSweeps() => seen[MotionReadings.Sweeps].MeanOr(scales.Stride.Steps) + OverheadOf(context.Model);
         for (int length = FirstLength; PhaseMeter.Signal(seen) < LeastSignal; length *= Growth)
         {
@@ -42,12 +50,8 @@ internal sealed record RealSurfaceTrial(Survey Survey, long RowsNeeded)
                 return null;
             }
 
-            var round = new Round("trying the real surface", settings, [new PhaseMeter()], Share)
-            {
-                IsThermalisation = true,
-                Length = (int)Math.Ceiling(Math.Min(length, most - made)),
-            };
-            seen = seen.Plus(context.Rounds.Run(round));
+            int trajectories = (int)Math.Ceiling(Math.Min(length, most - made));
+            seen = seen.Plus(context.Rounds.Run(kind with { Share = Share, Length = trajectories }));
         }
 
         double variance = PhaseMeter.Variance(seen, isUnwrapped: false).Variance;

@@ -52,6 +52,8 @@ public sealed class ComplexScalarModel : Model
 
     internal override Footprint Footprint => Footprint.Local;
 
+    internal override bool IsHomogeneous => true;
+
     internal override double SweepCost => 1;
 
     internal override int TermCount => 5;

@@ -52,6 +52,9 @@ internal sealed class Formula : ISiteValues<Symbol>
     /// <summary>L(x).</summary>
     public Node Density => Graph.Sum(Terms);
 
+    /// <summary>Whether no coupling of the action depends on the position.</summary>
+    public bool IsHomogeneous => !Node.Below(Terms).Any(node => node.Operation is Coupling);
+
     /// <summary>See <see cref="Flux"/>. Null unless this is a U(1) gauge theory.</summary>
     public Node? PlaquetteAngle { get; }
 

@@ -26,7 +26,7 @@ internal sealed class Monitors(Sampler sampler)
         sampler.Transition.Flow(chain, z);
         Complex[] quantities = _model is LinkModel links
             ? [LinkIdentity.At(links, sampler.Action, z)]
-            : NearZeros(chain, z) ?? [Identity.At(z)];
+            : NearZeros(chain, z) ?? [sampler.Transition.MeanAt(z, Identity.At)];
 
         double[] values = new double[_columns.Length];
         Array.Fill(values, double.NaN);

@@ -47,7 +47,7 @@ internal sealed class SchwingerDyson
         {
             (int component, int site) = Math.DivRem(i, sites);
             Complex variable = z[component, site], force = Complex.Conjugate(xi[component, site]);
-            sum[0] += _isFree[i] ? Complex.Sin(variable) * force - Complex.Cos(variable) : variable * force - 1;
+            sum[0] += _isFree[i] ? PeriodicTerm(variable, force) : variable * force - 1;
         }
 
         _lattice.Communicator.Sum(sum);
@@ -70,6 +70,14 @@ internal sealed class SchwingerDyson
 
         _lattice.Communicator.Sum(means);
         return means;
+    }
+
+    // sin z ∂S − cos z.
+    private static Complex PeriodicTerm(Complex z, Complex force)
+    {
+        (double sin, double cos) = Math.SinCos(z.Real);
+        (double sinh, double cosh) = z.Imaginary == 0 ? (0, 1) : (Math.Sinh(z.Imaginary), Math.Cosh(z.Imaginary));
+        return new Complex(sin * cosh, cos * sinh) * force - new Complex(cos * cosh, -sin * sinh);
     }
 
     private bool IsFree(Action<Field> setShift)

@@ -1,0 +1,43 @@
+namespace LatticeWV.Validation;
+
+/// <summary>The hard points, each with a time of its own. The reference table leaves them out.</summary>
+internal static class Targets
+{
+    private const string Worldvolume = "sampler.method=wv-hmc", Hubbard2x2 = "hubbard 2x2 slices=10;beta=2;hopping=1;u=4;mu=1.5";
+
+    private static readonly (string Name, int Seconds, string[] Sets)[] Runs =
+    [
+        ("complex-scalar 16x16 mass=0.1;lambda=1;mu=1", 60, []),
+        ("complex-scalar 32x32 mass=0.1;lambda=1;mu=1", 300, []),
+        ("complex-scalar 64x64 mass=0.1;lambda=1;mu=1", 600, []),
+        ("complex-scalar 128x128 mass=0.1;lambda=1;mu=1", 180, []),
+        ("complex-scalar 8x8x8x8 mass=1;lambda=1;mu=1.3", 300, []),
+        ("complex-scalar 8x8x8x8 mass=1;lambda=1;mu=1.3", 240, ["model.extents=[12,12,12,12]"]),
+        ("xy 64 beta=0.5;mu=1.4", 180, []),
+        ("xy 64x4 beta=0.4;mu=1.2", 60, []),
+        ("gauge 16x16 group=u1;beta=2;theta=3", 20, []),
+        ("gauge 16x16 group=su2;beta=3+1i", 90, []),
+        ("gauge 8x8 group=su3;beta=5+2i", 120, []),
+        ("gauge 16x16 group=su3;beta=5+1.5i", 60, []),
+        ("real-time mass=1;lambda=24;a=0.2;beta=0.8;steps=8;thermal_steps=4", 90, []),
+        ("real-time mass=1;lambda=24;a=0.2;beta=0.8;steps=12;thermal_steps=4", 120, []),
+        .. ReferencePoint.All.Where(point => point.Model == "one-link").Select(point => (point.Name, 15, (string[])[Worldvolume])),
+        (Hubbard2x2, 180, [Worldvolume, "model.alpha=1"]),
+        (Hubbard2x2, 90, [Worldvolume, "model.alpha=0.5"]),
+        ("hubbard 4x2 slices=20;beta=6.4;hopping=1;u=8;mu=3", 30, []),
+        ("hubbard 4x4 slices=10;beta=3.2;hopping=1;u=8;mu=3", 40, []),
+        ("hubbard 6x6 slices=10;beta=2;hopping=1;u=4;mu=1.5", 60, []),
+    ];
+
+    public static bool Contains(ReferencePoint point) => Runs.Any(run => run.Name == point.Name);
+
+    /// <param name="filter">Some text in the names of the points to run.</param>
+    public static void Run(Study study, string filter)
+    {
+        ReferenceTable.Begin(study, "Hard points");
+        foreach ((string name, int seconds, string[] sets) in Runs.Where(run => run.Name.Contains(filter, StringComparison.Ordinal)))
+        {
+            ReferenceTable.RunPoint(study, ReferencePoint.Named(name), seconds, sets, mostRows: 2);
+        }
+    }
+}
