@@ -28,6 +28,9 @@ internal sealed class AutomaticChoice : SamplingMethod
     // A flow freezes the sectors of angles, and leaves what cancels between them. So it is taken to cost this much more there.
     private const double CostOfSectors = 4;
 
+    // A sum over sectors takes about this many times its counted sweeps, as it measures at each shift.
+    private const double CostOfSummedRow = 3;
+
     public static AutomaticChoice Instance { get; } = new();
 
     public override Method Id => Method.Auto;
@@ -67,7 +70,7 @@ internal sealed class AutomaticChoice : SamplingMethod
         double realSweeps = real is null ? double.PositiveInfinity : FlowedCost.OfSample(real.Survey, scales);
         if (SectorSumMethod.Suits(context.Model)
             && TryRealSurface(context, scales, Math.Min(realSweeps, CostOfSectors * flowedSweeps), SectorSumMethod.Try) is { } summed
-            && FlowedCost.OfSample(summed.Survey, scales) < realSweeps)
+            && CostOfSummedRow * FlowedCost.OfSample(summed.Survey, scales) < realSweeps)
         {
             return SectorSumMethod.Instance.Tune(context, scales);
         }
@@ -149,6 +152,9 @@ internal sealed class AutomaticChoice : SamplingMethod
         bool mayHaveAnyShape = context.Model.Footprint != Footprint.Local;
         var trial = new StartsTrial(context, new RealSurfaceSettings(scales.Stride)) { ComparesVariables = mayHaveAnyShape };
         StartsReport report = trial.Try(surface);
-        return trial.IsPassed(report) ? report : null;
+
+        // Starts that only ran out of time leave none for the worldvolume either. The verdict then says how few they were.
+        bool isLate = report.Split is null && context.Model.IsEntire && context.Rounds.IsHalfOfTimeSpent;
+        return trial.IsPassed(report) || isLate ? report : null;
     }
 }

@@ -19,11 +19,14 @@ internal sealed class Rounds(
     WarmUpBudget budget,
     Func<WarmUpProgress, bool> keepGoing)
 {
-    /// <summary>This share of the time is kept for errands, and each may take so much.</summary>
+    /// <summary>This share of the time is kept for errands.</summary>
     public const double ErrandShare = 0.2;
 
     // Left to itself, warm-up makes between these numbers of trajectories, as many as the budget's work allows.
     private const int FewestTrajectories = 200, MostTrajectories = 2000;
+
+    // When earlier errands have used that up, another still gets this part of it.
+    private const double LeastPartOfErrand = 0.25;
 
     // An errand that is interrupted begins again, so a stop waits for one that is this short.
     private const double SecondsToFinishErrand = 3;
@@ -38,12 +41,15 @@ internal sealed class Rounds(
     private const double LeastFinalShare = 0.4;
 
     private int _index;
-    private double _shareUsed;
+    private double _shareUsed, _secondsOfRounds, _secondsOfErrands;
 
     public WarmUpBudget Budget => budget;
 
     /// <summary>The share of the budget that is left for the last stage.</summary>
     public double FinalShare => Math.Max(LeastFinalShare, 1 - _shareUsed);
+
+    /// <summary>Whether the rounds so far have left too little time to tune another method.</summary>
+    public bool IsHalfOfTimeSpent => _secondsOfRounds + _secondsOfErrands > budget.Seconds / 2;
 
     /// <summary>The rounds that follow run this variant of the model.</summary>
     public void Use(Model variant) => sampler.Use(variant);
@@ -79,6 +85,7 @@ internal sealed class Rounds(
 
         due.ForEach(chain => WarmUpState.Of(chain).Begin(_index + 1));
         _shareUsed += round.IsThermalisation ? 0 : round.Share;
+        (round.Errand is null ? ref _secondsOfRounds : ref _secondsOfErrands) += history[_index].Seconds;
         return history[_index++].Tally;
     }
 
@@ -110,12 +117,13 @@ internal sealed class Rounds(
     {
         long start = Stopwatch.GetTimestamp();
         bool goesOn = true;
+        double? allowed = ErrandShare * budget.Seconds is { } kept ? Math.Max(kept - _secondsOfErrands, LeastPartOfErrand * kept) : null;
         bool HasLasted(double? seconds) => sampler.Lattice.Communicator.Any(Stopwatch.GetElapsedTime(start).TotalSeconds > seconds);
         bool HasTime(Update update)
         {
             goesOn = goesOn && keepGoing(new WarmUpProgress(round.Stage, update.FlowTime, update.Trajectory));
             return goesOn || !HasLasted(SecondsToFinishErrand)
-                ? !HasLasted(ErrandShare * budget.Seconds)
+                ? !HasLasted(allowed)
                 : throw new OperationCanceledException();
         }
 
@@ -202,7 +210,7 @@ internal sealed class Rounds(
             return false;
         }
 
-        double left = (1 - ErrandShare) * limit - history.Take(_index).Sum(result => result.Seconds);
+        double left = (1 - ErrandShare) * limit - _secondsOfRounds;
         double spent = tally[MotionReadings.Seconds].Sum * chains.Count;
         bool hasSome = tally[MotionReadings.Sweeps].Count >= round.AtLeast / FewestInHaste;
         bool isShareSpent = hasSome && spent >= round.Share * limit;

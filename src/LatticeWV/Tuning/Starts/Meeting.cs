@@ -20,6 +20,9 @@ internal sealed class Meeting(Walker home, Walker stray, int action, Func<Update
     // A stray that moves in fewer of its updates is stuck, which says nothing about regions.
     private const double LeastMoveRate = 0.1;
 
+    // One that is still warming up leaves less than this of its gap from its first half to its second.
+    private const double ShareOfGapLeft = 0.8;
+
     private List<int>? _apart;
 
     /// <summary>Whether it lasted long enough to mean anything.</summary>
@@ -45,8 +48,8 @@ internal sealed class Meeting(Walker home, Walker stray, int action, Func<Update
             }
         }
 
-        // Short of time, even a brief disagreement is passed on, for the run itself to answer.
-        IsConclusive = stray.Path.Count >= FewestAtHome;
+        // Short of time, even a brief disagreement is passed on, for the run itself to answer, unless it is still fading.
+        IsConclusive = stray.Path.Count >= patience || (stray.Path.Count >= FewestAtHome && _apart?.All(IsClosingIn) != true);
         return IsConclusive && _apart is [int landmark, ..]
             ? (landmark, home.Trace(landmark).Quantiles(0.5)[0], StrayMedian(landmark))
             : null;
@@ -72,6 +75,13 @@ internal sealed class Meeting(Walker home, Walker stray, int action, Func<Update
             && StrayMedian(landmark) is var median && (median < low - rounding || median > high + rounding);
         _apart = [.. (_apart ?? Enumerable.Range(0, home.Path[0].Length)).Where(IsApart)];
         return _apart.Count == 0;
+    }
+
+    private bool IsClosingIn(int landmark)
+    {
+        double target = home.Trace(landmark).Quantiles(0.5)[0];
+        double earlier = stray.Trace(landmark).Chains[0].Take(stray.Path.Count / 2).Median();
+        return Math.Abs(StrayMedian(landmark) - target) < ShareOfGapLeft * Math.Abs(earlier - target);
     }
 
     private bool IsNegligible()
