@@ -27,6 +27,12 @@ internal sealed class Miniature : Model
     /// <summary>The ratio of the volumes, and so of the variances of all that is extensive.</summary>
     public double Magnification => (double)_large.Variables / Variables;
 
+    /// <summary>
+    /// The factor by which the large lattice's angle varies still more. Waves of over twice this lattice's length flow slowly, and
+    /// nothing here stands for them. On 64² it is about 4.
+    /// </summary>
+    public double ExcessOfLongWaves => Math.Max(1, Math.Pow(_large.Extents.Max() / (2.0 * Extents.Max()), 2));
+
     internal override Footprint Footprint => Footprint.Local;
 
     internal override double SweepCost => _large.SweepCost;

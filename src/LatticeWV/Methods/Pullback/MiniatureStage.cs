@@ -85,7 +85,7 @@ internal sealed class MiniatureStage(TuningContext context, Miniature miniature)
     {
         (small, Scales scales) = MetricStage.Run(small, Thermalisation.Run(small, isBrief: false));
         var rounds = new PullbackRounds(small, scales) { Magnification = miniature.Magnification };
-        PullbackSettings settings = new SurfaceStage(small, scales, rounds).Run();
+        PullbackSettings settings = new SurfaceStage(small, scales, rounds) { Excess = miniature.ExcessOfLongWaves }.Run();
         return new FitStage(small, rounds).Precisely(new ProbeStage(small, rounds).Run(settings));
     }
 }

@@ -19,6 +19,9 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     // The remainder's noise without its means may have this variance. With them it has about half.
     private const double RemainderVariance = 0.15;
 
+    // Its bias over the error bar goes as √(rows/V), and a run's rows as 1/V. So below this size the limit falls in proportion.
+    private const double CoordinatesAtFullVariance = 2048;
+
     // What Arnoldi's last step adds to ln det E may vary by this much between configurations. That keeps the bias below a third of
     // the error bar for 10⁵ independent rows. The sum varies by about the factor below over √V of itself.
     private const double TruncationSpread = 1e-3, RelativeSpread = 4;
@@ -107,12 +110,14 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     private double[] LowestPolynomial(PullbackSettings settings, ProbePlan trial, Tally spectrum)
     {
         int highest = Math.Min(LogarithmMeter.HighestDegree, _given.LogSteps - 1 ?? int.MaxValue);
+        double coordinates = rounds.Magnification * context.Model.Dimension;
+        double allowed = RemainderVariance * Math.Min(1, coordinates / CoordinatesAtFullVariance);
         for (int degree = Math.Min(_leastDegree, highest); ; degree++)
         {
             double[] polynomial = LogarithmMeter.Polynomial(spectrum, degree) ?? [1];
             Tally tally = Look(settings, trial with { Polynomial = polynomial }, new NoiseMeter(ofRemainder: true));
             double variance = rounds.Magnification * tally[NoiseMeter.Variance].Mean;
-            if (degree >= highest || !(variance > RemainderVariance))
+            if (degree >= highest || !(variance > allowed))
             {
                 _leastDegree = degree;
                 return polynomial;

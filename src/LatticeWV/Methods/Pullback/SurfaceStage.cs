@@ -42,6 +42,9 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
     private readonly double _unit = 1 / scales.Curvature;
     private double _longestStep = LongestTypicalStep / scales.Curvature, _accurateStep = double.PositiveInfinity;
 
+    /// <inheritdoc cref="Miniature.ExcessOfLongWaves"/>
+    public double Excess { get; init; } = 1;
+
     public PullbackSettings Run()
     {
         if (_given is { FlowTime: [double given], BackSteps: not null, FlowSteps: not null })
@@ -73,7 +76,7 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
             }
 
             double decay = Math.Clamp(fall / (t - reached.T), SlowestDecay / _unit, FastestDecay / _unit);
-            double target = LeastTarget + TargetPerNoise * noise;
+            double target = (LeastTarget + TargetPerNoise * noise) / Excess;
             double advance = Math.Min(Math.Log(variance / target) / decay, LongestAdvance * _unit);
             if (advance < ShortestAdvance * _unit)
             {
