@@ -75,6 +75,8 @@ internal sealed class DiagnosticTests
         yield return Bad(Problem.Stabilisation, "one row in twenty", Thimble.SpoilMeasurements((one, row, _) =>
             one with { Extras = new Extras([StabilisationWatch.Column], [row.Number % 20 == 0 ? 1e-4 : 1e-10]) }));
         yield return Bad(Problem.JacobianBias, "an error that follows an observable", Truncated(one => 0.02 * one.Observables[0]));
+        yield return Bad(Problem.JacobianBias, "one that shifts an imaginary part",
+            Truncated(one => new Complex(0, 0.02) * one.Observables[0]) with { Observables = [new("propagator", IsReal: false)] });
         yield return Bad(Problem.UnevenWeights, "one row in forty", Weigh(Pullback, (row, _) => row.Number % 40 == 0 ? 60 : 1));
     }
 

@@ -30,6 +30,9 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     private const double GainOfStep = 3;
     private const int TrialLogSteps = 10, MostLogSteps = 30;
 
+    // Fewer steps than the trial's by more than this are tried in their turn.
+    private const int MostStepsGuessed = 2;
+
     // More probes than this are never the cheaper way.
     private const int MostColours = 512;
 
@@ -89,7 +92,7 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
         IReadOnlyList<double> polynomial = _given.LogPolynomial ?? LowestPolynomial(settings, trial, tally);
 
         int steps = _given.LogSteps ?? LogStepsNeeded(trial, tally, polynomial.Count);
-        if (_given.LogSteps is null && steps < TrialLogSteps / 2)
+        if (_given.LogSteps is null && steps < TrialLogSteps - MostStepsGuessed)
         {
             // After a short flow each step gains far more than is assumed, so going down this far overshoots.
             trial = trial with { LogSteps = steps };

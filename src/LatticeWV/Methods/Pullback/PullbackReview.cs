@@ -26,7 +26,7 @@ internal sealed class PullbackReview : ThimbleReview
         _logWeightVariance = MathNet.Numerics.Statistics.Statistics.Variance(moduli.Select(modulus => Math.Log(modulus)));
         _shareOfRows = Math.Pow(moduli.Sum(), 2) / moduli.Sum(modulus => modulus * modulus) / moduli.Length;
         _probeVariance = ensemble.Measurements.Sum(PullbackColumns.VarianceOf) / moduli.Length;
-        _biases = [.. history.Scalars.Select(scalar => BiasOf(ensemble, scalar.Index, scalar.Name))];
+        _biases = [.. history.Scalars.Select(scalar => BiasOf(ensemble, scalar.Index, history.Observables[scalar.Index]))];
     }
 
     public override IEnumerable<(string Name, string Value)> Facts
@@ -60,16 +60,20 @@ internal sealed class PullbackReview : ThimbleReview
         }))),
     };
 
-    private static Bias BiasOf(Ensemble ensemble, int observable, string name)
+    // Of a complex observable, that of the part in which it is worse.
+    private static Bias BiasOf(Ensemble ensemble, int observable, Models.Observable about)
     {
         Ratio mean = ensemble.Expectation(observable);
-        Estimate Shift(Func<Measurement, Complex> error)
+        ComplexEstimate Shift(Func<Measurement, Complex> error)
         {
             Complex typical = ensemble.Expectation(error).Value;
-            return ensemble.Expectation(one => (one.Observables[observable] - mean.Value) * (error(one) - typical)).Estimate().Re;
+            return ensemble.Expectation(one => (one.Observables[observable] - mean.Value) * (error(one) - typical)).Estimate();
         }
 
-        return new Bias(name, Shift(PullbackColumns.TruncationOf), Shift(PullbackColumns.NoiseBiasOf), mean.Estimate().Re.Error);
+        var (truncation, noise, estimate) = (Shift(PullbackColumns.TruncationOf), Shift(PullbackColumns.NoiseBiasOf), mean.Estimate());
+        var real = new Bias(about.Name, truncation.Re, noise.Re, estimate.Re.Error);
+        var imaginary = new Bias(about.Name, truncation.Im, noise.Im, estimate.Im.Error);
+        return !about.IsReal && imaginary.InErrors > real.InErrors ? imaginary : real;
     }
 
     private Warning? JacobianBias() => _biases.MaxBy(bias => bias.InErrors) is not { InErrors: >= HarmfulShareOfError } worst ? null : new(

@@ -25,6 +25,9 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
     // σ² has met its floor if ln σ² falls by less than this share of what was expected. A tolerable σ² need only be nearing it.
     private const double LeastShareOfFall = 0.35, ShareOfFallNearFloor = 0.75, TolerableVariance = 3;
 
+    // If σ² rises by this factor, the map has begun to fold somewhere on the way.
+    private const double RiseAtCliff = 2;
+
     // A step is at most this long for the typical mode, and for the stiffest, for which the map would otherwise fold.
     private const double LongestTypicalStep = 0.55, LongestStiffStep = 1.3;
 
@@ -69,6 +72,11 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
         while (t <= Last * _unit && Visit(Round.Tidy(t)) is var (variance, noise))
         {
             double fall = Math.Log(reached.Variance / variance);
+            if (reached.T > 0 && variance > RiseAtCliff * reached.Variance)
+            {
+                return reached.T;
+            }
+
             if (fall < (variance < TolerableVariance ? ShareOfFallNearFloor : LeastShareOfFall) * expectedFall)
             {
                 // Lower down, σ² was still falling fast, and what hides that here would not go away there.
@@ -122,7 +130,10 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
 
         double step = t / settings.Schedule.ForwardSteps;
         _accurateStep = step * Math.Pow(StepVariance / (rounds.Magnification * tally[AngleMeter.Drift].Variance), 1 / StepOrder);
-        double variance = PhaseMeter.Variance(tally, context.Model.IsEntire).Variance;
+        (double variance, bool isResolved) = PhaseMeter.Variance(tally, context.Model.IsEntire);
+
+        // Chains that are stuck resolve nothing, but their angles still show a map that has folded.
+        variance = isResolved || !context.Model.IsEntire ? variance : Math.Max(variance, tally[PhaseMeter.Angle].Variance);
         double noise = Math.Pow(tally[PhaseMeter.PhaseError].Rms, 2);
         return (rounds.Magnification * variance, rounds.Magnification * noise);
     }

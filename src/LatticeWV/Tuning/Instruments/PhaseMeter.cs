@@ -15,7 +15,9 @@ internal sealed class PhaseMeter : Instrument
     // The probes' noise is itself an estimate, so at least this share of σ² is taken for real. The floor keeps ln σ² finite.
     private const double LeastShareLeft = 0.25, LeastVariance = 1e-6;
 
-    private static readonly Reading Angle = new("angle"), Cosine = new("cosine"), Sine = new("sine");
+    private static readonly Reading Cosine = new("cosine"), Sine = new("sine");
+
+    public static Reading Angle { get; } = new("angle");
 
     public static Reading PhaseError { get; } = new("phase_error");
 
