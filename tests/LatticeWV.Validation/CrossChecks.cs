@@ -16,7 +16,7 @@ internal static class CrossChecks
         foreach ((double mu, Estimate truth) in published)
         {
             var point = ReferencePoint.Named("complex-scalar 4x4x4x4 mass=1;lambda=1;mu=0.5");
-            string[] sets = [$"model.mu={mu}", "sampler.method=reweighting", "run.trajectories=20000", "run.chains=2"];
+            string[] sets = [$"model.mu={mu}", "sampler.method=reweighting", "run.trajectories=50000", "run.chains=2"];
             Summary summary = study.Run($"phase mu={mu}", point.Input(sets)).Summary;
             Estimate phase = summary.AveragePhase.Re, free = new(-Math.Log(phase.Value) / 256, phase.Error / phase.Value / 256);
             study.Row(mu, free, truth, study.Judge(free, truth, summary));
@@ -40,7 +40,7 @@ internal static class CrossChecks
 
         string[] small = ["model.extents=[4,4,4,4]", "model.group=su2", "model.beta=1.5+0.06i"];
         Summary plain = Run("su2 plain", [.. small, "sampler.method=reweighting", "run.wall_time=30s"]);
-        Summary flowed = Run("su2 flowed", [.. small, "sampler.method=pullback-hmc", "run.wall_time=60s"]);
+        Summary flowed = Run("su2 flowed", [.. small, "sampler.method=pullback-hmc", "run.wall_time=90s"]);
         foreach (string row in (string[])["plaquette", "plaquette.im"])
         {
             Compare("su2 4⁴ beta=1.5+0.06i, `pullback-hmc`", flowed, row, "`reweighting`", ReferencePoint.Found(plain, row));

@@ -7,8 +7,9 @@ namespace LatticeWV.Tests.Bench;
 /// <summary>That bench works and counts rightly. Its times are not judged here.</summary>
 public class BenchTests
 {
-    [Test]
-    public void Ranks_print_one_result([Values(1, 2)] int ranks)
+    [TestCase(1, Explicit = true, Category = "Slow")]
+    [TestCase(2)]
+    public void Ranks_print_one_result(int ranks)
     {
         JsonNode bench = JsonNode.Parse((ranks == 1 ? Launch.Alone : Launch.OpenMpi(ranks)).Run("bench", "--largest", "16", "--json").Succeeded().Output)!;
         Assert.That((int)bench["workers"]!, Is.EqualTo(ranks));

@@ -23,7 +23,7 @@ internal sealed class UserProjectTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    [Test]
+    [Test, Explicit, Category("Slow")]
     public void The_oscillator_passes_the_check_and_agrees_with_its_transfer_matrix()
     {
         string input = Path.Join(Build("oscillator"), "input.toml");

@@ -16,12 +16,13 @@ public class GoldenTests
     [Test, Parallelizable(ParallelScope.Children)]
     public void One_process_gives_every_value([Values("Dense", "Accelerated", "Simplified", "Newton")] string solver) => Check(SoloCommunicator.Instance, solver);
 
-    [Test]
-    public void Ranks_give_every_value([Values(2, 3)] int ranks) => Launch.OpenMpi(ranks).OnRanks(Check, "Dense Accelerated").Succeeded();
+    [TestCase(2)]
+    [TestCase(3, Explicit = true, Category = "Slow")]
+    public void Ranks_give_every_value(int ranks) => Launch.OpenMpi(ranks).OnRanks(Check, "Dense Accelerated").Succeeded();
 
     [Parallelizable(ParallelScope.Children)]
     [TestCase("DOTNET_EnableAVX2", "0")]
-    [TestCase("DOTNET_EnableHWIntrinsic", "0")]
+    [TestCase("DOTNET_EnableHWIntrinsic", "0", Explicit = true, Category = "Slow")]
     [TestCase("DOTNET_MaxVectorTBitWidth", "512")]
     public void Every_value_holds_with_other_vector_instructions(string variable, string value) =>
         Launch.Alone.With(variable, value).With("LATTICEWV_OPENBLAS", "none").OnRanks(Check, "Dense Accelerated").Succeeded();

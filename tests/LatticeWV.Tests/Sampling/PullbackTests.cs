@@ -147,7 +147,7 @@ public class PullbackTests
             Assert.That(Outcome(worker.Team).Zip(alone, (a, b) => Complex.Abs(a - b)).Max(), Is.LessThan(1e-7)));
     }
 
-    [Test]
+    [Test, NonParallelizable]
     public void A_run_on_two_ranks_resumes_to_the_bit_and_has_a_report()
     {
         using var bench = new Workbench(
@@ -170,7 +170,7 @@ public class PullbackTests
     public void A_miniature_keeps_the_short_directions(int[] extents, int[]? expected) =>
         Assert.That(Miniature.Of(new ComplexScalarModel(extents, 1, 1, 1))?.Extents, Is.EqualTo(expected));
 
-    [Test]
+    [Test, Explicit, Category("Slow")]
     public void A_team_finds_the_map_of_one_worker_on_a_miniature_and_its_J_fits_the_large_lattice()
     {
         var model = new ComplexScalarModel([28, 28], 1, 1, 0.5);

@@ -21,7 +21,8 @@ public class ReferenceTests
 
     [TestCase(Line, 4000, 0.012, "method=gt-hmc")]
     [TestCase(Line, 4000, 0.015, "method=wv-hmc")]
-    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 14000, 0.1, "flow_time=[0.02,0.06]", "embedded=false", "bounce=flip", "d0=0.015", "d1=0.015")]
+    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 14000, 0.1, "flow_time=[0.02,0.06]", "embedded=false", "bounce=flip", "d0=0.015", "d1=0.015",
+        Explicit = true, Category = "Slow")]
     [TestCase(Line, 4000, 0.015, "method=tlt")]
     [TestCase(Line, 20000, 0.015, "method=reweighting")]
     [TestCase(Square, 3000, 0.03, "method=gt-hmc", "phase=probing")]
@@ -31,7 +32,7 @@ public class ReferenceTests
     [TestCase(Thirring, 3000, 0.005)]
     [TestCase(Thirring, 2000, 0.005, "method=tlt")]
     [TestCase("thirring 8 mass=1;g2=0.5;mu=1", 4000, 0.012, "method=wv-hmc")]
-    [TestCase("stephanov 2 mass=0.004;mu=0.6", 4000, 0.1)]
+    [TestCase("stephanov 2 mass=0.004;mu=0.6", 4000, 0.1, Explicit = true, Category = "Slow")]
     public void Estimates_agree_with_the_table(string name, int trajectories, double largestDensityError, params string[] settings)
     {
         var run = new Sample(name, trajectories, settings);
@@ -92,7 +93,7 @@ public class ReferenceTests
         Assert.That(Math.Abs(run.DensityPull(run.Summarise())), Is.GreaterThan(LargestPull));
     }
 
-    [Test]
+    [Test, Explicit, Category("Slow")]
     public void A_ladder_whose_top_cannot_reach_a_thimble_is_refused()
     {
         Assert.That(

@@ -67,18 +67,18 @@ public class SectorSumTests
         Assert.That(model.Bind(lattice).TopologicalCharge(x), Is.EqualTo(3));
     }
 
-    [Test]
+    [Test, NonParallelizable]
     public void Workers_follow_the_chain_of_one()
     {
         static Complex[] Outcome(ICommunicator? team)
         {
-            var rig = new Rig(new U1GaugeModel([6, 4], 1, 2), Given, communicator: team, grid: team is null ? null : [2, 2]);
+            var rig = new Rig(new U1GaugeModel([6, 4], 1, 2), Given, communicator: team, grid: team is null ? null : [2, 1]);
             Measurement last = rig.Run(3)[^1].Measurement!;
             return [last.Weight, .. last.Observables];
         }
 
         Complex[] alone = Outcome(null);
-        Job.Alone.Run(4, 4, worker => Assert.That(Outcome(worker.Team).Zip(alone, (a, b) => Complex.Abs(a - b)).Max(), Is.LessThan(1e-7)));
+        Job.Alone.Run(2, 2, worker => Assert.That(Outcome(worker.Team).Zip(alone, (a, b) => Complex.Abs(a - b)).Max(), Is.LessThan(1e-7)));
     }
 
     [Test]

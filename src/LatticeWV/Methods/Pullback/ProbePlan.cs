@@ -1,4 +1,5 @@
 using LatticeWV.Flows;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Methods.Pullback;
@@ -30,6 +31,10 @@ internal sealed record ProbePlan(IReadOnlyList<double> Polynomial, ProbeLevel Ma
     /// <summary>Good enough for the angle's variance, if E's eigenvalues lie between 1 and 2 in modulus, as they usually do.</summary>
     public static ProbePlan Rough { get; } =
         new([0.97, -0.37, 0.12], new ProbeLevel(new ProbePattern(Colours: null, Distance: 3), [0]), RemainderMeans: [0], LogSteps: 5);
+
+    /// <summary>Links have many components, and so little noise that neighbours alone need probes of their own.</summary>
+    public static ProbePlan RoughFor(Model model) =>
+        model is LinkModel ? Rough with { Main = new ProbeLevel(new ProbePattern(Colours: null, Distance: 1), [0]) } : Rough;
 
     /// <summary>One probe for each component.</summary>
     public ProbeLevel Remainder => new(ProbePattern.AllSites, RemainderMeans);

@@ -144,7 +144,7 @@ internal sealed class SurfaceStage(TuningContext context, Scales scales, Pullbac
         int StepsOf(double longest) => (int)Math.Clamp(Math.Ceiling(t / longest), 1, MostSteps);
         int forward = _given.FlowSteps ?? StepsOf(double.MinNumber(_longestStep, _accurateStep));
         var schedule = new FlowSchedule(t, _given.BackSteps ?? StepsOf(_longestStep), forward);
-        ProbePlan? probes = ProbeStage.IsDense(context.Model, _given) ? null : ProbePlan.Rough;
+        ProbePlan? probes = ProbeStage.IsDense(context.Model, _given) ? null : ProbePlan.RoughFor(context.Model);
         return new PullbackSettings(_metric, schedule, probes, rounds.Stride) { Fit = _given.Fit ?? [0] };
     }
 
