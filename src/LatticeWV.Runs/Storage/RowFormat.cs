@@ -45,7 +45,7 @@ internal sealed record RowFormat
     public string Header => string.Join(',', [_fixedColumns, .. ExtraColumns]);
 
     /// <summary>The last columns, which hold <see cref="Measurement.Extras"/>.</summary>
-    private IReadOnlyList<string> ExtraColumns { get; init; } = MethodCatalogue.Columns;
+    private string[] ExtraColumns { get; init; } = [.. MethodCatalogue.Columns];
 
     /// <summary>Null if there is no correlator.csv.</summary>
     public string? CorrelatorHeader { get; }
@@ -159,13 +159,14 @@ internal sealed record RowFormat
 
     private Extras ReadExtras(CellReader cells)
     {
-        double[] values = new double[ExtraColumns.Count];
+        Span<double> values = stackalloc double[ExtraColumns.Length];
         for (int i = 0; i < values.Length; i++)
         {
             values[i] = cells.RealOrNothing();
         }
 
-        return new Extras(ExtraColumns, values);
+        // Most runs leave the last columns empty, and a long run has many rows.
+        return new Extras(ExtraColumns, [.. values[..(values.LastIndexOfAnyExcept(double.NaN) + 1)]]);
     }
 
     private static void WriteExtra(double value, CellWriter cells)

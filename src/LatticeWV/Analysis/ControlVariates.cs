@@ -1,132 +1,124 @@
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Sampling.Monitoring;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace LatticeWV.Analysis;
 
 /// <summary>
-/// Adds to each O its pole term, which leaves it bounded at zeros of exp(−S), and subtracts Σ c_j G_j. The G_j are Schwinger-Dyson
-/// quantities, of mean zero and free of poles in the same way, and the c_j make the variance of F(O − R) least.
+/// Subtracts Σ c_j G_j from each O. The G_j are Schwinger-Dyson quantities, of mean zero, and the c_j make the variance of F(O − R)
+/// least. Where exp(−S) has zeros, O first gains its pole term, which leaves it bounded there, as the G_j then are.
 /// </summary>
 internal sealed class ControlVariates
 {
-    // Fitting p coefficients to n rows makes the error too small by about p/n.
-    private const int RowsPerCoefficient = 30;
+    // Fewer rows leave the fit too noisy to gain anything.
+    private const int RowsPerCoefficient = 10;
 
     // If less of the variance is left, the observable is itself an identity, and has neither a pole nor then an error to judge by.
     private const double LeastShareLeft = 1e-8;
 
-    // Where there is no pole, a fit may remove the bulk and leave the tails. Below this index that would spoil the error bar.
+    // A fit may remove the bulk and leave the tails. Below this index that would spoil the error bar.
     private const double SafeTailIndex = 3;
 
-    // Keeps the normal equations solvable when two variates are the same.
-    private const double Ridge = 1e-10;
+    // Without poles the tail is that of F, before and after, so that its index changes mostly by chance.
+    private const double ErrorsOfDoubt = 1.5;
 
-    private readonly Dictionary<int, (ComplexColumn Column, Complex Coefficient)[]> _terms = [];
+    private readonly Ensemble _plain;
+    private readonly bool _hasPoles;
+    private readonly Measurement[] _rows;
+    private readonly Complex[] _weights;
+    private readonly Complex[][] _variates;
+    private readonly CrossFit? _fit;
 
-    private ControlVariates()
+    private ControlVariates(Ensemble plain, bool hasPoles)
     {
+        (_plain, _hasPoles, _rows, _weights) = (plain, hasPoles, plain.AllMeasurements, plain.AllWeights);
+        _variates = [.. Columns().Select(column => Array.ConvertAll(_rows, column.In)).Where(IsUseful)];
+        bool canFit = _variates.Length > 0 && plain.Count >= RowsPerCoefficient * _variates.Length;
+        _fit = canFit ? new CrossFit(Array.ConvertAll(_variates, values => Weighted(values, mean: 0))) : null;
     }
 
-    public static ControlVariates None { get; } = new();
-
-    /// <summary>Uses those variates that all the measurements have.</summary>
-    public static ControlVariates Fit(Ensemble plain, IReadOnlyList<Observable> observables)
+    /// <summary>
+    /// By observable, its values on <see cref="Ensemble.AllMeasurements"/>, if the variates that all of those have improve it.
+    /// </summary>
+    public static Dictionary<int, Complex[]> Improve(Ensemble plain, IReadOnlyList<Observable> observables, bool hasPoles)
     {
-        Measurement[] rows = [.. plain.Measurements];
-        ComplexColumn[] shared =
-        [
-            MonitorColumns.Identity, MonitorColumns.UnitPole,
-            .. Enumerable.Range(0, MonitorColumns.MostForces).Select(MonitorColumns.Force),
-        ];
-        Variate[] variates = [.. shared.Select(column => Variate.Of(column, rows)).OfType<Variate>()];
-        var fitted = new ControlVariates();
-        foreach (int index in MonitorColumns.WithPoleTerms(observables))
-        {
-            ComplexColumn pole = MonitorColumns.PoleOf(observables[index]);
-            Complex Smooth(Measurement row) => row.Observables[index] + pole.In(row);
-            Complex mean = plain.Expectation(Smooth).Value;
-            Complex[] deviations = Array.ConvertAll(rows, row => row.Weight * (Smooth(row) - mean));
-            if (Complex.IsFinite(mean) && Regress(deviations, variates) is { } coefficients && IsGain(deviations, plain.Expectation(index)))
-            {
-                fitted._terms[index] = [(pole, -1), .. variates.Select((variate, j) => (variate.Column, coefficients[j] / variate.Norm))];
-            }
-        }
-
-        return fitted;
+        var controls = new ControlVariates(plain, hasPoles);
+        int[] indices = MonitorColumns.WithPoleTerms(observables);
+        Complex[]?[] improved = plain.Map(indices, index => controls.Improved(index, observables[index]));
+        return indices.Zip(improved).Where(one => one.Second is not null).ToDictionary(one => one.First, one => one.Second!);
     }
 
-    public bool Changes(int observable) => _terms.ContainsKey(observable);
-
-    public Complex Improved(Measurement measured, int observable)
+    private IEnumerable<ComplexColumn> Columns()
     {
-        Complex value = measured.Observables[observable];
-        foreach ((ComplexColumn column, Complex coefficient) in _terms.GetValueOrDefault(observable, []))
-        {
-            value -= coefficient * column.In(measured);
-        }
-
-        return value;
+        bool IsMeasured(ComplexColumn column) => _rows is [var first, ..] && Complex.IsFinite(column.In(first));
+        IEnumerable<ComplexColumn> forces = Enumerable.Range(0, MonitorColumns.MostForces).Select(MonitorColumns.Force);
+        return _hasPoles
+            ? forces.Prepend(MonitorColumns.UnitPole).Prepend(MonitorColumns.Identity).Where(IsMeasured)
+            : Enumerable.InfiniteSequence(0, 1).Select(MonitorColumns.Variate).TakeWhile(IsMeasured);
     }
 
-    // Least squares for variates of unit norm, which leaves the residuals in the deviations. Null if the fit should not be used.
-    private static Complex[]? Regress(Complex[] deviations, Variate[] variates)
+    private bool IsUseful(Complex[] variate) => Square(Weighted(variate, mean: 0)) is > 0 and < double.PositiveInfinity;
+
+    private Complex[]? Improved(int index, Observable observable)
     {
-        if (variates.Length == 0 || deviations.Length < RowsPerCoefficient * variates.Length)
+        ComplexColumn pole = MonitorColumns.PoleOf(observable);
+        Complex[] values = Array.ConvertAll(_rows, row => row.Observables[index] + (_hasPoles ? pole.In(row) : 0));
+        Complex[] before = Deviations(values);
+        if (_fit is null || !double.IsFinite(Square(before)))
         {
             return null;
         }
 
-        Matrix<Complex> overlaps = Matrix<Complex>.Build.Dense(
-            variates.Length, variates.Length, (j, k) => variates[j].Dot(variates[k].Values) / variates[k].Norm + (j == k ? Ridge : 0));
-        Complex[] coefficients = [.. overlaps.Solve(CreateVector.DenseOfEnumerable(variates.Select(variate => variate.Dot(deviations))))];
-        double before = Dot(deviations, deviations).Real;
-        foreach ((Variate variate, Complex coefficient) in variates.Zip(coefficients))
+        foreach ((Range stretch, Complex[] coefficients) in _fit.Of(before))
         {
-            variate.SubtractFrom(deviations, coefficient);
+            foreach ((Complex[] variate, Complex coefficient) in _variates.Zip(coefficients))
+            {
+                Subtract(values.AsSpan(stretch), coefficient, variate.AsSpan(stretch));
+            }
         }
 
-        return Dot(deviations, deviations).Real > LeastShareLeft * before ? coefficients : null;
+        Complex[] after = Deviations(values);
+        double shareLeft = Square(after) / Square(before);
+        return shareLeft > LeastShareLeft && (shareLeft < 1 || _hasPoles) && IsTailSafe(after, index) ? values : null;
     }
 
-    private static bool IsGain(Complex[] residuals, Ratio plain) =>
-        Tail.OfModuli([residuals]).Index.Value is var index && !(index < SafeTailIndex && index < plain.Tail().Index.Value);
-
-    private static Complex Dot(Complex[] a, Complex[] b)
+    private bool IsTailSafe(Complex[] deviations, int observable)
     {
-        Complex sum = 0;
-        for (int i = 0; i < a.Length; i++)
-        {
-            sum += Complex.Conjugate(a[i]) * b[i];
-        }
-
-        return sum;
+        Estimate index = Tail.OfModuli([deviations]).Index;
+        double doubt = _hasPoles ? 0 : ErrorsOfDoubt * index.Error;
+        return !(index.Value < SafeTailIndex && index.Value + doubt < _plain.Expectation(observable).Tail().Index.Value);
     }
 
-    /// <param name="Values">F G on each row.</param>
-    private sealed record Variate(ComplexColumn Column, Complex[] Values, double Norm)
+    // F (O − R).
+    private Complex[] Deviations(Complex[] values)
     {
-        public static Variate? Of(ComplexColumn column, Measurement[] rows)
+        var sums = default(RatioSums);
+        for (int i = 0; i < values.Length; i++)
         {
-            if (rows is not [var first, ..] || !Complex.IsFinite(column.In(first)))
-            {
-                return null;
-            }
-
-            Complex[] values = Array.ConvertAll(rows, row => row.Weight * column.In(row));
-            double norm = Math.Sqrt(ControlVariates.Dot(values, values).Real);
-            return double.IsFinite(norm) && norm > 0 ? new Variate(column, values, norm) : null;
+            sums += _weights[i] == 0 ? default : new RatioSums(_weights[i] * values[i], _weights[i]);
         }
 
-        public Complex Dot(Complex[] other) => ControlVariates.Dot(Values, other) / Norm;
+        return Weighted(values, sums.Numerator / sums.Denominator);
+    }
 
-        public void SubtractFrom(Complex[] other, Complex coefficient)
+    private Complex[] Weighted(Complex[] values, Complex mean)
+    {
+        var weighted = new Complex[values.Length];
+        for (int i = 0; i < values.Length; i++)
         {
-            for (int i = 0; i < other.Length; i++)
-            {
-                other[i] -= coefficient / Norm * Values[i];
-            }
+            weighted[i] = _weights[i] == 0 ? 0 : _weights[i] * (values[i] - mean);
+        }
+
+        return weighted;
+    }
+
+    private static double Square(Complex[] values) => CrossFit.Dot(values, values).Real;
+
+    private static void Subtract(Span<Complex> values, Complex coefficient, ReadOnlySpan<Complex> variate)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] -= coefficient * variate[i];
         }
     }
 }

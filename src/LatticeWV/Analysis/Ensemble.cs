@@ -14,17 +14,17 @@ internal sealed class Ensemble
     private readonly int _block;
     private readonly Complex[][] _weights;
 
-    private Ensemble(Sample[][] chains, double spacing, Window window, int block, ControlVariates controls)
+    // By observable, in the order of AllMeasurements.
+    private readonly Dictionary<int, Complex[]> _improved;
+
+    private Ensemble(Sample[][] chains, double spacing, Window window, int block, Dictionary<int, Complex[]> improved)
     {
-        (_chains, Spacing, Window, _block, Controls) = (chains, spacing, window, block, controls);
+        (_chains, Spacing, Window, _block, _improved) = (chains, spacing, window, block, improved);
         _weights = Inside(sample => sample.Weight);
         Count = chains.Sum(chain => chain.Count(sample => window.Contains(sample.FlowTime)));
     }
 
     public Window Window { get; }
-
-    /// <summary>What <see cref="Expectation(int)"/> subtracts from the observables.</summary>
-    public ControlVariates Controls { get; }
 
     /// <summary>Trajectories from one measurement to the next.</summary>
     public double Spacing { get; }
@@ -34,6 +34,12 @@ internal sealed class Ensemble
 
     /// <summary>The measurements inside the window, in no special order.</summary>
     public IEnumerable<Measurement> Measurements => Samples.Select(sample => sample.Measurement);
+
+    /// <summary>Chain after chain, whatever the window.</summary>
+    public Measurement[] AllMeasurements => [.. _chains.SelectMany(chain => Array.ConvertAll(chain, sample => sample.Measurement))];
+
+    /// <summary>F on each of those, and 0 outside the window.</summary>
+    public Complex[] AllWeights => [.. _chains.SelectMany(chain => Array.ConvertAll(chain, WeightInside))];
 
     /// <summary>|ΣF|²/Σ|F|²: how many measurements of equal weight and no phase these are worth, were they independent.</summary>
     public double WeightedCount
@@ -52,30 +58,39 @@ internal sealed class Ensemble
 
     public static Ensemble Of(IReadOnlyList<IReadOnlyList<Row>> chains, Window window)
     {
-        Sample[][] measured =
-        [
-            .. chains.Select(rows => rows.Where(row => row.Measurement is not null).Select(Sample.Of).ToArray())
-                .Where(chain => chain.Length > 0),
-        ];
-        int gaps = measured.Sum(chain => chain.Length - 1);
+        Row[][] measured =
+            [.. chains.Select(rows => rows.Where(row => row.Measurement is not null).ToArray()).Where(chain => chain.Length > 0)];
+        int gaps = measured.Sum(chain => chain.Length - 1), index = 0;
         double spacing = gaps > 0 ? measured.Sum(chain => chain[^1].Number - chain[0].Number) / (double)gaps : 1;
-        return new Ensemble(measured, spacing, window, block: 1, ControlVariates.None);
+        Sample[][] samples = Array.ConvertAll(measured, chain => Array.ConvertAll(chain, row => Sample.Of(row, index++)));
+        return new Ensemble(samples, spacing, window, block: 1, improved: []);
     }
 
     /// <summary>
     /// Through another window. A long run is summed in blocks, which keeps errors and saves time, but overstates a small τ_int.
     /// </summary>
-    public Ensemble Within(Window window) => new(_chains, Spacing, window, _chains.Sum(chain => chain.Length) / MostBlocks + 1, Controls);
+    public Ensemble Within(Window window) => new(_chains, Spacing, window, _chains.Sum(chain => chain.Length) / MostBlocks + 1, _improved);
 
-    public Ensemble With(ControlVariates controls) => controls == Controls ? this : new(_chains, Spacing, Window, _block, controls);
+    /// <summary>With what <see cref="ControlVariates.Improve"/> gives in the place of those observables.</summary>
+    public Ensemble With(Dictionary<int, Complex[]> improved) => new(_chains, Spacing, Window, _block, improved);
+
+    public bool Improves(int observable) => _improved.ContainsKey(observable);
 
     /// <summary>The same rows as TLT's lower rungs saw them. Null unless every row has one.</summary>
     public Ensemble? OnLowerRungs() => Samples.Any(sample => sample.Measurement.Rung is null)
         ? null
-        : new(Array.ConvertAll(_chains, Sample.OnLowerRungs), Spacing, Window, _block, ControlVariates.None);
+        : new(Array.ConvertAll(_chains, Sample.OnLowerRungs), Spacing, Window, _block, improved: []);
 
     /// <summary>⟨O⟩ = ⟨F O⟩/⟨F⟩.</summary>
-    public Ratio Expectation(int observable) => Expectation(measured => Controls.Improved(measured, observable));
+    public Ratio Expectation(int observable) => Expectation(observable, (value, _) => value);
+
+    /// <summary>The same for a function of O and of its row.</summary>
+    public Ratio Expectation(int observable, Func<Complex, Measurement, Complex> function)
+    {
+        Complex[]? improved = _improved.GetValueOrDefault(observable);
+        Complex Value(Sample sample) => improved?[sample.Index] ?? sample.Measurement.Observables[observable];
+        return new(Inside(sample => sample.Weight * function(Value(sample), sample.Measurement)), _weights, _block * Spacing);
+    }
 
     public Ratio Expectation(Func<Measurement, Complex> value) =>
         new(Inside(sample => sample.Weight * value(sample.Measurement)), _weights, _block * Spacing);
@@ -103,6 +118,8 @@ internal sealed class Ensemble
     /// <summary>A quantity on all measured rows, whatever the window.</summary>
     public Series Trace(Func<Measurement, double> value) => Series.Of(_chains, sample => value(sample.Measurement), Spacing);
 
+    private Complex WeightInside(Sample sample) => Window.Contains(sample.FlowTime) ? sample.Weight : 0;
+
     private Complex[][] Inside(Func<Sample, Complex> value) => Array.ConvertAll(_chains, chain =>
     {
         var sums = new Complex[(chain.Length + _block - 1) / _block];
@@ -117,14 +134,15 @@ internal sealed class Ensemble
         return sums;
     });
 
-    private readonly record struct Sample(long Number, double FlowTime, Complex Weight, Measurement Measurement)
+    /// <param name="Index">In <see cref="AllMeasurements"/>.</param>
+    private readonly record struct Sample(int Index, double FlowTime, Complex Weight, Measurement Measurement)
     {
-        public static Sample Of(Row row) => new(row.Number, row.Update.FlowTime, row.Measurement!.Weight, row.Measurement);
+        public static Sample Of(Row row, int index) => new(index, row.Update.FlowTime, row.Measurement!.Weight, row.Measurement);
 
         public static Sample[] OnLowerRungs(Sample[] chain) => Array.ConvertAll(chain, sample => sample.OnLowerRung());
 
         private Sample OnLowerRung() => Measurement.Rung is (var t, var weight, var observables)
-            ? new(Number, t, weight, Measurement with { Weight = weight, Observables = observables })
+            ? new(Index, t, weight, Measurement with { Weight = weight, Observables = observables })
             : this;
     }
 }

@@ -17,12 +17,14 @@ internal sealed class History(
 
     public IReadOnlyList<IReadOnlyList<Row>> Chains => chains;
 
-    public Ensemble Ensemble { get; } = Improved(Ensemble.Of(chains, window), observables, settings);
+    public Ensemble Ensemble { get; } = Improved(Ensemble.Of(chains, window), observables, settings, isEntire);
 
     /// <summary>The observables that are not points of the two-point function.</summary>
     public IReadOnlyList<(int Index, string Name)> Scalars { get; } =
         [.. observables.Index().Where(one => one.Item.Separation is null).Select(one => (one.Index, one.Item.Name))];
 
-    private static Ensemble Improved(Ensemble plain, IReadOnlyList<Observable> observables, SamplerWishes settings) =>
-        settings.PoleScale > 0 ? plain.With(ControlVariates.Fit(plain, observables)) : plain;
+    private static Ensemble Improved(Ensemble plain, IReadOnlyList<Observable> observables, SamplerWishes settings, bool isEntire) =>
+        settings.PoleScale > 0 && !isEntire ? plain.With(ControlVariates.Improve(plain, observables, hasPoles: true))
+        : settings.ControlVariates is true ? plain.With(ControlVariates.Improve(plain, observables, hasPoles: false))
+        : plain;
 }

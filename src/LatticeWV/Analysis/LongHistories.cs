@@ -8,9 +8,9 @@ internal static class LongHistories
     // A shorter history is done before threads have started. Each thread holds a few copies of a longer one.
     private const int FewestRows = 50_000, MostThreads = 8;
 
-    public static TResult[] Map<T, TResult>(this History history, IEnumerable<T> items, Func<T, TResult> find)
+    public static TResult[] Map<T, TResult>(this Ensemble ensemble, IEnumerable<T> items, Func<T, TResult> find)
     {
-        if (history.Chains.Sum(rows => (long)rows.Count) < FewestRows)
+        if (ensemble.Count < FewestRows)
         {
             return [.. items.Select(find)];
         }

@@ -1,4 +1,5 @@
 using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Analysis;
@@ -41,15 +42,16 @@ internal sealed class Summary
         (History, Review) = (history, review);
         (IReadOnlyList<IReadOnlyList<Row>> chains, Ensemble ensemble) = (history.Chains, history.Ensemble);
         AveragePhase = ensemble.AveragePhase().Estimate();
-        Observables = [.. history.Observables.Select((observable, index) =>
+        Observables = ensemble.Map(history.Observables.Index(), one =>
         {
+            (int index, Observable observable) = one;
             Ratio ratio = ensemble.Expectation(index);
             (Estimate re, Estimate im) = ratio.Estimate();
             return new ObservableEstimate(observable, re, im, ratio.BinnedJackknife(), ratio.Tail())
             {
-                Plain = ensemble.Controls.Changes(index) ? ensemble.Expectation(one => one.Observables[index]).Estimate() : null,
+                Plain = ensemble.Improves(index) ? ensemble.Expectation(row => row.Observables[index]).Estimate() : null,
             };
-        })];
+        });
         WeightTail = ensemble.WeightTail();
         Identity = IdentityChecks.Estimate(ensemble);
         double slowest = Scalars.Select(one => one.Re.TauInt).DefaultIfEmpty(double.NaN).Max();

@@ -18,6 +18,9 @@ internal sealed class WarmUp(
     // Tuning at t = 0 takes some 10⁴ sweeps. Where nothing depends on it, it is made only if a sweep has less work than this.
     private const double MostWorkOfIdleTuning = 1e5;
 
+    // A smaller lattice has no long waves, which are what the variates remove.
+    private const int FewestSitesForVariates = 64;
+
     /// <summary>Returns the frozen settings, spelled out, with the sampler configured for them. Null if any team stopped.</summary>
     /// <param name="keepGoing">Asked whenever the chains can be saved. A team's workers must answer alike.</param>
     public SamplerWishes? Run(Func<WarmUpProgress, bool> keepGoing)
@@ -46,6 +49,7 @@ internal sealed class WarmUp(
 
         sampler.Configure(MethodCatalogue.Read(sampler.Model, frozen));
         sampler.Monitors.PoleScale = frozen.PoleScale ?? 0;
+        sampler.Monitors.HasVariates = frozen.ControlVariates ?? false;
         if (world.Any(!cold.All(sampler.Transition.Settle)))
         {
             throw context.Unreachable(frozen.FlowTime.Tuned()[^1]);
@@ -65,7 +69,12 @@ internal sealed class WarmUp(
         TunedSettings tuned = MethodCatalogue.Of(given).Tune(context, scales);
         StartsReport starts = tuned.Starts ?? new StartsTrial(context, new RealSurfaceSettings(scales.Stride)).Try(tuned);
         SamplerWishes frozen = starts.SpellOut(tuned.SpellOut(given));
-        return frozen with { PoleScale = given.PoleScale ?? PoleScale(frozen, scales), FreeValue = freeValue };
+        return frozen with
+        {
+            PoleScale = given.PoleScale ?? PoleScale(frozen, scales),
+            ControlVariates = frozen.ControlVariates ?? (DoVariatesPay(frozen) ? true : null),
+            FreeValue = freeValue,
+        };
     }
 
     private static (TuningContext Context, double? Value) FixFreeParameter(TuningContext context)
@@ -85,6 +94,11 @@ internal sealed class WarmUp(
     // Control variates need smooth observables and a right gradient, which a user's model need not have on the real surface.
     private double? PoleScale(SamplerWishes frozen, Scales scales) =>
         sampler.Model.IsEntire || (frozen.FlowTime is [0] && !sampler.Model.IsBuiltIn) ? null : Round.Tidy(Math.Sqrt(scales.Curvature));
+
+    // They would double the cost of a row on the real surface. An input that gives its flow time keeps the plain estimates.
+    private bool DoVariatesPay(SamplerWishes frozen) =>
+        sampler.Model.VariateSums > 0 && sampler.Lattice.Volume >= FewestSitesForVariates
+        && given.FlowTime is null && frozen.FlowTime is not [0];
 
     private SamplerWishes? FrozenEarlier()
     {

@@ -15,6 +15,11 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
 
     public Lattice Lattice => action.Lattice;
 
+    /// <summary>The same field with the metric in single precision, for probes and preconditioners.</summary>
+    public FlowField Rough => field ??= new(action, geometry) { IsRough = true };
+
+    private bool IsRough { get; init; }
+
     /// <summary>Runs the stages in order, with ξ for the gradient and its derivative for the Hessian.</summary>
     public void Run(ReadOnlySpan<Stage> stages)
     {
@@ -47,7 +52,14 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
         using Field derivative = Lattice.Borrow();
         _inner.Set(derivative, 1, stage.Kind, stage.Input, stage.Background).Damping = stage.Damping;
         action.Run([_inner]);
-        inverseMetric.Apply(derivative, stage.Output, stage.Scale, stage.Weights, stage.Terms, isReal);
+        if (IsRough)
+        {
+            inverseMetric.ApplyRoughly(derivative, stage.Output, stage.Scale, stage.Weights, stage.Terms, isReal);
+        }
+        else
+        {
+            inverseMetric.Apply(derivative, stage.Output, stage.Scale, stage.Weights, stage.Terms, isReal);
+        }
     }
 
     /// <summary>

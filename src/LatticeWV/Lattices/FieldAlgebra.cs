@@ -105,6 +105,17 @@ internal static unsafe class FieldAlgebra
         }
     }
 
+    /// <summary>y = conj y.</summary>
+    [MethodImpl(Hot)]
+    public static void Conjugate(this Field y)
+    {
+        ComplexLanes* values = Values(y);
+        for (nint i = 0, n = Count(y); i < n; i++)
+        {
+            values[i] = values[i].Conjugate();
+        }
+    }
+
     /// <summary>The paper's ⟨a, b⟩ = Re a†b.</summary>
     public static double Dot(this Field a, Field b) => a.Lattice.Communicator.Sum(a.LocalDot(b));
 

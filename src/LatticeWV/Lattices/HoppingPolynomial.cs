@@ -9,21 +9,28 @@ internal sealed class HoppingPolynomial
     /// <summary>The kernel has code for no more.</summary>
     public const int MostDirections = 4;
 
+    // A lower degree does not repay the packing into single precision.
+    private const int LeastDegreePacked = 4;
+
     private readonly Lattice _lattice;
-    private readonly double[] _coefficients;
-    private readonly HoppingKernel? _kernel;
+    private readonly double[] _coefficients, _weights;
+    private readonly HoppingKernel<double>? _kernel;
     private readonly Hop[] _hops;
 
     /// <param name="coefficients">Of 1, u, u² and so on. A lattice without a stencil can have only the first.</param>
     public HoppingPolynomial(Lattice lattice, IEnumerable<double> coefficients, IEnumerable<double> weights)
     {
-        (_lattice, _coefficients) = (lattice, [.. coefficients]);
-        _kernel = Degree > 0 && lattice.Stencil is { } stencil ? new HoppingKernel(lattice, stencil, [.. weights]) : null;
+        (_lattice, _coefficients, _weights) = (lattice, [.. coefficients], [.. weights]);
+        _kernel = Degree > 0 && lattice.Stencil is { } stencil ? new HoppingKernel<double>(lattice, stencil, _weights) : null;
         using Field placeholder = lattice.Borrow();
         _hops = [.. Enumerable.Range(0, Degree).Select(_ => new Hop(placeholder))];
     }
 
     public int Degree => _coefficients.Length - 1;
+
+    private Lattice Packed => field ??= SinglePrecision.LatticeFor(_lattice);
+
+    private HoppingKernel<float> PackedKernel => field ??= new HoppingKernel<float>(Packed, Packed.Stencil!, _weights);
 
     public double At(double u) => MathNet.Numerics.Polynomial.Evaluate(u, _coefficients);
 
@@ -40,16 +47,8 @@ internal sealed class HoppingPolynomial
         }
         else
         {
-            // Horner's rule, y ← c_j v + u y, between two work fields. The stencil's wavefront lets every other pass share one.
             using Field even = _lattice.Borrow(), odd = _lattice.Borrow();
-            Field partial = v;
-            for (int j = Degree - 1, pass = 0; j >= 0; j--, pass++)
-            {
-                Field next = j == 0 ? result : pass % 2 == 0 ? even : odd;
-                _hops[pass].Set(next, pass == 0 ? scale * _coefficients[Degree] : 1, partial, isReal).Plus(scale * _coefficients[j], v);
-                partial = next;
-            }
-
+            PlanHops(v, (even, odd), result, scale, (isReal ? 1 : 2) * _lattice.Components, isReal);
             for (int j = 0; j < terms.Length; j++)
             {
                 _hops[^1].Plus(weights[j], terms[j]);
@@ -64,6 +63,37 @@ internal sealed class HoppingPolynomial
         if (isReal)
         {
             result.SetRealPart(result);
+        }
+    }
+
+    /// <summary>The same with p(u) v in single precision. The passes are bound by memory, so that takes about half the time.</summary>
+    public void ApplyRoughly(Field v, Field result, double scale, ReadOnlySpan<double> weights, ReadOnlySpan<Field> terms, bool isReal)
+    {
+        if (_kernel is null || Degree < LeastDegreePacked)
+        {
+            Apply(v, result, scale, weights, terms, isReal);
+            return;
+        }
+
+        using Field start = Packed.Borrow(), even = Packed.Borrow(), odd = Packed.Borrow();
+        Field end = Degree % 2 == 0 ? odd : even;
+        SinglePrecision.Pack(v, start, isReal);
+        PlanHops(start, (even, odd), end, scale, SinglePrecision.Planes(_lattice, isReal), isReal: false);
+        PackedKernel.Run(_hops);
+        SinglePrecision.Unpack(end, result, weights, terms, isReal);
+        result.ClearEmptyLanes();
+    }
+
+    // Horner's rule, y ← c_j v + u y, between two work fields. The stencil's wavefront lets every other pass share one.
+    private void PlanHops(Field v, (Field Even, Field Odd) work, Field result, double scale, int planes, bool isReal)
+    {
+        Field partial = v;
+        for (int j = Degree - 1, pass = 0; j >= 0; j--, pass++)
+        {
+            Field next = j == 0 ? result : pass % 2 == 0 ? work.Even : work.Odd;
+            double factor = pass == 0 ? scale * _coefficients[Degree] : 1;
+            _hops[pass].Set(next, factor, partial, planes, isReal).Plus(scale * _coefficients[j], v);
+            partial = next;
         }
     }
 }

@@ -5,6 +5,7 @@ internal sealed class Lattice
 {
     private readonly List<Field> _fields = [];
     private readonly Stack<Field> _idle = [];
+    private readonly Dictionary<int, Lattice> _siblings = [];
     private long _revisions;
 
     /// <param name="hasNeighbours">Whether the action is a stencil, for which fields carry a halo.</param>
@@ -53,6 +54,11 @@ internal sealed class Lattice
     ];
 
     public long GlobalSite(int site) => Box.GlobalSite(site, Extents);
+
+    /// <summary>The same sites and workers with another number of components, and with halos. The first call is collective.</summary>
+    public Lattice WithComponents(int components) => _siblings.TryGetValue(components, out Lattice? known)
+        ? known
+        : _siblings[components] = new Lattice(Decomposition, components, Communicator, hasNeighbours: true);
 
     /// <summary>A field of zeros that lives as long as the lattice.</summary>
     public Field NewField()

@@ -5,11 +5,12 @@ namespace LatticeWV.Lattices;
 /// <summary>
 /// <see cref="Stencil.Neighbours"/> for a kernel so light that decoding them would take most of its time. Lanes are runs along the
 /// slowest direction of a slice, so only that one ever rotates, and it comes first. A block's row holds which of its two neighbours
-/// rotate, and then the offset in doubles of each neighbour, forwards and backwards.
+/// rotate, and then the offset in doubles of each neighbour, forwards and backwards. If neither rotates, the bits above say for how
+/// many blocks from here on the neighbours just move along.
 /// </summary>
 internal sealed unsafe class LegTable
 {
-    public const int RotateAhead = 1, RotateBehind = 2;
+    public const int RotateAhead = 1, RotateBehind = 2, RotationBits = 2;
 
     private readonly int[] _rows;
 
@@ -31,6 +32,8 @@ internal sealed unsafe class LegTable
                 }
             }
         }
+
+        CountRuns(layout);
     }
 
     /// <summary>In the order of a row.</summary>
@@ -40,4 +43,21 @@ internal sealed unsafe class LegTable
     public static int RowLength(int directions) => 1 + 2 * directions;
 
     public int* RowOf(int block) => (int*)Unsafe.AsPointer(ref _rows[block * RowLength(Directions.Length)]);
+
+    private void CountRuns(SiteLayout layout)
+    {
+        int length = RowLength(Directions.Length);
+        for (int block = layout.Blocks - 1; block >= 0; block--)
+        {
+            Span<int> row = _rows.AsSpan(block * length);
+            bool goesOn = block + 1 < layout.Blocks;
+            for (int leg = 1; leg < length && goesOn; leg++)
+            {
+                goesOn = row[length + leg] == row[leg] + layout.BlockLength;
+            }
+
+            int following = goesOn ? row[length] >> RotationBits : 0;
+            row[0] = row[0] == 0 ? (1 + following) << RotationBits : row[0];
+        }
+    }
 }

@@ -37,6 +37,11 @@ internal abstract class LatticeAction(Lattice lattice)
     /// <summary>The model's observables at z, in their order.</summary>
     public abstract void Observe(Field z, Span<Complex> values);
 
+    /// <summary>w·∂Q − tr(B ∂²Q) for each of the model's <see cref="Model.VariateSums"/>.</summary>
+    public virtual void Variates(Field z, Field w, Smoothing b, Span<Complex> values)
+    {
+    }
+
     /// <summary>For a gauge theory that has one, the whole number that labels the sector of Re z.</summary>
     public virtual double? TopologicalCharge(Field z) => null;
 

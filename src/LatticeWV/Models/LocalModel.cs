@@ -28,6 +28,8 @@ public abstract class LocalModel : Model
 
     internal sealed override int TermCount => Kernels.Formula.Terms.Length;
 
+    internal sealed override int VariateSums => IsEntire ? Kernels.VariateFormulas.Count : 0;
+
     internal LocalKernels Kernels => _kernels ?? LazyInitializer.EnsureInitialized(ref _kernels, () => new(new Formula(this)));
 
     /// <summary>Adds the terms of L(x), for the weight exp(−S). Count each link or plaquette at one of its corners only.</summary>

@@ -65,6 +65,9 @@ public abstract class Model
     /// <summary>How many terms <see cref="LatticeAction.Terms"/> splits the action into.</summary>
     internal virtual int TermCount => 1;
 
+    /// <summary>How many sums Q give <see cref="LatticeAction.Variates"/>. Only a local action without singularities has any.</summary>
+    internal virtual int VariateSums => 0;
+
     /// <summary>The paper's N, but that a link counts with all its components.</summary>
     internal long Variables => Components * Box.VolumeOf(Extents);
 

@@ -2,9 +2,10 @@ namespace LatticeWV.Sampling;
 
 /// <summary>Numbers of a measurement that only some runs have, each under the name of its column.</summary>
 /// <param name="names">Shared between rows, as they are many.</param>
-internal readonly struct Extras(IReadOnlyList<string> names, double[] values)
+/// <param name="values">They may end before the names do, unless more are to be added.</param>
+internal readonly struct Extras(string[] names, double[] values)
 {
-    private readonly IReadOnlyList<string>? _names = names;
+    private readonly string[]? _names = names;
     private readonly double[]? _values = values;
 
     /// <summary>NaN if it was not measured.</summary>
@@ -12,11 +13,11 @@ internal readonly struct Extras(IReadOnlyList<string> names, double[] values)
     {
         get
         {
-            for (int i = 0; i < _names?.Count; i++)
+            for (int i = 0; i < _values?.Length; i++)
             {
-                if (_names[i] == name)
+                if (_names?[i] == name)
                 {
-                    return _values?[i] ?? double.NaN;
+                    return _values[i];
                 }
             }
 

@@ -106,6 +106,12 @@ internal sealed record SamplerWishes
 
     public IReadOnlyList<double>? RemainderMeans { get; init; }
 
+    /// <summary>sector-sum samples its density to the power of 1 less this, which lowers the barriers between its wells.</summary>
+    public double? Flattening { get; init; }
+
+    /// <summary>The further points near the chain's own over which each of its rows is averaged.</summary>
+    public int? SideSamples { get; init; }
+
     /// <summary>On |B|, and on the relative residual of projections.</summary>
     public double ConstraintTolerance { get; init; } = 1e-6;
 
@@ -116,6 +122,9 @@ internal sealed record SamplerWishes
 
     /// <summary>The |∂S|/√N above which a zero of exp(−S) counts as near. If it is above 0, the estimates use control variates.</summary>
     public double? PoleScale { get; init; }
+
+    /// <summary>Whether rows hold the <see cref="Monitoring.SmoothVariates"/>, if the model has any, and the estimates use them.</summary>
+    public bool? ControlVariates { get; init; }
 
     /// <summary>The factor by which an extra trajectory on the real surface raises the energy, to cross barriers.</summary>
     public double? Heat { get; init; }

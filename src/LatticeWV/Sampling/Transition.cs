@@ -22,7 +22,7 @@ internal abstract class Transition : IDisposable
     public abstract void Flow(ChainState chain, Field z);
 
     /// <summary>What the row just measured holds of a quantity, at its point z. A method may sum over several points.</summary>
-    public virtual Complex MeanAt(Field z, Func<Field, Complex> quantity) => quantity(z);
+    public virtual Complex[] MeanAt(Field z, Func<Field, Complex[]> quantities) => quantities(z);
 
     public abstract void Dispose();
 }

@@ -50,7 +50,7 @@ public class SectorSumTests
             shift.Apply(x, 1, x);
         }
 
-        Assert.That(ShiftInterpolation.For(action, shift).Nodes, Has.Length.EqualTo(nodes));
+        Assert.That(ShiftInterpolation.For(at => [action.Value(at)], rig.Lattice, shift).Nodes, Has.Length.EqualTo(nodes));
         Assert.That(Complex.Abs(direct - sum.Weight), Is.LessThan(1e-9));
         Assert.That(v.Dot(gradient), Is.EqualTo((ahead - behind) / (2 * Step)).Within(1e-4).Percent);
         sum.Evaluate(x);

@@ -13,10 +13,11 @@ internal static class EquilibriumChecks
 
     public static IEnumerable<Warning?> All(Summary summary)
     {
-        (string Name, Series Series)[] all = summary.History.Map(Traces(summary), trace => (trace.Name, Clipped(trace.Find())));
+        Ensemble ensemble = summary.History.Ensemble;
+        (string Name, Series Series)[] all = ensemble.Map(Traces(summary), trace => (trace.Name, Clipped(trace.Find())));
         (string Name, Series Series)[] traces = [.. all.Where(trace => Varies(trace.Series))];
         Func<Warning?>[] checks = [() => TooShort(summary, traces), () => Drift(traces), () => ChainsDisagree(traces)];
-        return summary.History.Map(checks, check => check());
+        return ensemble.Map(checks, check => check());
     }
 
     private static IEnumerable<(string Name, Func<Series> Find)> Traces(Summary summary)

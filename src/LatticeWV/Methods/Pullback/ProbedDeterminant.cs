@@ -195,19 +195,15 @@ internal sealed class ProbedDeterminant : IDeterminant
         return v;
     }
 
-    // E w = E Re w + i E Im w.
     private void Apply(Field w, Field result, bool isReal)
     {
         if (isReal)
         {
-            _map.Push(w, result);
-            return;
+            _map.Push(w, result, isRough: true);
         }
-
-        using Field imaginary = _lattice.Borrow();
-        w.Split(result, imaginary);
-        _map.Push(result, result);
-        _map.Push(imaginary, imaginary);
-        result.Add(Complex.ImaginaryOne, imaginary);
+        else
+        {
+            _map.PushComplex(w, result);
+        }
     }
 }

@@ -11,7 +11,7 @@ internal static class PullbackColumns
     // F is corrected for the main probes' ⟨δ²⟩/2, whose estimate is off by less than this share: the part of E that is not symmetric.
     private const double LeftByCorrection = 0.1;
 
-    public static IReadOnlyList<string> Names { get; } = [Variance, NoiseRe, NoiseIm, TruncationRe, TruncationIm];
+    public static string[] Names { get; } = [Variance, NoiseRe, NoiseIm, TruncationRe, TruncationIm];
 
     public static Extras Of(LogDeterminant jacobian, Noise main, Noise remainder)
     {

@@ -23,6 +23,7 @@ internal sealed class PullbackMap
     private readonly Stage _stage;
     private readonly Field[] _nodes, _middles;
     private readonly Field? _strayedEnd;
+    private bool? _hasDampedHessian;
 
     public PullbackMap(FlowField field, FlowSchedule schedule, Workspace workspace)
     {
@@ -45,13 +46,16 @@ internal sealed class PullbackMap
 
     public Field Z => _nodes[^1];
 
+    private bool CanGoBackTogether =>
+        !Geometry.IsCurved && Schedule.BackSteps > 0 && (_hasDampedHessian ??= _field.Action.Spectrum(_nodes[0]) is not null);
+
     /// <summary>Maps x and keeps the way. A flow that blows up leaves NaN or infinities.</summary>
     public void Trace(Field x)
     {
         _nodes[0].Set(x);
         for (int step = 0; step < Schedule.Steps; step++)
         {
-            Advance(step, StageKind.Gradient, _nodes[step], _middles[step], _nodes[step + 1]);
+            Advance(_field, step, StageKind.Gradient, _nodes[step], _middles[step], _nodes[step + 1]);
         }
 
         _strayedEnd?.Set(Z);
@@ -59,7 +63,8 @@ internal sealed class PullbackMap
     }
 
     /// <summary>v = E v₀ for a real v₀, both as coordinates. They may be one field.</summary>
-    public void Push(Field v0, Field v)
+    /// <param name="isRough">Whether single precision will do.</param>
+    public void Push(Field v0, Field v, bool isRough = false)
     {
         using Field middle = Lattice.Borrow();
         if (Geometry.IsCurved)
@@ -71,11 +76,41 @@ internal sealed class PullbackMap
 
         for (int step = 0; step < Schedule.Steps; step++)
         {
-            Advance(step, StageKind.Hessian, step == 0 ? v0 : v, middle, v);
+            Advance(isRough ? _field.Rough : _field, step, StageKind.Hessian, step == 0 ? v0 : v, middle, v);
         }
 
         Geometry.RetractVector(_strayedEnd ?? Z, v);
         Geometry.ToCoordinates(Z, v);
+    }
+
+    /// <summary>result = E Re w + i E Im w, in single precision. They are different fields.</summary>
+    public void PushComplex(Field w, Field result)
+    {
+        using Field imaginary = Lattice.Borrow(), middle = Lattice.Borrow();
+        if (!CanGoBackTogether)
+        {
+            w.Split(result, imaginary);
+            Push(result, result, isRough: true);
+            Push(imaginary, imaginary, isRough: true);
+        }
+        else
+        {
+            // The way back is a real matrix made of Re H, which is the Hessian with its imaginary part damped away.
+            _stage.Damping = 0;
+            for (int step = 0; step < Schedule.BackSteps; step++)
+            {
+                Advance(_field.Rough, step, StageKind.DampedHessian, step == 0 ? w : result, middle, result);
+            }
+
+            result.Split(result, imaginary);
+            for (int step = Schedule.BackSteps; step < Schedule.Steps; step++)
+            {
+                Advance(_field.Rough, step, StageKind.Hessian, result, middle, result);
+                Advance(_field.Rough, step, StageKind.Hessian, imaginary, middle, imaginary);
+            }
+        }
+
+        result.Add(Complex.ImaginaryOne, imaginary);
     }
 
     /// <summary>
@@ -102,11 +137,11 @@ internal sealed class PullbackMap
         p.Set(ofStart);
     }
 
-    private void Advance(int step, StageKind kind, Field start, Field middle, Field end)
+    private void Advance(FlowField field, int step, StageKind kind, Field start, Field middle, Field end)
     {
         double h = Schedule.SizeOf(step);
-        bool isReal = Schedule.IsBack(step);
-        _field.Run(_stage.Set(middle, h * FirstSlope, kind, start, _nodes[step]).Plus(1, start), isReal);
-        _field.Run(_stage.Set(end, h * SecondSlope, kind, middle, _middles[step]).Plus(OfStart, start).Plus(OfMiddle, middle), isReal);
+        bool isReal = Schedule.IsBack(step) && kind != StageKind.DampedHessian;
+        field.Run(_stage.Set(middle, h * FirstSlope, kind, start, _nodes[step]).Plus(1, start), isReal);
+        field.Run(_stage.Set(end, h * SecondSlope, kind, middle, _middles[step]).Plus(OfStart, start).Plus(OfMiddle, middle), isReal);
     }
 }

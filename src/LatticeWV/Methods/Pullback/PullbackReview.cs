@@ -67,7 +67,7 @@ internal sealed class PullbackReview : ThimbleReview
         ComplexEstimate Shift(Func<Measurement, Complex> error)
         {
             Complex typical = ensemble.Expectation(error).Value;
-            return ensemble.Expectation(one => (one.Observables[observable] - mean.Value) * (error(one) - typical)).Estimate();
+            return ensemble.Expectation(observable, (value, one) => (value - mean.Value) * (error(one) - typical)).Estimate();
         }
 
         var (truncation, noise, estimate) = (Shift(PullbackColumns.TruncationOf), Shift(PullbackColumns.NoiseBiasOf), mean.Estimate());

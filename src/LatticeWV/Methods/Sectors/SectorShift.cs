@@ -12,29 +12,31 @@ internal sealed class SectorShift
     // Two slices cannot wind.
     private const int FewestSlices = 3;
 
-    // The offsets in a field of the variables that are shifted, grouped by their multiple of 2π/K.
-    private readonly (long Multiple, int[] Offsets)[] _groups;
+    private const int MostTurnsKept = 1 << 17;
+
+    // For each double of a field, the multiple of 2π/K by which it is shifted, and its period, which is 0 but for an angle.
+    private readonly long[] _multiples;
+    private readonly double[] _periods;
+
+    // By shift, as far as they fit in the cache.
+    private readonly Dictionary<int, double[]> _turns = [];
+    private readonly double[] _otherTurns;
 
     public SectorShift(Model model, Lattice lattice)
     {
         (int slices, bool isGauge) = (model.Extents[0], IsGaugeField(model));
         Count = checked((int)(isGauge ? lattice.Volume : slices));
-        _groups =
-        [
-            .. from place in lattice.Places
-               group place.Offset by Multiple(place.Index) into offsets
-               where model.Angles.Length == model.Components || offsets.Key != 0
-               select (offsets.Key, offsets.ToArray()),
-        ];
+        int length = lattice.Layout.Blocks * lattice.Layout.BlockLength;
+        (_multiples, _periods, _otherTurns) = (new long[length], new double[length], new double[length]);
+        foreach ((int offset, int variable) in lattice.Places.Where(place => model.IsAngle((int)(place.Index / lattice.Volume))))
+        {
+            (_multiples[offset], _periods[offset]) = (Multiple(variable), Math.Tau);
+        }
 
         long Multiple(int variable)
         {
             (long component, long site) = Math.DivRem(variable, lattice.Volume);
             (long t, long x) = Math.DivRem(site, lattice.Volume / slices);
-            if (!model.IsAngle((int)component))
-            {
-                return 0;
-            }
 
             // Every plaquette gains 2π/V. The last slice's links in time make up for the jump of those in space.
             return !isGauge || component == 1 ? t : t == slices - 1 ? Count - x * slices : 0;
@@ -50,18 +52,26 @@ internal sealed class SectorShift
     /// <summary>shifted = x + kτ, for k from 0 to K − 1. They may be one field.</summary>
     public void Apply(Field x, int k, Field shifted)
     {
+        double[] turns = _turns.GetValueOrDefault(k) ?? FindTurns(k);
         shifted.Set(x);
         Span<double> values = shifted.Doubles;
-        foreach ((long multiple, int[] offsets) in _groups)
+        for (int i = 0; i < values.Length; i += Vector<double>.Count)
         {
-            double turn = Math.Tau / Count * (k * multiple % Count);
-            foreach (int offset in offsets)
-            {
-                // The sum over shifts cancels, and needs the digits that an angle far from 0 would lose.
-                double angle = values[offset] + turn;
-                values[offset] = angle - Math.Tau * Math.Round(angle * (1 / Math.Tau));
-            }
+            // The sum over shifts cancels, and needs the digits that an angle far from 0 would lose.
+            Vector<double> angle = new Vector<double>(values[i..]) + new Vector<double>(turns, i);
+            (angle - new Vector<double>(_periods, i) * Vector.Round(angle * (1 / Math.Tau))).CopyTo(values[i..]);
         }
+    }
+
+    private double[] FindTurns(int k)
+    {
+        double[] turns = (long)_turns.Count * _multiples.Length < MostTurnsKept ? _turns[k] = new double[_multiples.Length] : _otherTurns;
+        for (int i = 0; i < turns.Length; i++)
+        {
+            turns[i] = _multiples[i] == 0 ? 0 : Math.Tau / Count * (k * _multiples[i] % Count);
+        }
+
+        return turns;
     }
 
     private static bool IsGaugeField(Model model) => model is LocalModel { Kernels.Formula.PlaquetteAngle: not null };

@@ -15,19 +15,30 @@ internal sealed class SectorSum
     // A term whose Re S is so far above the least is lost in rounding.
     private const double Negligible = 40;
 
+    // Where the sum is above this share of its terms, the interpolation's rounding changes no result by more than 10⁻⁷.
+    private const double MildCancellation = 1e-6;
+
+    private readonly Dictionary<Func<Field, Complex[]>, ShiftInterpolation> _interpolationsOfMeans;
     private readonly LatticeAction _action;
     private readonly SectorShift _shift;
     private readonly ShiftInterpolation _interpolation;
     private readonly Complex[] _atNodes, _onNodes, _terms;
+    private readonly double[] _moduli;
     private Complex _sum;
     private double _sumOfModuli, _leastAction;
+    private int _leastShift;
 
     public SectorSum(Model model, LatticeAction action)
+        : this(action, new SectorShift(model, action.Lattice), twin: null)
     {
-        (_action, _shift) = (action, new SectorShift(model, action.Lattice));
-        _interpolation = ShiftInterpolation.For(action, _shift);
+    }
+
+    private SectorSum(LatticeAction action, SectorShift shift, SectorSum? twin)
+    {
+        (_action, _shift, _interpolationsOfMeans) = (action, shift, twin?._interpolationsOfMeans ?? []);
+        _interpolation = twin?._interpolation ?? ShiftInterpolation.For(x => [action.Value(x)], action.Lattice, shift);
         (_atNodes, _onNodes) = (new Complex[_interpolation.Nodes.Length], new Complex[_interpolation.Nodes.Length]);
-        _terms = new Complex[_shift.Count];
+        (_terms, _moduli) = (new Complex[shift.Count], new double[shift.Count]);
     }
 
     /// <summary>−ln ρ at the last point evaluated.</summary>
@@ -37,6 +48,11 @@ internal sealed class SectorSum
     public Complex Weight => _sum / Density;
 
     private double Density => double.Hypot(_sum.Magnitude, Floor * _sumOfModuli);
+
+    private bool CancelsMildly => _sum.Magnitude > MildCancellation * _sumOfModuli;
+
+    /// <summary>Another, which can stand at another point.</summary>
+    public SectorSum Twin() => new(_action, _shift, this);
 
     public void Evaluate(Field x)
     {
@@ -51,26 +67,31 @@ internal sealed class SectorSum
         for (int k = 0; k < _terms.Length; k++)
         {
             _terms[k] = _interpolation.At(k, _atNodes);
-            _leastAction = Math.Min(_leastAction, _terms[k].Real);
+            (_leastAction, _leastShift) = _terms[k].Real >= _leastAction ? (_leastAction, _leastShift) : (_terms[k].Real, k);
         }
 
         (_sum, _sumOfModuli) = (0, 0);
         for (int k = 0; k < _terms.Length; k++)
         {
-            _terms[k] = _terms[k].Real - _leastAction > Negligible ? 0 : AddTerm(_terms[k]);
+            _terms[k] = _terms[k].Real - _leastAction > Negligible ? 0 : AddTerm(k, _terms[k]);
         }
     }
 
-    /// <summary>The same without the interpolation, whose rounding is alike in all rows and would not average out.</summary>
-    public void EvaluateDirectly(Field x)
+    /// <summary>The same for a measurement. The interpolation's rounding is alike in all rows, and would not average out.</summary>
+    public void EvaluateAccurately(Field x)
     {
         Evaluate(x);
+        if (CancelsMildly)
+        {
+            return;
+        }
+
         using Field shifted = x.Lattice.Borrow();
         (_sum, _sumOfModuli) = (0, 0);
         foreach (int k in Enumerable.Range(0, _terms.Length).Where(k => _terms[k] != 0))
         {
             _shift.Apply(x, k, shifted);
-            _terms[k] = AddTerm(_action.Value(shifted));
+            _terms[k] = AddTerm(k, _action.Value(shifted));
         }
     }
 
@@ -84,7 +105,7 @@ internal sealed class SectorSum
         {
             if (_terms[k] != 0)
             {
-                _interpolation.Distribute(k, ofTerm * _terms[k] + ofModulus * _terms[k].Magnitude, _onNodes);
+                _interpolation.Distribute(k, ofTerm * _terms[k] + ofModulus * _moduli[k], _onNodes);
             }
         }
 
@@ -106,16 +127,24 @@ internal sealed class SectorSum
     /// <summary>Σ_k w_k f(x + kτ)/W, at the last point evaluated.</summary>
     public Complex[] Mean(Field x, Func<Field, Complex[]> quantities)
     {
+        ShiftInterpolation interpolation = CancelsMildly ? InterpolationOf(quantities) : ShiftInterpolation.OfAllShifts(_shift);
+        var weights = new Complex[interpolation.Nodes.Length];
+        for (int k = 0; k < _terms.Length; k++)
+        {
+            interpolation.Distribute(k, _terms[k], weights);
+        }
+
         using Field shifted = x.Lattice.Borrow();
         Complex[]? means = null;
-        foreach ((int k, Complex term) in _terms.Index().Where(one => one.Item != 0))
+        Complex perSum = 1 / _sum;
+        foreach ((int node, Complex weight) in weights.Index().Where(one => one.Item != 0))
         {
-            _shift.Apply(x, k, shifted);
+            _shift.Apply(x, interpolation.Nodes[node], shifted);
             Complex[] values = quantities(shifted);
             means ??= new Complex[values.Length];
             for (int i = 0; i < values.Length; i++)
             {
-                means[i] += term / _sum * values[i];
+                means[i] += weight * perSum * values[i];
             }
         }
 
@@ -126,14 +155,20 @@ internal sealed class SectorSum
     public void Centre(Field x)
     {
         Evaluate(x);
-        _shift.Apply(x, _terms.Index().MaxBy(one => one.Item.Magnitude).Index, x);
+        _shift.Apply(x, _leastShift, x);
     }
 
+    private ShiftInterpolation InterpolationOf(Func<Field, Complex[]> quantities) =>
+        _interpolationsOfMeans.TryGetValue(quantities, out ShiftInterpolation? known)
+            ? known
+            : _interpolationsOfMeans[quantities] = ShiftInterpolation.For(quantities, _action.Lattice, _shift);
+
     // Returns exp(−S), relative to the largest.
-    private Complex AddTerm(Complex action)
+    private Complex AddTerm(int k, Complex action)
     {
-        double modulus = Math.Exp(_leastAction - action.Real);
-        var term = Complex.FromPolarCoordinates(modulus, -action.Imaginary);
+        double modulus = _moduli[k] = Math.Exp(_leastAction - action.Real);
+        (double sin, double cos) = Math.SinCos(action.Imaginary);
+        var term = new Complex(modulus * cos, -modulus * sin);
         (_sum, _sumOfModuli) = (_sum + term, _sumOfModuli + modulus);
         return term;
     }

@@ -18,6 +18,16 @@ internal sealed class SectorSumMethod : SamplingMethod
     private const int SettlingTrajectories = 200;
     private const double SettlingShare = 0.02;
 
+    // An average phase below 0.2 is wild, and so many trajectories tell that.
+    private const double WildPhaseVariance = 3.2;
+    private const int JudgedTrajectories = 400;
+
+    // Flattening may spread ln|F| so far, which costs a quarter of the rows' worth.
+    private const double SpreadOfLogWeight = 0.5, MostFlattening = 0.15;
+
+    // They then take most of a row's time.
+    private const int SideSamples = 4;
+
     public static SectorSumMethod Instance { get; } = new();
 
     public override Method Id => Method.SectorSum;
@@ -43,23 +53,43 @@ internal sealed class SectorSumMethod : SamplingMethod
     public override TunedSettings Tune(TuningContext context, Scales scales)
     {
         var stride = new StrideStage(context, scales.Length, scales.RealSurface.StepSize);
-        SectorSumSettings tuned = stride.Tune(new SectorSumSettings(stride.Stride), flowTime: 0);
+        SectorSumSettings tuned = AgainstWildPhase(context, stride.Tune(new SectorSumSettings(stride.Stride), flowTime: 0));
 
         // The sum can have wells that the real surface lacks, one for each total charge.
         return tuned with { Starts = new StartsTrial(context, tuned).Try(tuned) };
     }
 
-    public override TunedSettings Read(Model model, SamplerWishes frozen) => new SectorSumSettings(Stride.Of(frozen));
+    public override TunedSettings Read(Model model, SamplerWishes frozen) => SectorSumSettings.Read(frozen);
 
     public override Review Review(History history) => new SectorSumReview();
 
+    // Where the phase is wild, a rare region in which it is calm can hold much of the integral, as a total charge of 0 does.
+    private static SectorSumSettings AgainstWildPhase(TuningContext context, SectorSumSettings plain)
+    {
+        var round = new Round("summing the sectors", plain, [new AngleMeter()], SettlingShare) { IsThermalisation = true };
+        Tally tally = context.Rounds.Run(round with { Length = context.IsBare ? 0 : JudgedTrajectories });
+        bool isWild = PhaseMeter.Variance(tally, isUnwrapped: false).Variance > WildPhaseVariance;
+        Moments potential = tally[AngleMeter.Potential];
+        double affordable = Round.Tidy(Math.Min(MostFlattening, SpreadOfLogWeight / Math.Sqrt(potential.Variance)));
+        double flattening = context.Given.Flattening ?? (isWild ? affordable : 0);
+        return plain with
+        {
+            Flattening = flattening,
+            Offset = flattening > 0 ? context.Given.FitOffset ?? Round.Tidy(-flattening * potential.MeanOr(0)) : 0,
+            SideSamples = context.Given.SideSamples ?? (isWild ? SideSamples : 0),
+        };
+    }
+
     private sealed class AngleMeter : Instrument
     {
+        public static Reading Potential { get; } = new("summed_potential");
+
         public override void Read(Sighting sighting, Tally tally)
         {
             SectorSum sum = ((SectorSumTransition)sighting.Sampler.Transition).Sum;
             sum.Evaluate(sighting.Chain.X);
             PhaseMeter.Note(sum.Weight.Phase, error: 0, tally);
+            tally.Add(Potential, sum.Potential);
         }
     }
 

@@ -1,69 +1,34 @@
-using LatticeWV.Lattices;
-using LatticeWV.Manifolds;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Methods.Sectors;
 
 internal sealed record SectorSumSettings(Stride Stride) : TunedSettings(Stride)
 {
-    public override Transition Bind(Sampler sampler) => new SectorSumTransition(sampler, Stride);
+    /// <inheritdoc cref="SamplerWishes.Flattening"/>
+    public double Flattening { get; init; }
 
-    public override SamplerWishes SpellOut(SamplerWishes given) =>
-        Stride.SpellOut(given) with { Method = Method.SectorSum, FlowTime = [0] };
-}
+    /// <summary>The constant in ln F, which keeps F near 1.</summary>
+    public double Offset { get; init; }
 
-/// <summary>Plain HMC on the potential of a <see cref="SectorSum"/>.</summary>
-internal sealed class SectorSumTransition : ConstrainedTransition
-{
-    // Nothing is solved here. Only a chain that comes down from a flowed surface needs a Jacobian, and a rough one does.
-    private static readonly SamplerWishes Plain = new() { Solver = Solver.Accelerated };
+    /// <inheritdoc cref="SamplerWishes.SideSamples"/>
+    public int SideSamples { get; init; }
 
-    private readonly Sampler _sampler;
-    private readonly SummedSurface _surface;
-
-    public SectorSumTransition(Sampler sampler, Stride stride)
-        : base(sampler, Numerics.Of(sampler.Model, Plain), stride)
+    public static SectorSumSettings Read(SamplerWishes frozen) => new(Stride.Of(frozen))
     {
-        (_sampler, Sum) = (sampler, new SectorSum(sampler.Model, sampler.Action));
-        _surface = new SummedSurface(Dynamics.Frame, Sum, Dynamics.Workspace);
-    }
+        Flattening = frozen.Flattening ?? 0,
+        Offset = frozen.FitOffset ?? 0,
+        SideSamples = frozen.SideSamples ?? 0,
+    };
 
-    public SectorSum Sum { get; }
+    public override Transition Bind(Sampler sampler) => new SectorSumTransition(sampler, this);
 
-    public override bool Settle(ChainState chain) => Carry(chain, [0]);
-
-    public override Update Advance(ChainState chain, RandomStream random, double slack)
+    public override SamplerWishes SpellOut(SamplerWishes given) => Stride.SpellOut(given) with
     {
-        double t = 0;
-        Trajectory trajectory = Dynamics.Hmc.Run(_surface, chain.X, ref t, Stride, random, slack);
-        Sum.Centre(chain.X);
-        return new Update(t, trajectory);
-    }
-
-    public override Measurement Measure(ChainState chain, RandomStream random)
-    {
-        Sum.EvaluateDirectly(chain.X);
-        return new Measurement(Sum.Weight, _sampler.Action.Value(chain.X), Sum.Mean(chain.X, _sampler.Observe), FlowError: 0, 0, 0);
-    }
-
-    public override Complex MeanAt(Field z, Func<Field, Complex> quantity) => Sum.Mean(z, shifted => [quantity(shifted)])[0];
-
-    private sealed class SummedSurface(Frame frame, SectorSum sum, Workspace workspace) : RealSurface(frame, workspace)
-    {
-        public override double Potential => sum.Potential;
-
-        public override Field Gradient { get; } = workspace.Take();
-
-        public override bool MoveTo(Field x, double t)
-        {
-            if (!base.MoveTo(x, t))
-            {
-                return false;
-            }
-
-            sum.Evaluate(x);
-            sum.Gradient(x, Gradient);
-            return double.IsFinite(Gradient.Dot(Gradient));
-        }
-    }
+        Method = Method.SectorSum,
+        FlowTime = [0],
+        ControlVariates = given.ControlVariates ?? true,
+        Flattening = Flattening > 0 ? Flattening : given.Flattening,
+        FitOffset = Flattening > 0 ? Offset : given.FitOffset,
+        SideSamples = SideSamples > 0 ? SideSamples : given.SideSamples,
+    };
 }

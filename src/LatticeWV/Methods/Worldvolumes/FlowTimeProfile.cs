@@ -63,7 +63,7 @@ internal sealed record FlowTimeProfile(FlowTimeWeight Weight, Estimate FlowTime,
         IEnumerable<double> inner = times.Quantiles(Enumerable.Range(1, count - 1).Select(i => (double)i / count));
         double[] edges = [weight.Floor, .. inner.Distinct().Where(t => weight.Floor < t && t < weight.Ceiling), weight.Ceiling];
         Window[] ranges = [.. edges.Zip(edges.Skip(1), (from, to) => new Window(from, to))];
-        return history.Map(ranges.Zip(ExpectedShares(weight, ranges)), part => SliceOf(part.First, part.Second));
+        return all.Map(ranges.Zip(ExpectedShares(weight, ranges)), part => SliceOf(part.First, part.Second));
 
         Slice SliceOf(Window range, double expectedShare)
         {

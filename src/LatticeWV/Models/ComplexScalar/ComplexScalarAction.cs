@@ -51,6 +51,25 @@ internal sealed class ComplexScalarAction(ComplexScalarModel model, Lattice latt
         TwoPointFunction(z, values[3..]);
     }
 
+    // The sums are the terms. The odd one has an antisymmetric Hessian in the components, and so no trace.
+    public override void Variates(Field z, Field w, Smoothing b, Span<Complex> values)
+    {
+        using Field gradient = Lattice.Borrow();
+        for (int k = 0; k < TermCount; k++)
+        {
+            TermGradient(z, [.. Enumerable.Range(0, TermCount).Select(term => term == k ? 1.0 : 0)], gradient);
+            values[k] = gradient.LocalHermitianDot(w);
+        }
+
+        Lattice.Communicator.Sum(values[..TermCount]);
+        double onSite = b.Between(new int[model.Extents.Count]);
+        double OnLink(int direction) => b.Between([.. model.Extents.Select((_, other) => other == direction ? 1 : 0)]);
+        values[0] -= 4 * Couplings.Square * onSite * Lattice.Volume;
+        values[1] -= 16 * Couplings.Quartic * onSite * _kernel.Sums(z).Phi2;
+        values[2] += 8 * Couplings.Even * OnLink(0) * Lattice.Volume;
+        values[4] += 8 * Couplings.Spatial * Enumerable.Range(1, model.Extents.Count - 1).Sum(OnLink) * Lattice.Volume;
+    }
+
     // The free spectrum, with the φ⁴ term's largest curvature 12λ|z|² on top.
     public override (double Low, double High)? Spectrum(Field z)
     {

@@ -58,6 +58,8 @@ public sealed class ComplexScalarModel : Model
 
     internal override int TermCount => 5;
 
+    internal override int VariateSums => TermCount;
+
     /// <summary>Everything that is wrong with these parameters.</summary>
     internal static IEnumerable<(string Parameter, string Cause)> Problems(
         IReadOnlyList<int> extents, double mass, double lambda, double mu)

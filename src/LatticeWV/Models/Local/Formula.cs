@@ -23,6 +23,7 @@ internal sealed class Formula : ISiteValues<Symbol>
             model.Observe(x, measure);
             Terms = [.. action.ByName.Values.Select(term => term.Node)];
             Measured = [.. measure.All.SelectMany(one => one.Values).Select(value => value.Node)];
+            Means = [.. measure.All.Where(one => one.Measurement.Kind == MeasurementKind.Mean).Select(one => one.Values[0].Node)];
         }
 
         if (Terms.Length == 0)
@@ -62,6 +63,9 @@ internal sealed class Formula : ISiteValues<Symbol>
 
     /// <summary>What the measurements sum, in their order: a mean's value, a correlator's source and sink, a loop's matrix.</summary>
     public Node[] Measured { get; }
+
+    /// <summary>Those of them that are observables as they stand.</summary>
+    public Node[] Means { get; }
 
     public IReadOnlyList<Observable> Observables { get; }
 

@@ -10,6 +10,7 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
     private readonly Complex[] _terms = new Complex[kernels.Formula.Terms.Length];
     private readonly Stage _termStage = new(lattice);
     private readonly BoundKernel?[] _stages = new BoundKernel?[Enum.GetValues<StageKind>().Length];
+    private readonly Dictionary<Smoothing, double[]> _smoothings = [];
 
     public override int TermCount => _terms.Length;
 
@@ -20,6 +21,8 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
     private BoundKernel PlaquetteAngle => field ??= new(kernels.PlaquetteAngle.Value, Lattice);
 
     private BoundKernel WeightedGradient => field ??= new(kernels.TermGradient.Value, Lattice);
+
+    private BoundKernel VariateValues => field ??= new(kernels.Variates.Value, Lattice);
 
     private BoundKernel Bounds => field ??= new(kernels.Bounds.Value, Lattice);
 
@@ -39,16 +42,7 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
         return sum;
     }
 
-    public override void Terms(Field z, Span<Complex> values)
-    {
-        Field atSites = TermValues.Evaluate(z);
-        for (int k = 0; k < TermCount; k++)
-        {
-            values[k] = atSites.LocalSum(k);
-        }
-
-        Lattice.Communicator.Sum(values[..TermCount]);
-    }
+    public override void Terms(Field z, Span<Complex> values) => SumOverSites(TermValues.Evaluate(z), values[..TermCount]);
 
     public override void TermGradient(Field z, ReadOnlySpan<double> weights, Field result)
     {
@@ -59,6 +53,18 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
     }
 
     public override void Observe(Field z, Span<Complex> values) => Sums.Take(Measured.Evaluate(z), values);
+
+    public override void Variates(Field z, Field w, Smoothing b, Span<Complex> values)
+    {
+        if (!_smoothings.TryGetValue(b, out double[]? elements))
+        {
+            int[] StepsOf(Offset offset) => [.. Lattice.Extents.Select((_, direction) => offset.Steps[direction])];
+            _smoothings[b] = elements = [.. kernels.VariateFormulas.Separations.Select(StepsOf).Select(b.Between)];
+        }
+
+        VariateValues.SetParameters(elements);
+        SumOverSites(VariateValues.Evaluate(z, w), values[..kernels.VariateFormulas.Count]);
+    }
 
     public override double? TopologicalCharge(Field z) =>
         kernels.Formula.PlaquetteAngle is null ? null : Flux.Of(PlaquetteAngle.Evaluate(z));
@@ -107,6 +113,16 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
         {
             KernelOf(stage).Run(stage);
         }
+    }
+
+    private void SumOverSites(Field atSites, Span<Complex> sums)
+    {
+        for (int k = 0; k < sums.Length; k++)
+        {
+            sums[k] = atSites.LocalSum(k);
+        }
+
+        Lattice.Communicator.Sum(sums);
     }
 
     private BoundKernel KernelOf(Stage stage)

@@ -24,7 +24,9 @@ internal sealed class LocalKernels
         Formula = formula;
         Graph graph = formula.Graph;
         _partials = Derivatives.Of(formula.Density);
+        VariateFormulas = new VariateFormulas(formula);
         _nodesOfFormula = graph.Count;
+        Variates = Values("Variates", VariateFormulas.AtSite);
         Terms = Values("Terms", () => formula.Terms);
         Measured = Values("Measured", () => formula.Measured);
         PlaquetteAngle = Values("PlaquetteAngle", () => [formula.PlaquetteAngle!]);
@@ -40,6 +42,11 @@ internal sealed class LocalKernels
     public double SweepCost => Math.Max(1, Hessian.Value.Instructions / (InstructionsOfUnitCost * Formula.Components));
 
     public bool CanPrecondition => _partials.Length <= MostVariablesPreconditioned;
+
+    public VariateFormulas VariateFormulas { get; }
+
+    /// <summary><see cref="VariateFormulas.AtSite"/>.</summary>
+    public Lazy<Kernel> Variates { get; }
 
     /// <summary>Each term at each site.</summary>
     public Lazy<Kernel> Terms { get; }

@@ -22,6 +22,9 @@ internal static class MonitorColumns
     /// <summary>The mean of ∂S over the sites, for one component.</summary>
     public static ComplexColumn Force(int component) => new($"force_{component}");
 
+    /// <summary>One of the <see cref="SmoothVariates"/>.</summary>
+    public static ComplexColumn Variate(int index) => new($"variate_{index}");
+
     public static ComplexColumn PoleOf(Observable observable) => new($"pole_{observable.Name}");
 
     /// <summary>The indices of the observables that have pole terms.</summary>
@@ -30,13 +33,13 @@ internal static class MonitorColumns
 
     public static string[] Of(Model model)
     {
-        ComplexColumn[] nearZeros = model.IsEntire ? [] :
+        ComplexColumn[] variates = model.IsEntire ? [.. Enumerable.Range(0, SmoothVariates.CountOf(model)).Select(Variate)] :
         [
             .. Enumerable.Range(0, Math.Min(model.Components, MostForces)).Select(Force),
             UnitPole,
             .. WithPoleTerms(model.Observables).Select(i => PoleOf(model.Observables[i])),
         ];
-        return [Winding, .. nearZeros.Prepend(Identity).SelectMany(column => (string[])[column.Real, column.Imaginary])];
+        return [Winding, .. variates.Prepend(Identity).SelectMany(column => (string[])[column.Real, column.Imaginary])];
     }
 }
 

@@ -12,13 +12,19 @@ internal sealed class Monitors(Sampler sampler)
     private readonly Model _model = sampler.Model;
     private readonly string[] _columns = MonitorColumns.Of(sampler.Model);
     private readonly int[] _withPoleTerms = MonitorColumns.WithPoleTerms(sampler.Model.Observables);
+    private readonly bool _hasAngles = sampler.Model.Angles is not [];
 
     /// <inheritdoc cref="SamplerWishes.PoleScale"/>
     public double PoleScale { get; set; }
 
+    /// <inheritdoc cref="SamplerWishes.ControlVariates"/>
+    public bool HasVariates { get; set => field = value && _model.VariateSums > 0; }
+
     private int Forces => Math.Min(_model.Components, MonitorColumns.MostForces);
 
     private SchwingerDyson Identity => field ??= new SchwingerDyson(_model, sampler.Action);
+
+    private SmoothVariates Variates => field ??= new SmoothVariates(_model, sampler.Action);
 
     public Extras Measure(ChainState chain)
     {
@@ -26,10 +32,9 @@ internal sealed class Monitors(Sampler sampler)
         sampler.Transition.Flow(chain, z);
         Complex[] quantities = _model is LinkModel links
             ? [LinkIdentity.At(links, sampler.Action, z)]
-            : NearZeros(chain, z) ?? [sampler.Transition.MeanAt(z, Identity.At)];
+            : NearZeros(chain, z) ?? sampler.Transition.MeanAt(z, WithoutPoles);
 
-        double[] values = new double[_columns.Length];
-        Array.Fill(values, double.NaN);
+        double[] values = new double[1 + 2 * quantities.Length];
         values[0] = Winding.Of(sampler, z);
         foreach ((int index, Complex quantity) in quantities.Index())
         {
@@ -37,6 +42,14 @@ internal sealed class Monitors(Sampler sampler)
         }
 
         return new Extras(_columns, values);
+    }
+
+    private Complex[] WithoutPoles(Field z)
+    {
+        Complex[] variates = HasVariates ? Variates.At(z) : [];
+
+        // The first has v = ∂S. Unlike sin z, that does not depend on the origin of the angles, and so has far less noise.
+        return [HasVariates && _hasAngles ? variates[0] : Identity.At(z), .. variates];
     }
 
     // Null where poles are not to be cancelled, or cannot be.

@@ -49,9 +49,9 @@ internal sealed unsafe class BoundKernel
     public bool IsStencil(Stage stage) => LastPass == 0 && (stage.IsGradient || !_needsHaloOfPoint);
 
     /// <summary>A field whose components are the outputs at z, with arbitrary empty lanes. The next call overwrites it.</summary>
-    public Field Evaluate(Field z)
+    public Field Evaluate(Field z, Field? vector = null)
     {
-        Prepare(z, z);
+        Prepare(z, vector ?? z);
         RunInto(_results[LastPass], LastPass);
         return _results[LastPass];
     }
