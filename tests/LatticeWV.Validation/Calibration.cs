@@ -25,6 +25,7 @@ internal static class Calibration
         .. At(
             "complex-scalar 8 mass=1;lambda=1;mu=1",
             (Method.Reweighting, 4000), (Method.GtHmc, 1000), (Method.WvHmc, 1000), (Method.Tlt, 600), (Method.PullbackHmc, 1000)),
+        .. At("complex-scalar 8x8 mass=0.1;lambda=1;mu=1", (Method.PullbackHmc, 600)),
         .. At("stephanov 2 mass=0.004;mu=0.6", (Method.Reweighting, 10_000), (Method.WvHmc, 600)),
         .. At("xy 8 beta=1;mu=0.5", (Method.Reweighting, 2000), (Method.WvHmc, 600)),
         .. At("gauge 2x2 group=u1;beta=1+0.5i;theta=0", (Method.Reweighting, 2000), (Method.WvHmc, 600)),

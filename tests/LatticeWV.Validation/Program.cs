@@ -2,7 +2,7 @@ namespace LatticeWV.Validation;
 
 /// <summary>
 /// Prints the tables of the manual. An argument chooses one part: a name below, or some text in the names of reference points,
-/// such as "thirring" or "16x16". After "pulls:" or "targets:", such text chooses rows of that table.
+/// such as "thirring" or "16x16". After "pulls:", "choice:" or "targets:", such text chooses rows of that table.
 /// With "--into FOLDER" first, whole parts also replace their tables in the pages there.
 /// Exits with 1 if a result is wrong and its run gave no warning.
 /// </summary>
@@ -14,6 +14,7 @@ internal static class Program
         ["table"] = study => ReferenceTable.Run(study, filter: ""),
         ["worldvolume"] = study => ReferenceTable.Run(study, filter: "thirring", "sampler.method=wv-hmc"),
         ["pulls"] = study => Calibration.Run(study, filter: ""),
+        ["choice"] = study => Choice.Run(study, filter: ""),
         ["phases"] = CrossChecks.PublishedPhases,
         ["four-dimensions"] = CrossChecks.GaugeTheoryInFourDimensions,
         ["approximations"] = CrossChecks.Approximations,
@@ -44,6 +45,7 @@ internal static class Program
     private static Action<Study> Filtered(string part) => part.Split(':', 2) switch
     {
         ["pulls", string filter] => study => Calibration.Run(study, filter),
+        ["choice", string filter] => study => Choice.Run(study, filter),
         ["targets", string filter] => study => Targets.Run(study, filter),
         _ => study => ReferenceTable.Run(study, part),
     };

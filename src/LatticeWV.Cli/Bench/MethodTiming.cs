@@ -1,11 +1,8 @@
-using System.Diagnostics;
 using LatticeWV.Analysis;
 using LatticeWV.Driver;
-using LatticeWV.Lattices;
 using LatticeWV.Models.ComplexScalar;
 using LatticeWV.Runs.Results;
 using LatticeWV.Sampling;
-using LatticeWV.Tuning;
 
 namespace LatticeWV.Cli.Bench;
 
@@ -34,25 +31,12 @@ internal sealed record MethodTiming(int[] Extents, string Method, double? FlowTi
 
     private static MethodTiming Measure(int[] extents, Method method, double seconds)
     {
-        ComplexScalarModel model = ModelOn(extents);
-        var sampler = new Sampler(model, model.CreateLattice(), seed: 1);
-        ChainState chain = sampler.NewChain(0);
-        var budget = new WarmUpBudget(Trajectories: null, TimeSpan.FromSeconds(seconds / WarmUpBudget.ShareOfWallTime));
-        var warmUp = new WarmUp(sampler, [chain], SoloCommunicator.Instance, new SamplerWishes { Method = method }, budget);
-        SamplerWishes frozen = warmUp.Run(_ => true).Tuned();
-
-        List<Row> rows = [];
-        var clock = Stopwatch.StartNew();
-        while (clock.Elapsed.TotalSeconds < seconds)
-        {
-            rows.Add(new Row(rows.Count + 1, sampler.Advance(chain), Seconds: 0, sampler.Measure(chain)));
-        }
-
-        double spent = clock.Elapsed.TotalSeconds;
-        Summary summary = MethodCatalogue.Summarise(model.Observables, frozen, [rows], model.IsEntire);
+        var run = TimedRun.Of(ModelOn(extents), method, seconds);
+        Summary summary = run.Summary;
         Estimate density = summary["density"].Re;
-        double needed = spent * Math.Pow(density.Error / density.Value / OnePercent, 2);
+        double needed = run.SecondsTo(OnePercent * density.Value, density);
         bool isKnown = summary.Verdict is Verdict.Ok or Verdict.Warnings && double.IsFinite(needed);
-        return new MethodTiming(extents, RunResults.Kebab(method), frozen.FlowTime?[^1], rows.Count, isKnown ? needed : null);
+        double? flowTime = summary.History.Settings.FlowTime?[^1];
+        return new MethodTiming(extents, RunResults.Kebab(method), flowTime, summary.Trajectories, isKnown ? needed : null);
     }
 }

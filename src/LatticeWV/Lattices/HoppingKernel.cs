@@ -18,7 +18,20 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
         static abstract int Value { get; }
     }
 
-    public void Run(ReadOnlySpan<Hop> hops) => stencil.Run(this, hops);
+    public void Run(ReadOnlySpan<Hop> hops)
+    {
+        if (!stencil.IsSimple)
+        {
+            stencil.Run(this, hops);
+            return;
+        }
+
+        // On a small lattice the stencil's calls would take a fifth of the time.
+        foreach (Hop hop in hops)
+        {
+            Sweep(hop, 0, lattice.Layout.Blocks);
+        }
+    }
 
     [SkipLocalsInit]
     public void Sweep(Hop stage, int start, int end)
@@ -48,6 +61,7 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
             Start = start * stride,
             End = end * stride,
             Stride = stride,
+            Slice = lattice.Layout.BlocksPerSlice * stride,
         };
         if (stage.IsReal)
         {
@@ -59,12 +73,15 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
         }
     }
 
+    // Its loop keeps three blocks in the registers, and so takes no more than two planes at a time.
+    private bool IsSheet(in Pass pass) => _table.IsSheet && pass.TermsEnd == pass.Terms + 1;
+
     // TGap is the distance from one plane to the next.
     private void SweepPlanes<TGap>(in Pass pass, int end)
         where TGap : struct, IConstant
     {
         nint first = 0;
-        for (; first + 4 * TGap.Value <= end; first += 4 * TGap.Value)
+        for (; first + 4 * TGap.Value <= end && !IsSheet(pass); first += 4 * TGap.Value)
         {
             SweepDirections<Four, TGap>(pass, first);
         }
@@ -89,6 +106,9 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
             case 1:
                 Loop<TCount, TGap, One>(pass, first);
                 break;
+            case 2 when IsSheet(pass):
+                LoopOverSheet<TCount, TGap>(pass, first);
+                break;
             case 2:
                 Loop<TCount, TGap, Two>(pass, first);
                 break;
@@ -112,52 +132,61 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
         Vector<T>* input = pass.Input + first, output = pass.Output, source = pass.Terms->Values;
         Term* others = pass.Terms + 1, othersEnd = pass.TermsEnd;
         int* legs = pass.Legs;
-        for (nint at = pass.Start + first, end = pass.End, stride = pass.Stride; at < end;)
+        for (nint at = pass.Start + first, end = pass.End, stride = pass.Stride; at < end; at += stride)
         {
-            // Only in two dimensions are runs long, and their addresses few enough for the registers.
-            if (TDirections.Value == 2 && legs[0] >> LegTable.RotationBits > 1 && others == othersEnd)
-            {
-                nint length = Math.Min((legs[0] >> LegTable.RotationBits) * stride, end - at);
-                byte* ahead = (byte*)((double*)input + legs[1]), behind = (byte*)((double*)input + legs[2]);
-                byte* later = (byte*)((double*)input + legs[3]), earlier = (byte*)((double*)input + legs[4]);
-                byte* from = (byte*)(source + at), to = (byte*)(output + at);
-                for (nint i = 0, bytes = length * sizeof(Vector<T>); i < bytes; i += stride * sizeof(Vector<T>))
-                {
-                    Planes<TCount, TGap>.Sum(ahead + i, behind + i).Times(w0)
-                        .Plus(w1, Planes<TCount, TGap>.Sum(later + i, earlier + i))
-                        .Plus(own, Planes<TCount, TGap>.Load((Vector<T>*)(from + i)))
-                        .Store((Vector<T>*)(to + i));
-                }
-
-                legs += (legs[0] >> LegTable.RotationBits) * LegTable.RowLength(TDirections.Value);
-                at += length;
-                continue;
-            }
-
             Planes<TCount, TGap> sum = Planes<TCount, TGap>.RotatedPair(input, legs).Times(w0);
             sum = TDirections.Value > 1 ? sum.Plus(w1, Planes<TCount, TGap>.Pair(input, legs + 3)) : sum;
             sum = TDirections.Value > 2 ? sum.Plus(w2, Planes<TCount, TGap>.Pair(input, legs + 5)) : sum;
             sum = TDirections.Value > 3 ? sum.Plus(w3, Planes<TCount, TGap>.Pair(input, legs + 7)) : sum;
-            sum = sum.Plus(own, Planes<TCount, TGap>.Load(source + at));
+            sum = sum.Plus(own, source + at);
             for (Term* term = others; term < othersEnd; term++)
             {
-                sum = sum.Plus(new Vector<T>(term->Weight), Planes<TCount, TGap>.Load(term->Values + at));
+                sum = sum.Plus(new Vector<T>(term->Weight), term->Values + at);
             }
 
             sum.Store(output + at);
             legs += LegTable.RowLength(TDirections.Value);
-            at += stride;
         }
     }
 
-    // Start, End and Stride count vectors.
+    // The same with one look-up for each slice, and no branch within it.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void LoopOverSheet<TCount, TGap>(in Pass pass, nint first)
+        where TCount : struct, IConstant
+        where TGap : struct, IConstant
+    {
+        Vector<T> along = new(pass.Weights[0]), across = new(pass.Weights[1]), own = new(pass.Terms->Weight);
+        nint stride = pass.Stride * sizeof(Vector<T>), last = (pass.Slice - pass.Stride) * sizeof(Vector<T>);
+        nint rowsOfSlice = pass.Slice / pass.Stride * LegTable.RowLength(2);
+        int* legs = pass.Legs;
+        for (nint at = pass.Start + first; at < pass.End; at += pass.Slice, legs += rowsOfSlice)
+        {
+            byte* here = (byte*)(pass.Input + at), source = (byte*)(pass.Terms->Values + at), output = (byte*)(pass.Output + at);
+            byte* later = (byte*)((double*)(pass.Input + first) + legs[3]), earlier = (byte*)((double*)(pass.Input + first) + legs[4]);
+            var behind = Planes<TCount, TGap>.Load(here + last).Rotate(-1);
+            var centre = Planes<TCount, TGap>.Load(here);
+            for (byte* end = here + last; here < end; later += stride, earlier += stride, source += stride, output += stride)
+            {
+                here += stride;
+                var ahead = Planes<TCount, TGap>.Load(here);
+                ahead.Plus(behind).Times(along).Plus(across, Planes<TCount, TGap>.Sum(later, earlier)).Plus(own, source).Store(output);
+                behind = centre;
+                centre = ahead;
+            }
+
+            var around = Planes<TCount, TGap>.Load(here - last).Rotate(1);
+            around.Plus(behind).Times(along).Plus(across, Planes<TCount, TGap>.Sum(later, earlier)).Plus(own, source).Store(output);
+        }
+    }
+
+    // Start, End, Stride and Slice count vectors.
     private struct Pass
     {
         public Vector<T>* Input, Output;
         public T* Weights;
         public Term* Terms, TermsEnd;
         public int* Legs;
-        public nint Start, End, Stride;
+        public nint Start, End, Stride, Slice;
     }
 
     private readonly struct Term(Vector<T>* values, T weight)
@@ -174,11 +203,11 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
         private readonly Vector<T> _a = a, _b = b, _c = c, _d = d;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Planes<TCount, TGap> Load(Vector<T>* at) => new(
-            at[0],
-            TCount.Value > 1 ? at[TGap.Value] : default,
-            TCount.Value > 2 ? at[2 * TGap.Value] : default,
-            TCount.Value > 2 ? at[3 * TGap.Value] : default);
+        public static Planes<TCount, TGap> Load(void* at) => new(
+            Plane(at, 0),
+            TCount.Value > 1 ? Plane(at, 1) : default,
+            TCount.Value > 2 ? Plane(at, 2) : default,
+            TCount.Value > 2 ? Plane(at, 3) : default);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Planes<TCount, TGap> Pair(Vector<T>* field, int* legs) => Sum((double*)field + legs[0], (double*)field + legs[1]);
@@ -186,14 +215,14 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
         // Written out, so that the second load merges into the addition.
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Planes<TCount, TGap> Sum(void* first, void* second) => new(
-            ((Vector<T>*)first)[0] + ((Vector<T>*)second)[0],
-            TCount.Value > 1 ? ((Vector<T>*)first)[TGap.Value] + ((Vector<T>*)second)[TGap.Value] : default,
-            TCount.Value > 2 ? ((Vector<T>*)first)[2 * TGap.Value] + ((Vector<T>*)second)[2 * TGap.Value] : default,
-            TCount.Value > 2 ? ((Vector<T>*)first)[3 * TGap.Value] + ((Vector<T>*)second)[3 * TGap.Value] : default);
+            Plane(first, 0) + Plane(second, 0),
+            TCount.Value > 1 ? Plane(first, 1) + Plane(second, 1) : default,
+            TCount.Value > 2 ? Plane(first, 2) + Plane(second, 2) : default,
+            TCount.Value > 2 ? Plane(first, 3) + Plane(second, 3) : default);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Planes<TCount, TGap> RotatedPair(Vector<T>* field, int* legs) =>
-            (legs[0] & (LegTable.RotateAhead | LegTable.RotateBehind)) == 0 ? Pair(field, legs + 1)
+            legs[0] == 0 ? Pair(field, legs + 1)
             : (legs[0] & LegTable.RotateBehind) == 0 ? At(field, legs[1]).Rotate(1).Plus(At(field, legs[2]))
             : (legs[0] & LegTable.RotateAhead) == 0 ? At(field, legs[2]).Rotate(-1).Plus(At(field, legs[1]))
             : At(field, legs[1]).Rotate(1).Plus(At(field, legs[2]).Rotate(-1));
@@ -213,8 +242,16 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
             TCount.Value > 2 ? AddProduct(_d, weight, term._d) : default);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(Vector<T>* at)
+        public Planes<TCount, TGap> Plus(Vector<T> weight, void* term) => new(
+            AddProduct(_a, weight, Plane(term, 0)),
+            TCount.Value > 1 ? AddProduct(_b, weight, Plane(term, 1)) : default,
+            TCount.Value > 2 ? AddProduct(_c, weight, Plane(term, 2)) : default,
+            TCount.Value > 2 ? AddProduct(_d, weight, Plane(term, 3)) : default);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Store(void* block)
         {
+            var at = (Vector<T>*)block;
             at[0] = _a;
             if (TCount.Value > 1)
             {
@@ -229,17 +266,20 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static Planes<TCount, TGap> At(Vector<T>* field, int offset) => Load((Vector<T>*)((double*)field + offset));
+        private static Planes<TCount, TGap> At(Vector<T>* field, int offset) => Load((double*)field + offset);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private Planes<TCount, TGap> Plus(Planes<TCount, TGap> other) => new(
+        private static Vector<T> Plane(void* block, int index) => ((Vector<T>*)block)[index * TGap.Value];
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Planes<TCount, TGap> Plus(Planes<TCount, TGap> other) => new(
             _a + other._a,
             TCount.Value > 1 ? _b + other._b : default,
             TCount.Value > 2 ? _c + other._c : default,
             TCount.Value > 2 ? _d + other._d : default);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private Planes<TCount, TGap> Rotate(int step) => new(
+        public Planes<TCount, TGap> Rotate(int step) => new(
             Rotate(_a, step),
             TCount.Value > 1 ? Rotate(_b, step) : default,
             TCount.Value > 2 ? Rotate(_c, step) : default,

@@ -5,12 +5,11 @@ namespace LatticeWV.Lattices;
 /// <summary>
 /// <see cref="Stencil.Neighbours"/> for a kernel so light that decoding them would take most of its time. Lanes are runs along the
 /// slowest direction of a slice, so only that one ever rotates, and it comes first. A block's row holds which of its two neighbours
-/// rotate, and then the offset in doubles of each neighbour, forwards and backwards. If neither rotates, the bits above say for how
-/// many blocks from here on the neighbours just move along.
+/// rotate, and then the offset in doubles of each neighbour, forwards and backwards.
 /// </summary>
 internal sealed unsafe class LegTable
 {
-    public const int RotateAhead = 1, RotateBehind = 2, RotationBits = 2;
+    public const int RotateAhead = 1, RotateBehind = 2;
 
     private readonly int[] _rows;
 
@@ -33,8 +32,22 @@ internal sealed unsafe class LegTable
             }
         }
 
-        CountRuns(layout);
+        IsSheet = Directions is [1, 0] && layout.BlocksPerSlice > 1 && Enumerable.Range(0, layout.Blocks).All(IsInRing);
+
+        bool IsInRing(int block)
+        {
+            (int place, int last, int length) = (block % layout.BlocksPerSlice, layout.BlocksPerSlice - 1, layout.BlockLength);
+            int* row = RowOf(block), first = RowOf(block - place);
+            return row[0] == (place == last ? RotateAhead : place == 0 ? RotateBehind : 0)
+                && row[1] == (place == last ? block - last : block + 1) * length
+                && row[2] == (place == 0 ? block + last : block - 1) * length
+                && row[3] == first[3] + place * length
+                && row[4] == first[4] + place * length;
+        }
     }
+
+    /// <summary>Whether there are two dimensions, each slice is a ring of blocks, and its neighbours in time lie in one piece.</summary>
+    public bool IsSheet { get; }
 
     /// <summary>In the order of a row.</summary>
     public int[] Directions { get; }
@@ -43,21 +56,4 @@ internal sealed unsafe class LegTable
     public static int RowLength(int directions) => 1 + 2 * directions;
 
     public int* RowOf(int block) => (int*)Unsafe.AsPointer(ref _rows[block * RowLength(Directions.Length)]);
-
-    private void CountRuns(SiteLayout layout)
-    {
-        int length = RowLength(Directions.Length);
-        for (int block = layout.Blocks - 1; block >= 0; block--)
-        {
-            Span<int> row = _rows.AsSpan(block * length);
-            bool goesOn = block + 1 < layout.Blocks;
-            for (int leg = 1; leg < length && goesOn; leg++)
-            {
-                goesOn = row[length + leg] == row[leg] + layout.BlockLength;
-            }
-
-            int following = goesOn ? row[length] >> RotationBits : 0;
-            row[0] = row[0] == 0 ? (1 + following) << RotationBits : row[0];
-        }
-    }
 }

@@ -59,6 +59,9 @@ internal sealed class Stencil
 
     public int GhostBlocks { get; private set; }
 
+    /// <summary>Whether <see cref="Run"/> just sweeps all blocks for each stage, as there is no halo and no wavefront.</summary>
+    public bool IsSimple => GhostBlocks == 0 && _slicesPerStrip == 0;
+
     /// <summary>Makes the neighbours of every site readable. Collective.</summary>
     public void FillHalo(Field field)
     {

@@ -17,6 +17,8 @@ public class MetricTests
     [TestCase(new[] { 7 }, 1)]
     [TestCase(new[] { 5, 3 }, 3)]
     [TestCase(new[] { 96, 64 }, 2)]
+    [TestCase(new[] { 6, 16 }, 3)]
+    [TestCase(new[] { 2, 32 }, 1)]
     [TestCase(new[] { 4, 2, 3 }, 5)]
     [TestCase(new[] { 4, 4, 3, 2 }, 4)]
     public void A_polynomial_multiplies_a_plane_wave_by_its_value(int[] extents, int components)
@@ -41,6 +43,9 @@ public class MetricTests
             }
 
             Assert.That(image.DistanceTo(expected), Is.LessThan(1e-13 * wave.Norm()));
+            image.Set(wave);
+            polynomial.ApplyRoughly(wave, image, scale: 3, [0.5], [image], isReal);
+            Assert.That(image.DistanceTo(expected), Is.LessThan(1e-6 * wave.Norm()));
         }
 
         Complex Value(int index) => Complex.FromPolarCoordinates(

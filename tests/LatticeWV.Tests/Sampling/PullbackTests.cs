@@ -64,6 +64,22 @@ public class PullbackTests
         Assert.That(v.DistanceTo(ahead.Z), Is.LessThan(1e-7 * v.Norm()));
     }
 
+    [Test]
+    public void A_complex_vector_is_pushed_as_its_two_parts_are([Values] bool isBuiltIn)
+    {
+        var rig = new Rig(isBuiltIn ? new ComplexScalarModel([6, 8], 0.1, 1, 1) : new Scalar([6, 8], 0.1, 1, 1), Given with { Fit = [0] });
+        PullbackMap map = TransitionOf(rig).Map;
+        (Field w, Field image, Field imaginary) = (rig.Lattice.NewField(), rig.Lattice.NewField(), rig.Lattice.NewField());
+        default(RandomStream).FillGaussian(w);
+        map.Trace(rig.Chain.X);
+        map.PushComplex(w, image);
+        w.Split(w, imaginary);
+        map.Push(w, w);
+        map.Push(imaginary, imaginary);
+        w.Add(Complex.ImaginaryOne, imaginary);
+        Assert.That(image.DistanceTo(w), Is.LessThan(1e-6 * w.Norm()));
+    }
+
     [TestCase(new[] { 12, 8 }, 3)]
     [TestCase(new[] { 7, 11 }, 2)]
     [TestCase(new[] { 4, 4, 4 }, 1)]

@@ -1,3 +1,4 @@
+using LatticeWV.Analysis;
 using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Methods.Sectors;
@@ -7,6 +8,7 @@ using LatticeWV.Models.Gauge;
 using LatticeWV.Models.Xy;
 using LatticeWV.Mpi;
 using LatticeWV.Sampling;
+using LatticeWV.Validation;
 
 namespace LatticeWV.Tests.Sampling;
 
@@ -55,6 +57,21 @@ public class SectorSumTests
         Assert.That(v.Dot(gradient), Is.EqualTo((ahead - behind) / (2 * Step)).Within(1e-4).Percent);
         sum.Evaluate(x);
         Assert.That(sum.Potential, Is.EqualTo(here).Within(1e-9), "K shifts lead back");
+    }
+
+    [Test]
+    public void Flattening_and_side_samples_leave_the_estimates_right()
+    {
+        var point = ReferencePoint.Named("xy 16 beta=2;mu=1");
+        Model model = point.Input().Model;
+        var rig = new Rig(model, new SamplerWishes { Method = Method.SectorSum, Flattening = 0.15, SideSamples = 2 }, warmUp: 200);
+        Summary summary = MethodCatalogue.Summarise(model.Observables, rig.Settings, [rig.Run(8000)], model.IsEntire);
+        Assert.That(summary.Verdict, Is.EqualTo(Verdict.Ok));
+        foreach ((string observable, Estimate truth) in point.Truths)
+        {
+            Assert.That(summary[observable].Re.Error, Is.LessThan(0.01), observable);
+            Assert.That(ReferencePoint.Pull(summary[observable].Re, truth), Is.InRange(-4, 4), observable);
+        }
     }
 
     [Test]

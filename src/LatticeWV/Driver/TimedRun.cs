@@ -1,0 +1,36 @@
+using System.Diagnostics;
+using LatticeWV.Analysis;
+using LatticeWV.Lattices;
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+
+namespace LatticeWV.Driver;
+
+/// <summary>One chain on one core, tuned and then sampled for a given time, by which methods can be compared.</summary>
+/// <param name="Seconds">Of sampling.</param>
+internal sealed record TimedRun(Summary Summary, double Seconds)
+{
+    /// <param name="seconds">Of sampling. Warm-up takes up to as long again.</param>
+    public static TimedRun Of(Model model, Method method, double seconds)
+    {
+        var sampler = new Sampler(model, model.CreateLattice(), seed: 1);
+        ChainState chain = sampler.NewChain(0);
+        var budget = new WarmUpBudget(Trajectories: null, TimeSpan.FromSeconds(seconds / WarmUpBudget.ShareOfWallTime), AreRowsFree: true);
+        var warmUp = new WarmUp(sampler, [chain], SoloCommunicator.Instance, new SamplerWishes { Method = method }, budget);
+        SamplerWishes frozen = warmUp.Run(_ => true).Tuned();
+
+        List<Row> rows = [];
+        var clock = Stopwatch.StartNew();
+        while (clock.Elapsed.TotalSeconds < seconds)
+        {
+            rows.Add(new Row(rows.Count + 1, sampler.Advance(chain), Seconds: 0, sampler.Measure(chain)));
+        }
+
+        double spent = clock.Elapsed.TotalSeconds;
+        return new TimedRun(MethodCatalogue.Summarise(model.Observables, frozen, [rows], model.IsEntire), spent);
+    }
+
+    /// <summary>The time in which an estimate of this run would reach an error.</summary>
+    public double SecondsTo(double error, Estimate estimate) => Seconds * Math.Pow(estimate.Error / error, 2);
+}
