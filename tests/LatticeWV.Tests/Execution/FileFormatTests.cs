@@ -122,7 +122,7 @@ internal sealed class FileFormatTests
         var chain = new RunFolder(Checkout.PathOf("tests/formats/1")).Chain(0);
         IEnumerable<string> columns = RowFormat.Of(RunData.Load(Checkout.PathOf("tests/formats/1")).Input).Header.Split(',')
             .Where(name => !Regex.IsMatch(name, "^(rung_)?(density|phi)"))
-            .Select(name => name.Replace("embedded_", ""));
+            .Select(name => Regex.Replace(name.Replace("embedded_", ""), @"^variate_\d+", "variate_0"));
 
         IEnumerable<string> attributes = Runs.Hdf5.FieldFile.Inspect(chain.Checkpoint).Attributes.Keys;
         Assert.That(columns.Concat(attributes).Where(name => !Manual.Contains($"`{name}`")), Is.Empty);
