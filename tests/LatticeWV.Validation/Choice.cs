@@ -16,6 +16,9 @@ internal static class Choice
     // A rival gets this long at first. Where it comes within a factor of 2 of the limit, both get so many times longer.
     private const double FirstSeconds = 1, SecondLook = 6;
 
+    // A rival whose warm-up lasts so many times its share is out of the race.
+    private const double Patience = 2;
+
     private static readonly Case[] Cases =
     [
         .. from point in ReferencePoint.All
@@ -67,7 +70,8 @@ internal static class Choice
     {
         try
         {
-            var run = TimedRun.Of(one.Model, method, seconds);
+            double patience = method == Method.Auto ? double.PositiveInfinity : Patience * seconds;
+            var run = TimedRun.Of(one.Model, method, seconds, patience);
             Estimate found = ReferencePoint.Found(run.Summary, one.Observable);
             bool counts = run.Summary.Verdict == Verdict.Ok && Math.Abs(ReferencePoint.Pull(found, one.Truth)) < LargestPull;
             return (run.Summary.History.Settings.Method, counts ? run.SecondsTo(error: 1, found) : double.PositiveInfinity);

@@ -28,9 +28,6 @@ internal sealed class AutomaticChoice : SamplingMethod
     // A flow freezes the sectors of angles, and leaves what cancels between them. So it is taken to cost this much more there.
     private const double CostOfSectors = 4;
 
-    // A sum over sectors takes about this many times its counted sweeps, as it measures at each shift.
-    private const double CostOfSummedRow = 3;
-
     public static AutomaticChoice Instance { get; } = new();
 
     public override Method Id => Method.Auto;
@@ -62,20 +59,16 @@ internal sealed class AutomaticChoice : SamplingMethod
             real = TryRealSurface(context, scales, flowedSweeps, RealSurfaceTrial.Run);
         }
 
-        if (real is not null && IsMild(real.Survey))
+        // The sum never has the worse phase, and its smaller variance makes up for its dearer rows. But it cannot use heat.
+        if (SectorSumMethod.Suits(context.Model) && (real is null || scales.Heat is not > 1)
+            && TryRealSurface(context, scales, CostOfSectors * flowedSweeps, SectorSumMethod.Try) is { } summed)
         {
-            return Reweight(context, scales, real);
+            return SectorSumMethod.Instance.Tune(context, scales) with { RowsNeeded = RowsNeededBy(summed) };
         }
 
-        double realSweeps = real is null ? double.PositiveInfinity : FlowedCost.OfSample(real.Survey, scales);
-        if (SectorSumMethod.Suits(context.Model)
-            && TryRealSurface(context, scales, Math.Min(realSweeps, CostOfSectors * flowedSweeps), SectorSumMethod.Try) is { } summed
-            && CostOfSummedRow * FlowedCost.OfSample(summed.Survey, scales) < realSweeps)
-        {
-            return SectorSumMethod.Instance.Tune(context, scales);
-        }
-
-        if (real is not null && realSweeps < flowedSweeps)
+        bool suitsPullback = scales.Heat is not > 1 && SuitsPullback(context.Model, scales, isOneSurface);
+        double rivalSweeps = suitsPullback ? FlowedCost.OfPullback(context.Model, scales) : flowedSweeps;
+        if (real is not null && (IsMild(real.Survey) || FlowedCost.OfSample(real.Survey, scales) < rivalSweeps))
         {
             return Reweight(context, scales, real);
         }
@@ -86,9 +79,9 @@ internal sealed class AutomaticChoice : SamplingMethod
             return TemperingMethod.Instance.Tune(context, scales);
         }
 
-        if (isOneSurface && PullbackMethod.IsCheaperThanRattle(context.Model))
+        if (suitsPullback)
         {
-            return TunePullback(context, scales);
+            return TunePullback(context, scales, real);
         }
 
         return isOneSurface && context.IsLargeStencil
@@ -118,13 +111,20 @@ internal sealed class AutomaticChoice : SamplingMethod
     }
 
     private static RealSurfaceSettings Reweight(TuningContext context, Scales scales, RealSurfaceTrial real) =>
-        ReweightingMethod.Instance.Tune(context, scales) with { RowsNeeded = IsMild(real.Survey) ? null : real.RowsNeeded };
+        ReweightingMethod.Instance.Tune(context, scales) with { RowsNeeded = RowsNeededBy(real) };
 
-    private static TunedSettings TunePullback(TuningContext context, Scales scales)
+    private static long? RowsNeededBy(RealSurfaceTrial real) => IsMild(real.Survey) ? null : real.RowsNeeded;
+
+    // A phase that is not hopeless takes a short flow, which leaves the sectors of a tiny or thin lattice joined. Starts test that.
+    private static bool SuitsPullback(Model model, Scales scales, bool isOneSurface) => PullbackMethod.IsCheaperThanRattle(model)
+        && (isOneSurface || (model.IsEntire && scales.RealSurface.PhaseVariance < HopelessPhaseVariance));
+
+    private static TunedSettings TunePullback(TuningContext context, Scales scales, RealSurfaceTrial? real)
     {
         TunedSettings tuned = PullbackMethod.Instance.Tune(context, scales);
         return context.IsLargeStencil ? tuned
             : StartsThatAgree(context, scales, tuned) is { } starts ? tuned with { Starts = starts }
+            : real is not null ? Reweight(context, scales, real)
             : WorldvolumeMethod.Instance.Tune(context, scales);
     }
 
@@ -135,7 +135,8 @@ internal sealed class AutomaticChoice : SamplingMethod
         TopSurface top = TopSurface.Choose(context, scales, needsSurveys: true, movesInTime: false);
         var surface = new ThimbleSettings(top.T, top.Numerics, new StrideStage(context, scales.Length, top.Survey.StepSize).Stride);
         StartsReport? starts = isOneSurface && top.T > 0 ? StartsThatAgree(context, scales, surface) : null;
-        double flowedPrice = FlowedCost.LogPrice(top.Survey, scales) + FlowedCost.LogFactor(isOneSurface: starts is not null);
+        double priceOfMethod = FlowedCost.LogFactor(context.Model, isOneSurface: starts is not null);
+        double flowedPrice = FlowedCost.LogPrice(top.Survey, scales) + priceOfMethod;
         if (real is not null && (top.T == 0 || FlowedCost.LogPrice(real.Survey, plainScales) < flowedPrice))
         {
             return Reweight(plainContext, plainScales, real);

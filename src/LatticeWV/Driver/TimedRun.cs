@@ -12,16 +12,20 @@ namespace LatticeWV.Driver;
 internal sealed record TimedRun(Summary Summary, double Seconds)
 {
     /// <param name="seconds">Of sampling. Warm-up takes up to as long again.</param>
-    public static TimedRun Of(Model model, Method method, double seconds)
+    /// <param name="patience">The seconds after which a warm-up that cannot keep to its time is given up.</param>
+    /// <exception cref="RunFailedException">Warm-up failed, or was given up.</exception>
+    public static TimedRun Of(Model model, Method method, double seconds, double patience = double.PositiveInfinity)
     {
         var sampler = new Sampler(model, model.CreateLattice(), seed: 1);
         ChainState chain = sampler.NewChain(0);
         var budget = new WarmUpBudget(Trajectories: null, TimeSpan.FromSeconds(seconds / WarmUpBudget.ShareOfWallTime), AreRowsFree: true);
         var warmUp = new WarmUp(sampler, [chain], SoloCommunicator.Instance, new SamplerWishes { Method = method }, budget);
-        SamplerWishes frozen = warmUp.Run(_ => true).Tuned();
+        var clock = Stopwatch.StartNew();
+        SamplerWishes frozen = warmUp.Run(_ => clock.Elapsed.TotalSeconds < patience)
+            ?? throw new RunFailedException($"Warm-up has not ended after {patience} s.");
 
         List<Row> rows = [];
-        var clock = Stopwatch.StartNew();
+        clock.Restart();
         while (clock.Elapsed.TotalSeconds < seconds)
         {
             rows.Add(new Row(rows.Count + 1, sampler.Advance(chain), Seconds: 0, sampler.Measure(chain)));

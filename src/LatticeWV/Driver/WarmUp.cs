@@ -18,9 +18,6 @@ internal sealed class WarmUp(
     // Tuning at t = 0 takes some 10⁴ sweeps. Where nothing depends on it, it is made only if a sweep has less work than this.
     private const double MostWorkOfIdleTuning = 1e5;
 
-    // A smaller lattice has no long waves, which are what the variates remove.
-    private const int FewestSitesForVariates = 64;
-
     /// <summary>Returns the frozen settings, spelled out, with the sampler configured for them. Null if any team stopped.</summary>
     /// <param name="keepGoing">Asked whenever the chains can be saved. A team's workers must answer alike.</param>
     public SamplerWishes? Run(Func<WarmUpProgress, bool> keepGoing)
@@ -97,8 +94,7 @@ internal sealed class WarmUp(
 
     // They would double the cost of a row on the real surface. An input that gives its flow time keeps the plain estimates.
     private bool DoVariatesPay(SamplerWishes frozen) =>
-        sampler.Model.VariateSums > 0 && sampler.Lattice.Volume >= FewestSitesForVariates
-        && given.FlowTime is null && frozen.FlowTime is not [0];
+        sampler.Model.GainsFromVariates && given.FlowTime is null && frozen.FlowTime is not [0];
 
     private SamplerWishes? FrozenEarlier()
     {

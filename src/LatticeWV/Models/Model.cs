@@ -6,6 +6,8 @@ namespace LatticeWV.Models;
 /// <summary>A holomorphic action S(z) with its observables. Immutable, so one model serves every chain.</summary>
 public abstract class Model
 {
+    private const int FewestSitesWithLongWaves = 64;
+
     private protected Model()
     {
     }
@@ -67,6 +69,12 @@ public abstract class Model
 
     /// <summary>How many sums Q give <see cref="LatticeAction.Variates"/>. Only a local action without singularities has any.</summary>
     internal virtual int VariateSums => 0;
+
+    /// <summary>Whether it has variates, and the long waves which they remove.</summary>
+    internal bool GainsFromVariates => VariateSums > 0 && Box.VolumeOf(Extents) >= FewestSitesWithLongWaves;
+
+    /// <summary>Whether its variables are elements of SU(N).</summary>
+    internal bool HasGroupLinks => Coordinates < Components;
 
     /// <summary>The paper's N, but that a link counts with all its components.</summary>
     internal long Variables => Components * Box.VolumeOf(Extents);

@@ -6,6 +6,9 @@ internal abstract record TunedSettings(Stride Stride)
     /// <summary>What dispersed starts have shown of these settings, if they have been tried.</summary>
     public StartsReport? Starts { get; init; }
 
+    /// <inheritdoc cref="SamplerWishes.RowsNeeded"/>
+    public long? RowsNeeded { get; init; }
+
     /// <summary>The method at work on one worker's part of the lattice.</summary>
     public abstract Transition Bind(Sampler sampler);
 

@@ -22,6 +22,9 @@ internal static class WorkEstimate
     // An LU at a fifth of a core's peak takes as long as this many sweeps for each N².
     private const double SweepsOfFactoring = 0.06;
 
+    // The work of a row beside its sweeps: random numbers and measurements for each variable, and writing and analysing it.
+    private const double WorkPerVariable = 100, WorkPerRow = 15_000;
+
     // The frame, RATTLE's points, the solvers' vectors and the chain; the neighbour table; a flow that is still to be tuned.
     private const int FixedFields = 25, TableBytesPerSite = 24, AssumedFlowSteps = 2;
 
@@ -37,6 +40,9 @@ internal static class WorkEstimate
 
     /// <summary>In the unit of work: one variable swept by a stencil, which takes about a nanosecond.</summary>
     public static double OfSweep(Model model) => (model.Variables + SweepOverhead) * model.SweepCost;
+
+    /// <summary>The rest of a row's work.</summary>
+    public static double SweepsBesideTrajectory(Model model) => (WorkPerVariable * model.Variables + WorkPerRow) / OfSweep(model);
 
     /// <summary>The iterates that Anderson mixing combines.</summary>
     public static int AndersonMemory(Model model, Solver solver) =>

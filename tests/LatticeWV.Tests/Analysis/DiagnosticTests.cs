@@ -27,6 +27,8 @@ internal sealed class DiagnosticTests
         yield return Bad(Problem.Stuck, "one long stall",
             Updates(Thimble, (update, number) => number is > 1000 and < 1400 ? update with { Trajectory = default } : update));
         yield return Bad(Problem.Trapped, "a start far away", Split(Thimble, -1, 20));
+        yield return Bad(Problem.FrozenSector, "a winding that only flickers to a start's",
+            Extra(Thimble with { Settings = Thimble.Settings with { SplitIn = "winding", SplitBetween = [0, 1] } }, "winding", row => row.Number % 16 == 0 ? 1 : 0));
         yield return Bad(Problem.FrozenSector, "one passage",
             Extra(Thimble, "winding", row => row.Number > 1200 ? 1 : 0));
         yield return Bad(Problem.Identity, "a boundary term", WithIdentity(Thimble, offset: 1));

@@ -3,6 +3,7 @@ using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Models.ComplexScalar;
 using LatticeWV.Models.Thirring;
+using LatticeWV.Models.Xy;
 using LatticeWV.Mpi;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
@@ -18,8 +19,9 @@ public class WarmUpTests
     [
         [new ComplexScalarModel([4, 4], 0.1, 1, 0), Method.Reweighting],
         [new ComplexScalarModel([4, 4], 0.1, 1, 0.3), Method.Reweighting],
-        [new ComplexScalarModel([6, 6], 0.1, 1, 0.8), Method.GtHmc],
-        [new ComplexScalarModel([8], 1, 1, 1.5), Method.WvHmc],
+        [new ComplexScalarModel([6, 6], 0.1, 1, 0.8), Method.PullbackHmc],
+        [new ComplexScalarModel([8], 1, 1, 1.5), Method.PullbackHmc],
+        [new XyModel([8], 1, 0.5), Method.SectorSum],
         [new ThirringModel(8, 1, 1.0 / 6, 1.3), Method.WvHmc],
     ];
 

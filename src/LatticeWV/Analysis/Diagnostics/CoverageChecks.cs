@@ -1,5 +1,6 @@
 using LatticeWV.Sampling;
 using LatticeWV.Sampling.Monitoring;
+using MathNet.Numerics.Statistics;
 
 namespace LatticeWV.Analysis.Diagnostics;
 
@@ -12,9 +13,13 @@ internal static class CoverageChecks
     // The least length of a run, in units of the winding's τ_int: about two dozen passages.
     private const double ShortestRun = 50;
 
+    // A landmark can flicker to the stray's value in a region that is not the stray's. So a chain must stay there: for this
+    // share of its length, and at most for so many trajectories.
+    private const double ShareOfStay = 0.01, LongestStay = 24;
+
     public static IEnumerable<Warning?> All(Summary summary) => [Trapped(summary), FrozenSector(summary)];
 
-    // Warm-up had only a few trajectories to judge by. A chain that has since been on both sides has answered it.
+    // Warm-up had only a few trajectories to judge by. A chain that has since stayed on both sides has answered it.
     private static Warning? Trapped(Summary summary)
     {
         if (summary.History.Settings is not { SplitIn: { } column, SplitBetween: [double home, double stray] }
@@ -23,13 +28,21 @@ internal static class CoverageChecks
             return null;
         }
 
-        bool Spans(double[] chain) => chain.Min() <= Math.Min(home, stray) && chain.Max() >= Math.Max(home, stray);
-        return summary.History.Ensemble.Trace(landmark.Value).Chains.Any(Spans) ? null : new Warning(
+        Series trace = summary.History.Ensemble.Trace(landmark.Value);
+        bool Spans(double[] stays) => stays.Min() <= Math.Min(home, stray) && stays.Max() >= Math.Max(home, stray);
+        return trace.Chains.Select(chain => Stays(chain, trace.Spacing)).Any(Spans) ? null : new Warning(
             column == MonitorColumns.Winding ? Problem.FrozenSector : Problem.Trapped,
             $"The chain is trapped: in warm-up it stayed near {column} = {home:g3}, another start stayed near {stray:g3}, "
                 + "and no chain has since passed from one to the other.",
             "A region of comparable weight is missed, so the estimates may be wrong by any number of errors.",
             summary.Review.RemedyForTrap);
+    }
+
+    // The medians of consecutive stretches.
+    private static double[] Stays(double[] chain, double spacing)
+    {
+        int rows = (int)Math.Ceiling(Math.Min(ShareOfStay * chain.Length, LongestStay / spacing));
+        return [.. chain.Chunk(rows).Take(chain.Length / rows).Select(ArrayStatistics.MedianInplace)];
     }
 
     private static Warning? FrozenSector(Summary summary)

@@ -18,7 +18,7 @@ internal sealed class PullbackMethod : SamplingMethod
     // The chain, the dynamics, the map's work space and the probes' tables; Arnoldi's vectors; the steps before they are tuned.
     private const int FixedFields = 34, AssumedLogSteps = 10, AssumedSteps = 6;
 
-    private const int FewestVariablesForAuto = 128;
+    private const int FewestVariablesOfLinks = 128;
 
     public static PullbackMethod Instance { get; } = new();
 
@@ -27,11 +27,12 @@ internal sealed class PullbackMethod : SamplingMethod
     public override IReadOnlyList<string> Columns => PullbackColumns.Names;
 
     /// <summary>
-    /// Its J needs a local action with terms. On fewer variables RATTLE is quick too, and weighs all rows alike. An angle's flow
-    /// blows up near each maximum of Re S, where J cannot follow ln|det E|, so that a few rows get all the weight.
+    /// Its J needs a local action with terms. An angle's flow blows up near each maximum of Re S, where J cannot follow ln|det E|,
+    /// so that a few rows get all the weight. That also happens to a few links, for which RATTLE is quick too.
     /// </summary>
     public static bool IsCheaperThanRattle(Model model) =>
-        model is { Footprint: Footprint.Local, NeedsFlow: false, Angles: [], Variables: >= FewestVariablesForAuto };
+        model is { Footprint: Footprint.Local, NeedsFlow: false, Angles: [] }
+        && (!model.HasGroupLinks || model.Variables >= FewestVariablesOfLinks);
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [> 0] ? null : "must be one number above 0 for pullback-hmc";

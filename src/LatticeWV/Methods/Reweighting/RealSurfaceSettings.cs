@@ -12,9 +12,6 @@ internal sealed record RealSurfaceSettings(Stride Stride) : TunedSettings(Stride
     /// <summary>For the stages of warm-up that prepare a flow.</summary>
     public Metric Metric { get; init; } = Metric.Identity;
 
-    /// <inheritdoc cref="SamplerWishes.RowsNeeded"/>
-    public long? RowsNeeded { get; init; }
-
     /// <inheritdoc cref="SamplerWishes.Heat"/>
     public double? Heat { get; init; }
 

@@ -1,4 +1,3 @@
-using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
 using LatticeWV.Tuning.Instruments;
@@ -22,9 +21,6 @@ internal sealed record RealSurfaceTrial(Survey Survey, long RowsNeeded)
     // Of warm-up's time, for each round. A wrong choice costs more.
     private const double Share = 0.1;
 
-    // The work of a row beside its sweeps: random numbers and measurements for each variable, and writing and analysing it.
-    private const double WorkPerVariable = 100, WorkPerRow = 15_000;
-
     /// <summary>Samples the real surface until its phase is resolved. Null if it is too small to be worth having.</summary>
     /// <param name="mostSweeps">What an independent sample without a sign problem may cost.</param>
     /// <param name="mostRows">That the run will make.</param>
@@ -40,7 +36,7 @@ internal sealed record RealSurfaceTrial(Survey Survey, long RowsNeeded)
     /// <param name="seen">What such rounds have seen already.</param>
     public static RealSurfaceTrial? Run(TuningContext context, Scales scales, Round kind, Tally seen, double mostSweeps, double mostRows)
     {
-        double RowSweeps() => seen[MotionReadings.Sweeps].MeanOr(scales.Stride.Steps) + OverheadOf(context.Model);
+        double RowSweeps() => seen[MotionReadings.Sweeps].MeanOr(scales.Stride.Steps) + WorkEstimate.SweepsBesideTrajectory(context.Model);
         for (int length = FirstLength; PhaseMeter.Signal(seen) < LeastSignal; length *= Growth)
         {
             double largestPenalty = Math.Max(LeastPenaltyTried, Math.Min(mostSweeps / RowSweeps(), mostRows / RowsPerPenalty));
@@ -64,6 +60,4 @@ internal sealed record RealSurfaceTrial(Survey Survey, long RowsNeeded)
         };
         return new RealSurfaceTrial(survey, (long)Round.Tidy(RowsPerPenalty * Math.Exp(variance)));
     }
-
-    private static double OverheadOf(Model model) => (WorkPerVariable * model.Variables + WorkPerRow) / WorkEstimate.OfSweep(model);
 }

@@ -18,6 +18,7 @@ internal sealed record SectorSumSettings(Stride Stride) : TunedSettings(Stride)
         Flattening = frozen.Flattening ?? 0,
         Offset = frozen.FitOffset ?? 0,
         SideSamples = frozen.SideSamples ?? 0,
+        RowsNeeded = frozen.RowsNeeded,
     };
 
     public override Transition Bind(Sampler sampler) => new SectorSumTransition(sampler, this);
@@ -26,6 +27,7 @@ internal sealed record SectorSumSettings(Stride Stride) : TunedSettings(Stride)
     {
         Method = Method.SectorSum,
         FlowTime = [0],
+        RowsNeeded = RowsNeeded,
         ControlVariates = given.ControlVariates ?? true,
         Flattening = Flattening > 0 ? Flattening : given.Flattening,
         FitOffset = Flattening > 0 ? Offset : given.FitOffset,
