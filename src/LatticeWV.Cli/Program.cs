@@ -76,6 +76,11 @@ internal static class Program
             Restart.With((VectorWidth.Variable, $"{bits}"));
         }
 
+        if (parsed.CommandResult.Command.Name is "analyze" or "report")
+        {
+            RuntimeHousekeeping.OptimiseHotCodeAtOnce();
+        }
+
         int exitCode = JobHost.Run((output, error) => Run(root, arguments, output, error), needsRanks: command is not null);
         if (standardOutput.Fault is not { } fault)
         {

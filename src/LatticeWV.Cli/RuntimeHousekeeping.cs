@@ -2,12 +2,12 @@ using System.Runtime.InteropServices;
 
 namespace LatticeWV.Cli;
 
-/// <summary>Mends two habits of .NET on Linux that do harm on a cluster, and that no setting of a program can turn off.</summary>
+/// <summary>Mends habits of .NET on Linux that do harm here, and that no setting of a program can turn off.</summary>
 internal static unsafe partial class RuntimeHousekeeping
 {
     private const int AddressSpaceLimit = 9;
 
-    private const string ArenaVariable = "MALLOC_ARENA_MAX";
+    private const string ArenaVariable = "MALLOC_ARENA_MAX", DelayVariable = "DOTNET_TC_CallCountingDelayMs";
 
     /// <summary>Call it first of all: it may start the program again.</summary>
     public static void Do()
@@ -16,6 +16,18 @@ internal static unsafe partial class RuntimeHousekeeping
         {
             RemoveDiagnosticFiles();
             RestartIfAddressSpaceIsLimited();
+        }
+    }
+
+    /// <summary>
+    /// The runtime puts off optimising for as long as new methods keep being called, which is all through an analysis.
+    /// It may start the program again.
+    /// </summary>
+    public static void OptimiseHotCodeAtOnce()
+    {
+        if (Environment.GetEnvironmentVariable(DelayVariable) is null && !System.Diagnostics.Debugger.IsAttached)
+        {
+            Restart.With((DelayVariable, "0"));
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Buffers.Text;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 using csFastFloat;
 
@@ -43,8 +44,11 @@ internal sealed class CellReader(byte[] text)
 
     private int _position, _end;
 
-    private ReadOnlySpan<byte> Rest =>
-        _position <= _end ? text.AsSpan(_position, _end - _position) : throw new FormatException("it has too few cells");
+    private ReadOnlySpan<byte> Rest
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _position <= _end ? text.AsSpan(_position, _end - _position) : throw TooFewCells();
+    }
 
     /// <param name="end">The place of its line feed.</param>
     public CellReader OnLine(int start, int end)
@@ -58,12 +62,13 @@ internal sealed class CellReader(byte[] text)
     public long Long() => Utf8Parser.TryParse(Rest, out long value, out int length) && Passes(length) ? value : Parse<long>();
 
     // The quick parser is for plain digits: NaN and the infinities are left to .NET, which wrote them.
-    public double Real() =>
-        Rest is [>= (byte)'0' and <= (byte)'9', ..] or [(byte)'-', <= (byte)'9', ..]
-        && FastDoubleParser.TryParseDouble(Rest, out int length, out double value)
-        && Passes(length)
-            ? value
-            : Parse<double>(NumberStyles.Float);
+    public double Real() => Rest switch
+    {
+        [(byte)'0', Comma, ..] when Passes(1) => 0,
+        ([>= (byte)'0' and <= (byte)'9', ..] or [(byte)'-', <= (byte)'9', ..]) and var rest
+            when FastDoubleParser.TryParseDouble(rest, out int length, out double value) && Passes(length) => value,
+        _ => Parse<double>(NumberStyles.Float),
+    };
 
     /// <summary>NaN for an empty cell.</summary>
     public double RealOrNothing() => _position <= _end && Passes(0) ? double.NaN : Real();
@@ -80,6 +85,15 @@ internal sealed class CellReader(byte[] text)
         return empty;
     }
 
+    /// <summary>Takes empty cells off the end of the line, and returns how many.</summary>
+    /// <param name="cells">How many the rest of the line should have. One of them stays.</param>
+    public int DropEmptyLast(int cells)
+    {
+        int empty = cells > 1 ? Math.Min(cells - 1, Rest.Length - 1 - Rest.LastIndexOfAnyExcept(Comma)) : 0;
+        _end -= empty;
+        return empty;
+    }
+
     public void End()
     {
         if (_position <= _end)
@@ -88,7 +102,10 @@ internal sealed class CellReader(byte[] text)
         }
     }
 
+    private static FormatException TooFewCells() => new("it has too few cells");
+
     // Steps over the cell if it has that length.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Passes(int length)
     {
         bool endsThere = _position + length == _end || text[_position + length] == Comma;

@@ -160,13 +160,15 @@ internal sealed record RowFormat
     private Extras ReadExtras(CellReader cells)
     {
         Span<double> values = stackalloc double[ExtraColumns.Length];
+
+        // Most runs leave the last columns empty, and a long run has many rows.
+        values = values[..^cells.DropEmptyLast(values.Length)];
         for (int i = 0; i < values.Length; i++)
         {
             values[i] = cells.RealOrNothing();
         }
 
-        // Most runs leave the last columns empty, and a long run has many rows.
-        return new Extras(ExtraColumns, [.. values[..(values.LastIndexOfAnyExcept(double.NaN) + 1)]]);
+        return new Extras(ExtraColumns, [.. values]);
     }
 
     private static void WriteExtra(double value, CellWriter cells)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Analysis;
@@ -17,11 +18,13 @@ internal sealed class Ensemble
     // By observable, in the order of AllMeasurements.
     private readonly Dictionary<int, Complex[]> _improved;
 
+    private Measurement[]? _inside;
+
     private Ensemble(Sample[][] chains, double spacing, Window window, int block, Dictionary<int, Complex[]> improved)
     {
         (_chains, Spacing, Window, _block, _improved) = (chains, spacing, window, block, improved);
         _weights = Inside(sample => sample.Weight);
-        Count = chains.Sum(chain => chain.Count(sample => window.Contains(sample.FlowTime)));
+        Count = chains.Sum(CountInside);
     }
 
     public Window Window { get; }
@@ -33,7 +36,7 @@ internal sealed class Ensemble
     public int Count { get; }
 
     /// <summary>The measurements inside the window, in no special order.</summary>
-    public IEnumerable<Measurement> Measurements => Samples.Select(sample => sample.Measurement);
+    public Measurement[] Measurements => _inside ??= FindInside();
 
     /// <summary>Chain after chain, whatever the window.</summary>
     public Measurement[] AllMeasurements => [.. _chains.SelectMany(chain => Array.ConvertAll(chain, sample => sample.Measurement))];
@@ -46,15 +49,22 @@ internal sealed class Ensemble
     {
         get
         {
-            Complex total = Samples.Aggregate(Complex.Zero, (sum, sample) => sum + sample.Weight);
-            return Math.Pow(total.Magnitude, 2) / Samples.Sum(sample => Math.Pow(sample.Weight.Magnitude, 2));
+            (Complex total, double squares) = (0, 0);
+            foreach (Sample[] chain in _chains)
+            {
+                foreach (Sample sample in chain)
+                {
+                    Complex weight = WeightInside(sample);
+                    (total, squares) = (total + weight, squares + (weight * Complex.Conjugate(weight)).Real);
+                }
+            }
+
+            return Math.Pow(total.Magnitude, 2) / squares;
         }
     }
 
     /// <summary>The flow times of all measured rows, whatever the window.</summary>
     public Series FlowTimes => Series.Of(_chains, sample => sample.FlowTime, Spacing);
-
-    private IEnumerable<Sample> Samples => _chains.SelectMany(chain => chain).Where(sample => Window.Contains(sample.FlowTime));
 
     public static Ensemble Of(IReadOnlyList<IReadOnlyList<Row>> chains, Window window)
     {
@@ -77,12 +87,14 @@ internal sealed class Ensemble
     public bool Improves(int observable) => _improved.ContainsKey(observable);
 
     /// <summary>The same rows as TLT's lower rungs saw them. Null unless every row has one.</summary>
-    public Ensemble? OnLowerRungs() => Samples.Any(sample => sample.Measurement.Rung is null)
+    public Ensemble? OnLowerRungs() => Measurements.Any(one => one.Rung is null)
         ? null
         : new(Array.ConvertAll(_chains, Sample.OnLowerRungs), Spacing, Window, _block, improved: []);
 
     /// <summary>⟨O⟩ = ⟨F O⟩/⟨F⟩.</summary>
-    public Ratio Expectation(int observable) => Expectation(observable, (value, _) => value);
+    public Ratio Expectation(int observable) => _block > 1 || Improves(observable)
+        ? Expectation(observable, (value, _) => value)
+        : new(Array.ConvertAll(_chains, chain => Weighted(chain, observable)), _weights, Spacing);
 
     /// <summary>The same for a function of O and of its row.</summary>
     public Ratio Expectation(int observable, Func<Complex, Measurement, Complex> function)
@@ -119,6 +131,39 @@ internal sealed class Ensemble
     public Series Trace(Func<Measurement, double> value) => Series.Of(_chains, sample => value(sample.Measurement), Spacing);
 
     private Complex WeightInside(Sample sample) => Window.Contains(sample.FlowTime) ? sample.Weight : 0;
+
+    private int CountInside(Sample[] chain) => chain.Count(sample => Window.Contains(sample.FlowTime));
+
+    private Measurement[] FindInside()
+    {
+        var inside = new Measurement[Count];
+        int found = 0;
+        foreach (Sample[] chain in _chains)
+        {
+            foreach (Sample sample in chain)
+            {
+                if (Window.Contains(sample.FlowTime))
+                {
+                    inside[found++] = sample.Measurement;
+                }
+            }
+        }
+
+        return inside;
+    }
+
+    // F O. With no delegate in the loop, the processor fetches many rows at once.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Complex[] Weighted(Sample[] chain, int observable)
+    {
+        Complex[] products = GC.AllocateUninitializedArray<Complex>(chain.Length);
+        for (int i = 0; i < chain.Length; i++)
+        {
+            products[i] = Window.Contains(chain[i].FlowTime) ? chain[i].Weight * chain[i].Measurement.Observables[observable] : 0;
+        }
+
+        return products;
+    }
 
     private Complex[][] Inside(Func<Sample, Complex> value) => Array.ConvertAll(_chains, chain =>
     {

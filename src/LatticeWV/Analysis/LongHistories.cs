@@ -8,6 +8,10 @@ internal static class LongHistories
     // A shorter history is done before threads have started. Each thread holds a few copies of a longer one.
     private const int FewestRows = 50_000, MostThreads = 8;
 
+    /// <summary>Starts on a result while the caller goes on, and returns the way to fetch it.</summary>
+    public static Func<T> Begin<T>(this Ensemble ensemble, Func<T> find) =>
+        ensemble.Count < FewestRows ? find : Task.Run(find).GetAwaiter().GetResult;
+
     public static TResult[] Map<T, TResult>(this Ensemble ensemble, IEnumerable<T> items, Func<T, TResult> find)
     {
         if (ensemble.Count < FewestRows)

@@ -35,6 +35,10 @@ internal sealed record Motion(double Acceptance, double Abandoned, StepTotals St
         return new Motion(accepted / count, abandoned / count, steps, creutz, GammaMethod.Mean(series.Select(Balance)));
     }
 
+    /// <summary>Null if there are no such trajectories.</summary>
+    public static Motion? OfEmbedded(IReadOnlyList<IReadOnlyList<Row>> chains) =>
+        chains.Any(rows => rows.Any(row => row.Update.Embedded is not null)) ? Of(chains, update => update.Embedded) : null;
+
     // P(−ΔH) = exp(−ΔH) P(ΔH) gives mean zero to any odd function times min(1, exp(−ΔH)). The mean of exp(−ΔH) itself
     // rests on rare large terms, and so falls short of 1 by many of its errors in too many sound runs.
     private static double Balance(double deltaH) => Math.Tanh(deltaH) * Math.Min(1, Math.Exp(-deltaH));

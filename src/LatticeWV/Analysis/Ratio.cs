@@ -84,8 +84,8 @@ internal sealed class Ratio
 
     private (Series Re, Series Im) FindDeviations()
     {
-        double[][] re = Array.ConvertAll(_a, chain => new double[chain.Length]);
-        double[][] im = Array.ConvertAll(_a, chain => new double[chain.Length]);
+        double[][] re = Array.ConvertAll(_a, chain => GC.AllocateUninitializedArray<double>(chain.Length));
+        double[][] im = Array.ConvertAll(_a, chain => GC.AllocateUninitializedArray<double>(chain.Length));
         Complex scale = 1 / _meanOfB;
         bool reFluctuates = false, imFluctuates = false;
         for (int chain = 0; chain < _a.Length; chain++)
@@ -94,6 +94,10 @@ internal sealed class Ratio
             {
                 Complex deviation = (_a[chain][i] - Value * _b[chain][i]) * scale;
                 (re[chain][i], im[chain][i]) = (deviation.Real, deviation.Imaginary);
+                if (reFluctuates && imFluctuates)
+                {
+                    continue;
+                }
 
                 // Each part is held against the terms that were added to make it, so that a tiny part keeps its fluctuations.
                 Complex terms = WithoutCancellation(WithoutCancellation(Value, _b[chain][i]), scale);

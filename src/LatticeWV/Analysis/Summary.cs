@@ -41,7 +41,12 @@ internal sealed class Summary
     {
         (History, Review) = (history, review);
         (IReadOnlyList<IReadOnlyList<Row>> chains, Ensemble ensemble) = (history.Chains, history.Ensemble);
-        AveragePhase = ensemble.AveragePhase().Estimate();
+        Func<ComplexEstimate> phase = ensemble.Begin(() => ensemble.AveragePhase().Estimate());
+        Func<Tail> weightTail = ensemble.Begin(ensemble.WeightTail);
+        Func<ComplexEstimate?> identity = ensemble.Begin(() => IdentityChecks.Estimate(ensemble));
+        Func<Motion> motion = ensemble.Begin(() => Motion.Of(chains, update => update.Trajectory));
+        Func<Motion?> embedded = ensemble.Begin(() => Motion.OfEmbedded(chains));
+        Func<Accuracy> accuracy = ensemble.Begin(() => Accuracy.Of(ensemble.Within(ensemble.Window)));
         Observables = ensemble.Map(history.Observables.Index(), one =>
         {
             (int index, Observable observable) = one;
@@ -52,14 +57,10 @@ internal sealed class Summary
                 Plain = ensemble.Improves(index) ? ensemble.Expectation(row => row.Observables[index]).Estimate() : null,
             };
         });
-        WeightTail = ensemble.WeightTail();
-        Identity = IdentityChecks.Estimate(ensemble);
+        (AveragePhase, WeightTail, Identity) = (phase(), weightTail(), identity());
+        (Motion, Embedded, Accuracy) = (motion(), embedded(), accuracy());
         double slowest = Scalars.Select(one => one.Re.TauInt).DefaultIfEmpty(double.NaN).Max();
         EffectiveSamples = ensemble.WeightedCount * ensemble.Spacing / (2 * slowest);
-        Motion = Motion.Of(chains, update => update.Trajectory);
-        bool hasEmbedded = chains.Any(rows => rows.Any(row => row.Update.Embedded is not null));
-        Embedded = hasEmbedded ? Motion.Of(chains, update => update.Embedded) : null;
-        Accuracy = Accuracy.Of(ensemble.Within(ensemble.Window));
         Warnings = Checks.All(this);
     }
 

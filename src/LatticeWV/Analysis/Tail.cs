@@ -47,11 +47,16 @@ internal readonly record struct Tail(Estimate Index, double LeadingShare)
     private static double[] Largest(Series series, int count)
     {
         var kept = new PriorityQueue<double, double>(Enumerable.Repeat((0.0, 0.0), count));
+        double least = 0;
         foreach (double[] chain in series.Chains)
         {
             foreach (double value in chain)
             {
-                kept.EnqueueDequeue(value, value);
+                if (!(value <= least))
+                {
+                    kept.EnqueueDequeue(value, value);
+                    least = kept.Peek();
+                }
             }
         }
 

@@ -18,7 +18,7 @@ internal static class AccuracyChecks
             yield return warning;
         }
 
-        yield return Stabilisation([.. summary.History.Ensemble.Measurements.Select(one => one.Extras[StabilisationWatch.Column])]);
+        yield return Stabilisation(Array.ConvertAll(summary.History.Ensemble.Measurements, one => one.Extras[StabilisationWatch.Column]));
     }
 
     // A rare row lies close to a singular join of two pieces, and does no harm.

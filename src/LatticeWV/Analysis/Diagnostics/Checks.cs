@@ -5,20 +5,22 @@ internal static class Checks
 {
     public static IReadOnlyList<Warning> All(Summary summary)
     {
-        List<Warning?> found = [.. MotionChecks.All(summary), .. AccuracyChecks.All(summary), EstimateChecks.NotFinite(summary)];
+        List<Func<IEnumerable<Warning?>>> groups =
+            [() => MotionChecks.All(summary), () => AccuracyChecks.All(summary), () => [EstimateChecks.NotFinite(summary)]];
         if (EstimateChecks.NoEstimates(summary) is { } none)
         {
-            found.Add(none);
+            groups.Add(() => [none]);
         }
         else
         {
-            found.AddRange(EquilibriumChecks.All(summary));
-            found.AddRange(CoverageChecks.All(summary));
+            groups.Add(() => EquilibriumChecks.All(summary));
+            groups.Add(() => CoverageChecks.All(summary));
 
             // The rest divide by ⟨F⟩.
-            found.AddRange(EstimateChecks.PhaseZero(summary) is { } zero ? [zero] : EstimateChecks.OfRatios(summary));
+            groups.Add(() => EstimateChecks.PhaseZero(summary) is { } zero ? [zero] : EstimateChecks.OfRatios(summary));
         }
 
-        return [.. found.OfType<Warning>().OrderBy(warning => warning.Problem)];
+        Warning[][] found = summary.History.Ensemble.Map(groups, group => group().OfType<Warning>().ToArray());
+        return [.. found.SelectMany(warnings => warnings).OrderBy(warning => warning.Problem)];
     }
 }

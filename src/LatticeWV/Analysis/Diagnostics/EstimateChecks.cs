@@ -31,8 +31,8 @@ internal static class EstimateChecks
 
     public static Warning? PhaseZero(Summary summary)
     {
-        bool areWeightsFinite = summary.History.Ensemble.Measurements.All(one => Complex.IsFinite(one.Weight));
-        return IsResolved(summary.AveragePhase) || !areWeightsFinite ? null : new Warning(
+        bool AreWeightsFinite() => summary.History.Ensemble.Measurements.All(one => Complex.IsFinite(one.Weight));
+        return IsResolved(summary.AveragePhase) || !AreWeightsFinite() ? null : new Warning(
             Problem.PhaseZero,
             $"The average phase, {summary.AveragePhase.Modulus} in modulus, is compatible with zero.",
             "The estimates are noise divided by noise: they and their errors mean nothing.",
@@ -41,6 +41,12 @@ internal static class EstimateChecks
 
     public static Warning? NotFinite(Summary summary)
     {
+        // Any such row spoils a sum, so a long run need not be searched.
+        if (summary.Observables.Count > 0 && summary.Observables.All(one => double.IsFinite(one.Re.Value) && one.Plain is null))
+        {
+            return null;
+        }
+
         static bool IsFinite(Measurement one) => Complex.IsFinite(one.Weight) && Array.TrueForAll(one.Observables, Complex.IsFinite);
         int count = summary.History.Ensemble.Measurements.Count(one => !IsFinite(one));
         return count == 0 ? null : new Warning(

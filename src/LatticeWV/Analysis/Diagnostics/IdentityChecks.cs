@@ -11,8 +11,9 @@ internal static class IdentityChecks
 
     /// <summary>Null if a measurement lacks it.</summary>
     public static ComplexEstimate? Estimate(Ensemble ensemble) =>
-        ensemble.Count > 0 && ensemble.Measurements.All(one => Complex.IsFinite(MonitorColumns.Identity.In(one)))
-            ? ensemble.Expectation(MonitorColumns.Identity.In).Estimate()
+        ensemble.Measurements is [var first, ..] && Complex.IsFinite(MonitorColumns.Identity.In(first))
+        && ensemble.Expectation(MonitorColumns.Identity.In) is var ratio && Complex.IsFinite(ratio.Value)
+            ? ratio.Estimate()
             : null;
 
     public static Warning? Violation(Summary summary)
