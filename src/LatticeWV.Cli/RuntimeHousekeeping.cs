@@ -9,6 +9,9 @@ internal static unsafe partial class RuntimeHousekeeping
 
     private const string ArenaVariable = "MALLOC_ARENA_MAX", DelayVariable = "DOTNET_TC_CallCountingDelayMs";
 
+    // In hexadecimal. At the usual 30, optimising what is only lukewarm would take longer than it saves.
+    private const string CallsOfHotCode = "1000";
+
     /// <summary>Call it first of all: it may start the program again.</summary>
     public static void Do()
     {
@@ -27,7 +30,7 @@ internal static unsafe partial class RuntimeHousekeeping
     {
         if (Environment.GetEnvironmentVariable(DelayVariable) is null && !System.Diagnostics.Debugger.IsAttached)
         {
-            Restart.With((DelayVariable, "0"));
+            Restart.With((DelayVariable, "0"), ("DOTNET_TC_CallCountThreshold", CallsOfHotCode));
         }
     }
 

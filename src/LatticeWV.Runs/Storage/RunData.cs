@@ -31,10 +31,13 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
         bool marked = File.Exists(folder.Complete);
         RunInput ReadInput() => InputFile.ReadWithoutCode(folder.Input, () => StoredModel.Read(folder));
         RunInput input = ReadInput();
+
+        // A complete run stands still, so its checksums can be taken while its rows are read.
+        Task<ChainCensus>? early = marked ? Task.Run(() => ChainCensus.CheckAll(folder, ReadInput())) : null;
         var format = RowFormat.Of(input);
         List<Row>[] chains = [.. Enumerable.Range(0, input.Run.Chains ?? 1).Select(index => RowReader.Read(folder.Chain(index), format))];
         input = ReadInput();
-        var census = ChainCensus.CheckAll(folder, input);
+        ChainCensus census = early?.GetAwaiter().GetResult() ?? ChainCensus.CheckAll(folder, input);
         bool complete = marked && chains.All(rows => rows.Count >= (input.Run.Trajectories ?? 1));
         return new RunData(folder, input, chains, complete)
         {

@@ -1,4 +1,4 @@
-using System.Runtime.CompilerServices;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Analysis;
@@ -92,9 +92,7 @@ internal sealed class Ensemble
         : new(Array.ConvertAll(_chains, Sample.OnLowerRungs), Spacing, Window, _block, improved: []);
 
     /// <summary>⟨O⟩ = ⟨F O⟩/⟨F⟩.</summary>
-    public Ratio Expectation(int observable) => _block > 1 || Improves(observable)
-        ? Expectation(observable, (value, _) => value)
-        : new(Array.ConvertAll(_chains, chain => Weighted(chain, observable)), _weights, Spacing);
+    public Ratio Expectation(int observable) => Expectation(observable, (value, _) => value);
 
     /// <summary>The same for a function of O and of its row.</summary>
     public Ratio Expectation(int observable, Func<Complex, Measurement, Complex> function)
@@ -106,6 +104,18 @@ internal sealed class Ensemble
 
     public Ratio Expectation(Func<Measurement, Complex> value) =>
         new(Inside(sample => sample.Weight * value(sample.Measurement)), _weights, _block * Spacing);
+
+    /// <summary>The estimates without control variates, if the history is long enough to be summed in blocks.</summary>
+    public ObservableEstimate[]? LongEstimatesOf(IReadOnlyList<Observable> observables)
+    {
+        if (_block > 1 || LongHistories.BlockOf(_chains) is not (> 1 and int block))
+        {
+            return null;
+        }
+
+        IEnumerable<Measurement[]> rows = _chains.Select(chain => Array.ConvertAll(chain, sample => sample.Measurement));
+        return LongEstimates.Of(observables, [.. rows.Zip(_weights)], block, Spacing);
+    }
 
     /// <summary>Of |F|.</summary>
     public Tail WeightTail() => Tail.OfModuli(_weights);
@@ -150,19 +160,6 @@ internal sealed class Ensemble
         }
 
         return inside;
-    }
-
-    // F O. With no delegate in the loop, the processor fetches many rows at once.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Complex[] Weighted(Sample[] chain, int observable)
-    {
-        Complex[] products = GC.AllocateUninitializedArray<Complex>(chain.Length);
-        for (int i = 0; i < chain.Length; i++)
-        {
-            products[i] = Window.Contains(chain[i].FlowTime) ? chain[i].Weight * chain[i].Measurement.Observables[observable] : 0;
-        }
-
-        return products;
     }
 
     private Complex[][] Inside(Func<Sample, Complex> value) => Array.ConvertAll(_chains, chain =>

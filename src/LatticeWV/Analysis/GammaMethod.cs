@@ -41,8 +41,9 @@ internal static class GammaMethod
             return new Estimate(value, 0, deviations.Spacing / 2, count - 1);
         }
 
-        GammaSum best = Sum(deviations, fitted);
-        for (Series blocks = deviations; CanBlock(blocks);)
+        Series finest = LongHistories.BlockOf(deviations.Chains) is > 1 and int block ? deviations.Blocked(block) : deviations;
+        GammaSum best = Sum(finest, fitted);
+        for (Series blocks = finest; CanBlock(blocks);)
         {
             blocks = blocks.Blocked(BlockSize);
             GammaSum coarse = Sum(blocks, fitted);
@@ -52,7 +53,8 @@ internal static class GammaMethod
             }
         }
 
-        return new Estimate(value, Math.Sqrt(best.Variance) / count, deviations.Spacing * best.Variance / (2 * squares), best.Freedom);
+        double variance = finest == deviations ? best.Variance : Math.Max(best.Variance, squares);
+        return new Estimate(value, Math.Sqrt(variance) / count, deviations.Spacing * variance / (2 * squares), best.Freedom);
     }
 
     private static bool CanBlock(Series series) => series.Count >= BlockSize * FewestBlocks && series.Chains.Any(chain => chain.Length > 1);

@@ -115,7 +115,7 @@ internal sealed class Ratio
     private Series SeriesOf(double[][] deviations, bool fluctuates) =>
         new(fluctuates ? deviations : Array.ConvertAll(deviations, chain => new double[chain.Length]), _spacing);
 
-    private static Complex Total(Complex[][] chains)
+    public static Complex Total(Complex[][] chains)
     {
         Complex total = 0;
         foreach (Complex[] chain in chains)

@@ -51,6 +51,11 @@ internal sealed record Series(double[][] Chains, double Spacing = 1)
         return sums;
     }), Spacing * size);
 
+    /// <summary>A long series as the means of its whole blocks, which overstate a τ_int below their length.</summary>
+    public Series Coarse() => LongHistories.BlockOf(Chains) is > 1 and int block
+        ? new Series([.. Blocked(block).Select(sum => sum / block).Chains.Select(means => means[..^1])], Spacing * block)
+        : this;
+
     /// <summary>Σ x_i x_{i+lag} within the chains.</summary>
     public double LaggedProduct(int lag) => Chains.Sum(chain => lag < chain.Length ? Dot(chain.AsSpan(lag), chain) : 0);
 

@@ -24,11 +24,27 @@ internal enum Verdict
 /// <param name="Unverified">The share of the measurements whose finer flow failed, so that their error is unknown.</param>
 internal sealed record Accuracy(Estimate FlowError, Estimate PhaseError, double SpectralAngle, double Unverified)
 {
-    public static Accuracy Of(Ensemble ensemble) => new(
-        ensemble.MeanOfKnown(one => one.FlowError),
-        Root(ensemble.Mean(one => one.PhaseError * one.PhaseError)),
-        ensemble.Measurements.Select(one => one.SpectralAngle).DefaultIfEmpty(double.NaN).Max(),
-        (double)ensemble.Measurements.Count(one => double.IsNaN(one.FlowError)) / ensemble.Count);
+    public static Accuracy Of(Ensemble ensemble)
+    {
+        (double angle, double unverified, bool isExact) = (double.NaN, 0, ensemble.Count >= GammaMethod.FewestEntries);
+        foreach (Measurement one in ensemble.Measurements)
+        {
+            angle = double.MaxNumber(angle, one.SpectralAngle);
+            unverified += double.IsNaN(one.FlowError) ? 1 : 0;
+            isExact &= one is { FlowError: 0, PhaseError: 0 };
+        }
+
+        // The longest histories are those of the real surface, which has no such errors.
+        if (isExact)
+        {
+            var none = new Estimate(0, 0, ensemble.Spacing / 2, ensemble.Count - 1);
+            return new Accuracy(none, none, angle, Unverified: 0);
+        }
+
+        Ensemble blocks = ensemble.Within(ensemble.Window);
+        Estimate phaseError = Root(blocks.Mean(one => one.PhaseError * one.PhaseError));
+        return new Accuracy(blocks.MeanOfKnown(one => one.FlowError), phaseError, angle, unverified / ensemble.Count);
+    }
 
     private static Estimate Root(Estimate square) =>
         square with { Value = Math.Sqrt(square.Value), Error = square.Value > 0 ? square.Error / (2 * Math.Sqrt(square.Value)) : 0 };
@@ -46,17 +62,8 @@ internal sealed class Summary
         Func<ComplexEstimate?> identity = ensemble.Begin(() => IdentityChecks.Estimate(ensemble));
         Func<Motion> motion = ensemble.Begin(() => Motion.Of(chains, update => update.Trajectory));
         Func<Motion?> embedded = ensemble.Begin(() => Motion.OfEmbedded(chains));
-        Func<Accuracy> accuracy = ensemble.Begin(() => Accuracy.Of(ensemble.Within(ensemble.Window)));
-        Observables = ensemble.Map(history.Observables.Index(), one =>
-        {
-            (int index, Observable observable) = one;
-            Ratio ratio = ensemble.Expectation(index);
-            (Estimate re, Estimate im) = ratio.Estimate();
-            return new ObservableEstimate(observable, re, im, ratio.BinnedJackknife(), ratio.Tail())
-            {
-                Plain = ensemble.Improves(index) ? ensemble.Expectation(row => row.Observables[index]).Estimate() : null,
-            };
-        });
+        Func<Accuracy> accuracy = ensemble.Begin(() => Accuracy.Of(ensemble));
+        Observables = Estimates(ensemble, history.Observables);
         (AveragePhase, WeightTail, Identity) = (phase(), weightTail(), identity());
         (Motion, Embedded, Accuracy) = (motion(), embedded(), accuracy());
         double slowest = Scalars.Select(one => one.Re.TauInt).DefaultIfEmpty(double.NaN).Max();
@@ -116,4 +123,26 @@ internal sealed class Summary
         : Warnings.Count > 0 ? Verdict.Warnings : Verdict.Ok;
 
     public ObservableEstimate this[string name] => Observables.First(one => one.Name == name);
+
+    private static ObservableEstimate[] Estimates(Ensemble ensemble, IReadOnlyList<Observable> observables)
+    {
+        ObservableEstimate[]? plain = ensemble.LongEstimatesOf(observables);
+        return ensemble.Map(observables.Index(), one =>
+        {
+            (int index, Observable observable) = one;
+            if (plain is not null && !ensemble.Improves(index))
+            {
+                return plain[index];
+            }
+
+            Ratio ratio = ensemble.Expectation(index);
+            (Estimate re, Estimate im) = ratio.Estimate();
+            return new ObservableEstimate(observable, re, im, ratio.BinnedJackknife(), ratio.Tail())
+            {
+                Plain = !ensemble.Improves(index) ? null
+                    : plain is not null ? new ComplexEstimate(plain[index].Re, plain[index].Im)
+                    : ensemble.Expectation(row => row.Observables[index]).Estimate(),
+            };
+        });
+    }
 }

@@ -124,6 +124,22 @@ internal sealed class ErrorTests
         Assert.That(run.Summarise()["z"].Re.TauInt, Is.EqualTo(9.5).Within(12).Percent);
     }
 
+    [TestCase(0, 0.5)]
+    [TestCase(0.9, 9.5)]
+    public void A_history_that_is_summed_in_blocks_keeps_the_error_tau_and_tail_of_its_rows(double correlation, double tau)
+    {
+        const int Rows = 300_001;
+        var run = new SyntheticRun { Settings = SyntheticRun.Thimble, Shift = 0, Correlation = correlation, Lengths = [200_000, Rows - 200_000] };
+        Summary summary = (run with { Observables = SyntheticRun.WithCorrelator(0) }).Summarise();
+        Ratio ofRows = summary.History.Ensemble.Expectation(1);
+        Assert.That(summary.History.Ensemble.LongEstimatesOf(summary.History.Observables), Is.Not.Null);
+        Assert.That(summary["z"].Re.Value, Is.EqualTo(ofRows.Value.Real).Within(1e-12));
+        Assert.That(summary["z"].Re.Error, Is.EqualTo(Math.Sqrt(2 * tau / Rows)).Within(5).Percent);
+        Assert.That(summary["z"].Re.TauInt, Is.EqualTo(tau).Within(10).Percent);
+        Assert.That(summary["z"].Tail.Index.Value, Is.EqualTo(ofRows.Tail().Index.Value).Within(1e-8));
+        Assert.That(summary.Warnings, Is.Empty);
+    }
+
     [Test]
     public void Rows_outside_the_window_do_not_count_even_if_they_are_not_numbers()
     {

@@ -14,7 +14,7 @@ internal static class EquilibriumChecks
     public static IEnumerable<Warning?> All(Summary summary)
     {
         Ensemble ensemble = summary.History.Ensemble;
-        (string Name, Series Series)[] all = ensemble.Map(Traces(summary), trace => (trace.Name, Clipped(trace.Find())));
+        (string Name, Series Series)[] all = ensemble.Map(Traces(summary), trace => (trace.Name, ClippedInPlace(trace.Find()).Coarse()));
         (string Name, Series Series)[] traces = [.. all.Where(trace => Varies(trace.Series))];
         Func<Warning?>[] checks = [() => TooShort(summary, traces), () => Drift(traces), () => ChainsDisagree(traces)];
         return ensemble.Map(checks, check => check());
@@ -32,11 +32,20 @@ internal static class EquilibriumChecks
         }
     }
 
-    private static Series Clipped(Series series)
+    // Nothing else has seen the series yet.
+    private static Series ClippedInPlace(Series series)
     {
         double[] quartiles = series.Quantiles(0.25, 0.75);
         double reach = 1.5 * (quartiles[1] - quartiles[0]);
-        return reach > 0 ? series.Select(x => Math.Min(Math.Max(x, quartiles[0] - reach), quartiles[1] + reach)) : series;
+        foreach (double[] chain in reach > 0 ? series.Chains : [])
+        {
+            for (int i = 0; i < chain.Length; i++)
+            {
+                chain[i] = Math.Min(Math.Max(chain[i], quartiles[0] - reach), quartiles[1] + reach);
+            }
+        }
+
+        return series;
     }
 
     // By more than rounding.
