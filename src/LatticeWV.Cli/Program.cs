@@ -79,6 +79,7 @@ internal static class Program
         if (parsed.CommandResult.Command.Name is "analyze" or "report")
         {
             RuntimeHousekeeping.OptimiseHotCodeAtOnce();
+            RuntimeHousekeeping.PutOffCollecting();
         }
 
         int exitCode = JobHost.Run((output, error) => Run(root, arguments, output, error), needsRanks: command is not null);

@@ -12,6 +12,9 @@ internal static unsafe partial class RuntimeHousekeeping
     // In hexadecimal. At the usual 30, optimising what is only lukewarm would take longer than it saves.
     private const string CallsOfHotCode = "1000";
 
+    // The allowance holds a million rows. It is set aside twice, for small and for large objects, but touched only as it is used.
+    private const long Allowance = 700L << 20, LeastMemoryToPutOff = 6 * Allowance;
+
     /// <summary>Call it first of all: it may start the program again.</summary>
     public static void Do()
     {
@@ -31,6 +34,15 @@ internal static unsafe partial class RuntimeHousekeeping
         if (Environment.GetEnvironmentVariable(DelayVariable) is null && !System.Diagnostics.Debugger.IsAttached)
         {
             Restart.With((DelayVariable, "0"), ("DOTNET_TC_CallCountThreshold", CallsOfHotCode));
+        }
+    }
+
+    /// <summary>Rows stay in memory to the end, so collecting while they are read is wasted.</summary>
+    public static void PutOffCollecting()
+    {
+        if (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes > LeastMemoryToPutOff)
+        {
+            _ = GC.TryStartNoGCRegion(Allowance);
         }
     }
 

@@ -22,8 +22,8 @@ internal sealed class SectorSumMethod : SamplingMethod
     private const double WildPhaseVariance = 3.2;
     private const int JudgedTrajectories = 400;
 
-    // Flattening may spread ln|F| so far, which costs a quarter of the rows' worth.
-    private const double SpreadOfLogWeight = 0.5, MostFlattening = 0.15;
+    // Flattening may spread ln|F| so far. At half of it, passages to the calm region were still most of the variance on xy.
+    private const double SpreadOfLogWeight = 1, MostFlattening = 0.15;
 
     // They then take most of a row's time.
     private const int SideSamples = 4;
