@@ -14,16 +14,18 @@ internal static class Choice
     private const double LargestFactor = 3, LargestPull = 4;
 
     // A rival gets this long at first. Where it comes within a factor of 2 of the limit, both get so many times longer.
+    // They do so once more if auto's run was still too short to count.
     private const double FirstSeconds = 1, SecondLook = 6;
 
     // A rival whose warm-up lasts so many times its share is out of the race.
     private const double Patience = 2;
 
+    // An observable that a symmetry fixes at 0 or 1 may have no variance to compare.
     private static readonly Case[] Cases =
     [
         .. from point in ReferencePoint.All
            where !Targets.Contains(point)
-           let first = point.Truths.OrderBy(truth => truth.Value.Value == 0).First()
+           let first = point.Truths.OrderBy(truth => truth.Value.Value is 0 or 1).First()
            select new Case(point.Name.Replace(';', ' '), point.Input().Model, first.Key, first.Value),
         Of("shallow wells among 36 variables", new DoubleWell([6, 6], depth: 2, tilt: 0.1, field: 0.2)),
         Of("deep wells", new DoubleWell([1], depth: 9, tilt: 0.1, field: 1)),
@@ -53,10 +55,14 @@ internal static class Choice
         IEnumerable<Method> others = MethodCatalogue.All.Select(method => method.Id)
             .Where(method => method != chosen && !SettingsRules.Problems(one.Model, new SamplerWishes { Method = method }).Any());
         (Method Method, double Price)[] rivals = [.. others.Select(method => Price(one, method, FirstSeconds))];
-        if (rivals.Where(rival => 2 * own / rival.Price > LargestFactor).ToArray() is [_, ..] close)
+        foreach (double seconds in (double[])[SecondLook * FirstSeconds, SecondLook * SecondLook * FirstSeconds])
         {
-            (chosen, own) = Price(one, Method.Auto, SecondLook * FirstSeconds);
-            rivals = [.. close.Select(rival => Price(one, rival.Method, SecondLook * FirstSeconds)).Where(rival => rival.Method != chosen)];
+            bool isOpen = seconds == SecondLook * FirstSeconds || double.IsInfinity(own);
+            if (isOpen && rivals.Where(rival => 2 * own / rival.Price > LargestFactor).ToArray() is [_, ..] close)
+            {
+                (chosen, own) = Price(one, Method.Auto, seconds);
+                rivals = [.. close.Select(rival => Price(one, rival.Method, seconds)).Where(rival => rival.Method != chosen)];
+            }
         }
 
         (Method best, double least) = rivals.Append((Method: chosen, Price: own)).MinBy(rival => rival.Price);
