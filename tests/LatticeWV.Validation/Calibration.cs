@@ -32,7 +32,7 @@ internal static class Calibration
         .. At("gauge 8x8 group=u1;beta=1;theta=3", (Method.SectorSum, 1000)),
         .. At("one-link group=su2;beta=1+1i;mu=0.5", (Method.Reweighting, 2000), (Method.WvHmc, 600)),
         .. At("hubbard 1 slices=8;beta=2;hopping=1;u=4;mu=1.5", (Method.Reweighting, 1000)),
-        .. At("real-time mass=1;lambda=1;a=0.2;beta=0.8;steps=2;thermal_steps=4", (Method.WvHmc, 600)),
+        .. At("real-time mass=1;lambda=1;a=0.2;beta=0.8;steps=2;thermal_steps=4", (Method.WvHmc, 600), (Method.GtHmc, 1000)),
         Of("deep wells", new DoubleWell([1], depth: 9, tilt: 0.1, field: 1), rows: 1000),
         Of("a near zero", new NearZero(power: 4, distance: 0.1), rows: 1000),
     ];

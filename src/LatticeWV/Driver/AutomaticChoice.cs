@@ -41,8 +41,9 @@ internal sealed class AutomaticChoice : SamplingMethod
     {
         if (context.Model.NeedsFlow)
         {
-            SamplingMethod flowed = context.IsOneSurfaceEnough ? ThimbleMethod.Instance : WorldvolumeMethod.Instance;
-            return flowed.Tune(context, scales);
+            return context is { IsOneSurfaceEnough: true, IsLargeStencil: true }
+                ? ThimbleMethod.Instance.Tune(context, scales)
+                : TuneAfterScan(context, scales, real: null, isOneSurface: context.Model.IsEntire);
         }
 
         if (context.Model.IsReal || context.Model.WhyFlowStaysReal is not null)
@@ -151,7 +152,7 @@ internal sealed class AutomaticChoice : SamplingMethod
     private static StartsReport? StartsThatAgree(TuningContext context, Scales scales, TunedSettings surface)
     {
         bool mayHaveAnyShape = context.Model.Footprint != Footprint.Local;
-        var trial = new StartsTrial(context, new RealSurfaceSettings(scales.Stride)) { ComparesVariables = mayHaveAnyShape };
+        var trial = new StartsTrial(context, scales.PlainHmc) { ComparesVariables = mayHaveAnyShape };
         StartsReport report = trial.Try(surface);
 
         // Starts that only ran out of time leave none for the worldvolume either. The verdict then says how few they were.

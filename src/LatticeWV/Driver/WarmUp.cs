@@ -64,7 +64,7 @@ internal sealed class WarmUp(
         bool isBrief = (context.IsBare || isLarge) && context.IsStrideGiven && isSurfaceGiven;
         Scales scales = context.Model.NeedsFlow ? FlowedStart.Run(context, isBrief) : Thermalisation.Run(context, isBrief);
         TunedSettings tuned = MethodCatalogue.Of(given).Tune(context, scales);
-        StartsReport starts = tuned.Starts ?? new StartsTrial(context, new RealSurfaceSettings(scales.Stride)).Try(tuned);
+        StartsReport starts = tuned.Starts ?? new StartsTrial(context, scales.PlainHmc).Try(tuned);
         SamplerWishes frozen = starts.SpellOut(tuned.SpellOut(given));
         return frozen with
         {

@@ -16,6 +16,9 @@ internal static class WorkEstimate
     // Without a stencil there is no spectrum to precondition by, and the iteration takes so much longer.
     private const int PenaltyWithoutStencil = 4;
 
+    // In real time the dense matrix beats the paper's loops by far at 200 variables. Where they meet is a guess.
+    private const int BreakEvenWithNestedLoops = 2048;
+
     // Each iterate that Anderson mixing remembers costs two fields, so a large lattice gets fewer.
     private const int LongMemory = 6, ShortMemory = 3, MostVariablesForLongMemory = 100_000;
 
@@ -31,6 +34,12 @@ internal static class WorkEstimate
     /// <param name="movesInTime">Whether a step also solves for the flow time.</param>
     public static Solver CheaperSolver(Model model, bool movesInTime)
     {
+        // Im H then outweighs Re H. The rough E⁻¹ is of first order in it, and the accelerated solver does not converge.
+        if (model.NeedsFlow)
+        {
+            return model.Variables <= BreakEvenWithNestedLoops ? Solver.Dense : Solver.Simplified;
+        }
+
         int breakEven = movesInTime ? BreakEvenOnWorldvolume : BreakEvenAtFixedTime;
         int penalty = model.Footprint == Footprint.Local ? 1 : PenaltyWithoutStencil;
         // Blocks make the dense matrix cheaper. The determinants that have them have a Hessian near 1, and pay no penalty.

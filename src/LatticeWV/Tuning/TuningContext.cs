@@ -57,9 +57,11 @@ internal sealed record TuningContext(Model Model, SamplerWishes Given, Rounds Ro
 /// <summary>The scales of a model, as plain HMC on the real surface finds them.</summary>
 /// <param name="Curvature">The Hessian's typical eigenvalue, whose inverse is the scale of the flow time.</param>
 /// <param name="RealSurface">For a model that <see cref="Model.NeedsFlow"/>, the flowed surface that stands in for it.</param>
-/// <param name="Stride">Of that plain HMC.</param>
-internal sealed record Scales(TrajectoryLength Length, double Curvature, Survey RealSurface, Stride Stride)
+/// <param name="PlainHmc">The settings of that HMC.</param>
+internal sealed record Scales(TrajectoryLength Length, double Curvature, Survey RealSurface, TunedSettings PlainHmc)
 {
+    public Stride Stride => PlainHmc.Stride;
+
     /// <summary>What that HMC has seen of the phase.</summary>
     public Tally Readings { get; init; } = new();
 

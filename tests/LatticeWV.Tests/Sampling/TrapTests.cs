@@ -4,6 +4,7 @@ using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Models.RealTime;
 using LatticeWV.Models.Thirring;
 using LatticeWV.Sampling;
 using LatticeWV.Sampling.Monitoring;
@@ -48,6 +49,22 @@ internal sealed class TrapTests
     {
         var shallow = new DoubleWell([2], depth: 2, tilt: 0.1, field: 0.2);
         Assert.That(Run(shallow, new SamplerWishes { FlowTime = [1.9] }, rows: 200).Warnings[0].Problem, Is.EqualTo(Problem.Trapped));
+    }
+
+    [Test]
+    public void Wells_are_found_without_the_real_surface([Values(Method.Auto, Method.GtHmc)] Method method)
+    {
+        var deep = new DoubleWell([2], depth: 9, tilt: 0.1, field: 1) { AvoidsRealSurface = true };
+        Assert.That(Run(deep, new SamplerWishes { Method = method }, rows: 200).Warnings[0].Problem, Is.EqualTo(Problem.Trapped));
+    }
+
+    [Test]
+    public void An_oscillator_in_real_time_gets_one_surface_once_its_starts_agree()
+    {
+        var oscillator = new RealTimeModel(mass: 1, lambda: 1, a: 0.2, beta: 0.8, steps: 2, thermalSteps: 4);
+        SamplerWishes tuned = new Rig(oscillator, new SamplerWishes(), warmUp: 200).Settings;
+        Assert.That(tuned.Method, Is.EqualTo(Method.GtHmc));
+        Assert.That(tuned.Starts, Is.GreaterThanOrEqualTo(2));
     }
 
     [Test, Explicit, Category("Slow")]

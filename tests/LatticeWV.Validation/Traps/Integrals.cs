@@ -9,6 +9,10 @@ namespace LatticeWV.Validation.Traps;
 /// </summary>
 public sealed class DoubleWell(int[] extents, double depth, double tilt, double field, double shift = 0.6) : OneVariableThatMatters
 {
+    public bool AvoidsRealSurface { get; init; }
+
+    public override bool NeedsFlow => AvoidsRealSurface;
+
     public override IReadOnlyList<int> Extents => extents;
 
     public override bool IsEntire => true;

@@ -66,7 +66,8 @@ internal static class Thermalisation
         }
 
         var survey = new Survey(start.T, size, FlowSteps: 0, tally[LapseMeter.LogLapse].MeanOr(0), variance, isResolved, Cost: 1 / size);
-        return new Scales(length, curvature, survey with { Scatter = ScatterReadings.Of(settled) }, tried) { Readings = settled };
+        survey = survey with { Scatter = ScatterReadings.Of(settled) };
+        return new Scales(length, curvature, survey, start.Sampler(tried)) { Readings = settled };
     }
 
     private static (double StepSize, Tally Last) LeaveColdStart(Rounds rounds, StartSurface start)

@@ -19,11 +19,12 @@ internal sealed class Dispersal(Sampler sampler, double size)
     private static readonly double[] EasingSteps = [0.2, 0.5];
 
     /// <summary>Puts a walker far out, and lets it settle. The sampler must be configured for the real surface.</summary>
-    /// <returns>False if there is no time left.</returns>
+    /// <returns>False if it cannot get there, or there is no time left.</returns>
     public bool Place(Walker walker, int start, Func<Update, bool> hasTime)
     {
         Throw(walker.Chain, start);
-        return Enumerable.Range(0, WarmingUpdates).All(_ => hasTime(walker.Step(isLenient: true)));
+        return (!sampler.Model.NeedsFlow || sampler.Transition.Settle(walker.Chain))
+            && Enumerable.Range(0, WarmingUpdates).All(_ => hasTime(walker.Step(isLenient: true)));
     }
 
     /// <summary>
@@ -88,6 +89,10 @@ internal sealed class Dispersal(Sampler sampler, double size)
             chain.X.SetUniform(_ => SignOf(start) * width);
         }
 
-        Descent.Run(sampler.Action, chain.X);
+        // Where Re S does not confine real variables, the flow takes the place of the descent.
+        if (!sampler.Model.NeedsFlow)
+        {
+            Descent.Run(sampler.Action, chain.X);
+        }
     }
 }

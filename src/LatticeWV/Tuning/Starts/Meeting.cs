@@ -17,7 +17,7 @@ internal sealed class Meeting(Walker home, Walker stray, int action, Func<Update
     // A region whose Re S is higher by this much, and by so many errors more, has no weight to speak of.
     private const double NegligibleRise = 10, ErrorsOfRise = 3;
 
-    // A stray that moves in fewer of its updates is stuck, which says nothing about regions.
+    // A walker that moves in fewer of its updates is stuck, which says nothing about regions.
     private const double LeastMoveRate = 0.1;
 
     // One that is still warming up leaves less than this of its gap from its first half to its second.
@@ -38,11 +38,11 @@ internal sealed class Meeting(Walker home, Walker stray, int action, Func<Update
         {
             if (stray.Path.Count >= FirstLook && stray.Path.Count % LookEvery == 0 && (HasJoined() || IsNegligible()))
             {
-                IsConclusive = true;
+                IsConclusive = !(mustMove && IsStuck(home));
                 return null;
             }
 
-            if (mustMove && stray.Path.Count >= FewestAtHome && stray.Moves < LeastMoveRate * stray.Path.Count)
+            if (mustMove && IsStuck(stray))
             {
                 return null;
             }
@@ -54,6 +54,8 @@ internal sealed class Meeting(Walker home, Walker stray, int action, Func<Update
             ? (landmark, home.Trace(landmark).Quantiles(0.5)[0], StrayMedian(landmark))
             : null;
     }
+
+    private static bool IsStuck(Walker walker) => walker.Path.Count >= FewestAtHome && walker.Moves < LeastMoveRate * walker.Path.Count;
 
     private bool StepBoth()
     {

@@ -5,7 +5,7 @@ using LatticeWV.Sampling.Monitoring;
 namespace LatticeWV.Tuning.Starts;
 
 /// <summary>The stage of warm-up that looks for regions which a method's chain cannot reach, by starting other chains there.</summary>
-/// <param name="real">Plain HMC on the real surface, which prepares the starts.</param>
+/// <param name="real">Plain HMC on the real surface, or on the one that stands in for it, which prepares the starts.</param>
 internal sealed class StartsTrial(TuningContext context, TunedSettings real) : Errand
 {
     private const int UsualStarts = 6, FewestStarts = 2;
@@ -27,8 +27,7 @@ internal sealed class StartsTrial(TuningContext context, TunedSettings real) : E
     /// <summary>Whether the variables themselves must agree too. They need not where a symmetry relates the regions.</summary>
     public bool ComparesVariables { get; init; }
 
-    // Starts are made on the real surface.
-    private int Wanted => context.Model.NeedsFlow ? 0 : context.Given.Starts ?? (_budget.Trajectories < ShortestWarmUp ? 0 : UsualStarts);
+    private int Wanted => context.Given.Starts ?? (_budget.Trajectories < ShortestWarmUp ? 0 : UsualStarts);
 
     /// <summary>Whether a report bears out the settings, as far as the input lets them be tried.</summary>
     public bool IsPassed(StartsReport report) => report.Split is null && report.Tried >= Math.Min(Wanted, FewestStarts);
