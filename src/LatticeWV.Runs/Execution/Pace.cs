@@ -29,12 +29,8 @@ internal sealed class Pace(RunPlan plan, ICommunicator team, Stopwatch clock, Ca
         TimeSpan now = clock.Elapsed;
         // The slowest recent step, so that one slow stage of warm-up is soon forgotten.
         _slowStep = now - _lastCall > 0.95 * _slowStep ? now - _lastCall : 0.95 * _slowStep;
-        bool leads = team.Rank == 0;
-        StopReason own = signal.IsCancellationRequested ? StopReason.Signal : leads ? Look(now) : StopReason.None;
-        Span<double> votes = [(int)own, leads && now - _lastCheckpoint >= plan.Input.Run.CheckpointEvery ? 1 : 0];
-        team.Max(votes);
-        Stop = Stop != StopReason.None ? Stop : (StopReason)votes[0];
-        if (Stop != StopReason.None || votes[1] > 0)
+        bool isCheckpointDue = Vote(now);
+        if (Stop != StopReason.None || isCheckpointDue)
         {
             checkpoint();
             _lastCheckpoint = clock.Elapsed;
@@ -45,8 +41,26 @@ internal sealed class Pace(RunPlan plan, ICommunicator team, Stopwatch clock, Ca
         return Stop == StopReason.None;
     }
 
+    /// <summary>The same within a trajectory, where nothing can be saved.</summary>
+    public bool IsStopDue()
+    {
+        Vote(clock.Elapsed);
+        return Stop != StopReason.None;
+    }
+
     /// <summary>The time since the last call was no trajectory's.</summary>
     public void Skip() => _lastCall = clock.Elapsed;
+
+    // Sets the reason to stop, and returns whether a checkpoint is due.
+    private bool Vote(TimeSpan now)
+    {
+        bool leads = team.Rank == 0;
+        StopReason own = signal.IsCancellationRequested ? StopReason.Signal : leads ? Look(now) : StopReason.None;
+        Span<double> votes = [(int)own, leads && now - _lastCheckpoint >= plan.Input.Run.CheckpointEvery ? 1 : 0];
+        team.Max(votes);
+        Stop = Stop != StopReason.None ? Stop : (StopReason)votes[0];
+        return votes[1] > 0;
+    }
 
     private StopReason Look(TimeSpan now)
     {

@@ -50,6 +50,8 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
 
     public bool GoesOn() => _pace.GoesOn(Checkpoint);
 
+    public bool IsStopDue() => _pace.IsStopDue();
+
     public void WarmingUp(WarmUpProgress progress)
     {
         if (Leads)

@@ -37,6 +37,8 @@ internal sealed class RunInMemory(int chainCount, int trajectories, Cancellation
         return !cancellation.IsCancellationRequested;
     }
 
+    public bool IsStopDue() => !GoesOn();
+
     public void WarmingUp(WarmUpProgress progress)
     {
     }

@@ -19,6 +19,9 @@ internal interface IRunHost<in TChain>
     /// <summary>Asked before each trajectory and after each of warm-up, when the chains can be saved.</summary>
     bool GoesOn();
 
+    /// <summary>Asked within a long move of warm-up, when they cannot.</summary>
+    bool IsStopDue();
+
     void WarmingUp(WarmUpProgress progress);
 
     /// <summary>Warm-up is over. Returns the rows that each chain should have.</summary>
@@ -36,7 +39,10 @@ internal sealed class RunLoop(Sampler sampler, ICommunicator world, SamplerWishe
     public void Run<TChain>(IReadOnlyList<TChain> chains, IRunHost<TChain> host)
         where TChain : IRunningChain
     {
-        var warmUp = new WarmUp(sampler, [.. chains.Select(chain => chain.State)], world, given, budget);
+        var warmUp = new WarmUp(sampler, [.. chains.Select(chain => chain.State)], world, given, budget)
+        {
+            Watch = new MoveWatch(sampler, host.IsStopDue),
+        };
         SamplerWishes? frozen = warmUp.Run(progress =>
         {
             host.WarmingUp(progress);

@@ -19,9 +19,13 @@ internal sealed record TimedRun(Summary Summary, double Seconds)
         var sampler = new Sampler(model, model.CreateLattice(), seed: 1);
         ChainState chain = sampler.NewChain(0);
         var budget = new WarmUpBudget(Trajectories: null, TimeSpan.FromSeconds(seconds / WarmUpBudget.ShareOfWallTime), AreRowsFree: true);
-        var warmUp = new WarmUp(sampler, [chain], SoloCommunicator.Instance, new SamplerWishes { Method = method }, budget);
         var clock = Stopwatch.StartNew();
-        SamplerWishes frozen = warmUp.Run(_ => clock.Elapsed.TotalSeconds < patience)
+        bool IsLate() => clock.Elapsed.TotalSeconds >= patience;
+        var warmUp = new WarmUp(sampler, [chain], SoloCommunicator.Instance, new SamplerWishes { Method = method }, budget)
+        {
+            Watch = new MoveWatch(sampler, IsLate),
+        };
+        SamplerWishes frozen = warmUp.Run(_ => !IsLate())
             ?? throw new RunFailedException($"Warm-up has not ended after {patience} s.");
 
         List<Row> rows = [];

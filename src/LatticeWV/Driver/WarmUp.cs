@@ -18,12 +18,15 @@ internal sealed class WarmUp(
     // Tuning at t = 0 takes some 10⁴ sweeps. Where nothing depends on it, it is made only if a sweep has less work than this.
     private const double MostWorkOfIdleTuning = 1e5;
 
+    public MoveWatch Watch { get; init; } = new(sampler, isStopDue: () => false);
+
     /// <summary>Returns the frozen settings, spelled out, with the sampler configured for them. Null if any team stopped.</summary>
     /// <param name="keepGoing">Asked whenever the chains can be saved. A team's workers must answer alike.</param>
     public SamplerWishes? Run(Func<WarmUpProgress, bool> keepGoing)
     {
         List<ChainState> cold = [.. chains.Where(chain => chain.Tuned is null)];
-        var context = new TuningContext(sampler.Model, given, new Rounds(sampler, cold, world, LongestHistory(), budget, keepGoing));
+        var rounds = new Rounds(sampler, cold, world, LongestHistory(), budget, keepGoing) { Watch = Watch };
+        var context = new TuningContext(sampler.Model, given, rounds);
         SamplerWishes? frozen = FrozenEarlier();
         if (frozen is null || world.Any(cold.Count > 0))
         {

@@ -25,6 +25,9 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
     /// <summary>If set, receives |B| at each iteration.</summary>
     public List<double>? History { get; set; }
 
+    /// <summary>Whether a step that fails is solved again with a closer E⁻¹, if the rough one is to blame.</summary>
+    public bool MayRetry { get; init; }
+
     protected Frame Frame => frame;
 
     /// <param name="target">z + Δz.</param>
@@ -33,8 +36,8 @@ internal class ConstraintSolver(Frame frame, Anderson anderson, double tolerance
     {
         _isCareful = false;
         StepOutcome outcome = Iterate(target, onWorldvolume, next);
-        // Where a plaquette is near a maximum of Re S, the rough E⁻¹ is so wrong that no step would get in or out.
-        _isCareful = outcome != StepOutcome.Taken && frame.Geometry.IsCurved && frame.E.IsEstimatePoor();
+        // Where Im H is large, or a plaquette is near a maximum of Re S, the rough E⁻¹ is so wrong that no step would get in or out.
+        _isCareful = outcome != StepOutcome.Taken && MayRetry && frame.E.IsEstimatePoor();
         return _isCareful ? Iterate(target, onWorldvolume, next) : outcome;
     }
 

@@ -9,6 +9,8 @@ namespace LatticeWV.Models;
 internal abstract class LatticeAction(Lattice lattice)
 {
     private readonly Stage _single = new(lattice);
+    private Action? _look;
+    private long _sweepsBetweenLooks, _nextLook;
 
     public Lattice Lattice => lattice;
 
@@ -54,9 +56,13 @@ internal abstract class LatticeAction(Lattice lattice)
     /// <summary>The relative error that a fermion's long products of matrices leave in the results at z.</summary>
     public virtual double StabilisationError(Field z) => 0;
 
+    /// <summary>Has something called every so many sweeps, where it may throw. Null ends that.</summary>
+    public void Watch(Action? look, int sweeps) => (_look, _sweepsBetweenLooks, _nextLook) = (look, sweeps, Sweeps + sweeps);
+
     /// <summary>Runs the stages in order.</summary>
     public void Run(ReadOnlySpan<Stage> stages)
     {
+        LookIfDue();
         Sweeps += stages.Length;
         Sweep(stages);
         foreach (Stage stage in Lattice.Layout.PartialBlocks is [] ? [] : stages)
@@ -68,6 +74,7 @@ internal abstract class LatticeAction(Lattice lattice)
     /// <summary>Runs Hessian stages that have one background, and of which none reads the output of another.</summary>
     public void RunBlock(ReadOnlySpan<Stage> stages)
     {
+        LookIfDue();
         Sweeps += (long)Math.Ceiling(stages.Length / BlockGain);
         SweepBlock(stages);
     }
@@ -82,4 +89,13 @@ internal abstract class LatticeAction(Lattice lattice)
     protected abstract void Sweep(ReadOnlySpan<Stage> stages);
 
     protected virtual void SweepBlock(ReadOnlySpan<Stage> stages) => Sweep(stages);
+
+    private void LookIfDue()
+    {
+        if (_look is not null && Sweeps >= _nextLook)
+        {
+            _nextLook = Sweeps + _sweepsBetweenLooks;
+            _look();
+        }
+    }
 }

@@ -112,6 +112,8 @@ internal sealed class Dynamics : IDisposable
         }
 
         var mixing = new Anderson(Workspace.Lattice, WorkEstimate.AndersonMemory(model, Numerics.Solver));
-        return new ConstraintSolver(Frame, mixing, Numerics.ConstraintTolerance);
+
+        // A retry would change the chains of the kinds of model that format 1 knew.
+        return new ConstraintSolver(Frame, mixing, Numerics.ConstraintTolerance) { MayRetry = model is LocalModel };
     }
 }

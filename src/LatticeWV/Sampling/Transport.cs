@@ -12,6 +12,9 @@ internal sealed class Transport(Sampler sampler, Dynamics dynamics, Stride strid
 {
     private const int MaxMoves = 200, MaxDetours = 30, MaxHalvings = 12;
 
+    // A solve that fails has run to its last iteration. If it happens again, E is too ill-conditioned for detours to help.
+    private const int MostFailedSolves = 2;
+
     // A move may change z by this fraction, and the next is so much longer if it went all the way.
     private const double LongestMove = 0.05, MoveGrowth = 1.5;
 
@@ -21,6 +24,9 @@ internal sealed class Transport(Sampler sampler, Dynamics dynamics, Stride strid
     private const double NegligibleTime = 1e-9;
 
     private readonly Frame _frame = dynamics.Frame;
+    private int _failedSolves;
+
+    private bool HasHope => _failedSolves < MostFailedSolves;
 
     /// <summary>Gives the chain one replica at each time. Returns false if one could not get there.</summary>
     public bool Settle(ChainState chain, IReadOnlyList<double> times)
@@ -40,7 +46,7 @@ internal sealed class Transport(Sampler sampler, Dynamics dynamics, Stride strid
 
         // Where a zero is in the way, a cautious trajectory on the surface reached finds another place to start from.
         var cautious = new Stride(stride.Size / 2, stride.Steps, Stride.UsualJitter);
-        for (int detour = 0; t != target && !Carry(x, ref t, target) && detour < MaxDetours; detour++)
+        for (int detour = 0; t != target && !Carry(x, ref t, target) && HasHope && detour < MaxDetours; detour++)
         {
             Carry(x, ref t, Retreat * t);
             chain.Updates++;
@@ -53,7 +59,7 @@ internal sealed class Transport(Sampler sampler, Dynamics dynamics, Stride strid
 
     private bool Carry(Field x, ref double t, double target)
     {
-        if (!_frame.MoveTo(x, t))
+        if (!HasHope || !_frame.MoveTo(x, t))
         {
             return false;
         }
@@ -87,6 +93,7 @@ internal sealed class Transport(Sampler sampler, Dynamics dynamics, Stride strid
             miss.SetSum([1, -1, t - to], [anchor, before, _frame.Xi]);
             if (!_frame.E.Solve(miss, change))
             {
+                _failedSolves++;
                 return false;
             }
         }

@@ -28,9 +28,6 @@ internal sealed class Rounds(
     // When earlier errands have used that up, another still gets this part of it.
     private const double LeastPartOfErrand = 0.25;
 
-    // An errand that is interrupted begins again, so a stop waits for one that is this short.
-    private const double SecondsToFinishErrand = 3;
-
     // Short of time, a round still makes this share of the trajectories that it asks for at least.
     private const int FewestInHaste = 3;
 
@@ -44,6 +41,8 @@ internal sealed class Rounds(
     private double _shareUsed, _secondsOfRounds, _secondsOfErrands;
 
     public WarmUpBudget Budget => budget;
+
+    public MoveWatch Watch { get; init; } = new(sampler, isStopDue: () => false);
 
     /// <summary>The share of the budget that is left for the last stage.</summary>
     public double FinalShare => Math.Max(LeastFinalShare, 1 - _shareUsed);
@@ -93,11 +92,20 @@ internal sealed class Rounds(
     private bool Finish(ChainState chain, Round round)
     {
         WarmUpState state = WarmUpState.Of(chain);
-        if (round.Errand is { } errand)
+        try
         {
-            return state.IsDone || chain.Index > 0 || RunErrand(errand, chain, round, state);
+            return round.Errand is { } errand
+                ? state.IsDone || chain.Index > 0 || RunErrand(errand, chain, round, state)
+                : RunTrajectories(chain, round, state);
         }
+        catch (OperationCanceledException)
+        {
+            return false;
+        }
+    }
 
+    private bool RunTrajectories(ChainState chain, Round round, WarmUpState state)
+    {
         while (!state.IsDone)
         {
             long start = Stopwatch.GetTimestamp();
@@ -122,34 +130,29 @@ internal sealed class Rounds(
         bool HasTime(Update update)
         {
             goesOn = goesOn && keepGoing(new WarmUpProgress(round.Stage, update.FlowTime, update.Trajectory));
-            return goesOn || !HasLasted(SecondsToFinishErrand)
+            return goesOn || !HasLasted(Watch.SecondsToFinish)
                 ? !HasLasted(allowed)
                 : throw new OperationCanceledException();
         }
 
-        try
-        {
-            (state.Tally, state.IsDone) = (errand.Run(sampler, round.Settings, chain, HasTime), true);
-            state.Tally.Add(MotionReadings.Seconds, Stopwatch.GetElapsedTime(start).TotalSeconds);
-            return goesOn;
-        }
-        catch (OperationCanceledException)
-        {
-            return false;
-        }
+        (state.Tally, state.IsDone) = (Watch.Run(chain, () => errand.Run(sampler, round.Settings, chain, HasTime)), true);
+        state.Tally.Add(MotionReadings.Seconds, Stopwatch.GetElapsedTime(start).TotalSeconds);
+        return goesOn;
     }
 
     // Brings the chain to the round's surface. Returns whether it is to make trajectories there.
     private bool Begin(ChainState chain, Round round, WarmUpState state)
     {
+        bool isSkipped = round.IsThermalisation && chain.IsThermalised;
+        bool hasArrived = isSkipped || Watch.Run(chain, () => sampler.Transition.Settle(chain));
         state.IsSettled = true;
-        if (round.IsThermalisation && chain.IsThermalised)
+        if (isSkipped)
         {
             LookAtRealPart(chain, round, state.Tally);
             return false;
         }
 
-        if (!sampler.Transition.Settle(chain))
+        if (!hasArrived)
         {
             state.Tally.Add(MotionReadings.Unreachable, 1);
             return false;
@@ -166,7 +169,7 @@ internal sealed class Rounds(
 
     private Trajectory Advance(ChainState chain, Round round, Tally tally)
     {
-        Update update = sampler.Advance(chain, slack: round.IsLenient ? Round.SlackFor(sampler.Model) : 0);
+        Update update = Watch.Run(chain, () => sampler.Advance(chain, slack: round.IsLenient ? Round.SlackFor(sampler.Model) : 0));
         MotionReadings.Note(update, tally);
         Look(chain, round, tally);
         return update.Trajectory;

@@ -90,6 +90,20 @@ public class WarmUpTests
     }
 
     [Test]
+    public void A_stop_in_the_middle_of_a_move_changes_nothing([Values(Method.GtHmc, Method.WvHmc, Method.Tlt)] Method method)
+    {
+        const int LooksBetweenStops = 37;
+        var given = new SamplerWishes { Method = method };
+        string[] unbroken = Warm(SoloCommunicator.Instance, [0, 1], given, stopEvery: int.MaxValue);
+        int looks = 0;
+
+        string[] broken = Warm(SoloCommunicator.Instance, [0, 1], given, stopEvery: int.MaxValue, () => ++looks % LooksBetweenStops == 0);
+
+        Assert.That(looks, Is.GreaterThan(3 * LooksBetweenStops));
+        Assert.That(broken, Is.EqualTo(unbroken));
+    }
+
+    [Test]
     public void A_chain_that_was_lost_catches_up_with_a_finished_one()
     {
         var sampler = new Sampler(Chain, Chain.CreateLattice(), seed: 1);
@@ -103,7 +117,7 @@ public class WarmUpTests
     }
 
     // Warms chains up, and at each stop saves them and starts again with a new sampler.
-    private static string[] Warm(ICommunicator world, int[] indices, SamplerWishes given, int stopEvery)
+    private static string[] Warm(ICommunicator world, int[] indices, SamplerWishes given, int stopEvery, Func<bool>? isStopDue = null)
     {
         ChainState[] chains = [];
         for (SamplerWishes? tuned = null; tuned is null;)
@@ -117,7 +131,9 @@ public class WarmUpTests
             }
 
             int count = 0;
-            tuned = new WarmUp(sampler, chains = restored, world, given, new WarmUpBudget(40, null)).Run(_ => ++count < stopEvery);
+            MoveWatch watch = isStopDue is null ? new(sampler, () => false) : new(sampler, isStopDue) { SecondsToFinish = 0 };
+            var warmUp = new WarmUp(sampler, chains = restored, world, given, new WarmUpBudget(40, null)) { Watch = watch };
+            tuned = warmUp.Run(_ => ++count < stopEvery);
         }
 
         return [.. chains.Select(Describe)];

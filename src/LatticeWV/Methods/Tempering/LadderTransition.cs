@@ -51,17 +51,22 @@ internal sealed class LadderTransition(Sampler sampler, LadderSettings settings)
 
     private SwapCounts Swap(ChainState chain, RandomStream random)
     {
-        List<Journey> journeys = JourneysOf(chain);
+        // All flows come first, as warm-up may interrupt them.
         Array.Fill(SwapChances, double.NaN);
-        int tried = 0, accepted = 0;
-        for (int rung = (int)(random.Trajectory % 2); rung + 1 < _ladder.Count; rung += 2, tried++)
+        int first = (int)(random.Trajectory % 2), tried = 0, accepted = 0;
+        for (int rung = first; rung + 1 < _ladder.Count; rung += 2)
         {
             Field lower = chain.Replicas[rung], upper = chain.Replicas[rung + 1];
             double gain = LogDensity(upper, rung) + LogDensity(lower, rung + 1) - LogDensity(lower, rung) - LogDensity(upper, rung + 1);
             SwapChances[rung] = double.IsFinite(gain) ? Math.Min(1, Math.Exp(gain)) : 0;
+        }
+
+        List<Journey> journeys = JourneysOf(chain);
+        for (int rung = first; rung + 1 < _ladder.Count; rung += 2, tried++)
+        {
             if (random.Uniform(rung) < SwapChances[rung])
             {
-                (chain.Replicas[rung], chain.Replicas[rung + 1]) = (upper, lower);
+                (chain.Replicas[rung], chain.Replicas[rung + 1]) = (chain.Replicas[rung + 1], chain.Replicas[rung]);
                 (journeys[rung], journeys[rung + 1]) = (journeys[rung + 1], journeys[rung]);
                 accepted++;
             }

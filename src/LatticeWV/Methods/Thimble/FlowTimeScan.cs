@@ -32,6 +32,9 @@ internal sealed class FlowTimeScan(TuningContext context, Scales scales)
     private const int MostTries = 3;
     private const double LeastStepFactor = 0.6;
 
+    // If more of the steps fail even then, the chains stand still.
+    private const double MostFailures = 0.5;
+
     // The flow's error goes as (t λ)⁶/steps⁵. With the factor below, it is the tolerance on the scalar field.
     private const double StepsExponent = (DormandPrince.Order + 1.0) / DormandPrince.Order, StepsFactor = 0.4;
 
@@ -39,6 +42,7 @@ internal sealed class FlowTimeScan(TuningContext context, Scales scales)
     private readonly SamplerWishes _given = context.Given;
     private readonly List<Survey> _surveys = [scales.RealSurface];
     private int _probeDistance = 1;
+    private bool _isBlocked;
 
     /// <summary>In rising order of t, from t = 0.</summary>
     public IReadOnlyList<Survey> Surveys => _surveys;
@@ -72,7 +76,9 @@ internal sealed class FlowTimeScan(TuningContext context, Scales scales)
             t *= IsFarOff ? Growth * Growth : Growth;
         }
 
-        return Round.Tidy(Math.Min(choice.Best(scales.Curvature), Math.Max(highest, _surveys[^1].T)));
+        // No guess may lie beyond a surface that the chains could not use. Nor does σ² of angles fall as the guess assumes.
+        double limit = _isBlocked || _model.Angles is [_, ..] ? _surveys[^1].T : Math.Max(highest, _surveys[^1].T);
+        return Round.Tidy(Math.Min(choice.Best(scales.Curvature), limit));
     }
 
     /// <summary>Surveys a quarter of a time that was given, a half, and the whole.</summary>
@@ -101,13 +107,15 @@ internal sealed class FlowTimeScan(TuningContext context, Scales scales)
         _ => StepsFactor * Math.Pow(t * scales.Curvature, StepsExponent) / Math.Pow(_given.FlowTolerance, 1.0 / DormandPrince.Order),
     };
 
-    // Adds a survey. Returns false if the surface cannot be reached.
+    // Adds a survey. Returns false if the surface cannot be reached, or the chains cannot move on it.
     private bool Visit(double t)
     {
         ThimbleSettings guess = Guess(t);
         Numerics numerics = Rough(_model, guess.Numerics, _probeDistance);
         (Tally tally, double size) = RunWithFitStep(guess with { Numerics = numerics });
-        if (tally[MotionReadings.Unreachable].Count > 0 || tally[FlowErrorMeter.LogFlowSteps].Count == 0)
+        bool isStuck = _surveys.Count > 1 && tally[MotionReadings.Failure].MeanOr(0) > MostFailures;
+        _isBlocked = isStuck || tally[MotionReadings.Unreachable].Count > 0;
+        if (_isBlocked || tally[FlowErrorMeter.LogFlowSteps].Count == 0)
         {
             return false;
         }
