@@ -49,7 +49,7 @@ internal static class Calibration
             study.Require(Math.Abs(pulls.Mean()) < LargestMean && Math.Abs(pulls.RootMeanSquare() - 1) < LargestExcessOfRms);
             study.Row(
                 one.Name.Replace(';', ' '), RunResults.Kebab(one.Method), one.Rows, one.Observable,
-                $"{found.Select(estimate => estimate.Error).Median():g2}", $"{pulls.Mean():+0.00;-0.00}", $"{pulls.RootMeanSquare():F2}",
+                $"{found.Select(estimate => estimate.Error).Median():g2}", $"{pulls.Mean():+0.00;-0.00;0.00}", $"{pulls.RootMeanSquare():F2}",
                 Alarms(runs));
         }
     }

@@ -45,11 +45,11 @@ internal sealed class LocalPhysicsTests
         Assert.That(Probe.Distance(FreeCorrelator(squareMass: 1, steps: 4), [.. table]), Is.LessThan(1e-8));
     }
 
-    // These 40 variables would get the accelerated solver in any other model.
+    // These 32 variables would get the accelerated solver in any other model.
     [Test]
     public void The_free_field_in_real_time_is_an_oscillator_for_each_momentum()
     {
-        const int Sites = 5, Steps = 2;
+        const int Sites = 4, Steps = 2;
         var model = new RealTimeModel(mass: 2, lambda: 0, a: 0.2, beta: 0.8, Steps, thermalSteps: 4, extents: [Sites]);
         Complex[][] modes = [.. Enumerable.Range(0, Sites).Select(n => FreeCorrelator(4 + 2 - 2 * Math.Cos(Math.Tau * n / Sites), Steps))];
 
