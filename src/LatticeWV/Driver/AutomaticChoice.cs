@@ -87,7 +87,7 @@ internal sealed class AutomaticChoice : SamplingMethod
 
         return isOneSurface && context.IsLargeStencil
             ? ThimbleMethod.Instance.Tune(context, scales)
-            : TuneAfterScan(context, scales, real, isOneSurface);
+            : TuneAfterScan(context, scales, real, isOneSurface || context.IsOneSurfaceWorthTrying);
     }
 
     public override TunedSettings Read(Model model, SamplerWishes frozen) =>

@@ -36,8 +36,10 @@ internal sealed record TuningContext(Model Model, SamplerWishes Given, Rounds Ro
     /// Whether one surface is in one piece that HMC can cover. Zeros cut it, and so does the flow between winding sectors,
     /// which matter on tiny lattices and on thin ones. Dispersed starts put the answer to the test.
     /// </summary>
-    public bool IsOneSurfaceEnough =>
-        Model.IsEntire && Model.Extents.Count(extent => extent > 2) > 1 && Model.Variables > MostVariablesOfTinyLattice && !IsThin;
+    public bool IsOneSurfaceEnough => IsOneSurfaceWorthTrying && Model.Variables > MostVariablesOfTinyLattice;
+
+    /// <summary>The same on tiny lattices too, where the answer must rest on the starts alone.</summary>
+    public bool IsOneSurfaceWorthTrying => Model.IsEntire && Model.Extents.Count(extent => extent > 2) > 1 && !IsThin;
 
     /// <summary>Whether the worldvolume would cost too much to fall back on.</summary>
     public bool IsLargeStencil => Model.Footprint == Footprint.Local && Model.Variables >= FewestVariablesOfLargeLattice;
