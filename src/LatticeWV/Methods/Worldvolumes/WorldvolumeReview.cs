@@ -21,8 +21,8 @@ internal sealed class WorldvolumeReview(FlowTimeProfile profile) : Review
         "Run longer, analyse a window at larger t, or start a new run with a larger sampler.flow_time.";
 
     public override string RemedyForTrap =>
-        "Start a new run with sampler.method = \"tlt\", which crosses barriers on the real surface, "
-        + "or with \"reweighting\" if the phase allows.";
+        "Start a new run with sampler.method = \"tlt\", which crosses barriers on its lowest surface, "
+        + "or with \"reweighting\" if the model and its phase allow.";
 
     public override IEnumerable<(string Name, string Value)> Facts =>
         [("flow time", $"{Counted(profile.Crossings.Sum(), "crossing")}, tau_int = {profile.FlowTime.TauInt:F1}")];

@@ -75,7 +75,9 @@ internal sealed class Dispersal(Sampler sampler, double size)
 
     private void Throw(ChainState chain, int start)
     {
-        int kind = start / 2 % 3;
+        // Where Re S does not confine real variables there is no descent, and a far start would lodge wherever the flow leaves it.
+        bool canDescend = !sampler.Model.NeedsFlow;
+        int kind = canDescend ? start / 2 % 3 : 0;
         double width = kind switch { 0 => Near * size, 1 => Further * size, _ => Far * Math.Max(size, 1) };
         Geometry geometry = sampler.Model.CreateGeometry(sampler.Lattice);
         geometry.DrawPoint(sampler.Random(chain), width, chain.X);
@@ -89,8 +91,7 @@ internal sealed class Dispersal(Sampler sampler, double size)
             chain.X.SetUniform(_ => SignOf(start) * width);
         }
 
-        // Where Re S does not confine real variables, the flow takes the place of the descent.
-        if (!sampler.Model.NeedsFlow)
+        if (canDescend)
         {
             Descent.Run(sampler.Action, chain.X);
         }
