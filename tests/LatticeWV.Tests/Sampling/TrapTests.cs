@@ -71,7 +71,7 @@ internal sealed class TrapTests
     public void Auto_takes_the_worldvolume_where_the_flow_splits_the_surface()
     {
         var shallow = new DoubleWell([6, 6], depth: 2, tilt: 0.1, field: 0.2);
-        Summary summary = Run(shallow, new SamplerWishes(), rows: 2000);
+        Summary summary = Run(shallow, new SamplerWishes(), rows: 4000);
         Assert.That(summary.History.Settings.Method, Is.EqualTo(Method.WvHmc));
         AssertRight(shallow, summary);
     }
