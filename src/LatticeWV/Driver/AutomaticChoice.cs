@@ -97,7 +97,7 @@ internal sealed class AutomaticChoice : SamplingMethod
 
     private static bool IsQuadratic(TuningContext context, Scales scales)
     {
-        var look = new Round("looking at the action", new RealSurfaceSettings(scales.Stride), [new LinearityMeter()], Share: 0);
+        var look = new Round("looking at the action", scales.PlainHmc, [new LinearityMeter()], Share: 0);
         return LinearityMeter.IsQuadratic(context.Rounds.Run(look with { IsThermalisation = true }));
     }
 

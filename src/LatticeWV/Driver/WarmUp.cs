@@ -85,7 +85,7 @@ internal sealed class WarmUp(
         }
 
         Scales provisional = Thermalisation.Run(context, isBrief: false);
-        double value = FreeParameterStage.Choose(context, parameter, new RealSurfaceSettings(provisional.Stride));
+        double value = FreeParameterStage.Choose(context, parameter, provisional.PlainHmc);
         context = context with { Model = parameter.Fix(value) };
         context.Rounds.Use(context.Model);
         return (context, value);

@@ -72,6 +72,17 @@ internal sealed class ChainState(int index, Lattice lattice)
         FlowTimes = [.. Enumerable.Range(0, replicas).Select(rung => FlowTimes[Math.Min(rung, FlowTimes.Count - 1)])];
     }
 
+    /// <summary>Copies so many replicas, each with its flow time.</summary>
+    public void SetPosition(IReadOnlyList<Field> replicas, IReadOnlyList<double> flowTimes)
+    {
+        Resize(replicas.Count);
+        for (int replica = 0; replica < replicas.Count; replica++)
+        {
+            Replicas[replica].Set(replicas[replica]);
+            FlowTimes[replica] = flowTimes[replica];
+        }
+    }
+
     /// <summary>Everything but the fields, as JSON.</summary>
     public string Save() => StateJson.Write(new Saved(FlowTimes, Updates, IsThermalised, Tuned) { Parts = new(_parts) });
 

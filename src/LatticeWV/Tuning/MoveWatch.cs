@@ -58,13 +58,8 @@ internal sealed class MoveWatch(Sampler sampler, Func<bool> isStopDue)
 
         public void PutBack()
         {
-            chain.Resize(_replicas.Length);
+            chain.SetPosition(_replicas, _times);
             chain.Updates = _updates;
-            for (int replica = 0; replica < _replicas.Length; replica++)
-            {
-                chain.Replicas[replica].Set(_replicas[replica]);
-                chain.FlowTimes[replica] = _times[replica];
-            }
         }
 
         public void Dispose() => Array.ForEach(_replicas, copy => copy.Dispose());

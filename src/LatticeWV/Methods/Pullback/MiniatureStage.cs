@@ -25,7 +25,7 @@ internal sealed class MiniatureStage(TuningContext context, Miniature miniature)
         }
 
         var errand = new MiniatureStage(context, miniature);
-        var round = new Round(Stage, new RealSurfaceSettings(scales.Stride), [], Share: 0) { Errand = errand };
+        var round = new Round(Stage, scales.PlainHmc, [], Share: 0) { Errand = errand };
         return context.Rounds.Run(round).RecordsOf(Found) is [[double t, double back, double forward, .. var fit], ..]
             ? (context with { Given = context.Given with { FlowTime = [t], BackSteps = (int)back, FlowSteps = (int)forward } }, fit)
             : null;

@@ -52,7 +52,7 @@ internal static class MetricStage
     private static Metric Measure(TuningContext context, Scales scales)
     {
         int configurations = (int)Math.Min(SitesToSee / Box.VolumeOf(context.Model.Extents), MostConfigurations);
-        var round = new Round(Stage, new RealSurfaceSettings(scales.Stride), [new SpectrumMeter()], Share: 0);
+        var round = new Round(Stage, scales.PlainHmc, [new SpectrumMeter()], Share: 0);
         Tally tally = context.Rounds.Run(round with { IsThermalisation = true, AtLeast = configurations });
         return MetricFit.Of(tally, context.Model.Extents, context.Given.MetricWeights);
     }

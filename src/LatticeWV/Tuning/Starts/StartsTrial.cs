@@ -50,7 +50,7 @@ internal sealed class StartsTrial(TuningContext context, TunedSettings real) : E
     {
         Tally tally = new();
         using var home = new Walker(sampler, number: 0, _landmarks, ComparesVariables);
-        home.CopyPosition(chain);
+        home.Chain.SetPosition(chain.Replicas, chain.FlowTimes);
         if (!sampler.Transition.Settle(home.Chain))
         {
             return tally;

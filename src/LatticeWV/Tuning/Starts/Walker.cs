@@ -23,16 +23,6 @@ internal sealed class Walker(Sampler sampler, int number, Landmark[] landmarks, 
 
     public int Moves { get; private set; }
 
-    public void CopyPosition(ChainState other)
-    {
-        Chain.Resize(other.Replicas.Count);
-        for (int replica = 0; replica < other.Replicas.Count; replica++)
-        {
-            Chain.Replicas[replica].Set(other.Replicas[replica]);
-            Chain.FlowTimes[replica] = other.FlowTimes[replica];
-        }
-    }
-
     public Update Step(bool isLenient = false)
     {
         Update update = sampler.Advance(Chain, isLenient ? Round.SlackFor(sampler.Model) : 0);
