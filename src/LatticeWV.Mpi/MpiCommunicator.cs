@@ -29,7 +29,7 @@ internal sealed unsafe class MpiCommunicator : ICommunicator
     public void Max(Span<double> values) => Reduce(values, Reduction.Max);
 
     /// <summary>Only the ranks that have transfers need take part.</summary>
-    public IExchange CreateExchange(IReadOnlyList<Transfer> transfers) => new MpiExchange(Library, Handle, transfers);
+    public IExchange CreateExchange(IReadOnlyList<Transfer> transfers) => new RankExchange(this, transfers);
 
     private void Reduce(Span<double> values, Reduction reduction)
     {

@@ -4,8 +4,8 @@ using LatticeWV.Mpi.Native;
 
 namespace LatticeWV.Mpi;
 
-/// <summary>One rank's side of an exchange, as non-blocking messages.</summary>
-internal sealed unsafe class MpiExchange : IExchange
+/// <summary>The part of a <see cref="RankExchange"/> that goes by non-blocking messages.</summary>
+internal sealed unsafe class MpiExchange
 {
     // MPI sends a message of under 4 kB at once. A longer one waits for a handshake, which moves only while both ranks
     // are inside MPI, and so overlaps with nothing. A few short messages are quicker.
@@ -16,9 +16,9 @@ internal sealed unsafe class MpiExchange : IExchange
     private readonly Message[] _receives, _sends;
     private readonly nint[] _requests;
 
-    public MpiExchange(MpiLibrary library, nint communicator, IReadOnlyList<Transfer> transfers)
+    public MpiExchange(MpiCommunicator ranks, IReadOnlyList<Transfer> transfers)
     {
-        (_library, _communicator) = (library, communicator);
+        (_library, _communicator) = (ranks.Library, ranks.Handle);
         _receives = [.. transfers.SelectMany(transfer => Cut(transfer.Peer, transfer.Receive))];
         _sends = [.. transfers.SelectMany(transfer => Cut(transfer.Peer, transfer.Send))];
         _requests = new nint[_receives.Length + _sends.Length];

@@ -62,5 +62,8 @@ internal abstract unsafe class MpiLibrary(nint library)
     /// <summary>Once this is true, the request is gone.</summary>
     public abstract bool IsDone(nint request);
 
+    /// <summary>Lets MPI move the messages that it holds, which it does only within a call.</summary>
+    public abstract void Progress(nint communicator);
+
     protected nint Export(string name) => NativeLibrary.GetExport(library, name);
 }

@@ -83,5 +83,7 @@ internal sealed unsafe class MpichLibrary : MpiLibrary
         return done != 0;
     }
 
+    public override void Progress(nint communicator) => _ = MPI_Iprobe(MPI_ANY_SOURCE, 0, (int)communicator, out _, out _);
+
     private static int Operation(Reduction reduction) => reduction == Reduction.Sum ? MPI_SUM : MPI_MAX;
 }

@@ -7,6 +7,7 @@ internal sealed unsafe class OpenMpiLibrary : MpiLibrary
 {
     private const nint InPlace = 1;
     private const nint NoStatus = 0;
+    private const int AnySource = -1;
 
     private readonly nint _double;
     private readonly nint _sum;
@@ -15,6 +16,7 @@ internal sealed unsafe class OpenMpiLibrary : MpiLibrary
     private readonly delegate* unmanaged<double*, int, nint, int, int, nint, nint*, int> _send;
     private readonly delegate* unmanaged<double*, int, nint, int, int, nint, nint*, int> _receive;
     private readonly delegate* unmanaged<nint*, nint, int> _wait;
+    private readonly delegate* unmanaged<int, int, nint, int*, nint, int> _probe;
 
     public OpenMpiLibrary(nint library)
         : base(library)
@@ -24,6 +26,7 @@ internal sealed unsafe class OpenMpiLibrary : MpiLibrary
         _send = (delegate* unmanaged<double*, int, nint, int, int, nint, nint*, int>)Export("MPI_Isend");
         _receive = (delegate* unmanaged<double*, int, nint, int, int, nint, nint*, int>)Export("MPI_Irecv");
         _wait = (delegate* unmanaged<nint*, nint, int>)Export("MPI_Wait");
+        _probe = (delegate* unmanaged<int, int, nint, int*, nint, int>)Export("MPI_Iprobe");
     }
 
     public override MpiFamily Family => MpiFamily.OpenMpi;
@@ -89,6 +92,12 @@ internal sealed unsafe class OpenMpiLibrary : MpiLibrary
         int done;
         ((delegate* unmanaged<nint*, int*, nint, int>)Export("MPI_Test"))(&request, &done, NoStatus);
         return done != 0;
+    }
+
+    public override void Progress(nint communicator)
+    {
+        int found;
+        _probe(AnySource, 0, communicator, &found, NoStatus);
     }
 
     private nint Operation(Reduction reduction) => reduction == Reduction.Sum ? _sum : _max;

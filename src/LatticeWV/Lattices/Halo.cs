@@ -168,7 +168,6 @@ internal sealed unsafe class Halo
         public double* Receive => (double*)Unsafe.AsPointer(ref _transfer!.Receive[0]);
 
         /// <summary>Makes the buffers, once their lengths are known.</summary>
-        public Transfer Open(int peer) =>
-            _transfer = new Transfer(peer, GC.AllocateArray<double>(Sent, pinned: true), GC.AllocateArray<double>(Received, pinned: true));
+        public Transfer Open(int peer) => _transfer = Transfer.Pinned(peer, Sent, Received);
     }
 }

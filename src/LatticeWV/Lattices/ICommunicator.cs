@@ -16,7 +16,7 @@ internal interface ICommunicator
     /// <summary>Replaces each value by its maximum over the workers. No value may be NaN.</summary>
     void Max(Span<double> values);
 
-    /// <summary>Prepares a repeated exchange, with at most one transfer a peer and none with oneself.</summary>
+    /// <summary>Prepares a repeated exchange, with at most one transfer a peer and none with oneself. The peers do so too.</summary>
     IExchange CreateExchange(IReadOnlyList<Transfer> transfers);
 }
 
@@ -30,4 +30,9 @@ internal interface IExchange
 }
 
 /// <summary>What goes to and comes from one peer. Both buffers are pinned, and each is as long as its counterpart at the peer.</summary>
-internal sealed record Transfer(int Peer, double[] Send, double[] Receive);
+internal sealed record Transfer(int Peer, double[] Send, double[] Receive)
+{
+    /// <summary>With new buffers of these lengths.</summary>
+    public static Transfer Pinned(int peer, int sent, int received) =>
+        new(peer, GC.AllocateArray<double>(sent, pinned: true), GC.AllocateArray<double>(received, pinned: true));
+}

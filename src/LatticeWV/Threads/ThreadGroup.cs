@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
 namespace LatticeWV.Threads;
@@ -9,11 +8,10 @@ internal sealed class ThreadGroup(int threads, bool crowded)
 {
     private const int StackBytes = 8 << 20;
 
-    /// <summary>Longer waits are for a file or another chain, not for a sweep, and are slept through.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(20);
-
     private readonly int _spins = crowded ? 0 : 512;
     private Exception? _failure;
+
+    private Action WhileIdle => field ??= EndIfAnotherFailed;
 
     /// <summary>Runs the work on each thread, the caller being thread 0, and throws the first failure once all have ended.</summary>
     public void Run(Action<int> work)
@@ -51,32 +49,5 @@ internal sealed class ThreadGroup(int threads, bool crowded)
     }
 
     /// <summary>Returns when the mailbox holds the given round.</summary>
-    public void Await(Mailbox mailbox, long round)
-    {
-        for (int spin = 0; spin < _spins && !mailbox.Holds(round); spin++)
-        {
-            Thread.SpinWait(1);
-        }
-
-        if (!mailbox.Holds(round))
-        {
-            AwaitIdly(mailbox, round);
-        }
-    }
-
-    private void AwaitIdly(Mailbox mailbox, long round)
-    {
-        for (long start = Stopwatch.GetTimestamp(); !mailbox.Holds(round);)
-        {
-            EndIfAnotherFailed();
-            if (Stopwatch.GetElapsedTime(start) < Patience)
-            {
-                Thread.Yield();
-            }
-            else
-            {
-                Thread.Sleep(1);
-            }
-        }
-    }
+    public void Await(Mailbox mailbox, long round) => mailbox.Await(round, _spins, WhileIdle);
 }

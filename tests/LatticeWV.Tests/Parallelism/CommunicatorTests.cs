@@ -82,9 +82,9 @@ public class CommunicatorTests
     }
 
     // Everyone with everyone, in messages of different lengths, and with no reduction to keep the workers in step.
-    private static void Exchanges(ICommunicator workers)
+    internal static void Exchanges(ICommunicator workers)
     {
-        static int Length(int from, int to) => from switch { 0 => 3000, 1 => to == 0 ? 5000 : 1, _ => 1 + 3 * from + to };
+        static int Length(int from, int to) => from switch { 0 => 3000, 1 => to == 0 ? 5000 : 20000, _ => 1 + 3 * from + to };
         static double[] Buffer(int from, int to) => GC.AllocateArray<double>(Length(from, to), pinned: true);
         static double Message(int from, int to, int round, int place) => 1e6 * place + 10000 * round + 100 * from + to;
 
