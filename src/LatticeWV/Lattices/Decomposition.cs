@@ -11,6 +11,9 @@ internal sealed class Decomposition(int[] extents, int[] grid)
 
     public int Workers => (int)_ranks.Volume;
 
+    /// <summary>For one worker.</summary>
+    public static Decomposition Whole(int[] extents) => new(extents, [.. extents.Select(_ => 1)]);
+
     /// <summary>The grid with the least work for the busiest worker, or null if the lattice has no room for one.</summary>
     public static int[]? ChooseGrid(int[] extents, int workers) =>
         Grids(extents, workers).MinBy(candidate => new Decomposition(extents, candidate).Cost());

@@ -109,6 +109,14 @@ internal sealed unsafe class Field : IDisposable
         Lattice.Communicator.Sum(whole);
     }
 
+    /// <summary>The same in a new array.</summary>
+    public Complex[] Gather()
+    {
+        var whole = new Complex[Lattice.Variables];
+        Gather(whole);
+        return whole;
+    }
+
     /// <summary>Takes this worker's part of a whole vector.</summary>
     public void Scatter(ReadOnlySpan<Complex> whole)
     {

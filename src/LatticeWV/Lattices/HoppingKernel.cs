@@ -18,21 +18,6 @@ internal sealed unsafe class HoppingKernel<T>(Lattice lattice, Stencil stencil, 
         static abstract int Value { get; }
     }
 
-    public void Run(ReadOnlySpan<Hop> hops)
-    {
-        if (!stencil.IsSimple)
-        {
-            stencil.Run(this, hops);
-            return;
-        }
-
-        // On a small lattice the stencil's calls would take a fifth of the time.
-        foreach (Hop hop in hops)
-        {
-            Sweep(hop, 0, lattice.Layout.Blocks);
-        }
-    }
-
     [SkipLocalsInit]
     public void Sweep(Hop stage, int start, int end)
     {

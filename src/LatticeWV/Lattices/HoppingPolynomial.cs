@@ -2,7 +2,7 @@ namespace LatticeWV.Lattices;
 
 /// <summary>
 /// A real polynomial p(u) in the mean over neighbours, (u v)_n = Σ_μ w_μ (v_{n+μ} + v_{n−μ})/2 with Σ w_μ = 1. In momentum space
-/// u = Σ w_μ cos k_μ. Each degree costs one pass and one halo exchange. Collective.
+/// u = Σ w_μ cos k_μ. Each degree costs one pass. Collective.
 /// </summary>
 internal sealed class HoppingPolynomial
 {
@@ -14,23 +14,21 @@ internal sealed class HoppingPolynomial
 
     private readonly Lattice _lattice;
     private readonly double[] _coefficients, _weights;
-    private readonly HoppingKernel<double>? _kernel;
+    private readonly HopSeries<double>? _series;
     private readonly Hop[] _hops;
 
     /// <param name="coefficients">Of 1, u, u² and so on. A lattice without a stencil can have only the first.</param>
     public HoppingPolynomial(Lattice lattice, IEnumerable<double> coefficients, IEnumerable<double> weights)
     {
         (_lattice, _coefficients, _weights) = (lattice, [.. coefficients], [.. weights]);
-        _kernel = Degree > 0 && lattice.Stencil is { } stencil ? new HoppingKernel<double>(lattice, stencil, _weights) : null;
+        _series = Degree > 0 && lattice.Stencil is not null ? new HopSeries<double>(lattice, _weights, Degree) : null;
         using Field placeholder = lattice.Borrow();
         _hops = [.. Enumerable.Range(0, Degree).Select(_ => new Hop(placeholder))];
     }
 
     public int Degree => _coefficients.Length - 1;
 
-    private Lattice Packed => field ??= SinglePrecision.LatticeFor(_lattice);
-
-    private HoppingKernel<float> PackedKernel => field ??= new HoppingKernel<float>(Packed, Packed.Stencil!, _weights);
+    private HopSeries<float> PackedSeries => field ??= new HopSeries<float>(SinglePrecision.LatticeFor(_lattice), _weights, Degree);
 
     public double At(double u) => MathNet.Numerics.Polynomial.Evaluate(u, _coefficients);
 
@@ -41,20 +39,23 @@ internal sealed class HoppingPolynomial
     /// <param name="isReal">Whether to take the real part, at half the cost.</param>
     public void Apply(Field v, Field result, double scale, ReadOnlySpan<double> weights, ReadOnlySpan<Field> terms, bool isReal)
     {
-        if (_kernel is null)
+        if (_series is null)
         {
             result.SetSum([scale * _coefficients[0], .. weights], [v, .. terms]);
         }
         else
         {
-            using Field even = _lattice.Borrow(), odd = _lattice.Borrow();
-            PlanHops(v, (even, odd), result, scale, (isReal ? 1 : 2) * _lattice.Components, isReal);
+            Lattice work = _series.Lattice;
+            using Field even = work.Borrow(), odd = work.Borrow();
+            using Field? wide = work == _lattice ? null : work.Borrow();
+            wide?.Set(v);
+            PlanHops(wide ?? v, (even, odd), result, scale, (isReal ? 1 : 2) * _lattice.Components, isReal);
             for (int j = 0; j < terms.Length; j++)
             {
                 _hops[^1].Plus(weights[j], terms[j]);
             }
 
-            _kernel.Run(_hops);
+            _series.Run(_hops);
             even.ClearEmptyLanes();
             odd.ClearEmptyLanes();
             result.ClearEmptyLanes();
@@ -69,17 +70,18 @@ internal sealed class HoppingPolynomial
     /// <summary>The same with p(u) v in single precision. The passes are bound by memory, so that takes about half the time.</summary>
     public void ApplyRoughly(Field v, Field result, double scale, ReadOnlySpan<double> weights, ReadOnlySpan<Field> terms, bool isReal)
     {
-        if (_kernel is null || Degree < LeastDegreePacked)
+        if (_series is null || Degree < LeastDegreePacked)
         {
             Apply(v, result, scale, weights, terms, isReal);
             return;
         }
 
-        using Field start = Packed.Borrow(), even = Packed.Borrow(), odd = Packed.Borrow();
+        Lattice packed = PackedSeries.Lattice;
+        using Field start = packed.Borrow(), even = packed.Borrow(), odd = packed.Borrow();
         Field end = Degree % 2 == 0 ? odd : even;
         SinglePrecision.Pack(v, start, isReal);
         PlanHops(start, (even, odd), end, scale, SinglePrecision.Planes(_lattice, isReal), isReal: false);
-        PackedKernel.Run(_hops);
+        PackedSeries.Run(_hops);
         SinglePrecision.Unpack(end, result, weights, terms, isReal);
         result.ClearEmptyLanes();
     }

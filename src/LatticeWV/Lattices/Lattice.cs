@@ -6,6 +6,7 @@ internal sealed class Lattice
     private readonly List<Field> _fields = [];
     private readonly Stack<Field> _idle = [];
     private readonly Dictionary<int, Lattice> _siblings = [];
+    private readonly Dictionary<int, WideHalo> _wideHalos = [];
     private long _revisions;
 
     /// <param name="hasNeighbours">Whether the action is a stencil, for which fields carry a halo.</param>
@@ -59,6 +60,11 @@ internal sealed class Lattice
     public Lattice WithComponents(int components) => _siblings.TryGetValue(components, out Lattice? known)
         ? known
         : _siblings[components] = new Lattice(Decomposition, components, Communicator, hasNeighbours: true);
+
+    /// <summary>One that serves so many sweeps, or null if each had better have its own exchange. The first call is collective.</summary>
+    public WideHalo? WideHaloFor(int sweeps) => !WideHalo.Suits(this, sweeps) ? null
+        : _wideHalos.TryGetValue(sweeps, out WideHalo? known) ? known
+        : _wideHalos[sweeps] = new WideHalo(this, sweeps);
 
     /// <summary>A field of zeros that lives as long as the lattice.</summary>
     public Field NewField()

@@ -44,8 +44,9 @@ internal sealed class Stencil
         }
 
         long sliceBytes = (long)_layout.BlocksPerSlice * _layout.BlockLength * sizeof(double);
-        bool slicesAreIndependent = !_halo.CopiesOwnSites && lattice.Decomposition.Workers == lattice.Decomposition.Grid[0];
-        bool blocked = slicesAreIndependent && sliceBytes * _layout.Slices > BlockingThresholdBytes;
+        bool isCutInTimeAlone = lattice.Decomposition.Workers == lattice.Decomposition.Grid[0];
+        HasIndependentSlices = isCutInTimeAlone && _halo.TravelsInBlocks(direction: 0) && !_halo.CopiesOwnSites;
+        bool blocked = HasIndependentSlices && sliceBytes * _layout.Slices > BlockingThresholdBytes;
         _slicesPerStrip = blocked ? (int)Math.Max(1, StripBytes / sliceBytes) : 0;
     }
 
@@ -58,6 +59,9 @@ internal sealed class Stencil
     public LegTable Legs => field ??= new LegTable(Neighbours, _layout);
 
     public int GhostBlocks { get; private set; }
+
+    /// <summary>Whether each time slice has blocks of its own, and needs no ghosts but the slices before and after it.</summary>
+    public bool HasIndependentSlices { get; }
 
     /// <summary>Whether <see cref="Run"/> just sweeps all blocks for each stage, as there is no halo and no wavefront.</summary>
     public bool IsSimple => GhostBlocks == 0 && _slicesPerStrip == 0;
@@ -88,21 +92,36 @@ internal sealed class Stencil
         }
     }
 
-    // A wavefront moves through the box with stage s one slice behind stage s − 1, so that each reads from the cache.
-    // Stage s cannot reach the s + 1 slices at either end, which follow with the halo exchanges.
+    /// <summary>Does what needs no halo among the first so many slices. Stage s leaves out the s + 1 slices at either end.</summary>
+    /// <remarks>A wavefront moves through them with each stage one slice behind the last, so that it reads from the cache.</remarks>
+    public void SweepCore<TSweep>(IStencilKernel<TSweep> kernel, ReadOnlySpan<TSweep> stages, int slices)
+    {
+        int strip = _slicesPerStrip > 0 ? _slicesPerStrip : slices;
+        for (int front = 1; front < slices - 1; front += strip)
+        {
+            for (int s = 0; s < stages.Length; s++)
+            {
+                SweepSlices(kernel, stages[s], Math.Max(front - s, s + 1), Math.Min(front + strip, slices - 1) - s);
+            }
+        }
+    }
+
+    /// <summary>Carries out a stage on the slices from start up to, not including, end.</summary>
+    public void SweepSlices<TSweep>(IStencilKernel<TSweep> kernel, TSweep stage, int start, int end)
+    {
+        if (start < end)
+        {
+            kernel.Sweep(stage, start * _layout.BlocksPerSlice, end * _layout.BlocksPerSlice);
+        }
+    }
+
+    // The ends follow the core, with the halo exchanges.
     private void RunInterleaved<TSweep>(IStencilKernel<TSweep> kernel, ReadOnlySpan<TSweep> stages)
         where TSweep : ISweep
     {
         int slices = _layout.Slices;
         _halo.Start(stages[0].Input);
-        for (int front = 1; front < slices - 1; front += _slicesPerStrip)
-        {
-            for (int s = 0; s < stages.Length; s++)
-            {
-                SweepSlices(kernel, stages[s], Math.Max(front - s, s + 1), Math.Min(front + _slicesPerStrip, slices - 1) - s);
-            }
-        }
-
+        SweepCore(kernel, stages, slices);
         for (int s = 0; s < stages.Length; s++)
         {
             if (s > 0)
@@ -115,14 +134,6 @@ internal sealed class Stencil
             _halo.Finish(stages[s].Input);
             SweepSlices(kernel, stages[s], 0, 1);
             SweepSlices(kernel, stages[s], slices - 1, slices);
-        }
-    }
-
-    private void SweepSlices<TSweep>(IStencilKernel<TSweep> kernel, TSweep stage, int start, int end)
-    {
-        if (start < end)
-        {
-            kernel.Sweep(stage, start * _layout.BlocksPerSlice, end * _layout.BlocksPerSlice);
         }
     }
 
