@@ -54,6 +54,11 @@ internal sealed class RunLoop(Sampler sampler, ICommunicator world, SamplerWishe
         }
 
         long rows = host.BeginSampling(frozen);
+        if (measureEvery == 1)
+        {
+            sampler.Transition.ExpectRows();
+        }
+
         while (chains.MinBy(chain => chain.Rows) is { } shortest && shortest.Rows < rows && host.GoesOn())
         {
             host.Record(shortest, NextRow(shortest.State, shortest.Rows + 1));
@@ -64,7 +69,7 @@ internal sealed class RunLoop(Sampler sampler, ICommunicator world, SamplerWishe
     {
         long start = Stopwatch.GetTimestamp();
         Update update = sampler.Advance(chain);
-        double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
+        double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds + update.SecondsAhead;
         return new Row(number, update, seconds, number % measureEvery == 0 ? sampler.Measure(chain) : null);
     }
 }

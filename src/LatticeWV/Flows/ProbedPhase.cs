@@ -37,17 +37,22 @@ internal sealed class ProbedPhase : ILinearMap
     public void Refresh() => _realInverse.Refresh();
 
     /// <summary>Uses two streams.</summary>
-    public Phase Measure(RandomStream random)
+    /// <param name="sharers">The workers that take the probes in turn, each on the whole lattice. Alone, a worker takes them all.</param>
+    public Phase Measure(RandomStream random, ICommunicator sharers)
     {
-        double angle = 0, widest = 0;
-        for (int probe = 0; probe < Probes; probe++)
+        // After all the probes comes one of them again, with other signs.
+        int repeated = ProbeToRepeat(random);
+        double[] angles = new double[Probes + 1];
+        double widest = 0;
+        for (int probe = sharers.Rank; probe <= Probes; probe += sharers.Size)
         {
-            (Complex share, double spread) = Probe(probe, random);
-            angle += share.Imaginary;
-            widest = Math.Max(widest, spread);
+            (Complex share, double spread) = probe < Probes ? Probe(probe, random) : Probe(repeated, random.Skip(1));
+            angles[probe] = share.Imaginary;
+            widest = probe < Probes ? Math.Max(widest, spread) : widest;
         }
 
-        return new Phase(angle, SampleError(random), widest);
+        sharers.Sum(angles);
+        return new Phase(angles.SkipLast(1).Sum(), ErrorFrom(angles[repeated], angles[^1]), sharers.Max(widest));
     }
 
     /// <summary>
@@ -56,8 +61,8 @@ internal sealed class ProbedPhase : ILinearMap
     /// </summary>
     public double SampleError(RandomStream random)
     {
-        int probe = (int)(random.Uniform(_lattice.Variables) * Probes);
-        return Math.Abs(Probe(probe, random).Value.Imaginary - Probe(probe, random.Skip(1)).Value.Imaginary) * Math.Sqrt(Probes / 2.0);
+        int probe = ProbeToRepeat(random);
+        return ErrorFrom(Probe(probe, random).Value.Imaginary, Probe(probe, random.Skip(1)).Value.Imaginary);
     }
 
     void ILinearMap.Apply(Field argument, Field result)
@@ -66,6 +71,10 @@ internal sealed class ProbedPhase : ILinearMap
         _realInverse.Apply(argument, shrunk);
         _jacobian.Apply(shrunk, result);
     }
+
+    private int ProbeToRepeat(RandomStream random) => (int)(random.Uniform(_lattice.Variables) * Probes);
+
+    private double ErrorFrom(double first, double second) => Math.Abs(first - second) * Math.Sqrt(Probes / 2.0);
 
     private (Complex Value, double Angle) Probe(int probe, RandomStream random)
     {

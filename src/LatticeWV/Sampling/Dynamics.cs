@@ -16,9 +16,14 @@ internal sealed class Dynamics : IDisposable
     // The embedded estimate is of the fourth-order step, and so runs above the error of the flow.
     private const double GuardFactor = 3;
 
+    // Fewer would not repay the flow that each worker repeats on its copy.
+    private const int LeastProbesOfSharer = 4;
+
+    private readonly Model _model;
+
     public Dynamics(Model model, LatticeAction action, Numerics numerics)
     {
-        Numerics = numerics;
+        (_model, Numerics) = (model, numerics);
         action.CacheBytes = 1e6 * numerics.CacheMegabytes;
         Workspace = new Workspace(action.Lattice);
         FlowField field = FieldOf(model, action, numerics.Metric);
@@ -56,6 +61,8 @@ internal sealed class Dynamics : IDisposable
 
     private DenseJacobian Dense => field ??= Frame.E as DenseJacobian ?? new DenseJacobian(Frame.E.Path);
 
+    private Dynamics WholeCopy => field ??= new Dynamics(_model, _model.Bind(_model.CreateLattice()), Numerics);
+
     public static FlowField FieldOf(Model model, LatticeAction action, Metric metric) => new(
         action,
         metric.IsIdentity ? model.CreateGeometry(action.Lattice) : new MetricGeometry(action.Lattice, metric) { Angles = model.Angles });
@@ -85,11 +92,26 @@ internal sealed class Dynamics : IDisposable
             return new Phase(LogDeterminant().Imaginary);
         }
 
-        Probing.Refresh();
-        return Probing.Measure(random);
+        bool isShared = TryTraceCopy();
+        ProbedPhase probing = isShared ? WholeCopy.Probing : Probing;
+        probing.Refresh();
+        return probing.Measure(random, isShared ? Workspace.Lattice.Communicator : SoloCommunicator.Instance);
     }
 
     public void Dispose() => Workspace.Dispose();
+
+    // Brings the copy to the frame's point, if the team had better share out the probes.
+    private bool TryTraceCopy()
+    {
+        ICommunicator team = Workspace.Lattice.Communicator;
+        if (!WholeCopies.Suit(Workspace.Lattice) || Probing.Probes < LeastProbesOfSharer * team.Size)
+        {
+            return false;
+        }
+
+        using Field x = WholeCopy.Workspace.Lattice.BorrowCopy(Frame.Here.X);
+        return !team.Any(!WholeCopy.Frame.Trace(x, Frame.Here.T));
+    }
 
     private FlowPath NewPath() => new(Flow, Workspace, Numerics.CacheMegabytes);
 

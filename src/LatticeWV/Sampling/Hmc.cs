@@ -15,7 +15,7 @@ internal sealed class Hmc(Rattle rattle)
     {
         using Field pi = x.Lattice.Borrow(), start = x.Lattice.Borrow();
         manifold.Frame.Geometry.DrawMomentum(random, pi);
-        var choices = TrajectoryChoices.Draw(stride, random.Skip(1));
+        TrajectoryChoices choices = Choices(stride, random);
         if (!manifold.MoveTo(x, t) || !manifold.Project(pi))
         {
             return Trajectory.Abandoned(StepCounts.Of(StepOutcome.Unconverged));
@@ -38,6 +38,9 @@ internal sealed class Hmc(Rattle rattle)
         t = manifold.Here.T;
         return trajectory with { Distance = start.DistanceTo(manifold.Here.Z) / Math.Sqrt(x.Lattice.Variables) };
     }
+
+    /// <summary>What <see cref="Run"/> will choose with these random numbers.</summary>
+    public static TrajectoryChoices Choices(Stride stride, RandomStream random) => TrajectoryChoices.Draw(stride, random.Skip(1));
 
     /// <summary>H = ⟨π, π⟩/2 + V.</summary>
     public static double Energy(Manifold manifold, Field pi) => manifold.Frame.Geometry.Dot(pi, pi) / 2 + manifold.Potential;

@@ -37,7 +37,11 @@ internal readonly record struct SwapCounts(int Tried, int Accepted, int RoundTri
 /// <param name="Embedded">The fixed-t trajectory that followed a worldvolume one.</param>
 /// <param name="Sweeps">The work done, as <see cref="Models.LatticeAction.Sweeps"/> counts it.</param>
 internal readonly record struct Update(
-    double FlowTime, Trajectory Trajectory, Trajectory? Embedded = null, SwapCounts Swaps = default, long Sweeps = 0);
+    double FlowTime, Trajectory Trajectory, Trajectory? Embedded = null, SwapCounts Swaps = default, long Sweeps = 0)
+{
+    /// <summary>The time that a <see cref="Forerunner"/> spent on it before it was due.</summary>
+    public double SecondsAhead { get; init; }
+}
 
 /// <summary>What is measured on one configuration.</summary>
 /// <param name="Weight">The paper's F.</param>

@@ -60,7 +60,7 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
         long before = Action.Sweeps;
         chain.Updates++;
         Update update = Transition.Advance(chain, Random(chain), slack);
-        return update with { Sweeps = Action.Sweeps - before };
+        return update with { Sweeps = update.Sweeps + Action.Sweeps - before };
     }
 
     public Measurement Measure(ChainState chain)

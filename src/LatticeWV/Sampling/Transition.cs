@@ -18,6 +18,11 @@ internal abstract class Transition : IDisposable
     /// <summary>The observables and their weight F.</summary>
     public abstract Measurement Measure(ChainState chain, RandomStream random);
 
+    /// <summary>Promises that from now on each update is measured, has no slack, and is all that moves its chain.</summary>
+    public virtual void ExpectRows()
+    {
+    }
+
     /// <summary>The point z that a chain stands for.</summary>
     public abstract void Flow(ChainState chain, Field z);
 

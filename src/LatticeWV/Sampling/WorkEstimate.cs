@@ -74,7 +74,8 @@ internal static class WorkEstimate
         int paths = solver == Solver.Newton ? 2 : 1;
         int fields = FixedFields + 2 * AndersonMemory(model, solver) + paths * pathFields;
         bool isDense = needsDense || solver == Solver.Dense || wishes.Phase == PhaseMethod.Dense;
-        return Bytes(model, decomposition, fields, isDense) + ExpansionBytes(model, paths * steps, wishes.CacheMegabytes);
+        long copy = BytesOfCopy(model, decomposition, fields);
+        return Bytes(model, decomposition, fields, isDense) + copy + ExpansionBytes(model, paths * steps, wishes.CacheMegabytes);
     }
 
     /// <summary>Of so many fields on the busiest worker, and of the dense Jacobian with its factors if it is used.</summary>
@@ -87,6 +88,12 @@ internal static class WorkEstimate
         double dense = isDense ? (hasBlocks ? 3.0 : 2.0) * ComplexBytes * model.Variables * model.Variables : 0;
         return (long)(fields * FieldBytes(model, decomposition) + TableBytesPerSite * Sites(decomposition) + dense);
     }
+
+    /// <summary>Of so many fields of the whole lattice, where <see cref="WholeCopies"/> suit.</summary>
+    public static long BytesOfCopy(Model model, Decomposition decomposition, int fields) =>
+        WholeCopies.Suit(decomposition, model.Components)
+            ? Bytes(model, Decomposition.Whole(decomposition.Extents), fields, isDense: false)
+            : 0;
 
     /// <summary>What the action keeps about the stages of a flow, as far as the cache allows, and about one more point.</summary>
     public static long ExpansionBytes(Model model, int flowSteps, double cacheMegabytes)

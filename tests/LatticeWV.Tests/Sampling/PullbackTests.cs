@@ -168,7 +168,7 @@ public class PullbackTests
     {
         using var bench = new Workbench(
             "[model]\nname = 'complex-scalar'\nextents = [12, 8]\nmass = 0.1\nlambda = 1\nmu = 0.8\n"
-            + "[sampler]\nmethod = 'pullback-hmc'\n[run]\nwarmup = 0\ntrajectories = 12\n");
+            + "[sampler]\nmethod = 'pullback-hmc'\nsteps = 10\n[run]\nwarmup = 0\ntrajectories = 12\n");
         Launch ranks = Launch.OpenMpi(2);
         bench.Run(ranks, "whole").Succeeded();
         bench.Run(ranks, "parts", "run.trajectories=5").Succeeded();

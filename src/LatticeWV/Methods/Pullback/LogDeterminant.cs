@@ -23,7 +23,8 @@ internal readonly record struct Noise(double Variance, Complex Square)
 /// <summary>ln det E on the last trace of a map. Collective.</summary>
 internal interface IDeterminant
 {
-    LogDeterminant Measure(RandomStream random);
+    /// <param name="side">For one of the workers that share out the probes, if they do.</param>
+    LogDeterminant Measure(RandomStream random, SideJob? side = null);
 
     Noise SampleNoise(RandomStream random);
 
@@ -36,7 +37,7 @@ internal sealed class DenseDeterminant(PullbackMap map) : IDeterminant
     private readonly DenseLu _matrix = new(map.Geometry.Dimension);
     private readonly Complex[] _unit = new Complex[map.Lattice.Variables], _image = new Complex[map.Lattice.Variables];
 
-    public LogDeterminant Measure(RandomStream random)
+    public LogDeterminant Measure(RandomStream random, SideJob? side = null)
     {
         using Field column = map.Lattice.Borrow();
         for (int a = 0; a < map.Geometry.Dimension; a++)

@@ -44,6 +44,6 @@ internal sealed record ProbePlan(IReadOnlyList<double> Polynomial, ProbeLevel Ma
         (colours * components + 2) * PushesFor(Polynomial.Count)
         + (components + 2.0 / ProbedDeterminant.RowsPerRemainderSample) * PushesFor(LogSteps);
 
-    // The first application of E is to a real vector, and the others take two pushes each.
-    private static int PushesFor(int applications) => 2 * applications - 1;
+    /// <summary>The first application of E is to a real vector, and the others take two pushes each.</summary>
+    public static int PushesFor(int applications) => 2 * applications - 1;
 }

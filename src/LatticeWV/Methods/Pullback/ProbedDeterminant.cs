@@ -9,22 +9,20 @@ using Column = MathNet.Numerics.LinearAlgebra.Vector<System.Numerics.Complex>;
 namespace LatticeWV.Methods.Pullback;
 
 /// <summary>ln det E in O(N), as a <see cref="ProbePlan"/> says. Collective.</summary>
-/// <remarks>
-/// A small box would spend its time on halos. Its team then shares out the probes instead: each worker holds a copy of the whole
-/// lattice, and takes them in turn.
-/// </remarks>
+/// <remarks>Where <see cref="WholeCopies"/> suit, the workers share out the probes.</remarks>
 internal sealed class ProbedDeterminant : IDeterminant
 {
     /// <summary>The remainder's noise is small and dear to sample, so only one row in so many does.</summary>
     public const int RowsPerRemainderSample = 4;
 
-    // Up to these sizes of a box and of the lattice, the probes are shared out.
-    private const int MostSitesOfBox = 8192, MostSitesOfCopy = 32768;
-
     private readonly PullbackMap _original, _map;
     private readonly ProbePlan _plan;
     private readonly Lattice _lattice;
     private readonly ICommunicator _sharers;
+    private readonly TaskShare _share;
+
+    // The pushes of each probe: the remainder's, and then the main ones.
+    private readonly double[] _costs;
     private long _revisionOfCopy;
 
     private ProbedDeterminant(PullbackMap original, PullbackMap map, ProbePlan plan, ICommunicator sharers)
@@ -32,23 +30,30 @@ internal sealed class ProbedDeterminant : IDeterminant
         (_original, _map, _plan, _lattice, _sharers) = (original, map, plan, map.Lattice, sharers);
         Main = new ProbeSet(_lattice, map.Geometry.Coordinates, plan.Main);
         Remainder = new ProbeSet(_lattice, map.Geometry.Coordinates, plan.Remainder);
+        _share = new TaskShare(sharers);
+        _costs =
+        [
+            .. Enumerable.Repeat(ProbePlan.PushesFor(plan.LogSteps), Remainder.Count),
+            .. Enumerable.Repeat(ProbePlan.PushesFor(plan.Polynomial.Count), Main.Count),
+        ];
     }
 
     public ProbeSet Main { get; }
 
     public ProbeSet Remainder { get; }
 
+    /// <summary>The workers among which the probes are dealt out.</summary>
+    public int Sharers => _sharers.Size;
+
+    /// <summary>Through the map, for one estimate.</summary>
+    public double Pushes => _costs.Sum();
+
     /// <summary>If set, sees each Krylov space of the remainder.</summary>
     public Action<KrylovSpace>? OnKrylovSpace { get; set; }
 
-    public static bool SharesProbes(Decomposition decomposition) =>
-        decomposition.Workers > 1
-        && decomposition.BoxOf(0).Volume <= MostSitesOfBox
-        && Box.VolumeOf(decomposition.Extents) <= MostSitesOfCopy;
-
     public static ProbedDeterminant For(Model model, PullbackMap map, Metric metric, ProbePlan plan)
     {
-        if (!SharesProbes(map.Lattice.Decomposition))
+        if (!WholeCopies.Suit(map.Lattice))
         {
             return new ProbedDeterminant(map, map, plan, SoloCommunicator.Instance);
         }
@@ -58,29 +63,31 @@ internal sealed class ProbedDeterminant : IDeterminant
         return new ProbedDeterminant(map, copy, plan, map.Lattice.Communicator);
     }
 
-    public LogDeterminant Measure(RandomStream random)
+    public LogDeterminant Measure(RandomStream random, SideJob? side = null)
     {
         UpdateCopy();
         (ulong mainKey, ulong remainderKey) = (Key(random, 0), Key(random, 1));
-        Span<Complex> sums = [0, 0];
+        Complex[] values = new Complex[_costs.Length], lastSteps = new Complex[Remainder.Count];
         double widest = 0;
-        for (int probe = _sharers.Rank; probe < Remainder.Count + Main.Count; probe += _sharers.Size)
+        _share.Run(_costs, Probe, side);
+
+        // Each probe keeps its place until the end, so that the sums do not depend on who took it.
+        _original.Lattice.Communicator.Sum(values);
+        _sharers.Sum(lastSteps);
+        return new LogDeterminant(Sum(values), Sum(lastSteps), _sharers.Max(widest));
+
+        void Probe(int probe)
         {
             if (probe < Remainder.Count)
             {
-                (Complex[] diagonal, Complex lastStep, double angle) = ProbeRemainder(probe, remainderKey);
-                sums[0] += Sum(diagonal);
-                sums[1] += _lattice.Communicator.Rank == 0 ? lastStep : 0;
-                widest = Math.Max(widest, angle);
+                (Complex[] diagonal, lastSteps[probe], double angle) = ProbeRemainder(probe, remainderKey);
+                (values[probe], widest) = (Sum(diagonal), Math.Max(widest, angle));
             }
             else
             {
-                sums[0] += Sum(ProbePolynomial(probe - Remainder.Count, mainKey));
+                values[probe] = Sum(ProbePolynomial(probe - Remainder.Count, mainKey));
             }
         }
-
-        _original.Lattice.Communicator.Sum(sums);
-        return new LogDeterminant(sums[0], sums[1], _sharers.Max(widest));
     }
 
     /// <summary>
@@ -130,10 +137,7 @@ internal sealed class ProbedDeterminant : IDeterminant
         Field x = _original.Nodes[0];
         if (_map != _original && _sharers.Any(x.Revision != _revisionOfCopy))
         {
-            var whole = new Complex[_lattice.Variables];
-            x.Gather(whole);
-            using Field copy = _lattice.Borrow();
-            copy.Scatter(whole);
+            using Field copy = _lattice.BorrowCopy(x);
             _map.Trace(copy);
             _revisionOfCopy = x.Revision;
         }

@@ -100,9 +100,10 @@ internal sealed class PullbackMethod : SamplingMethod
     {
         int steps = (wishes.BackSteps ?? AssumedSteps) + (wishes.FlowSteps ?? AssumedSteps);
         int fields = FixedFields + 2 * steps + (wishes.LogSteps ?? AssumedLogSteps);
-        var whole = new Decomposition(decomposition.Extents, [.. decomposition.Extents.Select(_ => 1)]);
-        long copy = ProbedDeterminant.SharesProbes(decomposition) ? WorkEstimate.Bytes(model, whole, fields, isDense: false) : 0;
-        return WorkEstimate.Bytes(model, decomposition, fields, ProbeStage.IsDense(model, wishes)) + copy;
+
+        // One copy is for the probes, and one for the forerunner.
+        long copies = 2 * WorkEstimate.BytesOfCopy(model, decomposition, fields);
+        return WorkEstimate.Bytes(model, decomposition, fields, ProbeStage.IsDense(model, wishes)) + copies;
     }
 
     public override IEnumerable<Finding> Check(TrialPoint point, SamplerWishes given) =>

@@ -12,6 +12,7 @@ internal sealed class PullbackTransition : Transition
     private readonly Sampler _sampler;
     private readonly PullbackSettings _settings;
     private readonly Dynamics _dynamics;
+    private Forerunner? _forerunner;
 
     public PullbackTransition(Sampler sampler, PullbackSettings settings)
     {
@@ -41,6 +42,11 @@ internal sealed class PullbackTransition : Transition
 
     public override Update Advance(ChainState chain, RandomStream random, double slack)
     {
+        if (_forerunner is not null)
+        {
+            return _forerunner.Advance(chain, random);
+        }
+
         double real = 0;
         return new Update(chain.FlowTime, _dynamics.Hmc.Run(Surface, chain.X, ref real, _settings.Stride, random, slack));
     }
@@ -49,7 +55,7 @@ internal sealed class PullbackTransition : Transition
     {
         Map.Trace(chain.X);
         Complex action = _sampler.Action.Value(Map.Z);
-        LogDeterminant jacobian = Determinant.Measure(random);
+        LogDeterminant jacobian = Determinant.Measure(random, _forerunner?.Next(chain, PullbackRounds.PushesPerStep));
         Noise main = Determinant.SampleNoise(random.Skip(1));
         const int Rows = ProbedDeterminant.RowsPerRemainderSample;
         Noise remainder = random.Skip(3).Uniform(0) * Rows < 1 ? Rows * Determinant.SampleRemainderNoise(random.Skip(2)) : default;
@@ -62,6 +68,14 @@ internal sealed class PullbackTransition : Transition
         {
             Extras = PullbackColumns.Of(jacobian, main, remainder),
         };
+    }
+
+    /// <summary>A team that shares out its probes hides the next trajectory among them, if it is at most one worker's share.</summary>
+    public override void ExpectRows()
+    {
+        double trajectory = PullbackRounds.PushesPerStep * _settings.Stride.Steps;
+        bool fits = Determinant is ProbedDeterminant { Sharers: > 1 } probing && (probing.Sharers - 1) * trajectory <= probing.Pushes;
+        _forerunner = fits ? new Forerunner(_sampler, _settings) : null;
     }
 
     public override void Flow(ChainState chain, Field z)
