@@ -10,11 +10,15 @@ internal sealed record MachineBench(
     StepTiming[] Steps,
     LocalModelTiming? LocalModel,
     LinkTiming[] Links,
+    TeamTiming[] Team,
     ScalingPrediction[] PredictedScaling)
 {
     // On this lattice the naive phase is lost in the noise, and every flowed method gets some hundred rows in that time.
     private const int MethodSide = 8;
     private const double MethodSeconds = 8;
+
+    // Several rows, and less time than a core's speed takes to drift.
+    private const double TurnSeconds = 1;
 
     /// <summary>Of one worker alone.</summary>
     public MethodTiming[] Methods { get; init; } = [];
@@ -49,9 +53,13 @@ internal sealed record MachineBench(
         var local = LocalModelTiming.Measure(Fits([64, 64]) ? [64, 64] : [16, 16], flowTime: 0.01, team);
         announce("sweeps of SU(3) links");
         LinkTiming[] links = [.. ((int[][])[[16, 16], [4, 8, 4, 4]]).Where(Fits).SelectMany(extents => LinkTiming.Measure(extents, team))];
+        announce("whole rows, by all workers and by one");
+        TeamTiming[] rows = Fits([64, 64])
+            ? TeamTiming.MeasureAll([64, 64], TurnSeconds, team)
+            : TeamTiming.MeasureAll([16, 16], TurnSeconds / 40, team);
         StepTiming[] plain = [.. steps.Where(step => step is { Extents.Length: 2, FlowTime: 0.01, ReverseCheck: false })];
         ScalingPrediction[] predicted = plain.Length > 0 ? ScalingPrediction.From(plain, team.Size) : [];
-        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, links, predicted);
+        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, links, rows, predicted);
     }
 
     public void Print(TextWriter output)
@@ -79,6 +87,15 @@ internal sealed record MachineBench(
             "A sweep of SU(3) gauge theory, with the projection onto det U = 1",
             ["lattice", "sweep", "ns/link", "flops/link", "GFLOP/s"],
             Links.Select(one => (object[])[Name(one.Extents), one.Sweep, one.NanosecondsPerLink, one.FlopsPerLink, one.Gflops]));
+        if (Team is not [])
+        {
+            TextTable.Write(
+                output,
+                "A row of one chain: a trajectory and its measurement",
+                ["lattice", "method", "ms on one worker", "ms on all", "speed-up", "with a chain each"],
+                Team.Select(Cells));
+        }
+
         TextTable.Write(
             output,
             $"The density to 1% at mu = {MethodTiming.Mu}, with everything tuned, scaled from a short run on one core",
@@ -104,6 +121,9 @@ internal sealed record MachineBench(
         Name(step.Extents), step.FlowTime, step.ReverseCheck ? "on" : "off", step.FlowSteps,
         1e3 * step.SecondsPerStep, step.NanosecondsPerSite, step.SweepsPerStep, step.ReductionsPerStep, step.BytesPerSite, step.DeltaH,
     ];
+
+    private static object[] Cells(TeamTiming row) =>
+        [Name(row.Extents), row.Method, 1e3 * row.AloneSeconds, 1e3 * row.TeamSeconds, row.SpeedUp, row.SpeedUpOfChains];
 
     private static object[] Cells(MethodTiming method) =>
         [Name(method.Extents), method.Method, method.FlowTime ?? 0, method.Rows, method.CoreSecondsToOnePercent ?? (object)"no signal"];

@@ -16,6 +16,9 @@ public class BenchTests
         Assert.That(bench["steps"]!.AsArray().Select(step => (double)step!["sweeps_per_step"]!), Has.Exactly(2).Items.And.All.InRange(50, 500));
         Assert.That((double)bench["kernels"]![0]!["halo_bytes"]!, Is.EqualTo(ranks == 1 ? 0 : 2 * 16 * 32));
         Assert.That((double)bench["local_model"]!["ratio"]!, Is.Positive);
+        Assert.That(
+            bench["team"]!.AsArray().Where(row => (double)row!["speed_up"]! > 0).Select(row => (string)row!["method"]!),
+            Is.EqualTo(ranks == 1 ? [] : (string[])["gt-hmc", "pullback-hmc"]));
         Assert.That((double)bench["links"]![0]!["flops_per_link"]!, Is.InRange(1000, 1500));
         Assert.That(
             bench["methods"]!.AsArray().Select(method => (string)method!["method"]!),
