@@ -27,6 +27,9 @@ internal sealed class StrideTuner(double size, double? givenSize = null, int? gi
     private int _lessons;
     private double _failureRate;
 
+    // The steps so far, and how many would have failed at a size of 1. A lesson counts by its number, so a bad start is forgotten.
+    private double _steps, _failuresAtUnitSize;
+
     public double Size => givenSize ?? Round.Tidy(size);
 
     /// <summary>The factor on a step size that brings the acceptance to its target, unless failures call for less.</summary>
@@ -64,7 +67,12 @@ internal sealed class StrideTuner(double size, double? givenSize = null, int? gi
     private void Correct(double factor, Moments failure)
     {
         double gain = Math.Min(1, FullCorrections / ++_lessons);
-        size *= Math.Pow(factor, gain);
+        _steps += _lessons * failure.Count;
+        _failuresAtUnitSize += _lessons * failure.Sum / Math.Pow(Size, 3);
+
+        // Failures come in bursts, while a chain is in a bad region. The corrections alone would follow the many rounds that have none.
+        double limit = _failuresAtUnitSize > 0 ? Math.Cbrt(FailuresAllowed * _steps / _failuresAtUnitSize) : double.PositiveInfinity;
+        size = Math.Min(size * Math.Pow(factor, gain), Math.Max(limit, LeastFactor * size));
         _failureRate = double.Lerp(_failureRate, failure.MeanOr(_failureRate), gain);
     }
 }
