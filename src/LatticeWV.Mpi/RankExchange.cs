@@ -63,6 +63,8 @@ internal sealed class RankExchange : IExchange
     // A pair has mailboxes if each has made one and opened the other's.
     private (Transfer, Mailbox, Mailbox)[] Connect(Transfer[] transfers)
     {
+        // The peers meet first, or a job that was killed while one waited would leave its files behind.
+        _ = Swap(transfers, _ => [0]);
         MailboxFile[] files = [.. transfers.Select(transfer => new MailboxFile(transfer.Send.Length))];
         double[][] names = Swap(transfers, i => files[i].Name);
         Mailbox?[] inboxes = [.. transfers.Select((transfer, i) => MailboxFile.TryOpen(names[i], transfer.Receive.Length))];

@@ -61,7 +61,9 @@ internal sealed class Dynamics : IDisposable
 
     private DenseJacobian Dense => field ??= Frame.E as DenseJacobian ?? new DenseJacobian(Frame.E.Path);
 
-    private Dynamics WholeCopy => field ??= new Dynamics(_model, _model.Bind(_model.CreateLattice()), Numerics);
+    // It solves nothing, so it gets the solver that holds least.
+    private Dynamics WholeCopy =>
+        field ??= new Dynamics(_model, _model.Bind(_model.CreateLattice()), Numerics with { Solver = Solver.Simplified });
 
     public static FlowField FieldOf(Model model, LatticeAction action, Metric metric) => new(
         action,

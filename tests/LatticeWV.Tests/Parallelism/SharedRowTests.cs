@@ -32,6 +32,17 @@ public class SharedRowTests
         RemainderMeans = [0.002],
     };
 
+    private static readonly SamplerWishes Thimble = new()
+    {
+        Method = Method.GtHmc,
+        FlowTime = [0.03],
+        FlowSteps = 1,
+        StepSize = 0.05,
+        Steps = 2,
+        Phase = PhaseMethod.Probing,
+        ProbeDistance = 2,
+    };
+
     [TestCase(new[] { 1.0, 1.0 }, 0, ExpectedResult = new[] { 7, 7 })]
     [TestCase(new[] { 1.0, 1.0 }, 4, ExpectedResult = new[] { 9, 5 })]
     [TestCase(new[] { 1.0, 1.0 }, 20, ExpectedResult = new[] { 14, 0 })]
@@ -92,19 +103,22 @@ public class SharedRowTests
     [Test]
     public void The_probes_of_the_papers_phase_are_shared_too()
     {
-        var thimble = new SamplerWishes
-        {
-            Method = Method.GtHmc,
-            FlowTime = [0.03],
-            FlowSteps = 1,
-            StepSize = 0.05,
-            Steps = 2,
-            Phase = PhaseMethod.Probing,
-            ProbeDistance = 2,
-        };
-        Row[] alone = Rows(SoloCommunicator.Instance, thimble);
-        Job.Alone.Run(2, 2, worker => AssertSameWeights(Rows(worker.Team, thimble), alone));
+        Row[] alone = Rows(SoloCommunicator.Instance, Thimble);
+        Job.Alone.Run(2, 2, worker => AssertSameWeights(Rows(worker.Team, Thimble), alone));
     }
+
+    [Test]
+    public void The_copy_for_those_probes_holds_no_dense_matrix() => Job.Alone.Run(2, 2, worker =>
+    {
+        var model = new ComplexScalarModel([32, 16], 0.5, 1, 0.7);
+        var sampler = new Sampler(model, model.CreateLattice(worker.Team, [2, 1]), seed: 1);
+        ChainState chain = sampler.NewChain(0);
+        chain.FlowTime = Thimble.FlowTime[0];
+        sampler.Configure(MethodCatalogue.Read(model, Thimble with { Solver = Solver.Dense }));
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        sampler.Measure(chain);
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(16 * model.Variables * model.Variables));
+    });
 
     private static void AssertSameWeights(Row[] found, Row[] expected)
     {
