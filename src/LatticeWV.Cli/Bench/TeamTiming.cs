@@ -11,7 +11,7 @@ namespace LatticeWV.Cli.Bench;
 /// <summary>Whole rows of one chain, made in turn by the first worker alone and by all together. Both make the same rows.</summary>
 /// <param name="AloneSeconds">For a row, as is <paramref name="TeamSeconds"/>.</param>
 /// <param name="SpeedUp">The ratio of the two.</param>
-/// <param name="SpeedUpOfChains">The same if each worker has a chain of its own: the most that the machine allows.</param>
+/// <param name="SpeedUpOfChains">The same if each worker has a chain of its own, which shows what the machine allows.</param>
 internal sealed record TeamTiming(
     int[] Extents, string Method, double AloneSeconds, double TeamSeconds, double SpeedUp, double SpeedUpOfChains)
 {
