@@ -45,7 +45,7 @@ internal static class CheckCommand
 
     private static void RefuseIfTooLarge(Model model, SamplerWishes given)
     {
-        var whole = new Decomposition([.. model.Extents], [.. model.Extents.Select(_ => 1)]);
+        var whole = Decomposition.Whole([.. model.Extents]);
         double needed = WorkEstimate.RattleBytes(model, whole, TrialPoint.SettingsFor(model, given), movesInTime: true, needsDense: false);
         if (needed > Job.Current.MemoryPerRank)
         {

@@ -7,7 +7,7 @@ namespace LatticeWV.Lattices;
 internal sealed record SideJob(double Cost, Action Run);
 
 /// <summary>Deals out independent tasks so that the workers end together. Collective.</summary>
-/// <remarks>With a side job the deal follows the clock, so that no result may depend on who did which task.</remarks>
+/// <remarks>With a side job the deal follows the clock, so no result may depend on who did which task.</remarks>
 internal sealed class TaskShare(ICommunicator workers)
 {
     // What a deal still counts for in the next one. A core's speed drifts within seconds when it shares its processor.

@@ -25,7 +25,7 @@ internal sealed class HeatedTrajectory(Dynamics dynamics, double heat, Stride st
         Manifold surface = dynamics.RealSurface;
         using Field pi = x.Lattice.Borrow();
         surface.Frame.Geometry.DrawMomentum(random, pi);
-        var choices = TrajectoryChoices.Draw(stride, random.Skip(1));
+        TrajectoryChoices choices = Hmc.Choices(stride, random);
         if (!surface.MoveTo(x, 0) || !surface.Project(pi))
         {
             return Trajectory.Abandoned(StepCounts.Of(StepOutcome.Unconverged));

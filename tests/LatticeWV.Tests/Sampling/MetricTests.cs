@@ -23,7 +23,7 @@ public class MetricTests
     [TestCase(new[] { 4, 4, 3, 2 }, 4)]
     public void A_polynomial_multiplies_a_plane_wave_by_its_value(int[] extents, int components)
     {
-        var decomposition = new Decomposition(extents, [.. extents.Select(_ => 1)]);
+        var decomposition = Decomposition.Whole(extents);
         var lattice = new Lattice(decomposition, components, SoloCommunicator.Instance, hasNeighbours: true);
         var metric = new Metric(Root, [.. extents.Select((_, direction) => 1.0 + direction)]);
         double[] shares = metric.Shares(extents.Length), k = [.. extents.Select(extent => Math.Tau / extent)];

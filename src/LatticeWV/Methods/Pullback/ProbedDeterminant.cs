@@ -42,9 +42,6 @@ internal sealed class ProbedDeterminant : IDeterminant
 
     public ProbeSet Remainder { get; }
 
-    /// <summary>The workers among which the probes are dealt out.</summary>
-    public int Sharers => _sharers.Size;
-
     /// <summary>Through the map, for one estimate.</summary>
     public double Pushes => _costs.Sum();
 

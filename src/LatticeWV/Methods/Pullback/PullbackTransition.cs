@@ -74,7 +74,8 @@ internal sealed class PullbackTransition : Transition
     public override void ExpectRows()
     {
         double trajectory = PullbackRounds.PushesPerStep * _settings.Stride.Steps;
-        bool fits = Determinant is ProbedDeterminant { Sharers: > 1 } probing && (probing.Sharers - 1) * trajectory <= probing.Pushes;
+        int others = _sampler.Lattice.Communicator.Size - 1;
+        bool fits = WholeCopies.Suit(_sampler.Lattice) && Determinant is ProbedDeterminant probing && others * trajectory <= probing.Pushes;
         _forerunner = fits ? new Forerunner(_sampler, _settings) : null;
     }
 
