@@ -4,6 +4,7 @@ using LatticeWV.Checking;
 using LatticeWV.Cli.Commands;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Execution;
+using LatticeWV.Solvers;
 
 namespace LatticeWV.Cli;
 
@@ -12,6 +13,8 @@ internal static class Program
 {
     /// <summary>Set this environment variable to see the stack trace of a failure.</summary>
     private const string TraceVariable = "LATTICEWV_TRACE";
+
+    private const int LongestLine = 1000, MostLines = 100;
 
     public static string NameAndVersion { get; } = $"latticewv {typeof(Program).Assembly.GetName().Version!.ToString(3)}";
 
@@ -41,6 +44,11 @@ internal static class Program
         try
         {
             ParseResult parsed = Parse(root, arguments);
+            if (RankCommand.In(parsed) is not null)
+            {
+                _ = OpenBlas.IsPresent; // A bad choice of library is refused before anything is written.
+            }
+
             return parsed.Errors.Count == 0 ? parsed.Invoke(console) : Refuse(parsed, error);
         }
         catch (BadInputException exception)
@@ -100,7 +108,7 @@ internal static class Program
     {
         foreach (string problem in parsed.Errors.Select(problem => problem.Message).Distinct())
         {
-            error.WriteLine($"error: {problem}");
+            error.WriteLine($"error: {Shortened(problem)}");
         }
 
         string command = parsed.CommandResult == parsed.RootCommandResult ? "" : parsed.CommandResult.Command.Name + " ";
@@ -110,7 +118,7 @@ internal static class Program
 
     private static int Fail(TextWriter error, string message, Exception exception, int exitCode)
     {
-        foreach (string line in message.Split('\n'))
+        foreach (string line in Shortened(message).Split('\n'))
         {
             error.WriteLine(line.StartsWith(' ') ? line : $"error: {line}");
         }
@@ -121,6 +129,16 @@ internal static class Program
         }
 
         return exitCode;
+    }
+
+    // A message may quote a user's text, of any length. Its start and its end tell the place and the cause.
+    private static string Shortened(string message)
+    {
+        static string Line(string line) =>
+            line.Length <= LongestLine ? line : $"{line[..(LongestLine / 2)]} … {line[^(LongestLine / 2)..]}";
+        string[] lines = message.Split('\n');
+        string[] rest = lines.Length > MostLines ? [$"  … and {lines.Length - MostLines} more lines"] : [];
+        return string.Join('\n', lines.Take(MostLines).Concat(rest).Select(Line));
     }
 
     private sealed class PrintVersion : SynchronousCommandLineAction

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using LatticeWV.Mpi.Native;
 
 namespace LatticeWV.Cli;
 
@@ -13,14 +14,11 @@ internal static partial class Restart
     {
         if (OperatingSystem.IsLinux()
             && Environment.ProcessPath is { } program
-            && variables.All(variable => SetVariable(variable.Name, variable.Value, overwrite: 1) == 0))
+            && variables.All(variable => NativeEnvironment.TrySet(variable.Name, variable.Value)))
         {
             _ = Execute(program, [.. File.ReadAllText("/proc/self/cmdline").Split('\0')[..^1], null]);
         }
     }
-
-    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int SetVariable(string name, string value, int overwrite);
 
     [LibraryImport("libc", EntryPoint = "execv", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Execute(string program, string?[] arguments);

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using LatticeWV.Mpi.Native;
 
 namespace LatticeWV.Cli;
 
@@ -22,6 +23,7 @@ internal static unsafe partial class RuntimeHousekeeping
         {
             RemoveDiagnosticFiles();
             RestartIfAddressSpaceIsLimited();
+            KeepBlasToOneThread();
         }
     }
 
@@ -78,9 +80,17 @@ internal static unsafe partial class RuntimeHousekeeping
         bool limited = GetLimit(AddressSpaceLimit, limits) == 0 && limits[0] != ulong.MaxValue;
         if (limited && Environment.GetEnvironmentVariable(ArenaVariable) is null)
         {
-            // OpenBLAS would reserve a buffer for each core, though each worker calls it on one thread.
-            Restart.With((ArenaVariable, "1"), ("OPENBLAS_NUM_THREADS", "1"));
+            Restart.With((ArenaVariable, "1"));
         }
+    }
+
+    // As it loads, OpenBLAS would start a thread and map a buffer for each core, though each worker calls it on one thread.
+    // And a job script's OMP_PROC_BIND would have OpenMP tie the loading thread, and so all workers that it starts, to one core.
+    private static void KeepBlasToOneThread()
+    {
+        _ = NativeEnvironment.TrySet("OPENBLAS_NUM_THREADS", "1");
+        _ = NativeEnvironment.TrySet("OMP_NUM_THREADS", "1");
+        _ = NativeEnvironment.TrySet("OMP_PROC_BIND", "false");
     }
 
     [LibraryImport("libc", EntryPoint = "getrlimit")]

@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-using System.Text;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using OxyPlot;
@@ -113,7 +111,8 @@ internal sealed partial record Plot(string XLabel, string YLabel, IReadOnlyList<
 
         // OxyPlot numbers the clip paths of every plot from 1, but the plots of a page share their ids.
         string text = svg.ToString(SaveOptions.DisableFormatting);
-        return ClipPathId().Replace(text, $"clip{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 4)}-");
+        uint checksum = text.Aggregate(0u, (crc, letter) => BitOperations.Crc32C(crc, letter));
+        return ClipPathId().Replace(text, $"clip{checksum:x8}-");
     }
 
     [GeneratedRegex("""(?<= id="| clip-path="url\(#)clipPath""")]

@@ -1,5 +1,6 @@
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
+using LatticeWV.Solvers;
 
 namespace LatticeWV.Cli.Progress;
 
@@ -21,6 +22,7 @@ internal static class PlanText
             Line("layout", $"{Quantity.Count(layout.Ranks, "rank")} of {Quantity.Count(layout.Threads, "thread")}; {Chains(layout)}"),
             Line("memory", $"about {Quantity.Bytes(plan.BytesPerRank)} per rank, besides the runtime's own"),
             Line("MPI", plan.Mpi ?? "not loaded"),
+            Line("BLAS", OpenBlas.Describe(layout.Threads)),
             Line("SIMD", Vector.IsHardwareAccelerated ? $"{Vector<double>.Count} doubles ({8 * Vector<byte>.Count} bits)" : "none"),
             .. Section("sampler", tables["sampler"]),
             .. Section("run", tables["run"]),

@@ -47,7 +47,8 @@ internal sealed class ChainCensus
 
     /// <summary>What is amiss, but leaves the rows usable.</summary>
     /// <param name="rows">How many each of the run's chains has.</param>
-    public IEnumerable<Notice> Notices(IReadOnlyList<int> rows)
+    /// <param name="mayGrow">Whether a job may be adding rows, which its next checkpoints will vouch for.</param>
+    public IEnumerable<Notice> Notices(IReadOnlyList<int> rows, bool mayGrow)
     {
         ILookup<bool, string> unlabelled = rows.Index()
             .Where(chain => !_labels.ContainsKey(chain.Index))
@@ -58,7 +59,7 @@ internal sealed class ChainCensus
                 "missing-chain",
                 $"The run lacks {Names(unlabelled[false])}.",
                 "The estimates rest on the other chains alone, and are biased if chains were removed for their results.",
-                "Restore the files, or give the run's command again to make them anew.");
+                "Restore the files, or move away what is left of them and give the run's command again.");
         }
 
         if (unlabelled[true].Any())
@@ -68,6 +69,22 @@ internal sealed class ChainCensus
                 $"No checkpoint of {Names(unlabelled[true])} can be read.",
                 "Nothing shows that those rows are this run's, and unchanged.",
                 "Copy checkpoint.h5 along with the rows.");
+        }
+
+        string[] unproven =
+        [
+            .. from chain in _labels
+               let proven = chain.Value[0].Position.Rows
+               where !mayGrow && chain.Key < rows.Count && rows[chain.Key] > proven
+               select $"{_folder.Chain(chain.Key).Name} from trajectory {proven + 1} on",
+        ];
+        if (unproven.Length > 0)
+        {
+            yield return new Notice(
+                "unproven-chain",
+                $"No checkpoint vouches for the rows of {Names(unproven)}.",
+                "They enter the estimates unchecked: the run was killed, a checkpoint is damaged, or rows were added.",
+                "Give the run's command again, which drops them and goes on from the last whole checkpoint.");
         }
 
         HashSet<string> own = [.. Enumerable.Range(0, rows.Count).Select(index => _folder.Chain(index).Name)];
@@ -129,9 +146,12 @@ internal sealed class ChainCensus
     private IEnumerable<string> ChangedRows() =>
         from chain in _labels
         let newest = chain.Value[0]
-        let broken = newest.Position.Mark.BrokenFile(_folder.Chain(chain.Key))
+        let files = _folder.Chain(chain.Key)
+        let broken = newest.Position.Mark.BrokenFile(files)
         where broken is not null
+        let canFallBack = chain.Value.Skip(1).Any(older => older.Position.Mark.BrokenFile(files) is null)
+        let remedy = canFallBack ? "give the run's command again to make them anew" : $"move {files.Name} away to run it from its start"
         select $"{broken} does not hold the rows that {Path.GetFileName(newest.Path)} counts on: they are lost, edited or another's.\n"
-            + "  Restore it, or give the run's command again to make them anew.\n"
+            + $"  Restore it, or {remedy}.\n"
             + "  To analyse edited rows unchecked, do so in a copy of the folder without its checkpoints.";
 }

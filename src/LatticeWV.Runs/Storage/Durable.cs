@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 
 namespace LatticeWV.Runs.Storage;
 
@@ -14,7 +13,7 @@ internal static partial class Durable
     private static readonly int[] CannotSync = OperatingSystem.IsLinux() ? [22, 38, 95] : [22, 78, 45];
 
     /// <summary>A name that no file has had, since an NFS client remembers which file a name meant.</summary>
-    public static string NewDraftOf(string path) => $"{path}.{RandomNumberGenerator.GetHexString(12, lowercase: true)}{DraftEnding}";
+    public static string NewDraftOf(string path) => $"{path}.{Random.Shared.GetHexString(12, lowercase: true)}{DraftEnding}";
 
     /// <summary>Removes the drafts that a killed process left of the files that match the pattern.</summary>
     public static void RemoveDrafts(string folder, string pattern)

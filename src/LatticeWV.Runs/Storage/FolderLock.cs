@@ -55,6 +55,15 @@ internal sealed class FolderLock : IDisposable
     /// <exception cref="BadInputException">The folder is in use.</exception>
     public static FolderLock TakeWithinRun(string folder) => new(folder, Heartbeat.Usual, own => own._file.Write(own._self));
 
+    /// <summary>Whether a run may be writing to the folder, as far as can be told without waiting.</summary>
+    public static bool MayBeInUse(string folder)
+    {
+        var file = new OwnerFile(folder);
+        return file.Read() is { } owner
+            && (owner.Process == Environment.ProcessId || !owner.HasEnded)
+            && file.Age < Heartbeat.Usual.Silence + ClockSkew;
+    }
+
     /// <exception cref="RunFailedException">Another run has taken the folder, and nothing more may be written.</exception>
     public void Confirm()
     {

@@ -29,6 +29,7 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
 
         // The reverse of the order in which a run writes them: rows imply tuned settings, and the mark implies all rows.
         bool marked = File.Exists(folder.Complete);
+        bool wasInUse = FolderLock.MayBeInUse(root);
         RunInput ReadInput() => InputFile.ReadWithoutCode(folder.Input, () => StoredModel.Read(folder));
         RunInput input = ReadInput();
 
@@ -39,9 +40,10 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
         input = ReadInput();
         ChainCensus census = early?.GetAwaiter().GetResult() ?? ChainCensus.CheckAll(folder, input);
         bool complete = marked && chains.All(rows => rows.Count >= (input.Run.Trajectories ?? 1));
+        bool mayGrow = (wasInUse || FolderLock.MayBeInUse(root)) && !(marked && File.Exists(folder.Complete));
         return new RunData(folder, input, chains, complete)
         {
-            Notices = [.. census.Notices(Array.ConvertAll(chains, rows => rows.Count))],
+            Notices = [.. census.Notices(Array.ConvertAll(chains, rows => rows.Count), mayGrow)],
             Record = census.Record,
         };
     }

@@ -64,7 +64,7 @@ internal sealed class StoredModel : Model
         {
             return JsonSerializer.Deserialize<Description>(File.ReadAllText(folder.Model), Json) is { IsWhole: true } whole
                 ? new StoredModel(whole)
-                : throw new JsonException("It describes no lattice or no observables.");
+                : throw new JsonException("Its lattice or its observables are not those of any model.");
         }
         catch (JsonException damage)
         {
@@ -94,6 +94,8 @@ internal sealed class StoredModel : Model
 
     private sealed record Description(int[] Extents, int Components, bool IsEntire, Measured[] Observables)
     {
-        internal bool IsWhole => Extents is [_, ..] && Observables is [_, ..] && Observables.All(one => one is not null);
+        internal bool IsWhole => Extents is [_, ..] && Extents.All(extent => extent > 0) && Components > 0
+            && Observables is [_, ..] && Observables.All(one => one is { Name.Length: > 0, Separation: null or >= 0 })
+            && Observables.DistinctBy(one => one.Name).Count() == Observables.Length;
     }
 }

@@ -1,28 +1,44 @@
-using System.Runtime.InteropServices;
-
 namespace LatticeWV.Solvers;
 
-/// <summary>The complex LU and matrix product of OpenBLAS, if it is installed. LATTICEWV_OPENBLAS names another file, or "none".</summary>
+/// <summary>The complex LU and matrix product of OpenBLAS, if it is installed. Every call goes through a <see cref="Call"/>.</summary>
 internal static unsafe class OpenBlas
 {
-    private const string DefaultFile = "libopenblas.so.0";
-
     // From cblas.h.
     private const int RowMajor = 101, NoTranspose = 111;
 
-    private static readonly (nint Zgetrf, nint Zgemm) Routines = Load();
+    private static readonly Lazy<(BlasLibrary? Library, string? Lack)> Found =
+        new(() => BlasLibrary.Load([.. Enum.GetValues<Routine>().Select(NameOf)]));
 
-    public static bool IsPresent => Routines.Zgetrf != 0;
+    private static readonly Lazy<nint[]> Addresses = new(() => [.. Enum.GetValues<Routine>().Select(NameOf).Select(Library.Export)]);
+
+    private enum Routine
+    {
+        Zgetrf,
+        Zgemm,
+    }
+
+    /// <exception cref="BadInputException">The environment names a library that cannot be used.</exception>
+    public static bool IsPresent => Found.Value.Library is not null;
+
+    /// <summary>What does the dense algebra, for a user to read.</summary>
+    /// <param name="threads">Those that may call it.</param>
+    /// <exception cref="BadInputException">The environment names a library that cannot be used.</exception>
+    public static string Describe(int threads) =>
+        !IsPresent ? $"managed code ({Found.Value.Lack})"
+        : Library.Seats < threads ? $"{Library.Version}, for {Library.Seats} of the {threads} threads at a time"
+        : Library.Version;
+
+    private static BlasLibrary Library => Found.Value.Library!;
 
     /// <summary>Factors a column-major matrix in place. The pivots are counted from 0.</summary>
     public static void Factor(Complex[] matrix, int[] pivots)
     {
-        var zgetrf = (delegate* unmanaged<int*, int*, Complex*, int*, int*, int*, void>)Routines.Zgetrf;
         int order = pivots.Length, info;
         fixed (Complex* a = matrix)
         fixed (int* rows = pivots)
         {
-            zgetrf(&order, &order, a, &order, rows, &info);
+            using var zgetrf = new Call(Routine.Zgetrf);
+            ((delegate* unmanaged<int*, int*, Complex*, int*, int*, int*, void>)zgetrf.Address)(&order, &order, a, &order, rows, &info);
         }
 
         foreach (ref int pivot in pivots.AsSpan())
@@ -34,26 +50,27 @@ internal static unsafe class OpenBlas
     /// <summary>C = sign A B, or C += sign A B.</summary>
     public static void Multiply(ComplexMatrix c, ComplexMatrix a, ComplexMatrix b, double sign, bool adds)
     {
-        var zgemm =
-            (delegate* unmanaged<int, int, int, int, int, int, void*, void*, int, void*, int, void*, void*, int, void>)Routines.Zgemm;
         Complex alpha = sign, beta = adds ? 1 : 0;
-        zgemm(RowMajor, NoTranspose, NoTranspose, c.Rows, c.Columns, a.Columns,
+        using var zgemm = new Call(Routine.Zgemm);
+        ((delegate* unmanaged<int, int, int, int, int, int, void*, void*, int, void*, int, void*, void*, int, void>)zgemm.Address)(
+            RowMajor, NoTranspose, NoTranspose, c.Rows, c.Columns, a.Columns,
             &alpha, a.Data, a.Stride, b.Data, b.Stride, &beta, c.Data, c.Stride);
     }
 
-    private static (nint Zgetrf, nint Zgemm) Load()
+    private static string NameOf(Routine routine) => routine switch
     {
-        string name = Environment.GetEnvironmentVariable("LATTICEWV_OPENBLAS") is { Length: > 0 } given ? given : DefaultFile;
-        if (!NativeLibrary.TryLoad(name, out nint library)
-            || !NativeLibrary.TryGetExport(library, "openblas_set_num_threads", out nint setThreads)
-            || !NativeLibrary.TryGetExport(library, "zgetrf_", out nint zgetrf)
-            || !NativeLibrary.TryGetExport(library, "cblas_zgemm", out nint zgemm))
-        {
-            return default;
-        }
+        Routine.Zgetrf => "zgetrf_",
+        Routine.Zgemm => "cblas_zgemm",
+        _ => throw new ArgumentOutOfRangeException(nameof(routine)),
+    };
 
-        // The cores belong to the workers, and a thread count must not change the rounding.
-        ((delegate* unmanaged<int, void>)setThreads)(1);
-        return (zgetrf, zgemm);
+    /// <summary>A routine's address, which this thread may call until it disposes this. A thread holds one at a time.</summary>
+    private readonly ref struct Call(Routine routine)
+    {
+        private readonly BlasLibrary.Seat _seat = Library.Enter();
+
+        public nint Address => Addresses.Value[(int)routine];
+
+        public void Dispose() => _seat.Dispose();
     }
 }

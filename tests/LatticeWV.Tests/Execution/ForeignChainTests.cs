@@ -86,7 +86,7 @@ internal sealed class ForeignChainTests : IDisposable
         bytes[bytes.AsSpan().IndexOf("\"model.mu\":\"0.5"u8) + "\"model.mu\":\"0.".Length] = (byte)'4';
         File.WriteAllBytes(Run.Chain(1).Checkpoint, bytes);
 
-        Assert.That(Analyse().Codes, Does.Not.Contain("unproven-chain"));
+        Assert.That(RunData.Load(Run.Root).Record!.Given["model.mu"], Is.EqualTo("0.5"));
         _bench.RunHere("out", TwoChains, "run.trajectories=11");
         Assert.That(Run.Chain(1).DamagedCheckpoint, Does.Exist);
     }
@@ -123,6 +123,58 @@ internal sealed class ForeignChainTests : IDisposable
         Array.ForEach(Run.Chain(1).CheckpointsNewestFirst, File.Delete);
 
         Assert.That(Analyse().Codes, Does.Contain("unproven-chain"));
+    }
+
+    [Test]
+    public void Rows_past_the_last_whole_checkpoint_get_a_warning_until_a_run_has_replaced_them(
+        [Values("cut", "removed", "a row added")] string damage, [Values] bool complete)
+    {
+        string[] own = _bench.Rows("out", 1);
+        ChainFolder chain = Run.Chain(1);
+        Action harm = damage switch
+        {
+            "cut" => () => File.WriteAllBytes(chain.Checkpoint, File.ReadAllBytes(chain.Checkpoint)[..3000]),
+            "removed" => () => File.Delete(chain.Checkpoint),
+            _ => AddRow,
+        };
+        harm();
+        if (!complete)
+        {
+            Run.RemoveResults();
+        }
+
+        Assert.That(Analyse().Codes, Does.Contain("unproven-chain"));
+
+        _bench.RunHere("out", TwoChains);
+        Assert.That(Analyse().Codes, Does.Not.Contain("unproven-chain"));
+        Assert.That(_bench.Rows("out", 1), Is.EqualTo(own));
+    }
+
+    [Test]
+    public void The_newest_rows_of_a_running_job_need_no_checkpoint_yet()
+    {
+        Run.RemoveResults();
+        AddRow();
+        using FolderLock running = FolderLock.Take(Run.Root, Assert.Fail);
+
+        Assert.That(Analyse().Codes, Does.Not.Contain("unproven-chain"));
+    }
+
+    [TestCase(12, "command again")]
+    [TestCase(5, "move chain-1 away")]
+    public void Lost_rows_get_advice_that_a_run_does_not_refuse(int rowsLeft, string advice)
+    {
+        _bench.RunHere("out", TwoChains, "run.trajectories=15");
+        File.WriteAllLines(Run.Chain(1).Measurements, File.ReadAllLines(Run.Chain(1).Measurements)[..(rowsLeft + 1)]);
+
+        AssertRefused(advice, "analyze", Run.Root);
+        if (advice.StartsWith("move", StringComparison.Ordinal))
+        {
+            Directory.Move(Run.Chain(1).Root, _bench.Folder["away"]);
+        }
+
+        _bench.RunHere("out", TwoChains, "run.trajectories=15");
+        Assert.That(Analyse().Complete);
     }
 
     [Test]
@@ -163,6 +215,14 @@ internal sealed class ForeignChainTests : IDisposable
         (int exitCode, string output, string error) = Invoke(arguments);
         Assert.That((exitCode, output), Is.EqualTo((2, "")), error);
         Assert.That(error, Does.Contain(cause));
+    }
+
+    private void AddRow()
+    {
+        foreach (string file in new[] { Run.Chain(1).Correlator, Run.Chain(1).Measurements }.Where(File.Exists))
+        {
+            File.AppendAllText(file, $"11{File.ReadLines(file).Last()["10".Length..]}\n");
+        }
     }
 
     private void AssertRefusedByEveryCommand(string cause)

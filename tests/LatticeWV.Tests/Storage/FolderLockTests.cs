@@ -101,6 +101,20 @@ internal sealed class FolderLockTests : IDisposable
         Assert.That(Launch.Python(Probe, _folder.Root), Is.EqualTo("free\nfree"));
     }
 
+    // On Lustre an flock and an fcntl lock of one file conflict, even within a process.
+    [Test]
+    public void No_file_has_both_kinds_of_lock()
+    {
+        const string Probe = """
+            import fcntl, sys
+            for lock, name in (fcntl.lockf, '.lock'), (fcntl.flock, '.lock-fcntl'):
+                lock(file := open(sys.argv[1] + '/' + name, 'a'), fcntl.LOCK_EX | fcntl.LOCK_NB); print('free')
+            """;
+        using FolderLock taken = FolderLock.Take(_folder.Root, _told.Add);
+
+        Assert.That(Launch.Python(Probe, _folder.Root), Is.EqualTo("free\nfree"));
+    }
+
     [Test]
     public void An_fcntl_lock_alone_keeps_a_run_out()
     {
