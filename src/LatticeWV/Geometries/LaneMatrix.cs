@@ -68,6 +68,15 @@ internal readonly unsafe struct LaneMatrix(ComplexLanes* elements, int order)
         }
     }
 
+    [MethodImpl(Hot)]
+    public void Set(LaneMatrix a)
+    {
+        for (int i = 0; i < order * order; i++)
+        {
+            _m[i] = a._m[i];
+        }
+    }
+
     /// <summary>M = factor · A, which may be M itself.</summary>
     [MethodImpl(Hot)]
     public void Set(in ComplexLanes factor, LaneMatrix a)

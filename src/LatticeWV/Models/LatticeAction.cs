@@ -71,6 +71,17 @@ internal abstract class LatticeAction(Lattice lattice)
         }
     }
 
+    /// <summary>The kernel of a stage that is one pass, and needs no halo but its input's. Null for any other.</summary>
+    public virtual IStencilKernel<Stage>? StencilOf(Stage stage) => null;
+
+    /// <summary>Runs such a stage by way of a kernel that calls <see cref="StencilOf"/>'s, and does more with each part.</summary>
+    public void RunThrough(IStencilKernel<Stage> kernel, Stage stage)
+    {
+        LookIfDue();
+        Sweeps++;
+        Lattice.Stencil!.Run(kernel, [stage]);
+    }
+
     /// <summary>Runs Hessian stages that have one background, and of which none reads the output of another.</summary>
     public void RunBlock(ReadOnlySpan<Stage> stages)
     {

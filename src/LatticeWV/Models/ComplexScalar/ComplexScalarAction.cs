@@ -54,18 +54,12 @@ internal sealed class ComplexScalarAction(ComplexScalarModel model, Lattice latt
     // The sums are the terms. The odd one has an antisymmetric Hessian in the components, and so no trace.
     public override void Variates(Field z, Field w, Smoothing b, Span<Complex> values)
     {
-        using Field gradient = Lattice.Borrow();
-        for (int k = 0; k < TermCount; k++)
-        {
-            TermGradient(z, [.. Enumerable.Range(0, TermCount).Select(term => term == k ? 1.0 : 0)], gradient);
-            values[k] = gradient.LocalHermitianDot(w);
-        }
-
-        Lattice.Communicator.Sum(values[..TermCount]);
+        Sweeps++;
+        Complex phi2 = _kernel.Slopes(z, w, Couplings, values);
         double onSite = b.Between(new int[model.Extents.Count]);
         double OnLink(int direction) => b.Between([.. model.Extents.Select((_, other) => other == direction ? 1 : 0)]);
         values[0] -= 4 * Couplings.Square * onSite * Lattice.Volume;
-        values[1] -= 16 * Couplings.Quartic * onSite * _kernel.Sums(z).Phi2;
+        values[1] -= 16 * Couplings.Quartic * onSite * phi2;
         values[2] += 8 * Couplings.Even * OnLink(0) * Lattice.Volume;
         values[4] += 8 * Couplings.Spatial * Enumerable.Range(1, model.Extents.Count - 1).Sum(OnLink) * Lattice.Volume;
     }
@@ -77,6 +71,8 @@ internal sealed class ComplexScalarAction(ComplexScalarModel model, Lattice latt
         return (2 * (Couplings.Square - hopping), 2 * (Couplings.Square + hopping) + 12 * model.Lambda * _kernel.LargestSquare(z));
     }
 
+    public override IStencilKernel<Stage> StencilOf(Stage stage) => _kernel.With(Couplings);
+
     protected override void Sweep(ReadOnlySpan<Stage> stages) => _kernel.Run(stages, Couplings);
 
     private void TwoPointFunction(Field z, Span<Complex> correlator)
@@ -84,12 +80,10 @@ internal sealed class ComplexScalarAction(ComplexScalarModel model, Lattice latt
         int period = correlator.Length;
         Array.Clear(_sliceSums);
         Span<Complex> phi = _sliceSums.AsSpan(0, period), phiBar = _sliceSums.AsSpan(period);
-        for (int site = 0; site < Lattice.Layout.Sites; site++)
+        for (int slice = 0, t = Lattice.Box.Origin[0]; slice < Lattice.Box.Size[0]; slice++, t++)
         {
-            int t = Lattice.Box.Origin[0] + Lattice.Box.Coordinate(site, 0);
-            Complex real = z[0, site], imaginary = Complex.ImaginaryOne * z[1, site];
-            phi[t] += real + imaginary;
-            phiBar[t] += real - imaginary;
+            (Complex real, Complex imaginary) = _kernel.SumOverSlice(z, slice);
+            (phi[t], phiBar[t]) = (real + Complex.ImaginaryOne * imaginary, real - Complex.ImaginaryOne * imaginary);
         }
 
         Lattice.Communicator.Sum(_sliceSums);

@@ -25,10 +25,13 @@ internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Latti
         static abstract StageKind Value { get; }
     }
 
-    public void Run(ReadOnlySpan<Stage> stages, in Couplings couplings)
+    public void Run(ReadOnlySpan<Stage> stages, in Couplings couplings) => _stencil.Run(With(couplings), stages);
+
+    /// <summary>This kernel, with the couplings of its next sweeps.</summary>
+    public ComplexScalarKernel With(in Couplings couplings)
     {
         _couplings = couplings;
-        _stencil.Run(this, stages);
+        return this;
     }
 
     public void Sweep(Stage stage, int start, int end)
@@ -72,6 +75,65 @@ internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Latti
         Span<Complex> sums = [phi2.Total, phi4.Total, even.Total + current, even.Total - current, 2 * spatial.Total];
         lattice.Communicator.Sum(sums);
         return new SiteSums(sums[0], sums[1], sums[2], sums[3], sums[4]);
+    }
+
+    /// <summary>Writes w·∂S_k for each term, and returns Σ z·z. Collective.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Complex Slopes(Field point, Field vector, in Couplings couplings, Span<Complex> slopes)
+    {
+        _stencil.FillHalo(point);
+        Doublet* z = (Doublet*)point.DataToRead, w = (Doublet*)vector.DataToRead;
+        ComplexLanes phi2 = default, square = default, quartic = default, even = default, odd = default, spatial = default;
+        for (int block = 0; block < lattice.Layout.Blocks; block++)
+        {
+            ReadOnlySpan<int> legs = _stencil.Neighbours.AsSpan(block * _legs, _legs);
+            ComplexLanes modulus = z[block].Dot(z[block]), along = w[block].Dot(z[block]);
+            (phi2, square, quartic) = (phi2 + modulus, square + along, quartic.Plus(modulus, along));
+            Doublet later = Neighbour(z, legs[0], 1), earlier = Neighbour(z, legs[1], -1), rise = later - earlier, around = default;
+            even += w[block].Dot(later + earlier);
+            odd += w[block].I * rise.R - w[block].R * rise.I;
+            for (int leg = 2; leg < legs.Length; leg += 2)
+            {
+                around += Neighbour(z, legs[leg], 1) + Neighbour(z, legs[leg + 1], -1);
+            }
+
+            spatial += w[block].Dot(around);
+        }
+
+        Span<Complex> sums =
+        [
+            2 * couplings.Square * square.Total, 4 * couplings.Quartic * quartic.Total, -2 * couplings.Even * even.Total,
+            2 * couplings.Odd * Complex.ImaginaryOne * odd.Total, -2 * couplings.Spatial * spatial.Total, phi2.Total,
+        ];
+        lattice.Communicator.Sum(sums);
+        sums[..^1].CopyTo(slopes);
+        return sums[^1];
+    }
+
+    /// <summary>The sums of z_R and z_I over one of this worker's time slices.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (Complex Real, Complex Imaginary) SumOverSlice(Field field, int slice)
+    {
+        SiteLayout layout = lattice.Layout;
+        if (layout.Slices != lattice.Box.Size[0])
+        {
+            (Complex real, Complex imaginary, int sites) = (0, 0, lattice.Box.Stride(0));
+            for (int site = slice * sites; site < (slice + 1) * sites; site++)
+            {
+                (real, imaginary) = (real + field[0, site], imaginary + field[1, site]);
+            }
+
+            return (real, imaginary);
+        }
+
+        Doublet sum = default;
+        Doublet* z = (Doublet*)field.DataToRead + (nint)slice * layout.BlocksPerSlice;
+        for (Doublet* end = z + layout.BlocksPerSlice; z < end; z++)
+        {
+            sum += *z;
+        }
+
+        return (sum.R.Total, sum.I.Total);
     }
 
     /// <summary>The largest (Re z)² of any site. Collective.</summary>
