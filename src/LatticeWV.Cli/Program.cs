@@ -29,6 +29,7 @@ internal static class Program
         ReportCommand.Create(),
         BenchCommand.Create(),
         ScanCommand.Create(),
+        ConvertCommand.Create(),
     }.WithExamples("latticewv init complex-scalar > input.toml", "latticewv run input.toml --output results", "latticewv run --help");
 
     /// <summary>Runs one command line and returns its exit code.</summary>

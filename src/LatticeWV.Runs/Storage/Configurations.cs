@@ -1,4 +1,5 @@
 using System.Globalization;
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Runs.Hdf5;
@@ -10,11 +11,12 @@ namespace LatticeWV.Runs.Storage;
 /// <summary>Saved configurations. A checkpoint serves as one to start from, too.</summary>
 internal static class Configurations
 {
-    public const string X = "x", ChainAttribute = "chain";
+    public const string X = "x", Z = "z", ChainAttribute = "chain";
+    public const string TrajectoryAttribute = "trajectory", FlowTimeAttribute = "flow_time", InputAttribute = "input";
 
-    private const string Z = "z", FlowTimeAttribute = "flow_time", InputAttribute = "input";
     private const string ColoursAttribute = "colours", LinksAttribute = "links", ScalarsAttribute = "scalars";
 
+    private const long FirstFormatOfLinks = 2;
     private const int MostFilesSampled = 200;
 
     /// <summary>Collective over the chain's team.</summary>
@@ -26,19 +28,32 @@ internal static class Configurations
 
     public static Dictionary<string, object> Attributes(ChainState chain, long trajectory, RunInput used) => new(LinkLayout(used.Model))
     {
-        [FieldFile.VersionAttribute] = used.Model is LinkModel ? FieldFile.LatestFormat : FieldFile.FirstFormat,
-        ["trajectory"] = trajectory,
+        [FieldFile.VersionAttribute] = used.Model is LinkModel ? FirstFormatOfLinks : FieldFile.FirstFormat,
+        [TrajectoryAttribute] = trajectory,
         [FlowTimeAttribute] = chain.FlowTime,
         [ChainAttribute] = chain.Index,
         ["program_version"] = typeof(Configurations).Assembly.GetName().Version!.ToString(3),
         [InputAttribute] = InputFile.Write(used),
     };
 
+    /// <summary>Of links that belong to no run.</summary>
+    public static Dictionary<string, object> AttributesOfLinks(LinkShape shape) => new(LinkLayout(shape))
+    {
+        [FieldFile.VersionAttribute] = FirstFormatOfLinks,
+        [FlowTimeAttribute] = 0.0,
+    };
+
+    /// <summary>Returns a hash of the point if the file is not one that a run wrote.</summary>
     /// <exception cref="BadInputException">A chain of this model cannot start from the file.</exception>
-    public static void Check(string path, Model model)
+    public static ulong? Check(string path, Model model)
     {
         try
         {
+            if (ForeignConfiguration.Use(path, file => file.IsOfARun ? (ulong?)null : file.Vet(model)) is { } hash)
+            {
+                return hash;
+            }
+
             FileHeader header = FieldFile.Inspect(path);
             if (header.Components != model.Components || !header.Extents.SequenceEqual(model.Extents))
             {
@@ -46,20 +61,27 @@ internal static class Configurations
                 throw new BadInputException($"{path} holds a field of shape {header.ShapeText}, but this model's is {expected}.");
             }
 
-            if (Variables(header.Attributes) is var held && held != Variables(LinkLayout(model)))
-            {
-                throw new BadInputException($"{path} holds {held} at each site, but this model has {Variables(LinkLayout(model))}.");
-            }
+            return Variables(header.Attributes) is var held && held != Variables(LinkLayout(model))
+                ? throw new BadInputException($"{path} holds {held} at each site, but this model has {Variables(LinkLayout(model))}.")
+                : null;
         }
         catch (Exception fault) when (fault is DamagedFileException or BadInputException)
         {
-            throw new BadInputException($"run.start_from: {fault.Message}");
+            const string Hint = $"\n  If you have changed it on purpose, delete its attribute {Checksum.Attribute}.";
+            throw new BadInputException($"run.start_from: {fault.Message}{(fault is DamagedFileException ? Hint : "")}");
         }
     }
 
     /// <summary>Collective over the chain's team.</summary>
-    public static void StartFrom(string path, ChainState chain)
+    /// <inheritdoc cref="Check" path="/exception"/>
+    public static void StartFrom(string path, ChainState chain, Model model)
     {
+        if (chain.X.Lattice.Communicator.FromFirst(() => Check(path, model)) is { } foreign)
+        {
+            ForeignConfiguration.Start(path, chain, model, foreign);
+            return;
+        }
+
         Lattice lattice = chain.Replicas[0].Lattice;
         FileContents file = FieldFile.Read(path, lattice);
         using Field x = lattice.Borrow();
@@ -120,9 +142,10 @@ internal static class Configurations
         }
     }
 
-    private static Dictionary<string, object> LinkLayout(Model model) => model is LinkModel links
-        ? new() { [ColoursAttribute] = links.Colours, [LinksAttribute] = links.Links, [ScalarsAttribute] = links.Scalars }
-        : [];
+    private static Dictionary<string, object> LinkLayout(Model model) => model is LinkModel links ? LinkLayout(links.Shape) : [];
+
+    private static Dictionary<string, object> LinkLayout(LinkShape shape) =>
+        new() { [ColoursAttribute] = (long)shape.Colours, [LinksAttribute] = (long)shape.Links, [ScalarsAttribute] = (long)shape.Scalars };
 
     private static string Variables(IReadOnlyDictionary<string, object> attributes) =>
         attributes.TryGetValue(LinksAttribute, out object? links)

@@ -36,8 +36,7 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
         }
         else if (given.Run.StartFrom is { } start)
         {
-            _team.OnFirst(() => Configurations.Check(start, given.Model));
-            Configurations.StartFrom(start, state);
+            Configurations.StartFrom(start, state, given.Model);
         }
 
         _team.OnFirst(() =>
