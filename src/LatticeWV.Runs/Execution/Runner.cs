@@ -23,6 +23,7 @@ internal static class Runner
             request.Job.Ranks.OnFirst(() =>
             {
                 RefuseFaultyModel(plan);
+                plan.Resumed?.CompareWithKeptSource(plan.Input, plan.Folder);
                 folderLock = FolderLock.Take(plan.Folder.Root, request.Observer.Warn);
                 Prepare(plan);
                 Announce(plan, request);

@@ -55,8 +55,9 @@ internal static class CustomModels
         }
 
         ParameterInfo[] parameters = constructor.GetParameters();
+        string KeyOf(ParameterInfo parameter) => KeyAmong(parameters, parameter.Name!);
         string[] taken = [ModelReader.NameKey.Name, ModelReader.AssemblyKey.Name, origin];
-        if (parameters.FirstOrDefault(parameter => taken.Contains(KeyOf(parameter.Name!))) is { } reserved)
+        if (parameters.FirstOrDefault(parameter => taken.Contains(KeyOf(parameter))) is { } reserved)
         {
             return new BadValue($"{model.Name} cannot have a parameter called {reserved.Name}, because [model] uses that key itself");
         }
@@ -70,17 +71,20 @@ internal static class CustomModels
         return new ModelType(
             model.FullName!,
             "",
-            [.. parameters.Select(parameter => new Key("model", KeyOf(parameter.Name!), KindOf(parameter.ParameterType)!))],
+            [.. parameters.Select(parameter => new Key("model", KeyOf(parameter), KindOf(parameter.ParameterType)!))],
             arguments => (Model)constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null))
         {
-            Defaults = parameters.Where(parameter => parameter.HasDefaultValue)
-                .ToDictionary(parameter => KeyOf(parameter.Name!), parameter => parameter.DefaultValue),
+            Defaults = parameters.Where(parameter => parameter.HasDefaultValue).ToDictionary(KeyOf, parameter => parameter.DefaultValue),
         };
     }
 
     private static bool IsModel(Type type) => type.IsSubclassOf(typeof(Model)) && !type.IsAbstract && !type.ContainsGenericParameters;
 
-    private static string KeyOf(string parameter) => JsonNamingPolicy.SnakeCaseLower.ConvertName(parameter);
+    // Parameters such as j and J, which would share a key, keep their own spelling.
+    private static string KeyAmong(ParameterInfo[] parameters, string name) =>
+        parameters.Count(other => SnakeCase(other.Name!) == SnakeCase(name)) > 1 ? name : SnakeCase(name);
+
+    private static string SnakeCase(string name) => JsonNamingPolicy.SnakeCaseLower.ConvertName(name);
 
     private static ValueKind? KindOf(Type type) => type switch
     {

@@ -13,7 +13,7 @@ internal static partial class EmbeddedInput
         return toml.Contains("[model]") ? new string('\n', parts["before"].ValueSpan.Count('\n')) + toml : null;
     }
 
-    // The comment's first line is free text.
-    [GeneratedRegex(@"\A(?<before>\s*/\*[^\n]*\n)(?<toml>.*?)\*/", RegexOptions.Singleline)]
+    // The comment's first line is free text, unless a table begins there. Lines of // comments, such as a licence, may come before.
+    [GeneratedRegex(@"\A(?<before>(\s*//[^\n]*\n)*\s*/\*(\**(?=[ \t]*\[[a-z]+\][ \t]*[#\n])|[^\n]*\n))(?<toml>.*?)\*/", RegexOptions.Singleline)]
     private static partial Regex OpeningComment();
 }

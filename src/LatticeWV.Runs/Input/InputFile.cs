@@ -52,7 +52,7 @@ internal static class InputFile
     public static string Write(RunInput input) => string.Join('\n',
         from entry in Entries(input)
         let parts = entry.Key.Split('.', 2)
-        group $"{parts[1]} = {entry.Value}\n" by parts[0] into section
+        group $"{TomlEntries.Spelt(parts[1])} = {entry.Value}\n" by parts[0] into section
         select $"[{section.Key}]\n{string.Concat(section)}");
 
     /// <summary>An input that runs as it stands, with every other key in a comment.</summary>

@@ -10,6 +10,9 @@ namespace LatticeWV.Runs.Input;
 /// <summary>What the compiler made of a file: an assembly with its line numbers, or else errors.</summary>
 internal sealed record CompiledCode(string Text, byte[] Image, byte[] Symbols, string? Errors)
 {
+    /// <summary>About code that may not mean what its author thinks.</summary>
+    public string[] Warnings { get; init; } = [];
+
     public static CompiledCode Failed(string errors) => new("", [], [], errors);
 }
 
@@ -37,12 +40,12 @@ internal static class ModelCompiler
         string prelude = string.Concat(Usings.Select(name => $"global using {name};"));
         SyntaxTree usings = CSharpSyntaxTree.ParseText(prelude, encoding: Encoding.UTF8);
         SyntaxTree file = CSharpSyntaxTree.ParseText(text, path: path, encoding: Encoding.UTF8);
-        using MemoryStream image = new(), symbols = new();
-        EmitResult result = CSharpCompilation.Create("UserModel", [usings, file], References(), Options)
-            .Emit(image, symbols, options: new EmitOptions(debugInformationFormat: DebugInformationFormat.PortablePdb));
-        return result.Success
-            ? new CompiledCode(text, image.ToArray(), symbols.ToArray(), Errors: null)
-            : CompiledCode.Failed(Explain(path, result));
+        var asWritten = CSharpCompilation.Create("UserModel", [usings, file], References(), Options);
+
+        // Errors are shown in the code as it was written.
+        CompiledCode? guarded = StackGuards.AddTo(file) is { } changed ? Emit(asWritten.ReplaceSyntaxTree(file, changed), path, text) : null;
+        CompiledCode code = guarded is { Errors: null } ? guarded : Emit(asWritten, path, text);
+        return code.Errors is null ? code with { Warnings = IntegerTraps.In(asWritten.GetSemanticModel(file)) } : code;
     }
 
     /// <summary>.NET itself, LatticeWV, and Math.NET Numerics, on which that depends.</summary>
@@ -51,6 +54,15 @@ internal static class ModelCompiler
         let name = Path.GetFileNameWithoutExtension(path)
         where name.Split('.')[0] is "System" or "netstandard" or "MathNet" || name == typeof(Model).Assembly.GetName().Name
         select MetadataReference.CreateFromFile(path);
+
+    private static CompiledCode Emit(CSharpCompilation compilation, string path, string text)
+    {
+        using MemoryStream image = new(), symbols = new();
+        EmitResult result = compilation.Emit(image, symbols, options: new(debugInformationFormat: DebugInformationFormat.PortablePdb));
+        return result.Success
+            ? new CompiledCode(text, image.ToArray(), symbols.ToArray(), Errors: null)
+            : CompiledCode.Failed(Explain(path, result));
+    }
 
     private static string Explain(string path, EmitResult result)
     {

@@ -130,7 +130,7 @@ internal sealed class ModelReader(EntryReader entries, SourceLoader loadSource, 
         try
         {
             Model model = type.Create(arguments);
-            if (ModelRules.Problem(model) is not { } problem)
+            if (FirstCall.Problem(model) is not { } problem)
             {
                 return model;
             }
@@ -139,9 +139,16 @@ internal sealed class ModelReader(EntryReader entries, SourceLoader loadSource, 
         }
         catch (Exception e)
         {
-            Key? culprit = type.Parameters.FirstOrDefault(key => Spelling.Same(key.Name, (e as ArgumentException)?.ParamName ?? ""));
+            string named = (e as ArgumentException)?.ParamName ?? "";
+            Key? culprit = type.Parameters.Where(key => Spelling.Same(key.Name, named)).MinBy(key => key.Name != named);
             string place = culprit is null && UserCode.PlaceOf(e) is { } found ? $" in {found}" : "";
-            string cause = e is ArgumentException && place == "" ? e.Message : $"{e.GetType().Name}{place}: {e.Message}";
+            string cause = e switch
+            {
+                InsufficientExecutionStackException => $"the stack is full{place}. Look for a recursion that never ends",
+                BadInputException => e.Message,
+                ArgumentException when place == "" => e.Message,
+                _ => $"{e.GetType().Name}{place}: {e.Message}",
+            };
             entries.Report((culprit ?? NameKey).FullName, $"{type.Name} cannot be used: {cause.ReplaceLineEndings(" ")}");
         }
 

@@ -10,7 +10,7 @@ namespace LatticeWV.Runs.Input;
 internal delegate object SourceLoader(string path);
 
 /// <summary>A user's C# file as it was when it was compiled, and the assembly made from it.</summary>
-internal sealed record ModelSource(string Path, string Text, Assembly Assembly)
+internal sealed record ModelSource(string Path, string Text, Assembly Assembly, IReadOnlyList<string> Warnings)
 {
     // A scan reads its input once for each point.
     private static readonly ConcurrentDictionary<(string Path, string Text), CompiledCode> Compiled = [];
@@ -22,7 +22,7 @@ internal sealed record ModelSource(string Path, string Text, Assembly Assembly)
         CompiledCode code = ranks.FromFirst(() => Compile(path));
         return code.Errors is { } errors
             ? new BadValue(errors)
-            : Loaded.GetOrAdd((path, code.Text), _ => new ModelSource(path, code.Text, Assembly.Load(code.Image, code.Symbols)));
+            : Loaded.GetOrAdd((path, code.Text), _ => new(path, code.Text, Assembly.Load(code.Image, code.Symbols), code.Warnings));
     };
 
     /// <summary>A guess that needs no compiler, for choices that affect the speed alone.</summary>

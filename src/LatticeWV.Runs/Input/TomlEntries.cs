@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using Tomlyn;
 using Tomlyn.Parsing;
@@ -22,6 +23,13 @@ internal static partial class TomlEntries
         {
             DiagnosticMessage error = document.Diagnostics.MinBy(diagnostic => diagnostic.Span.Start.Line)!;
             int line = Culprit(lines, error.Span.Start.Line);
+            if (KeyWithOtherLetters().IsMatch(lines[line]))
+            {
+                lines[line] = KeyWithOtherLetters().Replace(lines[line], "\"${key}\"", count: 1);
+                repairs--;
+                continue;
+            }
+
             Match assignment = Assignment().Match(lines[line]);
             string cause = Explain(lines[line], assignment.Groups["value"].Value, error.Message);
             if (assignment.Success && unreadable.TryAdd(line, new BadValue(cause)))
@@ -65,6 +73,9 @@ internal static partial class TomlEntries
             ? ValueOf(document.KeyValues.First().Value)
             : text;
 
+    /// <summary>A key as TOML wants it: in quotes if it has letters such as λ.</summary>
+    public static string Spelt(string key) => Ascii.IsValid(key) ? key : ValueKinds.Format(key);
+
     private static DocumentSyntax Parse(string text)
     {
         try
@@ -92,7 +103,8 @@ internal static partial class TomlEntries
     private static string Explain(string line, string value, string parserMessage)
     {
         string code = line.Split('#')[0];
-        char foreign = code.FirstOrDefault(c => !char.IsAscii(c));
+        char foreign = (value == "" ? code : value).FirstOrDefault(c => !char.IsAscii(c));
+        foreign = foreign == 0 ? code.FirstOrDefault(c => !char.IsAscii(c) && !char.IsLetterOrDigit(c)) : foreign;
         return value switch
         {
             _ when foreign == InputText.Undecodable => ValueKinds.NotUtf8.Cause,
@@ -105,6 +117,7 @@ internal static partial class TomlEntries
             "True" or "TRUE" or "False" or "FALSE" => $"write {value.ToLowerInvariant()} in lower case",
             _ when value.ToUpperInvariant().TrimStart('-', '+') is "NAN" or "INF" or "INFINITY" => $"must be a finite number, not {value}",
             _ when value.StartsWith('[') && !value.Contains(']') => "the list has no closing ]",
+            _ when ValueKinds.SpellsComplexNumber(value) => $"a complex number needs quotes: write \"{value}\"",
             _ when BareText().IsMatch(value) =>
                 $"{value} is not a TOML value: text needs quotes, as in \"{value}\", and a list needs brackets, as in [8, 8]",
             "" when code.TrimStart().StartsWith("```", StringComparison.Ordinal) => "``` belongs to Markdown, not to the input: remove it",
@@ -136,8 +149,12 @@ internal static partial class TomlEntries
         _ => new BadValue("must be a plain value, not a table"),
     };
 
-    [GeneratedRegex(@"^\s*(?<key>[A-Za-z0-9_-]+(\.[A-Za-z0-9_-]+)*)\s*=\s*(?<value>[^#]*?)\s*(#.*)?$", RegexOptions.NonBacktracking)]
+    [GeneratedRegex(@"^\s*(?<key>""\w+""|[A-Za-z0-9_-]+(\.[A-Za-z0-9_-]+)*)\s*=\s*(?<value>[^#]*?)\s*(#.*)?$", RegexOptions.NonBacktracking)]
     private static partial Regex Assignment();
+
+    // A parameter may be called λ, which TOML 1.0 takes only in quotes.
+    [GeneratedRegex(@"(?<=^[ \t]*(model\.)?)(?<key>(?=\w*[^\x00-\x7F])\w+)(?=[ \t]*=)")]
+    private static partial Regex KeyWithOtherLetters();
 
     [GeneratedRegex(@"^\s*\[+\s*([a-z]+)(?!\]$)\b")]
     private static partial Regex BrokenHeader();

@@ -25,7 +25,7 @@ internal static partial class ValueKinds
 
     public static ValueKind Tolerance { get; } = Number(x => x is > 0 and < 1, "lie between 0 and 1");
 
-    /// <summary>Takes 2.0, "1+2i" (also with j, or spaces) and [1.0, 2.0].</summary>
+    /// <summary>Takes 2.0, [1.0, 2.0] and "1+2i", also as other languages print it: "(1+2j)", "1 + 2im", "1 + 2*I".</summary>
     public static ValueKind ComplexNumber { get; } = (value, _) => AsComplex(value) switch
     {
         null => DecimalComma(value as string ?? "") ?? Expected("be a complex number, such as 2.0, \"1+2i\" or [1.0, 2.0]", value),
@@ -104,6 +104,8 @@ internal static partial class ValueKinds
         _ => null,
     };
 
+    public static bool SpellsComplexNumber(string text) => ComplexText().IsMatch(Unadorned(text));
+
     /// <summary>Null unless the text is a whole number beyond TOML's 64 bits.</summary>
     public static BadValue? TooLong(string text) =>
         BigInteger.TryParse(text, CultureInfo.InvariantCulture, out BigInteger whole) && whole > long.MaxValue
@@ -143,7 +145,7 @@ internal static partial class ValueKinds
     {
         long whole => whole,
         double real => real + 0.0, // −0 is 0.
-        string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double real) => real + 0.0,
+        string text when double.TryParse(Unadorned(text), NumberStyles.Float, CultureInfo.InvariantCulture, out double real) => real + 0.0,
         _ => null,
     };
 
@@ -152,7 +154,7 @@ internal static partial class ValueKinds
         (object re, object im) = value switch
         {
             object[] and [var first, var second] => (first, second),
-            string text when ComplexText().Match(text) is { Success: true } match => Parts(match.Groups),
+            string text when ComplexText().Match(Unadorned(text)) is { Success: true } match => Parts(match.Groups),
             _ => (value, 0.0),
         };
         return (AsNumber(re), AsNumber(im)) is ({ } real, { } imaginary) ? new Complex(real, imaginary) : null;
@@ -161,9 +163,13 @@ internal static partial class ValueKinds
             (parts["re"].Success ? parts["re"].Value : "0", parts["sign"].Value + (parts["im"].Success ? parts["im"].Value : "1"));
     }
 
+    // Without Python's parentheses, and without the minus signs and dashes of typeset text.
+    private static string Unadorned(string text) =>
+        (text.Trim() is ['(', .. string inner, ')'] ? inner : text).Replace('\u2212', '-').Replace('\u2013', '-');
+
     private static BadValue Expected(string rule, object value) => value as BadValue ?? new BadValue($"must {rule}, not {Format(value)}");
 
-    [GeneratedRegex($@"^\s*((?<re>[+-]?{Unsigned})\s*(?<sign>[+-])|(?<sign>[+-])?)\s*(?<im>{Unsigned})?\s*[ijIJ]\s*$", Linear)]
+    [GeneratedRegex($@"^\s*((?<re>[+-]?{Unsigned})\s*(?<sign>[+-])|(?<sign>[+-])?)\s*(?<im>{Unsigned})?\s*(\*\s*)?([ijIJ]|im)\s*$", Linear)]
     private static partial Regex ComplexText();
 
     [GeneratedRegex(@"^[+-]?\d+,\d+([eE][+-]?\d+)?$")]

@@ -8,7 +8,7 @@ namespace LatticeWV.Runs.Storage;
 /// <summary>The input of a run, as every checkpoint remembers it, and the rules for what a later input may change.</summary>
 /// <param name="Given">The entries as the user gave them, with the number of chains.</param>
 /// <param name="Used">The same with the tuned settings, once there are any.</param>
-/// <param name="Fingerprint">Of a user's model, whose code may change while its keys stay.</param>
+/// <param name="Fingerprint">Of a user's model. It is coarser than the <see cref="Signature"/>, which the first releases did not write.</param>
 internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IReadOnlyDictionary<string, string> Used, string? Fingerprint)
 {
     private const string OtherCode = "the model's code gives another action or other observables";
@@ -25,6 +25,10 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
 
     /// <summary>These files may move with the run, to another folder or machine.</summary>
     private static readonly string[] Paths = ["model.assembly", "model.source", "run.start_from"];
+
+    /// <summary>Of a user's model, whose code may change while its keys stay.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public CodeSignature? Signature { get; init; }
 
     /// <summary>False until warm-up is over, and for a run that left nothing to tune.</summary>
     [JsonIgnore]
@@ -49,12 +53,12 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         IEnumerable<string> keys = first.Keys.Union(second.Keys).Where(key => IsPhysics(key) && !IsTunedIn(a, key) && !IsTunedIn(b, key));
         string[] differences = [.. Differences(keys, first, second)];
         bool sameCode = a.Input.Model.Observables.Select(one => one.Name).SequenceEqual(b.Input.Model.Observables.Select(one => one.Name))
-            && (a.Record is null || b.Record is null || Close(a.Record.Fingerprint, b.Record.Fingerprint));
+            && (a.Record is null || b.Record is null || a.Record.HasCodeOf(b.Record));
         return differences.Length > 0 || sameCode ? differences : [OtherCode];
     }
 
     public static RunRecord Of(RunInput given, RunInput used) =>
-        new(EntriesOf(given), EntriesOf(used), ModelRules.Fingerprint(given.Model));
+        new(EntriesOf(given), EntriesOf(used), ModelRules.Fingerprint(given.Model)) { Signature = CodeSignature.Of(given.Model) };
 
     /// <summary>The input to go on with: the first one's physics, and the new one's limits. It may spell out what was tuned.</summary>
     /// <exception cref="BadInputException">It changes anything else.</exception>
@@ -64,14 +68,23 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         string[] changes = [.. Changes(input, now)];
         if (changes.Length > 0)
         {
-            throw new BadInputException(
-                $"{folder.Root} holds a run with other settings, which this input cannot continue:\n{string.Join('\n', changes)}\n"
-                + "  Undo the change, or choose another --output. More trajectories or time need no new folder.");
+            throw Refusal(folder, changes);
         }
 
         IEnumerable<KeyValuePair<string, string>> entries = Given.Where(entry => !Free.Contains(entry.Key))
             .Concat(now.Where(entry => Free.Contains(entry.Key) || Paths.Contains(entry.Key)));
         return InputFile.Parse("", folder.Input, entries.Select(entry => $"{entry.Key}={entry.Value}"), _ => input.Source!);
+    }
+
+    /// <summary>A run without a signature may still have the copy of its source, against which an edited one can be held.</summary>
+    /// <exception cref="BadInputException">The two differ in their physics.</exception>
+    public void CompareWithKeptSource(RunInput input, RunFolder folder)
+    {
+        if (Signature is null && input.Source is { } source && KeptModel(source, folder) is { } kept
+            && !CodeSignature.Of(kept)!.Matches(CodeSignature.Of(input.Model)!))
+        {
+            throw Refusal(folder, [ChangeOfCode(ModelReader.SourceKey)]);
+        }
     }
 
     /// <summary>What shows that another checkpoint is not of this run. A key that only one program version knew shows nothing.</summary>
@@ -80,7 +93,7 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         IEnumerable<string> given = Given.Keys.Intersect(other.Given.Keys).Union(Given.Keys.Union(other.Given.Keys).Where(IsPhysics));
         IEnumerable<string> tuned = IsTuned && other.IsTuned ? Used.Keys.Intersect(other.Used.Keys) : [];
         return Differences(given, Given, other.Given).ToArray() is [_, ..] differences ? differences
-            : !Close(Fingerprint, other.Fingerprint) ? [OtherCode]
+            : !HasCodeOf(other) ? [OtherCode]
             : Differences(tuned, Used, other.Used);
     }
 
@@ -107,6 +120,22 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         where !Same(key, a, b)
         select $"{key}: {a ?? "left out"} against {b ?? "left out"}";
 
+    // Null if the copy is the source as it stands, or is of no use.
+    private Model? KeptModel(ModelSource source, RunFolder folder)
+    {
+        string copy = Path.GetFullPath(Path.Join(folder.Root, RunFolder.CopyOf(source.Path)));
+        IEnumerable<string> keys = from entry in Given where IsPhysics(entry.Key) select $"{entry.Key}={entry.Value}";
+        try
+        {
+            string[] sets = [.. keys, $"{ModelReader.SourceKey.FullName}={ValueKinds.Format(copy)}"];
+            return InputText.Read(copy) == source.Text ? null : InputFile.Parse("", folder.Input, sets).Model;
+        }
+        catch (BadInputException)
+        {
+            return null;
+        }
+    }
+
     private int? GivenCount(string key) =>
         int.TryParse(Given.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int count) ? count : null;
 
@@ -128,12 +157,20 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         bool sameKeys = now
             .Where(entry => entry.Key.StartsWith("model.", StringComparison.Ordinal))
             .All(entry => Same(entry.Key, entry.Value, Given.GetValueOrDefault(entry.Key)));
-        if (sameKeys && !Close(Fingerprint, ModelRules.Fingerprint(input.Model)))
+        if (sameKeys && !HasCodeOf(Of(input, input)))
         {
-            Key code = input.Source is null ? ModelReader.AssemblyKey : ModelReader.SourceKey;
-            yield return $"  {code.FullName}: its code now gives another action or other observables";
+            yield return ChangeOfCode(input.Source is null ? ModelReader.AssemblyKey : ModelReader.SourceKey);
         }
     }
+
+    private static string ChangeOfCode(Key code) => $"  {code.FullName}: its code now gives another action or other observables";
+
+    private static BadInputException Refusal(RunFolder folder, string[] changes) => new(
+        $"{folder.Root} holds a run with other settings, which this input cannot continue:\n{string.Join('\n', changes)}\n"
+        + "  Undo the change, or choose another --output. More trajectories or time need no new folder.");
+
+    private bool HasCodeOf(RunRecord other) =>
+        Signature is not null && other.Signature is not null ? Signature.Matches(other.Signature) : Close(Fingerprint, other.Fingerprint);
 
     // Another machine rounds differently.
     private static bool Close(string? a, string? b) => a == b || Math.Abs(Number(a) - Number(b)) <= 1e-7 * Math.Abs(Number(a));

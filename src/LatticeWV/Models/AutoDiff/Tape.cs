@@ -14,6 +14,8 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
 {
     public const int Constant = 0;
 
+    private const double LargestShareOfMemory = 0.125;
+
     [ThreadStatic]
     private static Tape? _recording;
 
@@ -86,6 +88,12 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
         {
             ref Node node = ref _nodes[i];
             PackedComplex weight = adjoint[i];
+            if (weight.IsZero && !(node.ByA + node.ByB + node.Mixed).IsFinite)
+            {
+                // A singularity in a term whose coupling is 0.
+                node = default;
+            }
+
             adjoint[node.A] += node.ByA * weight;
             adjoint[node.B] += node.ByB * weight;
             node.Mixed *= weight;
@@ -127,7 +135,17 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
         adjoint.Slice(1, variables).CopyTo(PackedComplex.View(product));
     }
 
-    private void Grow() => Array.Resize(ref _nodes, checked(_count + _count / 2));
+    private void Grow()
+    {
+        // A flow keeps several tapes, so this one alone could never be used. Without a limit, an endless loop would fill the machine.
+        long bytes = (long)_count * Unsafe.SizeOf<Node>();
+        if (bytes > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes * LargestShareOfMemory)
+        {
+            throw new BadInputException($"its Action has made {_count} operations, too many for the memory. Look for a loop that never ends");
+        }
+
+        Array.Resize(ref _nodes, checked(_count + _count / 2));
+    }
 
     private struct Node
     {

@@ -48,7 +48,7 @@ internal sealed class TapedCall(IExpandable function, int count)
     [MethodImpl(PackedComplex.Kernel)]
     public void AddCurvature(ReadOnlySpan<PackedComplex> tangent, Span<PackedComplex> adjoint)
     {
-        if (_node >= tangent.Length)
+        if (_node >= tangent.Length || _weight.IsZero)
         {
             return;
         }

@@ -21,6 +21,9 @@ internal readonly struct TapedNumber(PackedComplex value, PackedComplex scale, i
 
     private bool IsConstant => Node == Tape.Constant;
 
+    // A product with a coupling that is 0 is the constant 0, so that no infinite slope after it or before it can matter.
+    private bool IsAbsent => IsConstant && _value.IsZero;
+
     public static implicit operator TapedNumber(double constant) => new(constant, default, Tape.Constant);
 
     public static implicit operator TapedNumber(Complex constant) => new(constant, default, Tape.Constant);
@@ -38,7 +41,7 @@ internal readonly struct TapedNumber(PackedComplex value, PackedComplex scale, i
 
     [MethodImpl(PackedComplex.Kernel)]
     public static TapedNumber operator *(TapedNumber a, TapedNumber b) => a.IsConstant || b.IsConstant
-        ? new(a._value * b._value, a.Scale * b._value + a._value * b.Scale, a.Node | b.Node)
+        ? a.IsAbsent || b.IsAbsent ? default : new(a._value * b._value, a.Scale * b._value + a._value * b.Scale, a.Node | b.Node)
         : new(a._value * b._value, 1, Tape.Record(a.Node, a.Scale * b._value, b.Node, a._value * b.Scale, a.Scale * b.Scale));
 
     [MethodImpl(PackedComplex.Kernel)]
@@ -56,15 +59,19 @@ internal readonly struct TapedNumber(PackedComplex value, PackedComplex scale, i
             return power == 0 ? 1 : z;
         }
 
-        PackedComplex second = PlainNumber.Pow(z.Value, power - 2).Value, first = second * z._value;
+        if (power < 0)
+        {
+            return z.Power(ComplexFunctions.WholePower(z.Value, power), power);
+        }
+
+        PackedComplex second = ComplexFunctions.WholePower(z.Value, power - 2), first = second * z._value;
         return z.Apply(first * z._value, power * first, power * (power - 1.0) * second);
     }
 
-    public static TapedNumber Sqrt(TapedNumber z)
-    {
-        Complex root = Complex.Sqrt(z.Value);
-        return z.Apply(root, 0.5 / root, -0.25 / (root * z.Value));
-    }
+    public static TapedNumber Pow(TapedNumber z, double power) =>
+        power == (int)power ? Pow(z, (int)power) : z.Power(ComplexFunctions.Power(z.Value, power), power);
+
+    public static TapedNumber Sqrt(TapedNumber z) => Pow(z, 0.5);
 
     public static TapedNumber Exp(TapedNumber z)
     {
@@ -75,16 +82,38 @@ internal readonly struct TapedNumber(PackedComplex value, PackedComplex scale, i
     public static TapedNumber Log(TapedNumber z)
     {
         Complex inverse = 1 / z.Value;
-        return z.Apply(Complex.Log(z.Value), inverse, -inverse * inverse);
+        return z.Apply(ComplexFunctions.Log(z.Value), inverse, -inverse * inverse);
     }
 
-    public static TapedNumber Sin(TapedNumber z) => z.Oscillate(Complex.Sin(z.Value), Complex.Cos(z.Value), -1);
+    public static TapedNumber Sin(TapedNumber z) => z.Oscillate(ComplexFunctions.Sin(z.Value), ComplexFunctions.Cos(z.Value), -1);
 
-    public static TapedNumber Cos(TapedNumber z) => z.Oscillate(Complex.Cos(z.Value), -Complex.Sin(z.Value), -1);
+    public static TapedNumber Cos(TapedNumber z) => z.Oscillate(ComplexFunctions.Cos(z.Value), -ComplexFunctions.Sin(z.Value), -1);
 
-    public static TapedNumber Sinh(TapedNumber z) => z.Oscillate(Complex.Sinh(z.Value), Complex.Cosh(z.Value), 1);
+    public static TapedNumber Sinh(TapedNumber z) => z.Oscillate(ComplexFunctions.Sinh(z.Value), ComplexFunctions.Cosh(z.Value), 1);
 
-    public static TapedNumber Cosh(TapedNumber z) => z.Oscillate(Complex.Cosh(z.Value), Complex.Sinh(z.Value), 1);
+    public static TapedNumber Cosh(TapedNumber z) => z.Oscillate(ComplexFunctions.Cosh(z.Value), ComplexFunctions.Sinh(z.Value), 1);
+
+    public static TapedNumber Tan(TapedNumber z) => -Complex.ImaginaryOne * Tanh(Complex.ImaginaryOne * z);
+
+    public static TapedNumber Tanh(TapedNumber z)
+    {
+        (Complex tanh, Complex sech) = ComplexFunctions.TanhSech(z.Value);
+        return z.Apply(tanh, sech * sech, -2 * tanh * sech * sech);
+    }
+
+    public static TapedNumber Atan(TapedNumber z)
+    {
+        Complex turned = Complex.ImaginaryOne * z.Value, slope = 1 / (1 + turned) / (1 - turned);
+        return z.Apply(ComplexFunctions.Atan(z.Value), slope, -2 * (z.Value * slope) * slope);
+    }
+
+    // Given f = z^p. Its derivatives are multiples of f/z and f/z², unless f has vanished.
+    private TapedNumber Power(Complex f, double p)
+    {
+        Complex once = f != 0 ? f / Value : ComplexFunctions.Power(Value, p - 1);
+        Complex twice = once != 0 ? once / Value : ComplexFunctions.Power(Value, p - 2);
+        return Apply(f, p * once, p * (p - 1) * twice);
+    }
 
     // For f″ = ±f.
     private TapedNumber Oscillate(Complex f, Complex slope, double sign) => Apply(f, slope, sign * f);

@@ -33,9 +33,12 @@ internal sealed record CouplingTable
         }
 
         IsReal = _values.All(value => value.Imaginary == 0);
+        HasZeros = _values.Contains(Complex.Zero);
     }
 
     public bool IsReal { get; }
+
+    public bool HasZeros { get; }
 
     /// <summary>In row-major order.</summary>
     public IReadOnlyList<Complex> Values => _values;

@@ -15,6 +15,22 @@ internal readonly record struct Offset(Vector256<int> Steps)
     /// <summary>For a single step, its place among a block's <see cref="Lattices.Stencil.Neighbours"/>.</summary>
     public int Leg => 2 * FirstDirection + (Steps[FirstDirection] > 0 ? 0 : 1);
 
+    /// <summary>A seed for random numbers that belong to this offset.</summary>
+    public ulong Key
+    {
+        get
+        {
+            const ulong Radix = 251;
+            ulong key = 0;
+            for (int direction = 0; direction < MostDirections; direction++)
+            {
+                key = Radix * key + (ulong)Steps[direction];
+            }
+
+            return key;
+        }
+    }
+
     private int FirstDirection => BitOperations.TrailingZeroCount(~Vector256.Equals(Steps, default).ExtractMostSignificantBits());
 
     public static Offset Along(int direction, int steps) => new(Vector256<int>.Zero.WithElement(direction, steps));

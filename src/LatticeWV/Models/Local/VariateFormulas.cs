@@ -50,7 +50,7 @@ internal sealed class VariateFormulas
 
     // At a pole or a cut, integration by parts would leave a boundary term.
     private static bool Suits(Node sum) => VariablesOf(sum).Count() is > 0 and <= MostVariables
-        && !Node.Below([sum]).Any(node => node.Operation is Call(Function.Inverse or Function.Log, _));
+        && !Node.Below([sum]).Any(node => node.Operation is Call { IsEntire: false });
 
     private static IEnumerable<Variable> VariablesOf(Node sum) => Node.Below([sum]).Select(node => node.Operation).OfType<Variable>();
 

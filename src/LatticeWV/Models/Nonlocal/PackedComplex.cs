@@ -23,6 +23,10 @@ internal readonly struct PackedComplex(Vector128<double> parts)
 
     public double Imaginary => _parts[1];
 
+    public bool IsZero => _parts == Vector128<double>.Zero;
+
+    public bool IsFinite => double.IsFinite(Real) && double.IsFinite(Imaginary);
+
     [MethodImpl(Inline)]
     public static implicit operator PackedComplex(double x) => new(Vector128.CreateScalar(x));
 

@@ -33,6 +33,7 @@ internal sealed class PassPlan
         }
 
         Array.ForEach(outputs, output => Use(output, last, isShifted: false));
+        ZeroCouplings = new ZeroCouplings(nodes);
         Couplings = [.. nodes.Select(node => node.Operation).OfType<Coupling>()];
         Parameters = nodes.Max(node => node.Operation is Parameter parameter ? parameter.Index + 1 : 0);
     }
@@ -41,6 +42,8 @@ internal sealed class PassPlan
     public IReadOnlyList<IReadOnlyList<Node>> Results => _results;
 
     public Coupling[] Couplings { get; }
+
+    public ZeroCouplings ZeroCouplings { get; }
 
     /// <summary>How many parameters there is need of room for.</summary>
     public int Parameters { get; }

@@ -104,11 +104,14 @@ internal static unsafe class VectorIl
     }
 
     /// <summary>Pushes vectors[index].</summary>
-    /// <param name="afresh">Whether to forbid the JIT to keep the value in a register for the next time.</param>
+    /// <param name="afresh">
+    /// Whether to forbid the JIT to keep the value in a register for the next time. That is free on x86 alone:
+    /// other processors would get a memory barrier after the read, and so go without.
+    /// </param>
     public static void Read(this ILGenerator il, LocalBuilder vectors, int index, bool afresh = false)
     {
         il.Address(vectors, index);
-        if (afresh)
+        if (afresh && X86Base.IsSupported)
         {
             il.Emit(OpCodes.Volatile);
         }

@@ -59,6 +59,12 @@ internal static class Derivatives
         Call(Function.Log, Node z) => [(z, z.Apply(Function.Inverse))],
         Call(Function.Sin, Node z) => [(z, z.Apply(Function.Cos))],
         Call(Function.Cos, Node z) => [(z, -1 * z.Apply(Function.Sin))],
+        Call(Function.Tanh, Node z) => [(z, z.Apply(Function.Sech) * z.Apply(Function.Sech))],
+        Call(Function.Sech, Node z) => [(z, -1 * (node * z.Apply(Function.Tanh)))],
+        Call(Function.Atan, Node z) => [(z, PoleAt(Complex.ImaginaryOne, z) * PoleAt(-Complex.ImaginaryOne, z))],
+        Call(Function.Power, Node z) { Exponent: var p } => [(z, p.Value * z.Power(p with { Whole = p.Whole - 1 }))],
         _ => throw new UnreachableException("A formula is holomorphic, and is differentiated before it is shifted."),
     };
+
+    private static Node PoleAt(Complex pole, Node z) => (z - z.Graph.Constant(pole)).Apply(Function.Inverse);
 }

@@ -55,6 +55,11 @@ internal sealed class Graph
 
     public Node Multiply(Node a, Node b)
     {
+        if (a == Zero || b == Zero)
+        {
+            return Zero;
+        }
+
         if ((a.Constant ?? b.Constant) is { } constant)
         {
             return Scale(constant, a.Constant is null ? a : b);
@@ -65,8 +70,7 @@ internal sealed class Graph
         return Scale(left.Factor * right.Factor, Intern(product));
     }
 
-    public Node Call(Function function, Node argument) =>
-        argument.Constant is { } constant ? Constant(Evaluate(function, constant)) : Intern(new Call(function, argument));
+    public Node Call(Call call) => call.Argument.Constant is { } constant ? Constant(call.At(constant)) : Intern(call);
 
     /// <summary>The value of a node at the nearest neighbour x + step.</summary>
     public Node Shift(Node node, Offset step) => Intern(new Shifted(node, step));
@@ -83,7 +87,7 @@ internal sealed class Graph
                 _ when node.Operation.Operands.All(operand => image[operand] == operand) => node,
                 Sum sum => Constant(sum.Constant) + Sum(sum.Summands.Select(summand => summand.Factor * image[summand.Node])),
                 Product product => image[product.Left] * image[product.Right],
-                Call call => Call(call.Function, image[call.Argument]),
+                Call call => Call(call with { Argument = image[call.Argument] }),
                 Shifted shifted => Shift(image[shifted.Argument], shifted.Step),
                 _ => throw new System.Diagnostics.UnreachableException(),
             };
@@ -146,18 +150,5 @@ internal sealed class Graph
         _ when a == new Complex(-b.Imaginary, b.Real) => Complex.ImaginaryOne,
         _ when a == new Complex(b.Imaginary, -b.Real) => new Complex(0, -1),
         _ => null,
-    };
-
-    private static Complex Evaluate(Function function, Complex z) => function switch
-    {
-        Function.Inverse => 1 / z,
-        Function.Exp => Complex.Exp(z),
-        Function.Log => Complex.Log(z),
-        Function.Sin => Complex.Sin(z),
-        Function.Cos => Complex.Cos(z),
-        Function.Conjugate => Complex.Conjugate(z),
-        Function.RealPart => z.Real,
-        Function.ImaginaryPart => z.Imaginary,
-        _ => Math.Abs(z.Real),
     };
 }

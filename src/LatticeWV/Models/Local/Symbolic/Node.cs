@@ -23,7 +23,9 @@ internal sealed class Node(Graph graph, int id, Operation operation)
 
     public static Node operator *(Node a, Node b) => a.Graph.Multiply(a, b);
 
-    public Node Apply(Function function) => graph.Call(function, this);
+    public Node Apply(Function function) => graph.Call(new Call(function, this));
+
+    public Node Power(Exponent exponent) => graph.Call(new Call(Function.Power, this) { Exponent = exponent });
 
     /// <summary>The roots and all that they are made of, operands first.</summary>
     public static Node[] Below(IEnumerable<Node> roots)

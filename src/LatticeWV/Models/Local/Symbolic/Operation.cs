@@ -14,6 +14,8 @@ internal enum Operand
 {
     Point,
     Vector,
+    Weights,
+    WeightChanges,
 }
 
 /// <summary>A component of z or v at x + offset.</summary>
@@ -50,15 +52,51 @@ internal enum Function
     Log,
     Sin,
     Cos,
+    Tanh,
+    Sech,
+    Atan,
+    Power,
     Conjugate,
     RealPart,
     ImaginaryPart,
     SizeOfRealPart,
 }
 
+/// <summary>A power that is not whole. Its derivatives differ in the whole part alone, and so share one root.</summary>
+/// <param name="Fraction">Between −1 and 1.</param>
+internal readonly record struct Exponent(long Whole, double Fraction)
+{
+    public double Value => Whole + Fraction;
+}
+
 internal sealed record Call(Function Function, Node Argument) : Operation
 {
+    /// <summary>Of a <see cref="Function.Power"/>.</summary>
+    public Exponent Exponent { get; init; }
+
     public override IEnumerable<Node> Operands => [Argument];
+
+    /// <summary>Whether it has no pole and no cut.</summary>
+    public bool IsEntire => Function
+        is not (Function.Inverse or Function.Log or Function.Tanh or Function.Sech or Function.Atan or Function.Power);
+
+    /// <summary>Its value if the argument's is z.</summary>
+    public Complex At(Complex z) => Function switch
+    {
+        Function.Inverse => 1 / z,
+        Function.Exp => Complex.Exp(z),
+        Function.Log => ComplexFunctions.Log(z),
+        Function.Sin => ComplexFunctions.Sin(z),
+        Function.Cos => ComplexFunctions.Cos(z),
+        Function.Tanh => ComplexFunctions.TanhSech(z).Tanh,
+        Function.Sech => ComplexFunctions.TanhSech(z).Sech,
+        Function.Atan => ComplexFunctions.Atan(z),
+        Function.Power => ComplexFunctions.Power(z, Exponent.Value),
+        Function.Conjugate => Complex.Conjugate(z),
+        Function.RealPart => z.Real,
+        Function.ImaginaryPart => z.Imaginary,
+        _ => Math.Abs(z.Real),
+    };
 }
 
 /// <summary>The value that the argument has at the nearest neighbour x + step. It takes a further pass over the lattice.</summary>

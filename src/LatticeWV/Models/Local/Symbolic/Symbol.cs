@@ -47,7 +47,14 @@ internal readonly struct Symbol(Node node) : IComplexNumber<Symbol>
         return result;
     }
 
-    public static Symbol Sqrt(Symbol z) => z.Node.Constant is { } constant ? Complex.Sqrt(constant) : Exp(0.5 * Log(z));
+    public static Symbol Pow(Symbol z, double power) => power switch
+    {
+        _ when power == (int)power => Pow(z, (int)power),
+        > int.MinValue and < int.MaxValue => new(z.Node.Power(new Exponent((int)power, power - (int)power))),
+        _ => Exp(power * Log(z)),
+    };
+
+    public static Symbol Sqrt(Symbol z) => Pow(z, 0.5);
 
     public static Symbol Exp(Symbol z) => z.Apply(Function.Exp);
 
@@ -60,6 +67,12 @@ internal readonly struct Symbol(Node node) : IComplexNumber<Symbol>
     public static Symbol Sinh(Symbol z) => -Complex.ImaginaryOne * Sin(Complex.ImaginaryOne * z);
 
     public static Symbol Cosh(Symbol z) => Cos(Complex.ImaginaryOne * z);
+
+    public static Symbol Tan(Symbol z) => -Complex.ImaginaryOne * Tanh(Complex.ImaginaryOne * z);
+
+    public static Symbol Tanh(Symbol z) => z.Apply(Function.Tanh);
+
+    public static Symbol Atan(Symbol z) => z.Apply(Function.Atan);
 
     private Symbol Apply(Function function) => new(Node.Apply(function));
 
