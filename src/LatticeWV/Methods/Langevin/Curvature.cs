@@ -1,0 +1,63 @@
+using LatticeWV.Lattices;
+
+namespace LatticeWV.Methods.Langevin;
+
+/// <summary>Second derivatives of S, from differences of the drift. So they need no Hessian, and suit any action. Collective.</summary>
+internal sealed class Curvature(Stepper stepper)
+{
+    // In units of the noise of a step. The error is linear in it, and averages to zero as the direction is as likely reversed.
+    private const double Shift = 1e-3;
+
+    // Each shrinks the share of an eigenvalue half the largest fourfold.
+    private const int PowerIterations = 8;
+
+    private ComplexSpace Space => stepper.Space;
+
+    /// <summary>
+    /// LS/N = (∇²S − ∂S·∂S)/N, the rate at which the process changes the action on average. Its mean is zero by parts, but for boundary
+    /// terms. The Laplacian is estimated along one random direction.
+    /// </summary>
+    public Complex RateOfAction(Field z, double step, RandomStream random)
+    {
+        using Field direction = z.Lattice.Borrow(), drift = z.Lattice.Borrow(), change = z.Lattice.Borrow();
+        double shift = Shift * Math.Sqrt(step);
+        stepper.Noise.Start(random);
+        stepper.Noise.Fill(step: 0, shift, direction);
+        stepper.Drift(z, drift);
+        Change(z, drift, direction, change);
+        Complex laplacian = -direction.LocalHermitianDot(change) / (shift * shift);
+        change.Set(drift);
+        change.Conjugate();
+        Span<Complex> rate = [laplacian - change.LocalHermitianDot(drift)];
+        z.Lattice.Communicator.Sum(rate);
+        return rate[0] / Space.Dimension;
+    }
+
+    /// <summary>About the largest singular value λ of the Hessian at z. Steps beyond 2/λ are unstable.</summary>
+    public double Stiffness(Field z, double step, RandomStream random)
+    {
+        using Field direction = z.Lattice.Borrow(), drift = z.Lattice.Borrow(), change = z.Lattice.Borrow();
+        double shift = Shift * Math.Sqrt(step), size = 0;
+        stepper.Noise.Start(random);
+        stepper.Noise.Fill(step: 0, width: 1, change);
+        stepper.Drift(z, drift);
+        for (int i = 0; i < PowerIterations && change.Norm() is > 0 and var norm; i++)
+        {
+            direction.Set(shift / norm, change);
+            Change(z, drift, direction, change);
+            change.Conjugate();
+            size = change.Norm() / shift;
+        }
+
+        return size;
+    }
+
+    private void Change(Field z, Field drift, Field move, Field change)
+    {
+        using Field moved = z.Lattice.Borrow();
+        moved.Set(z);
+        Space.Move(moved, move);
+        stepper.Drift(moved, change);
+        change.Add(-1, drift);
+    }
+}
