@@ -1,7 +1,9 @@
 using LatticeWV.Models.ComplexScalar;
 using LatticeWV.Models.Gauge;
 using LatticeWV.Models.Hubbard;
+using LatticeWV.Models.Quarks;
 using LatticeWV.Models.RealTime;
+using LatticeWV.Models.Spin;
 using LatticeWV.Models.Stephanov;
 using LatticeWV.Models.Thirring;
 using LatticeWV.Models.Xy;
@@ -32,7 +34,7 @@ internal static class BuiltInModels
     }
 
     public static IReadOnlyList<ModelType> All { get; } =
-        [ComplexScalar(), Thirring(), Stephanov(), Hubbard(), Xy(), Gauge(), OneLink(), RealTime()];
+        [ComplexScalar(), Thirring(), Stephanov(), Hubbard(), Xy(), Gauge(), OneLink(), RealTime(), Quarks(), Spin()];
 
     public static string Names => string.Join(", ", All.Select(type => type.Name));
 
@@ -49,9 +51,11 @@ internal static class BuiltInModels
 
     private static ModelType Thirring() => new(
         "thirring",
-        "The Thirring model in 0+1 dimensions",
-        [Extents("[8]", "the even number of time slices"), Mass("1.0"), Parameter("g2", "0.5", "the coupling g squared"), Mu("1.0")],
-        a => new ThirringModel(AsList(a[0])[0], AsReal(a[1]), AsReal(a[2]), AsReal(a[3])))
+        "The Thirring model with a staggered fermion",
+        [Extents("[8]", "time first; 1 to 3 even numbers"), Mass("1.0"), Parameter("g2", "0.5", "the coupling g squared"), Mu("1.0")],
+        a => AsList(a[0]) is [int slices]
+            ? new ThirringModel(slices, AsReal(a[1]), AsReal(a[2]), AsReal(a[3]))
+            : new StaggeredThirringModel(AsList(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3])))
     {
         Problems = a => ThirringModel.Problems(AsList(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3])),
     };
@@ -106,6 +110,44 @@ internal static class BuiltInModels
         Problems = a => OneLinkModel.Problems(AsComplex(a[1]), AsReal(a[2])),
     };
 
+    private static ModelType Quarks() => new(
+        "quarks",
+        "Lattice gauge theory with quarks at finite density",
+        [
+            new("model", "group", Choice(typeof(GaugeGroup)), "\"su3\"", "u1, su2 or su3"),
+            Extents("[4, 2]", "time first; 1 to 4 dimensions"),
+            Parameter("beta", "3.0", "the gauge coupling"),
+            new("model", "fermions", Choice(typeof(QuarkKind)), "\"staggered\"", "staggered, wilson or heavy-dense"),
+            new("model", "fields", Whole<int>(1), "1", "the power of the determinant"),
+            Parameter("mass", "0.5", "for staggered quarks"),
+            Parameter("kappa", "0.12", "for the others, in place of mass"),
+            Mu("0.6"),
+        ],
+        a => a[0] is GaugeGroup group and not GaugeGroup.U1
+            ? new QuarkModel((int)group, AsList(a[1]), AsReal(a[2]), AsQuarks(a))
+            : new U1QuarkModel(AsList(a[1]), AsReal(a[2]), AsQuarks(a)))
+    {
+        Problems = a => (a[3], a[5], a[6]) switch
+        {
+            (not QuarkKind, _, _) => [],
+            (QuarkKind.Staggered, _, not null) => [("kappa", "is not for staggered quarks, which take mass")],
+            (not QuarkKind.Staggered, not null, _) => [("mass", "is for staggered quarks only: the others take kappa")],
+            (QuarkKind kind, null, null) => [(QuarkFields.KeyOf(kind), $"is missing: {Format(kind)} quarks need it")],
+            _ => AsQuarks(a).Problems(AsList(a[1]), AsReal(a[2])),
+        },
+        Defaults = new Dictionary<string, object?> { ["fields"] = 1, ["mass"] = null, ["kappa"] = null },
+        NeededInExample = ["mass"],
+    };
+
+    private static ModelType Spin() => new(
+        "spin",
+        "The SU(3) spin model at finite density",
+        [Extents("[16]", "1 to 4 dimensions"), Parameter("beta", "0.1", "the coupling"), Parameter("h", "0.1", "the field"), Mu("2.5")],
+        a => new SpinModel(AsList(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3])))
+    {
+        Problems = a => SpinModel.Problems(AsList(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3])),
+    };
+
     private static ModelType Hubbard() => new(
         "hubbard",
         "The doped Hubbard model",
@@ -152,6 +194,9 @@ internal static class BuiltInModels
     private static double AsReal(object? argument) => (double)argument!;
 
     private static Complex AsComplex(object? argument) => argument as Complex? ?? Complex.NaN;
+
+    private static QuarkFields AsQuarks(object?[] a) =>
+        new((QuarkKind)a[3]!, AsReal(a[3] is QuarkKind.Staggered ? a[5] : a[6]), AsReal(a[7]), AsCount(a[4]));
 
     private static Key Parameter(string name, string example, string help) => new("model", name, Real, example, help);
 

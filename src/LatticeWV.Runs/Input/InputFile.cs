@@ -61,8 +61,8 @@ internal static class InputFile
         var text = new StringBuilder($"# {type.Summary}. Run it with: latticewv run FILE\n");
         text.Append("# Only [model] is required. The values in comments are examples, not defaults.\n\n");
         text.Append("[model]\nname = ").Append(ValueKinds.Format(type.Name)).Append('\n');
-        Append("", type.Parameters.Where(key => !type.Defaults.ContainsKey(key.Name)));
-        Append("# ", type.Parameters.Where(key => type.Defaults.ContainsKey(key.Name)));
+        Append("", type.Parameters.Where(type.IsInExample));
+        Append("# ", type.Parameters.Where(key => !type.IsInExample(key)));
         text.Append("\n[run]\n");
         Append("# ", SettingKeys.Run);
         text.Append("\n# A setting that is left out is tuned in warm-up; one that is given is obeyed.\n[sampler]\n");

@@ -10,4 +10,9 @@ internal sealed record ModelType(string Name, string Summary, IReadOnlyList<Key>
 
     /// <summary>The values of the parameters that may be left out.</summary>
     public IReadOnlyDictionary<string, object?> Defaults { get; init; } = new Dictionary<string, object?>();
+
+    /// <summary>Those of them without which the example of <c>init</c> would not run.</summary>
+    public IReadOnlyList<string> NeededInExample { get; init; } = [];
+
+    public bool IsInExample(Key key) => !Defaults.ContainsKey(key.Name) || NeededInExample.Contains(key.Name);
 }

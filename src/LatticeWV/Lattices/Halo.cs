@@ -82,7 +82,8 @@ internal sealed unsafe class Halo
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Start(Field field)
     {
-        double* data = field.Data;
+        // Ghosts are no part of the values, so the field keeps its revision.
+        double* data = field.DataToRead;
         foreach (Link link in _links)
         {
             CopyRuns(link.DepartingRuns, data, link.Send);
@@ -102,8 +103,8 @@ internal sealed unsafe class Halo
         _exchange.Finish();
         foreach (Link link in _links)
         {
-            CopyRuns(link.ArrivingRuns, link.Receive, field.Data);
-            CopySites(link.ArrivingSites, link.Receive, 1, field.Data, SiteLayout.Lanes);
+            CopyRuns(link.ArrivingRuns, link.Receive, field.DataToRead);
+            CopySites(link.ArrivingSites, link.Receive, 1, field.DataToRead, SiteLayout.Lanes);
         }
     }
 

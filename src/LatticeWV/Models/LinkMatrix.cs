@@ -26,6 +26,9 @@ public sealed class LinkMatrix<T>
     /// <summary>For a product of links it takes no division, and leaves the action entire.</summary>
     public LinkMatrix<T> Inverse => _hasUnitDeterminant ? Adjugate : 1 / Determinant * Adjugate;
 
+    /// <summary>With rows and columns exchanged, and nothing conjugated.</summary>
+    public LinkMatrix<T> Transpose => new(Order, (i, j) => this[j, i], _hasUnitDeterminant);
+
     internal int Order { get; }
 
     internal IReadOnlyList<T> Elements => _elements;

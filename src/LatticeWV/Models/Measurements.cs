@@ -14,6 +14,12 @@ public sealed class Measurements<T>
 
     internal List<(Measurement Measurement, T[] Values)> All { get; } = [];
 
+    internal List<(string Name, string Parameter)> Derivatives { get; } = [];
+
+    internal List<(string Name, string? Fermion, DiracOperator<T> Operator)> Bilinears { get; } = [];
+
+    internal List<(string Name, string? Fermion, DiracOperator<T> Source, DiracOperator<T> Sink, bool IsSinglet)> Mesons { get; } = [];
+
     /// <summary>Measures (1/V) Σ_x value. Values of one name add up.</summary>
     public void Mean(string name, T value, bool isReal = true)
     {
@@ -51,4 +57,52 @@ public sealed class Measurements<T>
     /// <summary>Measures (1/V_s) Σ_n tr[M(0, n) M(1, n) …]/N, with the product once around time.</summary>
     public void PolyakovLoop(string name, LinkMatrix<T> matrix, bool isReal = true) =>
         All.Add((new Measurement(MeasurementKind.PolyakovLoop, name, 1, isReal) { Order = matrix.Order }, [.. matrix.Elements]));
+
+    /// <summary>The same for a number at each site, such as a U(1) link: (1/V_s) Σ_n Π_t value(t, n).</summary>
+    public void TimeProduct(string name, T value, bool isReal = true) =>
+        All.Add((new Measurement(MeasurementKind.PolyakovLoop, name, 1, isReal) { Order = 1 }, [value]));
+
+    /// <summary>Measures (1/V) ∂ln Z/∂p = −(1/V) ∂S/∂p, determinants included. It adds to a mean of the same name.</summary>
+    /// <param name="name">Of the observable.</param>
+    /// <param name="parameter">The name that the action gave p in <see cref="ActionTerms{T}.Parameter"/>.</param>
+    /// <param name="isReal">Whether the expectation value is real.</param>
+    public void Derivative(string name, string parameter, bool isReal = true)
+    {
+        Mean(name, T.Zero, isReal);
+        Derivatives.Add((name, parameter));
+    }
+
+    /// <summary>Measures (power/V) tr(D⁻¹B), and returns B for you to fill in. It adds to a mean of the same name.</summary>
+    /// <param name="name">Of the observable.</param>
+    /// <param name="determinant">The name of D. It may be left out if the model has only one.</param>
+    /// <param name="isReal">Whether the expectation value is real.</param>
+    public DiracOperator<T> Bilinear(string name, string? determinant = null, bool isReal = true)
+    {
+        Mean(name, T.Zero, isReal);
+        Bilinears.Add((name, determinant, new DiracOperator<T>()));
+        return Bilinears[^1].Operator;
+    }
+
+    /// <summary>
+    /// Measures name_τ = ⟨A(0) B(τ)⟩/V_s for every τ, where A and B are the sums of ψ̄ source ψ and ψ̄ sink ψ over a time slice.
+    /// With the power f that is (f² tr[D⁻¹A] tr[D⁻¹B] − f tr[D⁻¹A D⁻¹B])/V_s.
+    /// </summary>
+    /// <param name="name">Of the correlator.</param>
+    /// <param name="source">The block of A at this site.</param>
+    /// <param name="sink">The block of B at this site.</param>
+    /// <param name="isSinglet">If false, A and B join two different flavours, which leaves −tr[D⁻¹A D⁻¹B]/V_s and needs f ≥ 2.</param>
+    /// <param name="determinant">The name of D. It may be left out if the model has only one.</param>
+    /// <param name="isReal">Whether the expectation value is real.</param>
+    public void Meson(
+        string name, FermionBlock<T> source, FermionBlock<T> sink, bool isSinglet = true, string? determinant = null, bool isReal = true)
+    {
+        All.Add((new Measurement(MeasurementKind.Meson, name, _slices, isReal), []));
+        Mesons.Add((name, determinant, new DiracOperator<T>(), new DiracOperator<T>(), isSinglet));
+        Mesons[^1].Source.OnSite(source);
+        Mesons[^1].Sink.OnSite(sink);
+    }
+
+    /// <summary>The index among the observables of a mean, or of a meson's first time.</summary>
+    internal int PlaceOf(string name, MeasurementKind kind = MeasurementKind.Mean) =>
+        All.Select(one => one.Measurement).TakeWhile(one => one.Name != name || one.Kind != kind).Sum(one => one.Count);
 }

@@ -49,6 +49,9 @@ public abstract class Model
     /// </summary>
     internal virtual double SweepCost => 8;
 
+    /// <summary>The same for the gradient at a new point with the value there, which is all that a method without a flow needs.</summary>
+    internal virtual double GradientCost => SweepCost;
+
     /// <summary>How many times quicker the Hessian multiplies a vector in a wide block than alone. It is stated too.</summary>
     internal virtual double BlockGain => 1;
 
@@ -60,6 +63,12 @@ public abstract class Model
 
     /// <summary>About the memory that the action keeps for each stage of a flow, beside the field itself.</summary>
     internal virtual long BytesPerStage => 0;
+
+    /// <summary>About what the action holds on the whole lattice for values, gradients and observables. A flow adds more.</summary>
+    internal virtual double ActionBytes => BytesPerStage;
+
+    /// <summary>Whether fields need halos.</summary>
+    internal virtual bool ReadsNeighbours => Footprint == Footprint.Local;
 
     /// <summary>The real degrees of freedom at each site. A link has one fewer than it has components.</summary>
     internal virtual int Coordinates => Components;
@@ -90,7 +99,7 @@ public abstract class Model
 
     /// <summary>One worker's part of the lattice. Collective.</summary>
     internal Lattice CreateLattice(ICommunicator communicator, int[] grid) =>
-        new(new Decomposition([.. Extents], grid), Components, communicator, hasNeighbours: Footprint == Footprint.Local);
+        new(new Decomposition([.. Extents], grid), Components, communicator, ReadsNeighbours);
 
     /// <summary>The whole lattice, for one worker.</summary>
     internal Lattice CreateLattice() => CreateLattice(SoloCommunicator.Instance, [.. Extents.Select(_ => 1)]);

@@ -62,7 +62,7 @@ internal static partial class ModelRules
 
     private static string? ShapeProblem(Model model)
     {
-        int mostBits = model.Footprint == Footprint.Local ? MostBitsShared : MostBitsWhole;
+        int mostBits = model is LocalModel ? MostBitsShared : MostBitsWhole;
         return model switch
         {
             _ when model.Extents is not { Count: > 0 } || model.Extents.Any(extent => extent < 1) =>
@@ -73,6 +73,7 @@ internal static partial class ModelRules
             _ when model.Components < 1 => "its Components must be at least 1",
             _ when model.Extents.Aggregate((double)model.Components, (count, extent) => count * extent) > 1L << mostBits =>
                 $"it is too large: a model of your own can have at most 2^{mostBits} variables",
+            LocalModel { IsEntire: true, Fermions: not [] } => "it cannot be IsEntire: S is infinite where a determinant vanishes",
             _ => null,
         };
     }

@@ -1,4 +1,5 @@
 using LatticeWV.Geometries;
+using LatticeWV.Models.Fermions;
 using LatticeWV.Models.Local;
 
 namespace LatticeWV.Models;
@@ -48,7 +49,21 @@ public sealed class Site<T>
     public T Coupling(Func<IReadOnlyList<int>, Complex> atPosition) =>
         _values.Coupling(new CouplingTable(Model.Extents, atPosition), _offset);
 
-    private Site<T> Step(int direction, int step) => direction >= 0 && direction < Model.Extents.Count
-        ? new(Model, _values, _offset + Offset.Along(direction, step))
+    /// <summary>η_ν(x) = (−1)^(x_0 + … + x_{ν−1}), of staggered fermions. The extents must be even.</summary>
+    public T StaggeredPhase(int direction) =>
+        Model.Extents.Any(extent => extent % 2 != 0) ? throw new ArgumentException("staggered phases need even extents")
+        : Checked(direction) == 0 ? 1
+        : Coupling(position => position.Take(direction).Sum() % 2 == 0 ? 1 : -1);
+
+    /// <summary>The Hermitian γ_ν: σ_z, σ_x and σ_y on up to three directions, and on four σ_z ⊗ 1 and σ_y ⊗ σ_k.</summary>
+    public FermionBlock<T> Gamma(int direction) => GammaMatrices.AsBlock<T>(GammaMatrices.Along(Checked(direction), Model.Extents.Count));
+
+    /// <summary>The Hermitian γ_5, which anticommutes with them: σ_y on up to two directions, and σ_x ⊗ 1 on four.</summary>
+    public FermionBlock<T> Gamma5 => GammaMatrices.AsBlock<T>(GammaMatrices.Fifth(Model.Extents.Count));
+
+    private Site<T> Step(int direction, int step) => new(Model, _values, _offset + Offset.Along(Checked(direction), step));
+
+    private int Checked(int direction) => direction >= 0 && direction < Model.Extents.Count
+        ? direction
         : throw new ArgumentException($"the lattice has no direction {direction}: they run from 0 to {Model.Extents.Count - 1}");
 }

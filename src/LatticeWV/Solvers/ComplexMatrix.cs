@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace LatticeWV.Solvers;
 
@@ -15,10 +14,8 @@ internal sealed unsafe class ComplexMatrix
 {
     private const int CacheLine = 64, EntriesPerLine = CacheLine / 16;
 
-    private static readonly MatrixKernels Kernels = IsWide ? new MatrixKernels<WideVector>() : new MatrixKernels<NarrowVector>();
-
     // With a right factor smaller than this, OpenBLAS loses more in packing it than it gains by blocking for the cache.
-    private static readonly int SmallestForOpenBlas = IsWide ? 1024 : 128;
+    private static readonly int SmallestForOpenBlas = MatrixKernels.IsWide ? 1024 : 128;
 
     private readonly Complex[] _storage;
 
@@ -35,8 +32,7 @@ internal sealed unsafe class ComplexMatrix
     {
     }
 
-    // A user can ask for a wide Vector<T> on a processor for which the runtime does not recommend it.
-    private static bool IsWide => Vector512.IsHardwareAccelerated || Vector<double>.Count == Vector512<double>.Count;
+    private static MatrixKernels Kernels => MatrixKernels.Widest;
 
     public int Rows { get; }
 
@@ -47,6 +43,8 @@ internal sealed unsafe class ComplexMatrix
 
     /// <summary>For kernels. Aligned to a cache line.</summary>
     public Complex* Data { get; }
+
+    public MatrixView View => new(Data, Rows, Columns, Stride);
 
     public long Bytes => (long)_storage.Length * sizeof(Complex);
 
@@ -143,7 +141,7 @@ internal sealed unsafe class ComplexMatrix
         }
         else
         {
-            Kernels.Multiply(this, a, b, sign, adds);
+            Kernels.Multiply(View, a.View, b.View, sign, adds);
         }
     }
 }

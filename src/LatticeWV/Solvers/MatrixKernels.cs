@@ -7,8 +7,13 @@ namespace LatticeWV.Solvers;
 /// <summary>The loops behind <see cref="ComplexMatrix"/>, which documents them. Every width of vector gives the same bits.</summary>
 internal abstract class MatrixKernels
 {
+    public static readonly MatrixKernels Widest = IsWide ? new MatrixKernels<WideVector>() : new MatrixKernels<NarrowVector>();
+
+    // A user can ask for a wide Vector<T> on a processor for which the runtime does not recommend it.
+    public static bool IsWide => Vector512.IsHardwareAccelerated || Vector<double>.Count == Vector512<double>.Count;
+
     /// <summary>C = sign A B, or C += sign A B.</summary>
-    public abstract void Multiply(ComplexMatrix c, ComplexMatrix a, ComplexMatrix b, double sign, bool adds);
+    public abstract void Multiply(in MatrixView c, in MatrixView a, in MatrixView b, double sign, bool adds);
 
     public abstract void Sum(ComplexMatrix c, double x, ComplexMatrix a, double y, ComplexMatrix b);
 
@@ -19,6 +24,11 @@ internal abstract class MatrixKernels
     public abstract void AddCommutator(ComplexMatrix c, DiagonalMatrix d, ComplexMatrix a);
 
     public abstract void Invert(ComplexMatrix a, Span<Complex> pivots);
+
+    /// <summary>Swaps columns of a wide matrix until it is [A, B] with large pivots in A, and turns that into [A⁻¹, A⁻¹B].</summary>
+    /// <param name="pivots">Gets a factor for each row. Their product is det A, times the sign of the swaps.</param>
+    /// <param name="swaps">Gets the column that each of the first was swapped with, in turn.</param>
+    public abstract void InvertWide(in MatrixView a, Span<Complex> pivots, Span<int> swaps);
 }
 
 [SkipLocalsInit]
@@ -37,7 +47,7 @@ internal sealed unsafe class MatrixKernels<T> : MatrixKernels
     }
 
     [MethodImpl(Hot)]
-    public override void Multiply(ComplexMatrix c, ComplexMatrix a, ComplexMatrix b, double sign, bool adds)
+    public override void Multiply(in MatrixView c, in MatrixView a, in MatrixView b, double sign, bool adds)
     {
         // Panels of three vectors keep the multipliers busiest, and a panel of one is the slowest: so four is two and two.
         nint start = 0, left = VectorsIn(c.Columns);
@@ -114,11 +124,13 @@ internal sealed unsafe class MatrixKernels<T> : MatrixKernels
     public override void Invert(ComplexMatrix a, Span<Complex> pivots)
     {
         int order = pivots.Length;
+        MatrixView square = a.View.Part(0, 0, order, order);
         Span<int> swaps = stackalloc int[order];
         for (int k = 0; k < order; k++)
         {
-            swaps[k] = ChoosePivot(a, order, k, ref pivots[k]);
-            EliminateColumn(a, order, k);
+            swaps[k] = Largest(square.Data + k * square.Stride + k, square.Stride, k, order);
+            pivots[k] = RaisePivot(square, k, swaps[k]);
+            EliminateColumn(square, k);
         }
 
         // Swapping rows of a matrix swaps the columns of its inverse.
@@ -126,38 +138,47 @@ internal sealed unsafe class MatrixKernels<T> : MatrixKernels
         {
             if (swaps[k] != k)
             {
-                SwapColumns(a, order, k, swaps[k]);
+                SwapColumns(square, k, swaps[k]);
             }
         }
     }
 
-    // Swaps the row with the largest entry in column k into row k, and divides it by that entry. Returns where it was.
-    [MethodImpl(Separate)]
-    private static int ChoosePivot(ComplexMatrix a, int order, int k, ref Complex pivot)
+    [MethodImpl(Hot)]
+    public override void InvertWide(in MatrixView a, Span<Complex> pivots, Span<int> swaps)
     {
-        int best = LargestBelow(a, order, k);
+        for (int k = 0; k < a.Rows; k++)
+        {
+            swaps[k] = Largest(a.Data + k * a.Stride + k, 1, k, a.Columns);
+            SwapColumns(a, k, swaps[k]);
+            pivots[k] = (swaps[k] == k ? 1 : -1) * RaisePivot(a, k, k);
+            EliminateColumn(a, k);
+        }
+    }
+
+    // Swaps a row into row k, and divides it by its entry in column k. Returns that entry, times the sign of the swap.
+    [MethodImpl(Separate)]
+    private static Complex RaisePivot(in MatrixView a, int k, int best)
+    {
         T* pivotRow = (T*)a.Data + k * Stride(a), other = (T*)a.Data + best * Stride(a);
         double re = ((Complex*)other)[k].Real, im = ((Complex*)other)[k].Imaginary;
         double scale = 1 / (re * re + im * im), sign = best == k ? 1 : -1;
-        pivot = new Complex(sign * re, sign * im);
-
         T inverseRe = T.Broadcast(re * scale), inverseIm = T.Broadcast(-im * scale);
-        for (nint j = 0, vectors = VectorsIn(order), holder = (nint)((uint)k / (uint)T.Count); j < vectors; j++)
+        for (nint j = 0, vectors = VectorsIn(a.Columns), holder = (nint)((uint)k / (uint)T.Count); j < vectors; j++)
         {
             T entries = j == holder ? (other[j] & AllBut(k)) + OneAt(k) : other[j];
             other[j] = pivotRow[j];
             pivotRow[j] = Times(inverseRe, inverseIm, entries);
         }
 
-        return best;
+        return new Complex(sign * re, sign * im);
     }
 
     // Takes a multiple of row k from each other row, whose entry in column k counts as 0 once it has given the factor.
     [MethodImpl(Separate)]
-    private static void EliminateColumn(ComplexMatrix a, int order, int k)
+    private static void EliminateColumn(in MatrixView a, int k)
     {
-        nint stride = Stride(a), holder = (nint)((uint)k / (uint)T.Count);
-        T* first = (T*)a.Data, pivotRow = first + k * stride, end = first + order * stride;
+        nint stride = Stride(a), vectors = VectorsIn(a.Columns), holder = (nint)((uint)k / (uint)T.Count);
+        T* first = (T*)a.Data, pivotRow = first + k * stride, end = first + a.Rows * stride;
         T mask = AllBut(k), minusOne = T.Broadcast(-1);
         for (T* row = first; row < end; row += stride)
         {
@@ -165,7 +186,7 @@ internal sealed unsafe class MatrixKernels<T> : MatrixKernels
             {
                 T re = minusOne * T.Broadcast(((double*)row)[2 * k]), im = minusOne * T.Broadcast(((double*)row)[2 * k + 1]);
                 T held = row[holder] & mask;
-                for (nint j = 0, vectors = VectorsIn(order); j < vectors; j++)
+                for (nint j = 0; j < vectors; j++)
                 {
                     row[j] = T.AddProduct(T.AddProduct(row[j], re, pivotRow[j]), im, T.TimesI(pivotRow[j]));
                 }
@@ -176,10 +197,10 @@ internal sealed unsafe class MatrixKernels<T> : MatrixKernels
     }
 
     [MethodImpl(Separate)]
-    private static void SwapColumns(ComplexMatrix a, int order, nint first, nint second)
+    private static void SwapColumns(in MatrixView a, nint first, nint second)
     {
         nint stride = a.Stride;
-        for (Vector128<double>* row = (Vector128<double>*)a.Data, end = row + order * stride; row < end; row += stride)
+        for (Vector128<double>* row = (Vector128<double>*)a.Data, end = row + a.Rows * stride; row < end; row += stride)
         {
             (row[first], row[second]) = (row[second], row[first]);
         }
@@ -190,6 +211,9 @@ internal sealed unsafe class MatrixKernels<T> : MatrixKernels
 
     [MethodImpl(Inline)]
     private static nint Stride(ComplexMatrix a) => (nint)((uint)a.Stride / (uint)T.Count);
+
+    [MethodImpl(Inline)]
+    private static nint Stride(in MatrixView a) => (nint)((nuint)a.Stride / (uint)T.Count);
 
     // For the vector that holds column k: a mask that clears that entry, and a 1 to put there. Each is a window on a table.
     [MethodImpl(Inline)]
@@ -209,13 +233,13 @@ internal sealed unsafe class MatrixKernels<T> : MatrixKernels
     [MethodImpl(Inline)]
     private static T Times(T re, T im, T a) => T.AddProduct(re * a, im, T.TimesI(a));
 
+    // The entries have the numbers from k up to, not including, end.
     [MethodImpl(Inline)]
-    private static int LargestBelow(ComplexMatrix a, int order, int k)
+    private static int Largest(Complex* entry, nint step, int k, int end)
     {
         // Squares order as their bits do, and integers can be chosen between without a branch that would often be mispredicted.
         (long best, long largest) = (k, 0);
-        Complex* entry = a.Data + (nint)k * a.Stride + k;
-        for (long i = k; i < order; i++, entry += a.Stride)
+        for (long i = k; i < end; i++, entry += step)
         {
             long size = BitConverter.DoubleToInt64Bits(entry->Real * entry->Real + entry->Imaginary * entry->Imaginary) & long.MaxValue;
             long isLarger = (largest - size) >> 63;
@@ -228,10 +252,10 @@ internal sealed unsafe class MatrixKernels<T> : MatrixKernels
 
     // Two rows at a time. A row of the product is Σ Re a_ik b_k + i Σ Im a_ik b_k, so the loop over k needs no shuffles.
     [MethodImpl(Separate)]
-    private static void MultiplyPanel<TWidth>(ComplexMatrix c, ComplexMatrix a, ComplexMatrix b, nint start, double sign, bool adds)
+    private static void MultiplyPanel<TWidth>(in MatrixView c, in MatrixView a, in MatrixView b, nint start, double sign, bool adds)
         where TWidth : struct, IWidth
     {
-        nint stride = Stride(c), below = 2 * a.Stride, depth = 2 * a.Columns;
+        nint stride = Stride(c), down = Stride(b), below = 2 * a.Stride, step = 2 * a.Step, depth = step * a.Columns;
         T* result = (T*)c.Data + start, panel = (T*)b.Data + start;
         double* leftRow = (double*)a.Data;
         for (nint rows = c.Rows; rows > 0; rows -= 2, result += 2 * stride, leftRow += 2 * below)
@@ -239,7 +263,7 @@ internal sealed unsafe class MatrixKernels<T> : MatrixKernels
             T re0 = default, re1 = default, re2 = default, im0 = default, im1 = default, im2 = default;
             T re3 = default, re4 = default, re5 = default, im3 = default, im4 = default, im5 = default;
             T* right = panel;
-            for (double* left = leftRow, end = left + depth; left < end; left += 2, right += stride)
+            for (double* left = leftRow, end = left + depth; left < end; left += step, right += down)
             {
                 T b0 = right[0], b1 = TWidth.Vectors > 1 ? right[1] : default, b2 = TWidth.Vectors > 2 ? right[2] : default;
                 Accumulate<TWidth>(T.Broadcast(left[0]), b0, b1, b2, ref re0, ref re1, ref re2);

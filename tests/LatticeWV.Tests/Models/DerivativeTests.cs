@@ -1,6 +1,7 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Models.Hubbard;
+using LatticeWV.Models.Quarks;
 using LatticeWV.Models.Stephanov;
 using LatticeWV.Models.Thirring;
 
@@ -15,6 +16,9 @@ internal sealed class DerivativeTests(Model model)
         Case("thirring 2", new ThirringModel(2, 0.3, 0.5, 0.4)),
         Case("thirring 10", new ThirringModel(10, 1, 0.5, 0.9)),
         Case("thirring too long for cosh", new ThirringModel(1000, 1, 0.5, -0.88)),
+        Case("thirring 12x4", new StaggeredThirringModel([12, 4], 0.25, 0.25, 0.9)),
+        Case("heavy u1 quarks", new U1QuarkModel([3, 2], 1, new(QuarkKind.HeavyDense, 0.3, 0.4))),
+        Case("yukawa 7x3", new Yukawa(7, 3)),
         Case("stephanov 1", new StephanovModel(1, 0.5, 0.6)),
         Case("stephanov 6", new StephanovModel(6, 0.004, 0.6)),
         Case("stephanov 7", new StephanovModel(7, 0, 0.8)),

@@ -16,12 +16,13 @@ internal sealed class ComplexMatrixTests
         {
             (int rows, int depth) = (random.Next(1, 10), random.Next(1, 10));
             Matrix<Complex> a = Draw(rows, depth), b = Draw(depth, columns), c = Draw(rows, columns);
-            ComplexMatrix result = From(c);
+            (ComplexMatrix result, ComplexMatrix left, ComplexMatrix right) = (From(c), From(a), From(b));
 
-            kernels.Multiply(result, From(a), From(b), sign: -1, adds: true);
+            kernels.Multiply(result.View, left.View, right.View, sign: -1, adds: true);
             AssertClose(result, c - a * b);
-            kernels.Multiply(result, From(a), From(b), sign: 1, adds: false);
+            kernels.Multiply(result.View, left.View, right.View, sign: 1, adds: false);
             AssertClose(result, a * b);
+            GC.KeepAlive((left, right));
         }
     }
 

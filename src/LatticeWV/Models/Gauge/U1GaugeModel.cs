@@ -85,13 +85,13 @@ public sealed class U1GaugeModel : LocalModel
         return problems;
     }
 
-    private T ChargeDensity<T>(Site<T> x)
+    private static T ChargeDensity<T>(Site<T> x)
         where T : unmanaged, IComplexNumber<T> => T.Sin(PlaquetteAngles(x)[0]) / Math.Tau;
 
-    private T[] PlaquetteAngles<T>(Site<T> x)
+    internal static T[] PlaquetteAngles<T>(Site<T> x)
         where T : unmanaged, IComplexNumber<T> =>
     [
-        .. from nu in Enumerable.Range(0, Extents.Count)
+        .. from nu in Enumerable.Range(0, x.Model.Extents.Count)
            from mu in Enumerable.Range(0, nu)
            select x[mu] + x.Forward(mu)[nu] - x.Forward(nu)[mu] - x[nu],
     ];

@@ -57,13 +57,13 @@ public sealed class WilsonGaugeModel : LinkModel
         [.. ParameterProblems.OfExtents(extents, fewest: 2, most: 4), .. ParameterProblems.OfCoupling(nameof(beta), beta)];
 
     // From the two ways to the opposite corner.
-    private T[] Plaquettes<T>(Site<T> x)
+    internal static T[] Plaquettes<T>(Site<T> x)
         where T : unmanaged, IComplexNumber<T> =>
     [
-        .. from nu in Enumerable.Range(0, Extents.Count)
+        .. from nu in Enumerable.Range(0, x.Model.Extents.Count)
            from mu in Enumerable.Range(0, nu)
            let one = x.Link(mu) * x.Forward(mu).Link(nu)
            let other = x.Link(nu) * x.Forward(nu).Link(mu)
-           select ((one * other.Inverse).Trace + (other * one.Inverse).Trace) / (2 * Colours),
+           select ((one * other.Inverse).Trace + (other * one.Inverse).Trace) / (2 * one.Order),
     ];
 }

@@ -1,4 +1,5 @@
 using LatticeWV.Geometries;
+using LatticeWV.Models.Fermions;
 using LatticeWV.Models.Local.Symbolic;
 
 namespace LatticeWV.Models.Local;
@@ -21,12 +22,15 @@ internal sealed class Formula : ISiteValues<Symbol>
         {
             model.Action(x, action);
             model.Observe(x, measure);
-            Terms = [.. action.ByName.Values.Select(term => term.Node)];
+            ParameterSlope[] slopes = [.. measure.Derivatives.Select(one => new ParameterSlope(Graph, x, one.Name, one.Parameter))];
+            Array.ForEach(slopes, slope => measure.Mean(slope.Observable, -new Symbol(slope.OfDensity)));
+            Fermions = new FermionFormulas(Graph, model.Extents, action, measure, slopes);
+            Terms = [.. action.ByName.Values.Select(term => term.Node).DefaultIfEmpty(Graph.Zero)];
             Measured = [.. measure.All.SelectMany(one => one.Values).Select(value => value.Node)];
             Means = [.. measure.All.Where(one => one.Measurement.Kind == MeasurementKind.Mean).Select(one => one.Values[0].Node)];
         }
 
-        if (Terms.Length == 0)
+        if (action.ByName.Count + action.Fermions.Count == 0)
         {
             throw new ArgumentException("its Action adds no term");
         }
@@ -34,7 +38,7 @@ internal sealed class Formula : ISiteValues<Symbol>
         PlaquetteAngle = Flux.PlaquetteAngleOf(model, Terms);
         Measurements = [.. measure.All.Select(one => one.Measurement)];
         // The two-point function is left out of progress, scans and most diagnostics, so it must not be all that there is.
-        int twoPoint = Measurements.Length > 1 ? Array.FindIndex(Measurements, one => one.Kind == MeasurementKind.SliceCorrelator) : -1;
+        int twoPoint = Measurements.Length > 1 ? Array.FindIndex(Measurements, one => one.IsBetweenSlices) : -1;
         Observables = [.. Measurements.SelectMany((one, i) => one.Observables(isTwoPointFunction: i == twoPoint))];
     }
 
@@ -50,11 +54,16 @@ internal sealed class Formula : ISiteValues<Symbol>
     /// <summary>The named terms of L(x).</summary>
     public Node[] Terms { get; }
 
+    public FermionFormulas Fermions { get; }
+
+    /// <summary>The components of <see cref="Operand.Weights"/>.</summary>
+    public int Weights => Fermions.Values.Length;
+
     /// <summary>L(x).</summary>
     public Node Density => Graph.Sum(Terms);
 
-    /// <summary>Whether no coupling of the action depends on the position.</summary>
-    public bool IsHomogeneous => !Node.Below(Terms).Any(node => node.Operation is Coupling);
+    /// <summary>Whether no coupling of the action depends on the position, as the boundary of a fermion does.</summary>
+    public bool IsHomogeneous => Fermions.All is [] && !Node.Below(Terms).Any(node => node.Operation is Coupling);
 
     /// <summary>See <see cref="Flux"/>. Null unless this is a U(1) gauge theory.</summary>
     public Node? PlaquetteAngle { get; }

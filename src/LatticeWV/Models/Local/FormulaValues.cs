@@ -1,4 +1,5 @@
 using LatticeWV.Lattices;
+using LatticeWV.Models.Fermions;
 using LatticeWV.Models.Local.Symbolic;
 
 namespace LatticeWV.Models.Local;
@@ -6,7 +7,8 @@ namespace LatticeWV.Models.Local;
 /// <summary>A formula at one site among random variables, for its <see cref="CodeSignature"/>. It needs no field of the lattice.</summary>
 internal sealed class FormulaValues(Formula formula)
 {
-    private readonly Node[] _nodes = Node.Below([.. formula.Terms, .. formula.Measured]);
+    private readonly Node[] _nodes =
+        Node.Below([.. formula.Terms, .. formula.Measured, .. formula.Fermions.Values, .. formula.Fermions.Probes]);
     private readonly Dictionary<CouplingTable, Complex> _checksums = [];
 
     /// <summary>L(x), then all that is measured, scaled so as to depend on the way in which it is summed.</summary>
@@ -32,8 +34,27 @@ internal sealed class FormulaValues(Formula formula)
             formula.Terms.Aggregate(Complex.Zero, (sum, term) => sum + values[term.Id]),
             .. formula.Measured.Select(node => values[node.Id]),
             kinds,
+            .. formula.Fermions.All.SelectMany(fermion => OfFermion(fermion, values)),
         ];
     }
+
+    private IEnumerable<Complex> OfFermion(Fermion fermion, Complex[] values)
+    {
+        Complex Mixture(BlockOperator matrix, Node[] nodes) => matrix.Entries.Aggregate(Complex.Zero, (sum, entry) =>
+            sum + WeightOf(entry.Position) * entry.Factor * values[nodes[entry.Value].Id]);
+        Complex Measured(BlockOperator matrix) => Mixture(matrix, formula.Fermions.Probes);
+        return
+        [
+            fermion.Power,
+            Mixture(fermion.Operator, formula.Fermions.Values),
+            .. fermion.Bilinears.Select(bilinear => (1 + bilinear.Observable) * Measured(bilinear.Operator)),
+            .. fermion.Mesons.SelectMany(meson => new[] { Measured(meson.Source), Measured(meson.Sink), meson.IsSinglet ? 1 : 0 }),
+        ];
+    }
+
+    // Another for each position.
+    private static Complex WeightOf(Position at) =>
+        Complex.FromPolarCoordinates(1, at.Leg.Step * (1 + at.Leg.Direction) + Math.Sqrt(2) * at.Row + Math.Sqrt(3) * at.Column);
 
     // Its value at a random site, plus a sum in which every site counts.
     private Complex ValueOf(Coupling coupling, RandomStream random)

@@ -12,6 +12,9 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
     private readonly BoundKernel?[] _stages = new BoundKernel?[Enum.GetValues<StageKind>().Length];
     private readonly Dictionary<Smoothing, double[]> _smoothings = [];
 
+    /// <summary>What the determinants have set before each stage, if the model has any.</summary>
+    public (Field Values, Field Changes)? Weights { get; init; }
+
     public override int TermCount => _terms.Length;
 
     private BoundKernel TermValues => field ??= new(kernels.Terms.Value, Lattice);
@@ -20,7 +23,7 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
 
     private BoundKernel PlaquetteAngle => field ??= new(kernels.PlaquetteAngle.Value, Lattice);
 
-    private BoundKernel WeightedGradient => field ??= new(kernels.TermGradient.Value, Lattice);
+    private BoundKernel WeightedGradient => field ??= new(kernels.TermGradient.Value, Lattice, Weights);
 
     private BoundKernel VariateValues => field ??= new(kernels.Variates.Value, Lattice);
 
@@ -127,7 +130,7 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
 
     private BoundKernel KernelOf(Stage stage)
     {
-        BoundKernel kernel = _stages[(int)stage.Kind] ??= new(kernels.Stages[stage.Kind].Value, Lattice);
+        BoundKernel kernel = _stages[(int)stage.Kind] ??= new(kernels.Stages[stage.Kind].Value, Lattice, Weights);
         if (stage.Kind == StageKind.DampedHessian)
         {
             kernel.SetParameters([stage.Damping]);

@@ -23,7 +23,7 @@ internal sealed class LocalKernels
     {
         Formula = formula;
         Graph graph = formula.Graph;
-        _partials = Derivatives.Of(formula.Density);
+        _partials = ByVariables(graph.Sum([formula.Density, .. formula.Fermions.Terms]));
         VariateFormulas = new VariateFormulas(formula);
         _nodesOfFormula = graph.Count;
         Variates = Values("Variates", VariateFormulas.AtSite);
@@ -32,14 +32,23 @@ internal sealed class LocalKernels
         PlaquetteAngle = Values("PlaquetteAngle", () => [formula.PlaquetteAngle!]);
         Stages = (formula.Links is { } shape ? StagesOfLinks(shape) : FlatStages())
             .ToDictionary(stage => stage.Key, stage => Sweep($"{stage.Key}", stage.Value));
+        Node[] allTerms = [.. formula.Terms, .. formula.Fermions.Terms];
         TermGradient = Sweep("TermGradient", () =>
-            Gather(Derivatives.Of(graph.Sum(formula.Terms.Select((term, k) => graph.Leaf(new Parameter(k, IsReal: false)) * term)))));
+            Gather(ByVariables(graph.Sum(allTerms.Select((term, k) => graph.Leaf(new Parameter(k, IsReal: false)) * term)))));
+        BlockValues = Values("BlockValues", () => formula.Fermions.Values);
+        BilinearValues = Values("BilinearValues", () => formula.Fermions.Probes);
+        BlockChanges = Stages.Keys.ToDictionary(
+            kind => kind, kind => Values($"BlockChanges{kind}", () => Derivatives.Vary(formula.Fermions.Values, DirectionOf(kind))));
         Bounds = Values("Bounds", () => [.. Gather(Matrix.GershgorinBound(-1)), .. Gather(Matrix.GershgorinBound(1))]);
     }
 
     public Formula Formula { get; }
 
-    public double SweepCost => Math.Max(1, Hessian.Value.Instructions / (InstructionsOfUnitCost * Formula.Components));
+    /// <summary>Of the local kernels alone.</summary>
+    public double SweepCost => CostOf(Hessian.Value);
+
+    /// <summary>The same for the gradient.</summary>
+    public double GradientCost => CostOf(Stages[StageKind.Gradient].Value);
 
     public bool CanPrecondition => _partials.Length <= MostVariablesPreconditioned;
 
@@ -65,6 +74,15 @@ internal sealed class LocalKernels
     /// <summary>∂(Σ_k w_k S_k), with the weights as parameters.</summary>
     public Lazy<Kernel> TermGradient { get; }
 
+    /// <summary><see cref="Fermions.FermionFormulas.Values"/> at each site.</summary>
+    public Lazy<Kernel> BlockValues { get; }
+
+    /// <summary><see cref="Fermions.FermionFormulas.Probes"/> at each site.</summary>
+    public Lazy<Kernel> BilinearValues { get; }
+
+    /// <summary>The change of the blocks' values along the vector that each kind of stage multiplies by the Hessian.</summary>
+    public IReadOnlyDictionary<StageKind, Lazy<Kernel>> BlockChanges { get; }
+
     /// <summary>At each site, a lower bound on the spectrum of Re H from each component, then an upper bound from each.</summary>
     public Lazy<Kernel> Bounds { get; }
 
@@ -75,7 +93,7 @@ internal sealed class LocalKernels
     private Dictionary<StageKind, Func<Node[]>> FlatStages() => new()
     {
         [StageKind.Gradient] = () => Gather(_partials),
-        [StageKind.Hessian] = () => Gather(Derivatives.Vary(_partials, z => Formula.Graph.Leaf(z with { Field = Operand.Vector }))),
+        [StageKind.Hessian] = () => Gather(Derivatives.Vary(_partials, DirectionOf(StageKind.Hessian))),
         [StageKind.DampedHessian] = () => Gather(Matrix.DampedProduct(Damping)),
     };
 
@@ -94,6 +112,17 @@ internal sealed class LocalKernels
         };
     }
 
+    private static Partial[] ByVariables(Node formula) => [.. Derivatives.Of(formula).Where(one => one.Variable.Field == Operand.Point)];
+
+    private Func<Variable, Node> DirectionOf(StageKind kind) => (kind, Formula.Links) switch
+    {
+        (StageKind.TransposedHessian, { } shape) => new LinkFlow(Formula.Graph, shape, _partials).DirectionOfTransposed(),
+        (StageKind.TransposedRealHessian, { } shape) => new RealLinkFlow(Formula.Graph, shape, _partials).DirectionOfTransposed(),
+        _ => z => Formula.Graph.Leaf(z.Change()),
+    };
+
+    private double CostOf(Kernel kernel) => Math.Max(1, kernel.Instructions / (InstructionsOfUnitCost * Formula.Components));
+
     private Node[] Gather(IEnumerable<Partial> partials) => Translation.Gather(Formula.Graph, partials, Formula.Components);
 
     private Lazy<Kernel> Values(string name, Func<Node[]> values) => Compile(name, values, isStage: false);
@@ -108,7 +137,7 @@ internal sealed class LocalKernels
             Formula.Graph.Truncate(_nodesOfFormula);
             using Symbol.Scope scope = Symbol.WriteTo(Formula.Graph);
             var plan = new PassPlan(Translation.Relay(Formula.Graph, outputs()));
-            return new Kernel(name, plan, Formula.Dimensions, Formula.Components, isStage);
+            return new Kernel(name, plan, Formula.Dimensions, Formula.Components, isStage, Formula.Weights);
         }
     });
 }

@@ -7,6 +7,7 @@ internal enum MeasurementKind
     SliceCorrelator,
     PointCorrelator,
     PolyakovLoop,
+    Meson,
 }
 
 /// <summary>A way to sum values at the sites into observables.</summary>
@@ -15,6 +16,8 @@ internal sealed record Measurement(MeasurementKind Kind, string Name, int Count,
 {
     /// <summary>Of the matrices in a loop.</summary>
     public int Order { get; init; }
+
+    public bool IsBetweenSlices => Kind is MeasurementKind.SliceCorrelator or MeasurementKind.Meson;
 
     /// <param name="isTwoPointFunction">Whether these are the points that tables and plots show as the two-point function.</param>
     public IEnumerable<Observable> Observables(bool isTwoPointFunction) => Kind is MeasurementKind.Mean or MeasurementKind.PolyakovLoop

@@ -15,7 +15,8 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
 
     private Complex[] FirstSlice => field ??= new Complex[SitesPerSlice];
 
-    private TimeLoops Loops => field ??= new(lattice, measurements.Max(measurement => measurement.Order));
+    private Dictionary<int, TimeLoops> Loops => field ??=
+        measurements.Select(one => one.Order).Where(order => order > 0).Distinct().ToDictionary(n => n, n => new TimeLoops(lattice, n));
 
     /// <param name="atSites">Has <see cref="Formula.Measured"/> as its components.</param>
     public void Take(Field atSites, Span<Complex> observables)
@@ -34,8 +35,10 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
                     CorrelateSlices(atSites, source: component++, sink: component++, values);
                     break;
                 case MeasurementKind.PolyakovLoop:
-                    values[0] = Loops.MeanTrace(atSites, component);
+                    values[0] = Loops[measurement.Order].MeanTrace(atSites, component);
                     component += measurement.Order * measurement.Order;
+                    break;
+                case MeasurementKind.Meson: // Its determinant fills it.
                     break;
                 default:
                     CorrelatePoints(atSites, source: component++, sink: component++, values);

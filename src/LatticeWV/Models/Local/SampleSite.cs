@@ -18,7 +18,7 @@ internal sealed class SampleSite : ISiteValues<PlainNumber>
         model.Observe(x, measure);
         return
         [
-            action.ByName.Values.Aggregate((sum, term) => sum + term).Value,
+            action.ByName.Values.Aggregate(Complex.Zero, (sum, term) => sum + term.Value),
             .. from one in measure.All from value in one.Values select (1 + (int)one.Measurement.Kind) * value.Value,
         ];
     }

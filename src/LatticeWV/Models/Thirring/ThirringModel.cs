@@ -47,9 +47,9 @@ public sealed class ThirringModel : Model
     /// <summary>Everything that is wrong with these parameters.</summary>
     internal static IEnumerable<(string Parameter, string Cause)> Problems(IReadOnlyList<int> extents, double mass, double g2, double mu)
     {
-        if (extents is not [>= 2 and int slices] || slices % 2 != 0)
+        if (extents.Count is < 1 or > 3 || extents.Any(extent => extent < 2 || extent % 2 != 0))
         {
-            yield return (nameof(extents), "must be one even number: the time slices of the staggered fermion");
+            yield return (nameof(extents), "must be even in each of 1 to 3 directions, for the staggered fermion");
         }
 
         if (!(g2 > 0 && double.IsFinite(g2 + 1 / g2)))

@@ -9,14 +9,15 @@ internal sealed unsafe class BoundKernel
 {
     private readonly Pass[] _passes;
     private readonly Lattice _lattice;
-    private readonly Field[] _results;
+    private readonly Field[] _results, _weightsWithHalo = [];
     private readonly bool _needsHaloOfPoint, _needsHaloOfVector;
     private readonly Field? _couplings;
     private readonly PinnedMemory _memory = new();
     private readonly KernelArguments* _arguments;
     private readonly int _parameters;
 
-    public BoundKernel(Kernel kernel, Lattice lattice)
+    /// <param name="weights">The fields of <see cref="Operand.Weights"/> and their changes, if it reads any.</param>
+    public BoundKernel(Kernel kernel, Lattice lattice, (Field Values, Field Changes)? weights = null)
     {
         (_passes, _lattice, _parameters) = (kernel.Passes, lattice, kernel.Parameters);
         (_needsHaloOfPoint, _needsHaloOfVector) = (kernel.ReadsNeighboursOf(Sources.Point), kernel.ReadsNeighboursOf(Sources.Vector));
@@ -29,6 +30,13 @@ internal sealed unsafe class BoundKernel
         _arguments->Terms = _memory.Allocate<StageTerm>(Stage.MaxTerms);
         _couplings = kernel.Couplings is [] ? null : Tabulate(kernel.Couplings);
         _arguments->Sources[Sources.Couplings] = _couplings is null ? null : _couplings.Data;
+        if (weights is (Field values, Field changes))
+        {
+            _arguments->Sources[Sources.Weights] = values.DataToRead;
+            _arguments->Sources[Sources.WeightChanges] = changes.DataToRead;
+            _weightsWithHalo = [.. new[] { values, changes }.Where((_, i) => kernel.ReadsNeighboursOf(Sources.Weights + i))];
+        }
+
         foreach ((int pass, Field results) in _results.Index())
         {
             _arguments->Sources[Sources.ResultsOf(pass)] = results.Data;
@@ -46,7 +54,7 @@ internal sealed unsafe class BoundKernel
     }
 
     /// <summary>Whether a stage is one pass that needs no halo but its input's, so that <see cref="Stencil.Run"/> can order it.</summary>
-    public bool IsStencil(Stage stage) => LastPass == 0 && (stage.IsGradient || !_needsHaloOfPoint);
+    public bool IsStencil(Stage stage) => LastPass == 0 && _weightsWithHalo is [] && (stage.IsGradient || !_needsHaloOfPoint);
 
     /// <summary>A field whose components are the outputs at z, with arbitrary empty lanes. The next call overwrites it.</summary>
     public Field Evaluate(Field z, Field? vector = null)
@@ -100,6 +108,11 @@ internal sealed unsafe class BoundKernel
         if (_needsHaloOfVector)
         {
             _lattice.Stencil!.FillHalo(vector);
+        }
+
+        foreach (Field weights in _weightsWithHalo)
+        {
+            weights.Lattice.Stencil!.FillHalo(weights);
         }
 
         for (int pass = 0; pass < LastPass; pass++)

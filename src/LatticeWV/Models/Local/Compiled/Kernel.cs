@@ -7,11 +7,12 @@ internal sealed class Kernel
 {
     /// <param name="name">What profilers and disassemblers call it.</param>
     /// <param name="isStage">Whether the outputs are the f(Input) of a <see cref="Stage"/>, or are stored as they are.</param>
-    public Kernel(string name, PassPlan plan, int dimensions, int components, bool isStage)
+    /// <param name="weights">The components of the field of weights, if it reads one.</param>
+    public Kernel(string name, PassPlan plan, int dimensions, int components, bool isStage, int weights = 0)
     {
         (IsStage, Couplings, Parameters) = (isStage, plan.Couplings, plan.Parameters);
         ResultCounts = [.. plan.Results.Select(results => results.Count)];
-        int[] sourceComponents = [components, components, Couplings.Length, .. ResultCounts];
+        int[] sourceComponents = [components, components, weights, weights, Couplings.Length, .. ResultCounts];
         Passes = new Pass[ResultCounts.Length];
         for (int pass = 0; pass < Passes.Length; pass++)
         {

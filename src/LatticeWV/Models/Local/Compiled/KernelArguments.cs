@@ -34,9 +34,9 @@ internal unsafe struct StageTerm
 /// <summary>The numbers of the fields that generated code reads.</summary>
 internal static class Sources
 {
-    public const int Point = 0, Vector = 1, Couplings = 2;
+    public const int Point = 0, Vector = 1, Weights = 2, WeightChanges = 3, Couplings = 4;
 
-    public static int Of(Operand field) => field == Operand.Point ? Point : Vector;
+    public static int Of(Operand field) => (int)field;
 
     public static int ResultsOf(int pass) => Couplings + 1 + pass;
 }

@@ -27,14 +27,18 @@ internal abstract class LinkExpressions(Graph graph, LinkShape shape, Partial[] 
     /// <summary>The transpose of that derivative in the real inner product, applied to the stage's vector p.</summary>
     public abstract Node[] Transposed();
 
+    /// <summary>The vector that the transpose multiplies by the Hessian of S, at each variable.</summary>
+    public abstract Func<Variable, Node> DirectionOfTransposed();
+
     protected static Node[] Conjugates(IEnumerable<Node> nodes) => [.. nodes.Select(node => node.Apply(Function.Conjugate))];
 
     protected static Node[] Nodes(Matrix matrix) => [.. matrix.Elements.Select(element => element.Node)];
 
     /// <summary>δg = H v, for a v that is given at each variable.</summary>
-    protected Node[] ChangeOfSlope(Func<Variable, Node> v) => Translation.Gather(graph, Derivatives.Vary(partials, v), shape.Components);
+    protected Node[] ChangeOfSlope(Func<Variable, Node> v) => Translation.Gather(
+        graph, Derivatives.Vary(partials, z => z.Field == Operand.Point ? v(z) : VectorAt(z)), shape.Components);
 
-    protected Node VectorAt(Variable z) => graph.Leaf(z with { Field = Operand.Vector });
+    protected Node VectorAt(Variable z) => graph.Leaf(z.Change());
 
     /// <summary>A vector, from its scalars and from the matrix of each link at an offset.</summary>
     protected Func<Variable, Node> Vector(Func<Variable, Node> ofScalar, Func<int, Offset, Node[]> ofLink)

@@ -21,14 +21,7 @@ internal sealed class LinkFlow(Graph graph, LinkShape shape, Partial[] partials)
     // H q − δk(c q + conj(s η)), where p = q + s conj k is split into its tangent and its normal part.
     public override Node[] Transposed()
     {
-        (Node[] Q, Node S) Parts(int link, Offset offset)
-        {
-            Node[] k = Normal(link, offset), p = Nodes(Link(link, offset, Operand.Vector));
-            Node s = Graph.Sum(k.Zip(p, (a, b) => a * b)) * InverseSquare(k);
-            return (Less(p, s, Conjugates(k)), s);
-        }
-
-        Node[] g = Slope, hq = ChangeOfSlope(Vector(VectorAt, (link, offset) => Parts(link, offset).Q));
+        Node[] g = Slope, hq = ChangeOfSlope(DirectionOfTransposed());
         return Site(hq, link =>
         {
             ((Node[] eta, Node c), (Node[] q, Node s)) = (Split(Of(g, link), Normal(link)), Parts(link, default));
@@ -37,6 +30,8 @@ internal sealed class LinkFlow(Graph graph, LinkShape shape, Partial[] partials)
             return [.. Of(hq, link).Zip(dk, (a, b) => a - b)];
         });
     }
+
+    public override Func<Variable, Node> DirectionOfTransposed() => Vector(VectorAt, (link, offset) => Parts(link, offset).Q);
 
     /// <summary>
     /// The flow of real coordinates a is ȧ = L a, with a complex L. This is (Re L + i damping Im L) c for the complex coordinates
@@ -85,6 +80,13 @@ internal sealed class LinkFlow(Graph graph, LinkShape shape, Partial[] partials)
         }
 
         return rates;
+    }
+
+    private (Node[] Q, Node S) Parts(int link, Offset offset)
+    {
+        Node[] k = Normal(link, offset), p = Nodes(Link(link, offset, Operand.Vector));
+        Node s = Graph.Sum(k.Zip(p, (a, b) => a * b)) * InverseSquare(k);
+        return (Less(p, s, Conjugates(k)), s);
     }
 
     private (Node[] Eta, Node C) Split(Node[] g, Node[] k)

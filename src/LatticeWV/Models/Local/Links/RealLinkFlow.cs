@@ -30,15 +30,19 @@ internal sealed class RealLinkFlow(Graph graph, LinkShape shape, Partial[] parti
     // conj(H Y U) − Y G − X p, with Y = [p U†].
     public override Node[] Transposed()
     {
-        Matrix Y(int link, Offset offset) => InAlgebra(Link(link, offset, Operand.Vector) * Adjoint(Link(link, offset)));
         Node[] g = Slope;
-        Node[] hq = ChangeOfSlope(Vector(z => VectorAt(z).Apply(Function.RealPart), (link, at) => Nodes(Y(link, at) * Link(link, at))));
+        Node[] hq = ChangeOfSlope(DirectionOfTransposed());
         return Site(hq, link =>
         {
             Matrix rest = Y(link, default) * Gradient(g, link) + Generator(g, link) * Link(link, field: Operand.Vector);
             return [.. Of(hq, link).Zip(Conjugates(Nodes(rest)), (a, b) => a - b)];
         });
     }
+
+    public override Func<Variable, Node> DirectionOfTransposed() =>
+        Vector(z => VectorAt(z).Apply(Function.RealPart), (link, at) => Nodes(Y(link, at) * Link(link, at)));
+
+    private Matrix Y(int link, Offset offset) => InAlgebra(Link(link, offset, Operand.Vector) * Adjoint(Link(link, offset)));
 
     private static IEnumerable<Node> RealParts(Node[] nodes) => nodes.Select(node => node.Apply(Function.RealPart));
 

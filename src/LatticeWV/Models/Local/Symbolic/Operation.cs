@@ -9,7 +9,7 @@ internal abstract record Operation
 /// <summary>A value that is read, not worked out.</summary>
 internal abstract record Leaf : Operation;
 
-/// <summary>The two fields of a Hessian product H(z) v.</summary>
+/// <summary>The two fields of a Hessian product H(z) v, and the weights that determinants give their blocks, with their changes.</summary>
 internal enum Operand
 {
     Point,
@@ -19,7 +19,11 @@ internal enum Operand
 }
 
 /// <summary>A component of z or v at x + offset.</summary>
-internal sealed record Variable(Operand Field, int Component, Offset Offset) : Leaf;
+internal sealed record Variable(Operand Field, int Component, Offset Offset) : Leaf
+{
+    /// <summary>What stands for its change in a Hessian product.</summary>
+    public Variable Change() => this with { Field = Field == Operand.Point ? Operand.Vector : Operand.WeightChanges };
+}
 
 /// <summary>A coupling at x + offset.</summary>
 internal sealed record Coupling(CouplingTable Table, Offset Offset) : Leaf;
