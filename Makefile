@@ -3,6 +3,7 @@
 # make test         run the tests, installing the Debian packages that they lack
 # make test-slow    run the long tests
 # make test-slurm   run the templates of jobs/ on a one-node SLURM (as root)
+# make test-hosts   run a job across two hosts, made of namespaces (as root)
 # make validate     run the table of reference values
 # make docs         make the manual's tables of results and its figures anew
 # make lint         check the format and run the analyzers
@@ -26,17 +27,25 @@ TEST_PACKAGES := openmpi-bin libhdf5-openmpi-103-1 mpich libhdf5-mpich-103-1 lib
 SLURM_PACKAGES := slurmctld slurmd slurm-client munge iproute2 libpmix-dev
 ARCHIVE := latticewv-$(VERSION)-$(RUNTIME)
 
+# Writes the command PREFIX/bin/latticewv, given PREFIX and the program's folder within it. The link names the process.
+define command
+	mkdir -p "$(1)/bin"
+	rm -f "$(1)/bin/latticewv"
+	ln -sf LatticeWV.Cli "$(1)/$(2)/latticewv"
+	sed 's|@FOLDER@|../$(2)|' scripts/latticewv.in >"$(1)/bin/latticewv"
+	chmod 755 "$(1)/bin/latticewv"
+endef
+
 export DOTNET_NOLOGO := 1
 # So that the programs find a .NET that is on the PATH but not in a usual place.
 export DOTNET_ROOT ?= $(dir $(realpath $(shell command -v $(DOTNET))))
 
-.PHONY: all run test test-slow test-slurm validate docs lint install uninstall pack dist clean
+.PHONY: all run test test-slow test-slurm test-hosts validate docs lint install uninstall pack dist clean
 .NOTPARALLEL:
 
 all:
 	$(DOTNET) build $(CLI) $(RELEASE) --verbosity quiet
-	@mkdir -p bin
-	@ln -sf ../artifacts/bin/LatticeWV.Cli/release/LatticeWV.Cli bin/latticewv
+	@$(call command,.,artifacts/bin/LatticeWV.Cli/release)
 
 run: all
 	rm -rf artifacts/example
@@ -55,6 +64,11 @@ test-slurm: all
 	$(DOTNET) build tests/LatticeWV.Tests $(RELEASE) --verbosity quiet
 	scripts/with-slurm $(TEST) --no-build --filter TestCategory=Slurm --logger "console;verbosity=normal"
 
+test-hosts: all
+	@scripts/need-packages $(TEST_PACKAGES) iproute2
+	$(DOTNET) build tests/LatticeWV.Tests $(RELEASE) --verbosity quiet
+	scripts/with-two-hosts $(TEST) --no-build --filter TestCategory=Hosts --logger "console;verbosity=normal"
+
 validate:
 	$(DOTNET) run --project tests/LatticeWV.Validation $(RELEASE)
 
@@ -69,10 +83,10 @@ lint:
 install:
 	rm -rf artifacts/install
 	$(DOTNET) publish $(CLI) $(RELEASE) --output artifacts/install
-	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib"
+	mkdir -p "$(DESTDIR)$(PREFIX)/lib"
 	rm -rf "$(DESTDIR)$(PREFIX)/lib/latticewv"
 	cp -R artifacts/install "$(DESTDIR)$(PREFIX)/lib/latticewv"
-	ln -sf ../lib/latticewv/LatticeWV.Cli "$(DESTDIR)$(PREFIX)/bin/latticewv"
+	$(call command,$(DESTDIR)$(PREFIX),lib/latticewv)
 
 uninstall:
 	rm -rf "$(DESTDIR)$(PREFIX)/bin/latticewv" "$(DESTDIR)$(PREFIX)/lib/latticewv"
@@ -85,8 +99,8 @@ dist:
 	rm -rf artifacts/archive/$(ARCHIVE)
 	$(DOTNET) publish $(CLI) $(RELEASE) --runtime $(RUNTIME) --self-contained -p:PublishReadyToRun=true \
 		--artifacts-path artifacts/archive/build --output artifacts/archive/$(ARCHIVE)/lib/latticewv
-	mkdir -p dist artifacts/archive/$(ARCHIVE)/bin
-	ln -s ../lib/latticewv/LatticeWV.Cli artifacts/archive/$(ARCHIVE)/bin/latticewv
+	mkdir -p dist
+	$(call command,artifacts/archive/$(ARCHIVE),lib/latticewv)
 	$(DOTNET) pack src/LatticeWV $(RELEASE) --output artifacts/archive/$(ARCHIVE)/packages
 	cp -R LICENSE README.md docs examples jobs artifacts/archive/$(ARCHIVE)
 	tar -C artifacts/archive -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)

@@ -29,6 +29,8 @@ COPY LICENSE /usr/local/share/latticewv/
 COPY examples/*.toml /usr/local/share/latticewv/examples/
 RUN ln -s ../lib/latticewv/LatticeWV.Cli /usr/local/bin/latticewv
 
+# A killed process would leave .NET's diagnostic pipes in TMPDIR.
+ENV DOTNET_EnableDiagnostics=0
 USER latticewv
 WORKDIR /data
 CMD ["latticewv", "--help"]

@@ -17,8 +17,7 @@ internal sealed class Job
     public Job(ICommunicator ranks, Launcher? launcher)
     {
         (Ranks, Launched) = (ranks, launcher is not null);
-        int node = (int)(Environment.MachineName.Aggregate(0u, (crc, letter) => BitOperations.Crc32C(crc, letter)) >> 1);
-        RanksOnNode = ranks is MpiCommunicator mpi ? mpi.Split(node).Size : 1;
+        RanksOnNode = ranks is MpiCommunicator mpi ? mpi.SplitByNode().Size : 1;
         var share = NodeShare.OfThisProcess(RanksOnNode);
 
         // The runtime's own figure takes no account of other ranks.

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Net;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi.Native;
 using LatticeWV.Threads;
@@ -8,7 +9,7 @@ namespace LatticeWV.Mpi;
 /// <summary>Runs a program as one rank of a job: starts MPI if it needs to, lets one rank speak, and ends all ranks together.</summary>
 internal static class JobHost
 {
-    private const int LaunchError = 2;
+    private const int Failure = 1, LaunchError = 2;
 
     /// <summary>How long a failed rank waits for the others to fail too, before it aborts them.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
@@ -51,6 +52,13 @@ internal static class JobHost
         Job.Current = new Job(world, launcher);
         using var held = new StringWriter();
         return End(ending, world.Rank == 0 ? program(Console.Out, Console.Error) : program(TextWriter.Null, held), held.ToString());
+    }
+
+    /// <summary>Ends this process from any thread, and without MPI, which may be what hangs. The launcher then ends the rest.</summary>
+    public static void Abandon(int rank, string cause)
+    {
+        TellAfterRankZero(rank, $"error: {cause}\n");
+        Environment.Exit(Failure);
     }
 
     private static int RunSilently(Func<TextWriter, TextWriter, int> program, int rank)
@@ -109,5 +117,5 @@ internal static class JobHost
     private static void Tell(int rank, string held) =>
         Console.Error.Write(held.Replace("error: ", $"error: {Speaker(rank)}", StringComparison.Ordinal));
 
-    private static string Speaker(int rank) => rank == 0 ? "" : $"rank {rank} on {Environment.MachineName}: ";
+    private static string Speaker(int rank) => rank == 0 ? "" : $"rank {rank} on {Dns.GetHostName()}: ";
 }

@@ -22,19 +22,21 @@ internal sealed record Launcher(string Name, MpiFamily[] Families, int Rank, int
     /// <summary>Null if there is none. SLURM_NTASKS is no sign of one: every batch script has it.</summary>
     public static Launcher? Detect(Func<string, string?> environment)
     {
-        int? Number(string name) => int.TryParse(environment(name), CultureInfo.InvariantCulture, out int number) ? number : null;
-
         if (environment(MpiLibrary.Variable) == "none")
         {
             return null;
         }
 
         // An mpirun inside a SLURM job starts its daemons with srun, so SLURM's variables come last.
-        return OfOneFamily(Number) ?? (SrunShell.IsAbove(environment) ? null : OfAnyFamily(Number, environment));
+        return OfOneFamily(NumbersOf(environment))
+            ?? (SrunShell.IsAbove(environment) ? null : OfAnyFamily(EarlierStep.RemovedFrom(environment)));
     }
 
     /// <summary>Whether MPI has found the ranks that the launcher started. The wrong library sees each rank alone.</summary>
     public bool Matches(int worldSize) => Size is { } size ? worldSize == size : worldSize > Rank && worldSize >= (SizeOnNode ?? 1);
+
+    private static Func<string, int?> NumbersOf(Func<string, string?> environment) =>
+        name => int.TryParse(environment(name), CultureInfo.InvariantCulture, out int number) ? number : null;
 
     // An MPI's own launcher.
     private static Launcher? OfOneFamily(Func<string, int?> number)
@@ -59,8 +61,9 @@ internal sealed record Launcher(string Name, MpiFamily[] Families, int Rank, int
     }
 
     // The flavour of PMI does not tell the family: a site may build Open MPI for PMI-2, or MPICH for PMIx.
-    private static Launcher? OfAnyFamily(Func<string, int?> number, Func<string, string?> environment)
+    private static Launcher? OfAnyFamily(Func<string, string?> environment)
     {
+        Func<string, int?> number = NumbersOf(environment);
         MpiFamily[] mpichFirst = [MpiFamily.Mpich, MpiFamily.OpenMpi], openMpiFirst = [MpiFamily.OpenMpi, MpiFamily.Mpich];
         int? tasks = number("SLURM_STEP_NUM_TASKS");
         Launcher Offering(string pmi, MpiFamily[] families, int rank, int? size) =>
@@ -76,12 +79,7 @@ internal sealed record Launcher(string Name, MpiFamily[] Families, int Rank, int
         }
 
         int task = number("SLURM_PROCID") ?? 0;
-
-        // An srun within another passes the outer one's PMI on, even if it offers PMIx itself. SLURM names a PMI job JOB.STEP.
-        bool isInherited = environment("PMI_JOBID")?.Split('.') is [var job, var step]
-            && job == environment("SLURM_JOB_ID")
-            && step != (environment("SLURM_STEP_ID") ?? step);
-        return number("PMI_SIZE") is { } size && !isInherited ? Offering("PMI", mpichFirst, number("PMI_RANK") ?? 0, size)
+        return number("PMI_SIZE") is { } size ? Offering("PMI", mpichFirst, number("PMI_RANK") ?? 0, size)
             : number("PMIX_RANK") is { } rank ? Offering("PMIx", openMpiFirst, rank, null)
             : environment("PMI_PORT") is { Length: > 0 } ? Offering("PMI", mpichFirst, number("PMI_ID") ?? number("PMI_RANK") ?? 0, null)
             : tasks is not > 1 ? null

@@ -24,6 +24,9 @@ internal sealed unsafe class MpiCommunicator : ICommunicator
     /// <summary>The ranks that give the same colour, in their present order. Collective.</summary>
     public MpiCommunicator Split(int colour) => new(Library, Library.Split(Handle, colour));
 
+    /// <summary>The ranks that share this one's memory. Collective.</summary>
+    public MpiCommunicator SplitByNode() => new(Library, Library.SplitByNode(Handle));
+
     public void Sum(Span<double> values) => Reduce(values, Reduction.Sum);
 
     public void Max(Span<double> values) => Reduce(values, Reduction.Max);
@@ -33,6 +36,7 @@ internal sealed unsafe class MpiCommunicator : ICommunicator
 
     private void Reduce(Span<double> values, Reduction reduction)
     {
+        using WaitCounter.Wait wait = Library.Waits.Begin();
         fixed (double* first = values)
         {
             Library.Reduce(Handle, first, values.Length, reduction);

@@ -40,6 +40,7 @@ internal sealed unsafe class MpiExchange
 
     public void Finish()
     {
+        using WaitCounter.Wait wait = _library.Waits.Begin();
         foreach (nint request in _requests)
         {
             _library.Wait(request);

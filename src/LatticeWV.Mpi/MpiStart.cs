@@ -6,24 +6,26 @@ namespace LatticeWV.Mpi;
 /// <summary>Brings together the ranks that a launcher started.</summary>
 internal static class MpiStart
 {
-    /// <summary>The environment variable for the seconds that the ranks may take to find each other.</summary>
+    /// <summary>The environment variable for the seconds that the ranks may take to find each other, or may stall.</summary>
     public const string TimeoutVariable = "LATTICEWV_MPI_TIMEOUT";
 
     private const int UsualSeconds = 300, MostSeconds = 86400;
+
+    /// <exception cref="BadInputException">The variable is not a number of seconds.</exception>
+    public static TimeSpan Patience => TimeSpan.FromSeconds(TimeoutSeconds());
 
     /// <summary>Returns all ranks, through the first library that sees them.</summary>
     /// <param name="giveUp">Is told why, on another thread, if they take too long. It must end the process.</param>
     /// <exception cref="BadInputException">No library sees them.</exception>
     public static MpiCommunicator Join(Launcher launcher, Action<string> giveUp)
     {
-        int seconds = TimeoutSeconds();
         List<string> failures = [];
         foreach (MpiLibrary library in MpiSearch.For(launcher))
         {
-            string late = $"The ranks did not find each other in {seconds} s. "
+            string late = $"The ranks did not find each other in {Patience.TotalSeconds} s. "
                 + $"One may have failed to start, or the launcher ({launcher.Name}) may not match {library.Version}.\n"
                 + $"  If the job is only slow to start, raise {TimeoutVariable}.";
-            using (new Timer(_ => giveUp(late), null, TimeSpan.FromSeconds(seconds), Timeout.InfiniteTimeSpan))
+            using (new Timer(_ => giveUp(late), null, Patience, Timeout.InfiniteTimeSpan))
             {
                 library.Start();
             }

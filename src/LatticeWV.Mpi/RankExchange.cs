@@ -49,6 +49,7 @@ internal sealed class RankExchange : IExchange
     public void Finish()
     {
         _far.Finish();
+        using WaitCounter.Wait wait = _ranks.Library.Waits.Begin();
         foreach ((Transfer transfer, _, Mailbox inbox) in _near)
         {
             inbox.Await(_round, Spins, _progress);

@@ -16,9 +16,25 @@ internal sealed record MpiFamily(string Name, string Tag, string Package, string
     /// <summary>Whether a folder holds one of its libraries. Both families have a libmpi.so, which tells nothing.</summary>
     public bool IsIn(string folder) => Libraries.Any(name => name != "libmpi.so" && File.Exists(Path.Join(folder, name)));
 
-    /// <summary>Null if the library is no MPI.</summary>
-    public static MpiFamily? Of(nint library) =>
-        NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _) ? OpenMpi
+    /// <summary>Whether a library has the standard ABI of MPI 5, whose handles are those of neither family.</summary>
+    /// <param name="name">Of its file. Drafts of that ABI can be told by nothing else.</param>
+    public static unsafe bool HasStandardAbi(nint library, string name)
+    {
+        // A library with handles of its own may have the function too, and then gives -1.
+        int major = -1, minor;
+        if (NativeLibrary.TryGetExport(library, "MPI_Abi_get_version", out nint getVersion))
+        {
+            ((delegate* unmanaged<int*, int*, int>)getVersion)(&major, &minor);
+        }
+
+        return major > 0 || Path.GetFileName(name).StartsWith("libmpi_abi", StringComparison.Ordinal);
+    }
+
+    /// <summary>Null if the library is of neither family.</summary>
+    /// <param name="name">Of its file.</param>
+    public static MpiFamily? Of(nint library, string name) =>
+        HasStandardAbi(library, name) ? null
+        : NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _) ? OpenMpi
         : NativeLibrary.TryGetExport(library, "MPI_Init_thread", out _) ? Mpich
         : null;
 }

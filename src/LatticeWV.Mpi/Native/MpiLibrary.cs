@@ -15,6 +15,8 @@ internal abstract unsafe class MpiLibrary(nint library)
     /// <summary>MPI_THREAD_FUNNELED: a rank has many threads, and its first makes all the MPI calls.</summary>
     protected const int Funneled = 1;
 
+    public WaitCounter Waits { get; } = new();
+
     public abstract MpiFamily Family { get; }
 
     public abstract nint World { get; }
@@ -47,6 +49,9 @@ internal abstract unsafe class MpiLibrary(nint library)
     public abstract (int Rank, int Size) Place(nint communicator);
 
     public abstract nint Split(nint communicator, int colour);
+
+    /// <summary>MPI_Comm_split_type with MPI_COMM_TYPE_SHARED.</summary>
+    public abstract nint SplitByNode(nint communicator);
 
     public abstract void Reduce(nint communicator, double* values, int count, Reduction reduction);
 

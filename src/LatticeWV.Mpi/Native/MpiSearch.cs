@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace LatticeWV.Mpi.Native;
 
 /// <summary>Finds the MPI libraries that may suit a launcher.</summary>
-internal static partial class MpiSearch
+internal static class MpiSearch
 {
     private const string Variable = MpiLibrary.Variable;
 
@@ -12,33 +12,27 @@ internal static partial class MpiSearch
     public static IEnumerable<MpiLibrary> For(Launcher launcher)
     {
         // UCX's signal handlers would turn the runtime's own use of SIGSEGV into a crash, and undo nohup.
-        _ = SetNativeVariable("UCX_ERROR_SIGNALS", "", overwrite: 0);
-        _ = SetNativeVariable("UCX_DEBUG_SIGNO", "0", overwrite: 0);
-        IEnumerable<nint> libraries = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } path
-            ? [LoadNamed(path)]
-            : LoadUsual(launcher);
-        return libraries.Select(Bind);
+        NativeEnvironment.SetDefault("UCX_ERROR_SIGNALS", "");
+        NativeEnvironment.SetDefault("UCX_DEBUG_SIGNO", "0");
+        return Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } path ? [LoadNamed(path)] : LoadUsual(launcher);
     }
 
-    /// <summary>The families, with that of a loaded module first.</summary>
-    /// <param name="libraryPath">LD_LIBRARY_PATH.</param>
-    public static IEnumerable<MpiFamily> ModuleFirst(MpiFamily[] families, string? libraryPath)
-    {
-        string[] folders = libraryPath?.Split(':', StringSplitOptions.RemoveEmptyEntries) ?? [];
-        return families.OrderBy(family => folders.TakeWhile(folder => !family.IsIn(folder)).Count());
-    }
+    /// <summary>The families, with that of the earliest folder first.</summary>
+    public static IEnumerable<MpiFamily> ModuleFirst(MpiFamily[] families, string[] folders) =>
+        families.OrderBy(family => folders.TakeWhile(folder => !family.IsIn(folder)).Count());
 
-    private static MpiLibrary Bind(nint library) =>
-        MpiFamily.Of(library) == MpiFamily.OpenMpi ? new OpenMpiLibrary(library) : new MpichLibrary(library);
+    private static MpiLibrary Bind(nint library, MpiFamily family) =>
+        family.Tag == MpiFamily.OpenMpi.Tag ? new OpenMpiLibrary(library) : new MpichLibrary(library);
 
-    private static nint LoadNamed(string path)
+    private static MpiLibrary LoadNamed(string path)
     {
         try
         {
             nint library = NativeLibrary.Load(path);
-            return MpiFamily.Of(library) is not null
-                ? library
-                : throw new BadInputException($"{Variable}={path} is not an MPI library: it has no MPI_Init_thread.");
+            string cause = MpiFamily.HasStandardAbi(library, path)
+                ? "has the standard ABI of MPI 5, which LatticeWV cannot use.\n  Name the libmpi.so.12 or libmpi.so.40 of the same MPI."
+                : "is not an MPI library: it has no MPI_Init_thread.";
+            return Bind(library, MpiFamily.Of(library, path) ?? throw new BadInputException($"{Variable}={path} {cause}"));
         }
         catch (Exception exception) when (exception is DllNotFoundException or BadImageFormatException)
         {
@@ -46,15 +40,17 @@ internal static partial class MpiSearch
         }
     }
 
-    private static IEnumerable<nint> LoadUsual(Launcher launcher)
+    private static IEnumerable<MpiLibrary> LoadUsual(Launcher launcher)
     {
         bool found = false;
-        foreach (MpiFamily family in ModuleFirst(launcher.Families, Environment.GetEnvironmentVariable("LD_LIBRARY_PATH")))
+        string[] folders = LibraryFolders.OfThisProcess.OfMpi;
+        foreach (MpiFamily family in ModuleFirst(launcher.Families, folders))
         {
-            if (family.Libraries.Select(name => TryLoad(name, family)).FirstOrDefault(library => library != 0) is not 0 and var library)
+            IEnumerable<string> names = LibraryFolders.Candidates(folders, family.Libraries);
+            if (names.Select(name => TryLoad(name, family)).FirstOrDefault(library => library != 0) is not 0 and var library)
             {
                 found = true;
-                yield return library;
+                yield return Bind(library, family);
             }
         }
 
@@ -65,7 +61,7 @@ internal static partial class MpiSearch
     }
 
     private static nint TryLoad(string name, MpiFamily family) =>
-        NativeLibrary.TryLoad(name, out nint library) && MpiFamily.Of(library)?.Tag == family.Tag ? library : 0;
+        NativeLibrary.TryLoad(name, out nint library) && MpiFamily.Of(library, name)?.Tag == family.Tag ? library : 0;
 
     private static BadInputException NoneFor(Launcher launcher)
     {
@@ -83,7 +79,4 @@ internal static partial class MpiSearch
             $"{launcher.Name} started this program, but the {families} library was not found as {names}.\n"
             + $"  Load your MPI module, install the Debian package {likeliest.Package}, or set {Variable} to the library's path.");
     }
-
-    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int SetNativeVariable(string name, string value, int overwrite);
 }

@@ -8,6 +8,7 @@ namespace LatticeWV.Mpi.Native;
 internal sealed unsafe class MpichLibrary : MpiLibrary
 {
     private const nint InPlace = -1;
+    private const int SharedMemory = 1;
 
     // MPI.NET is written for Microsoft MPI, which has MPICH's binary interface.
     public MpichLibrary(nint library)
@@ -43,6 +44,14 @@ internal sealed unsafe class MpichLibrary : MpiLibrary
     public override nint Split(nint communicator, int colour)
     {
         _ = MPI_Comm_split((int)communicator, colour, 0, out int part);
+        return part;
+    }
+
+    public override nint SplitByNode(nint communicator)
+    {
+        int part;
+        ((delegate* unmanaged<int, int, int, int, int*, int>)Export("MPI_Comm_split_type"))(
+            (int)communicator, SharedMemory, 0, MPI_INFO_NULL, &part);
         return part;
     }
 

@@ -8,6 +8,7 @@ internal sealed unsafe class OpenMpiLibrary : MpiLibrary
     private const nint InPlace = 1;
     private const nint NoStatus = 0;
     private const int AnySource = -1;
+    private const int SharedMemory = 0;
 
     private readonly nint _double;
     private readonly nint _sum;
@@ -57,6 +58,14 @@ internal sealed unsafe class OpenMpiLibrary : MpiLibrary
     {
         nint part;
         ((delegate* unmanaged<nint, int, int, nint*, int>)Export("MPI_Comm_split"))(communicator, colour, 0, &part);
+        return part;
+    }
+
+    public override nint SplitByNode(nint communicator)
+    {
+        nint part;
+        ((delegate* unmanaged<nint, int, int, nint, nint*, int>)Export("MPI_Comm_split_type"))(
+            communicator, SharedMemory, 0, NoInfo, &part);
         return part;
     }
 

@@ -28,6 +28,9 @@ internal static class Runner
                 Prepare(plan);
                 Announce(plan, request);
             });
+            bool IsStopDue() => request.Stop.IsCancellationRequested || clock.Elapsed >= plan.Input.Run.WallTime
+                || File.Exists(plan.Folder.Stop) || File.Exists(plan.Folder.Signalled);
+            using StallWatch? watch = StallWatch.Start(request.Job, plan.Folder.Root, IsStopDue, request.Observer.Warn);
             StopReason stop = RunWorkers(plan, request, clock);
             RunResults? results = null;
             request.Job.Ranks.OnFirst(() =>

@@ -35,11 +35,11 @@ internal sealed unsafe class ParallelHdf5
     public static (ParallelHdf5? Library, string? Lack) Load(MpiLibrary mpi)
     {
         string? given = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } value ? value : null;
-        IEnumerable<string> names = given is not null ? [given] :
+        IEnumerable<string> usual =
             from stem in (string[])["libhdf5", "libhdf5_parallel", $"libhdf5_{mpi.Family.Tag}"]
             from version in (string[])["", ".320", ".310", ".200", ".103"]
             select $"{stem}.so{version}";
-        foreach (string name in names)
+        foreach (string name in given is not null ? [given] : LibraryFolders.Candidates(LibraryFolders.OfThisProcess.OfHdf5, [.. usual]))
         {
             if (NativeLibrary.TryLoad(name, out nint library) && NativeLibrary.TryGetExport(library, "H5Pset_fapl_mpio", out _)
                 && NativeLibrary.TryGetExport(library, "H5Pset_all_coll_metadata_ops", out _) && mpi.IsUsedBy(library))

@@ -36,7 +36,9 @@ internal sealed record ModelSource(string Path, string Text, Assembly Assembly, 
     {
         try
         {
-            return Compiled.GetOrAdd((path, Read(path)), file => ModelCompiler.Compile(file.Path, file.Text));
+            return Compiled.GetOrAdd(
+                (path, Read(path)),
+                file => OpenSsl.Lack is { } lack ? CompiledCode.Failed(lack) : ModelCompiler.Compile(file.Path, file.Text));
         }
         catch (BadInputException unreadable)
         {

@@ -50,6 +50,10 @@ internal sealed class ScanRunner(Scan scan, Job job, int threads, CancellationTo
         try
         {
             job.Ranks.OnFirst(() => folderLock = FolderLock.Take(scan.Root, Tell));
+            bool IsStopDue() => signal.IsCancellationRequested || File.Exists(scan.Stop);
+
+            // A point that all ranks share has a watch of its own.
+            using StallWatch? watch = _together ? null : StallWatch.Start(job, scan.Root, IsStopDue, text => Say($"warning: {text}"));
             int atOnce = _together ? 1 : Math.Min(scan.Points.Count, job.Ranks.Size * threads);
             string whose = _together || job.Ranks.Size == 1 ? "" : "; this log follows those of rank 0";
             Tell($"{Quantity.Count(scan.Points.Count, "point")} of {scan.Key} in {scan.Root}, {atOnce} at a time{whose}");

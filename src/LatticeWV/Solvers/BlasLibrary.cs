@@ -1,8 +1,10 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 
 namespace LatticeWV.Solvers;
 
 /// <summary>A build of OpenBLAS with 32-bit integers, and the one way into it that is safe for that build.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "It lasts as long as the process, and its semaphore holds no handle.")]
 internal sealed unsafe class BlasLibrary
 {
     /// <summary>The environment variable that names another file, or is "none".</summary>

@@ -16,6 +16,7 @@ public class InstallTests
         Launch.Alone.In(Checkout.Root).With("MAKEFLAGS", "").RunProgram("make", "install", $"PREFIX={folder["my prefix"]}").Succeeded();
 
         RunsTheMainJob(Launch.OpenMpi(2), folder["my prefix/bin/latticewv"]);
+        MakesNoPipesThatAnEarlyKillWouldLeave(File.CreateSymbolicLink(folder["link"], folder["my prefix/bin/latticewv"]).FullName);
     }
 
     [Test, Explicit, Category("Slow")]
@@ -65,6 +66,11 @@ public class InstallTests
             Copy(inner, Path.Combine(to, inner.Name));
         }
     }
+
+    private static void MakesNoPipesThatAnEarlyKillWouldLeave(string program) => Assert.That(
+        Launch.Alone.Under("env", "-u", "DOTNET_EnableDiagnostics", "strace", "-f", "--trace=%file,bind")
+            .RunProgram(program, "--version").Succeeded().Error,
+        Does.Contain("libcoreclr").And.Not.Contain("clr-debug-pipe").And.Not.Contain("dotnet-diagnostic"));
 
     private static void RunsTheMainJob(Launch launch, string program)
     {

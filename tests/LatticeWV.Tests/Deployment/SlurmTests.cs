@@ -71,6 +71,24 @@ public sealed class SlurmTests : IDisposable
     }
 
     [Test]
+    public void A_job_takes_nothing_from_the_step_that_submitted_it([Values("pmix", "pmi2", "none")] string plugin)
+    {
+        string run = $"latticewv run {SmallJob.Input(_folder)} --output";
+        string steps = $"srun --mpi=pmix {run} pmix 2>pmix.log\nsrun --mpi=pmi2 {run} pmi2 2>pmi2.log";
+        _folder.Write("job", $"#!/bin/sh -e\n{run} alone 2>alone.log\n{steps}\n");
+        _folder.Write("typed", "sbatch --parsable --ntasks=2 job >id; exit\n");
+
+        _shell.RunProgram("sh", "-c", $"script -qec 'srun --mpi={plugin} -n 2 --pty bash --norc' /dev/null <typed").Succeeded();
+
+        AwaitEnd(File.ReadAllText(_folder["id"]).Trim(), "COMPLETED");
+        foreach ((string name, string ranks) in new[] { ("alone", "1 rank "), ("pmix", "2 ranks"), ("pmi2", "2 ranks") })
+        {
+            SmallJob.AssertDone(_folder[name]);
+            Assert.That(File.ReadAllText(_folder[$"{name}.log"]), Does.Contain(ranks));
+        }
+    }
+
+    [Test]
     public void Ranks_run_threads()
     {
         AwaitEnd(Submit(_shell, $"{TwoRanks} --cpus-per-task=2", "hybrid"), "COMPLETED");

@@ -21,6 +21,11 @@ public class LaunchTests
     [TestCase("PMIX_RANK=1 SLURM_STEP_NUM_TASKS=2", "openmpi,mpich 1/2")]
     [TestCase("PMI_PORT=node:1 PMI_ID=3 MPI_LOCALNRANKS=2 SLURM_STEP_NUM_TASKS=2", "mpich 3/")]
     [TestCase("PMI_SIZE=4 PMI_JOBID=9.0 SLURM_JOB_ID=9 SLURM_STEP_ID=1 PMIX_RANK=1 SLURM_STEP_NUM_TASKS=2", "openmpi,mpich 1/2")]
+    [TestCase("PMI_SIZE=1 PMI_JOBID=8.0 SLURM_JOB_ID=9 SLURM_STEP_ID=0 PMIX_RANK=1 SLURM_STEP_NUM_TASKS=2", "openmpi,mpich 1/2")]
+    [TestCase("PMI_SIZE=2 PMI_JOBID=9.0 SLURM_JOB_ID=9 SLURM_STEP_ID=0 PMI_RANK=1 SLURM_STEP_NUM_TASKS=2", "mpich,openmpi 1/2")]
+    [TestCase("PMIX_RANK=0 PMIX_NAMESPACE=slurm.pmix.8.0 SLURM_JOB_ID=9 SLURM_PROCID=1 SLURM_STEP_NUM_TASKS=2", " 1/2")]
+    [TestCase("ENVIRONMENT=BATCH SLURM_NTASKS=1 SLURM_STEP_NUM_TASKS=2 SLURM_JOB_ID=9 PMIX_RANK=0 PMIX_NAMESPACE=slurm.pmix.8.0", null)]
+    [TestCase("ENVIRONMENT=BATCH SLURM_NTASKS=2 SLURM_STEP_NUM_TASKS=2 PMIX_RANK=0", "openmpi,mpich 0/2")]
     [TestCase("PMI_PORT=node:1 PMI_ID=3", "mpich,openmpi 3/")]
     [TestCase("MV2_COMM_WORLD_SIZE=4 MV2_COMM_WORLD_RANK=2", "mpich 2/4")]
     [TestCase("PALS_RANKID=5", "mpich,openmpi 5/")]
@@ -83,8 +88,8 @@ public class LaunchTests
         module.Write("libmpi.so.40", "");
         MpiFamily[] usual = [MpiFamily.Mpich, MpiFamily.OpenMpi];
 
-        Assert.That(MpiSearch.ModuleFirst(usual, $"/no/such/folder:{module.Root}"), Is.EqualTo(usual.Reverse()));
-        Assert.That(MpiSearch.ModuleFirst(usual, "/no/such/folder"), Is.EqualTo(usual));
+        Assert.That(MpiSearch.ModuleFirst(usual, ["/no/such/folder", module.Root]), Is.EqualTo(usual.Reverse()));
+        Assert.That(MpiSearch.ModuleFirst(usual, ["/no/such/folder"]), Is.EqualTo(usual));
     }
 
     // Open MPI's mpirun, with the variables of a launcher that offers PMI-2. MPICH is tried first, and sees each rank alone.

@@ -1,3 +1,4 @@
+using LatticeWV.Runs.Input;
 using LatticeWV.Tests.Execution;
 
 namespace LatticeWV.Tests.Processes;
@@ -51,6 +52,25 @@ internal sealed class SurroundingsTests : IDisposable
 
         Assert.That(Directory.GetFileSystemEntries(temporary), Is.Empty);
     }
+
+    [Test]
+    public void Without_libssl_a_built_in_model_runs_and_a_source_is_refused()
+    {
+        // The loader gives up at a file that is no library.
+        Array.ForEach(OpenSsl.Versions, version => _bench.Folder.Write($"libssl.so.{version}", ""));
+        Launch bare = Launch.Alone.In(_bench.Folder.Root).With("LD_LIBRARY_PATH", _bench.Folder.Root);
+
+        _bench.Run(bare, "out").Succeeded();
+        bare.Run("report", "out").Succeeded();
+
+        Assert.That(bare.Run("run", Checkout.PathOf("examples/custom/MyModel.cs")).Exited(2).Error, Does.Contain("needs OpenSSL's libssl"));
+    }
+
+    [Test]
+    public void No_code_of_the_program_needs_libssl() => Assert.That(
+        Directory.GetFiles(Checkout.PathOf("src"), "*.cs", SearchOption.AllDirectories)
+            .Where(file => File.ReadAllText(file).Contains("System.Security.Cryptography", StringComparison.Ordinal)),
+        Is.Empty);
 
     [Test]
     public void A_tilde_that_the_shell_left_means_the_home_folder()
