@@ -103,7 +103,7 @@ public class StepTests
         Random.FillGaussian(move);
         move.Set(0.2, move);
         stepper.Space.Move(x, move);
-        stepper.Drift(x, drift);
+        stepper.Drift(x, Random, drift);
         Complex ActionAlong(int generator, double shift)
         {
             move.Clear();

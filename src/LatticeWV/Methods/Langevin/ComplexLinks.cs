@@ -13,11 +13,14 @@ internal sealed unsafe class ComplexLinks : ComplexSpace
     private readonly LinkShape _shape;
     private readonly LinkGroup _group;
 
-    public ComplexLinks(LinkModel model, LatticeAction action)
+    /// <param name="seesDeterminants">Whether the action's value includes them. If not, the model's word is taken for them.</param>
+    public ComplexLinks(LinkModel model, LatticeAction action, bool seesDeterminants)
         : base(model.CreateGeometry(action.Lattice))
     {
         (_shape, _group) = (model.Shape, new LinkGroup(model.Colours));
-        Cooling = GaugeCooling.Candidates(Lattice, _shape).FirstOrDefault(cooling => Keeps(cooling, model, action));
+        Cooling = GaugeCooling.Candidates(Lattice, _shape)
+            .Where(cooling => seesDeterminants || (cooling.JoinsSites && model.IsGaugeInvariant))
+            .FirstOrDefault(cooling => Keeps(cooling, model, action));
     }
 
     /// <summary>Null if the model has no symmetry to cool with.</summary>

@@ -23,10 +23,20 @@ internal sealed class Curvature(Stepper stepper)
         double shift = Shift * Math.Sqrt(step);
         stepper.Noise.Start(random);
         stepper.Noise.Fill(step: 0, shift, direction);
-        stepper.Drift(z, drift);
-        Change(z, drift, direction, change);
+        stepper.Drift(z, random.Skip(1), drift);
+        Change(z, drift, direction, random.Skip(1), change);
         Complex laplacian = -direction.LocalHermitianDot(change) / (shift * shift);
-        change.Set(drift);
+
+        // The square of one noisy estimate would be too large by its variance.
+        if (stepper.Vectors is null)
+        {
+            change.Set(drift);
+        }
+        else
+        {
+            stepper.Drift(z, random.Skip(2), change);
+        }
+
         change.Conjugate();
         Span<Complex> rate = [laplacian - change.LocalHermitianDot(drift)];
         z.Lattice.Communicator.Sum(rate);
@@ -40,11 +50,11 @@ internal sealed class Curvature(Stepper stepper)
         double shift = Shift * Math.Sqrt(step), size = 0;
         stepper.Noise.Start(random);
         stepper.Noise.Fill(step: 0, width: 1, change);
-        stepper.Drift(z, drift);
+        stepper.Drift(z, random.Skip(1), drift);
         for (int i = 0; i < PowerIterations && change.Norm() is > 0 and var norm; i++)
         {
             direction.Set(shift / norm, change);
-            Change(z, drift, direction, change);
+            Change(z, drift, direction, random.Skip(1), change);
             change.Conjugate();
             size = change.Norm() / shift;
         }
@@ -52,12 +62,12 @@ internal sealed class Curvature(Stepper stepper)
         return size;
     }
 
-    private void Change(Field z, Field drift, Field move, Field change)
+    private void Change(Field z, Field drift, Field move, RandomStream random, Field change)
     {
         using Field moved = z.Lattice.Borrow();
         moved.Set(z);
         Space.Move(moved, move);
-        stepper.Drift(moved, change);
+        stepper.Drift(moved, random, change);
         change.Add(-1, drift);
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using LatticeWV.Lattices;
+using LatticeWV.Methods.Langevin.Quarks;
 
 namespace LatticeWV.Methods.Langevin;
 
@@ -7,7 +8,11 @@ namespace LatticeWV.Methods.Langevin;
 /// <param name="Largest">The largest |K| of any coordinate in any step.</param>
 /// <param name="Tamed">How often the drift of a coordinate was beyond the limit, and was cut down.</param>
 /// <param name="RanAway">Whether the series ended beyond that limit, or with numbers that are not finite.</param>
-internal readonly record struct DriftRecord(double Largest, double Tamed, bool RanAway);
+internal readonly record struct DriftRecord(double Largest, double Tamed, bool RanAway)
+{
+    /// <summary>Of a solve for the quarks. It ends the series as a runaway.</summary>
+    public SolveFailure Failure { get; init; }
+}
 
 /// <summary>Keeps the largest drift of one worker's coordinates, and tames any that would throw a step off.</summary>
 internal sealed class DriftWatch

@@ -1,4 +1,5 @@
 using LatticeWV.Lattices;
+using LatticeWV.Methods.Langevin.Quarks;
 using LatticeWV.Models;
 
 namespace LatticeWV.Methods.Langevin;
@@ -13,17 +14,31 @@ namespace LatticeWV.Methods.Langevin;
 /// </remarks>
 internal class Stepper(LatticeAction action, ComplexSpace space)
 {
+    // Noise in the drift is a bias of the first order, ε/vectors. Twice the vectors at half the step make it scale as the second does.
+    private const int VectorsOfFineStep = 2;
+
     public LatticeAction Action => action;
 
     public ComplexSpace Space => space;
 
     public SiteNoise Noise { get; } = new(action.Lattice, space.Coordinates);
 
+    /// <summary>Those of the action's determinants, if they are noisy.</summary>
+    public NoiseVectors? Vectors { get; init; }
+
     protected DriftWatch Watch { get; } = new();
 
-    public static Stepper For(Model model, LatticeAction action) => model is LinkModel links
-        ? new Stepper(action, new ComplexLinks(links, action))
-        : new FlatStepper(action, new ComplexSpace(model.CreateGeometry(action.Lattice)));
+    /// <param name="vectors">Those that the action's determinants draw.</param>
+    public static Stepper For(Model model, LatticeAction action, NoiseVectors? vectors = null) => model is LinkModel links
+        ? new Stepper(action, new ComplexLinks(links, action, seesDeterminants: vectors is null)) { Vectors = vectors }
+        : new FlatStepper(action, new ComplexSpace(model.CreateGeometry(action.Lattice))) { Vectors = vectors };
+
+    /// <summary>With an action of its own, whose determinants come from noise vectors.</summary>
+    public static Stepper WithNoisyDeterminants(LocalModel model, Lattice lattice)
+    {
+        (var vectors, int colours) = (new NoiseVectors(), (model as LinkModel)?.Colours ?? 1);
+        return For(model, model.Bind(lattice, (fermion, values) => new NoisyDeterminant(fermion, values, vectors, colours)), vectors);
+    }
 
     /// <summary>Moves x by so many steps of this size, or, if that runs away, to the nearest point of the real surface.</summary>
     /// <param name="merged">See <see cref="SiteNoise.Start"/>.</param>
@@ -31,9 +46,10 @@ internal class Stepper(LatticeAction action, ComplexSpace space)
     {
         using Field moved = x.Lattice.Borrow();
         Noise.Start(random, merged);
+        Vectors?.Start(random.Skip(merged), VectorsOfFineStep / merged);
         Watch.Start(step);
         Integrate(x, moved, step, steps);
-        DriftRecord record = Watch.Finish(x.Lattice.Communicator);
+        DriftRecord record = Watch.Finish(x.Lattice.Communicator) with { Failure = Vectors?.Failure ?? SolveFailure.None };
         if (record.RanAway || !space.Retract(moved))
         {
             space.Geometry.NearestReal(x, x);
@@ -54,11 +70,11 @@ internal class Stepper(LatticeAction action, ComplexSpace space)
         space.Move(z, noise);
     }
 
-    /// <summary>The coordinates of K(z).</summary>
-    public void Drift(Field z, Field drift)
+    /// <summary>The coordinates of K(z). With noisy determinants it is an estimate, which equal streams make with equal vectors.</summary>
+    public void Drift(Field z, RandomStream random, Field drift)
     {
-        action.FlowVector(z, drift);
-        space.ToDrift(z, drift);
+        Vectors?.Start(random, samples: 1);
+        Drift(z, drift);
     }
 
     protected static double HalfWidth(double step) => Math.Sqrt(step / 2);
@@ -82,5 +98,11 @@ internal class Stepper(LatticeAction action, ComplexSpace space)
             space.Move(z, move);
             space.Cool(z);
         }
+    }
+
+    private void Drift(Field z, Field drift)
+    {
+        action.FlowVector(z, drift);
+        space.ToDrift(z, drift);
     }
 }

@@ -96,6 +96,8 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
         return (-outermost[0], outermost[1]);
     }
 
+    public override IStencilKernel<Stage>? StencilOf(Stage stage) => KernelOf(stage).IsStencil(stage) ? this : null;
+
     void IStencilKernel<Stage>.Sweep(Stage stage, int start, int end) => KernelOf(stage).Sweep(stage, start, end);
 
     protected override void Sweep(ReadOnlySpan<Stage> stages)
