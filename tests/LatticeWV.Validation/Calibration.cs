@@ -46,7 +46,10 @@ internal static class Calibration
             Summary[] runs = [.. Enumerable.Range(1, Seeds).AsParallel().AsOrdered().Select(seed => Sample(one, seed))];
             Estimate[] found = [.. runs.Select(summary => ReferencePoint.Found(summary, one.Observable))];
             double[] pulls = [.. found.Select(estimate => ReferencePoint.Pull(estimate, one.Truth))];
-            study.Require(Math.Abs(pulls.Mean()) < LargestMean && Math.Abs(pulls.RootMeanSquare() - 1) < LargestExcessOfRms);
+            study.Ledger.Require(
+                $"pulls: {one.Name} {RunResults.Kebab(one.Method)}",
+                Math.Abs(pulls.Mean()) < LargestMean && Math.Abs(pulls.RootMeanSquare() - 1) < LargestExcessOfRms,
+                $"has pulls of mean {pulls.Mean():F2} and rms {pulls.RootMeanSquare():F2}");
             study.Row(
                 one.Name.Replace(';', ' '), RunResults.Kebab(one.Method), one.Rows, one.Observable,
                 $"{found.Select(estimate => estimate.Error).Median():g2}", $"{pulls.Mean():+0.00;-0.00;0.00}", $"{pulls.RootMeanSquare():F2}",

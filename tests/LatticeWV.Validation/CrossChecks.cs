@@ -19,7 +19,7 @@ internal static class CrossChecks
             string[] sets = [$"model.mu={mu}", "sampler.method=reweighting", "run.trajectories=50000", "run.chains=2"];
             Summary summary = study.Run($"phase mu={mu}", point.Input(sets)).Summary;
             Estimate phase = summary.AveragePhase.Re, free = new(-Math.Log(phase.Value) / 256, phase.Error / phase.Value / 256);
-            study.Row(mu, free, truth, study.Judge(free, truth, summary));
+            study.Row(mu, free, truth, study.Judge($"phase mu={mu}", free, truth, summary));
         }
     }
 
@@ -32,7 +32,7 @@ internal static class CrossChecks
         void Compare(string label, Summary summary, string row, string other, Estimate truth)
         {
             Estimate found = ReferencePoint.Found(summary, row);
-            study.Row(label, row, found, other, truth, study.Judge(found, truth, summary), Study.Warnings(summary));
+            study.Row(label, row, found, other, truth, study.Judge($"{label}: {row}", found, truth, summary), Study.Warnings(summary));
         }
 
         Summary real = Run("su3 real", "model.extents=[12,12,12,12]", "model.beta=6", "run.wall_time=180s");
@@ -84,10 +84,7 @@ internal static class CrossChecks
             RunResults results = study.Run($"{title} {index}", point.Input(sets));
             Summary summary = results.Summary;
             Estimate density = summary["density"].Re;
-
-            // GT-HMC on a surface in pieces is here to be wrong, and nothing within one piece can tell.
-            bool isExempt = results.Method == "gt-hmc" && !results.Run.Input.Model.IsEntire;
-            string pull = isExempt ? $"{ReferencePoint.Pull(density, truth):+0.0;-0.0}" : study.Judge(density, truth, summary);
+            string pull = study.Judge($"{title}: {variant}", density, truth, summary);
             string label = variant == "" ? "defaults" : $"`{variant.Replace("sampler.", "", StringComparison.Ordinal)}`";
             study.Row(label, density, pull, summary.AveragePhase.Re, $"{summary.Seconds:F0}", Study.Warnings(summary));
         }

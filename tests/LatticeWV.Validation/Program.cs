@@ -1,52 +1,59 @@
 namespace LatticeWV.Validation;
 
 /// <summary>
-/// Prints the tables of the manual. An argument chooses one part: a name below, or some text in the names of reference points,
-/// such as "thirring" or "16x16". After "pulls:", "choice:" or "targets:", such text chooses rows of that table.
-/// With "--into FOLDER" first, whole parts also replace their tables in the pages there.
-/// Exits with 1 if a result is wrong and its run gave no warning.
+/// Prints the tables of the manual. An argument chooses one part below. Text after its name and a colon, as in "targets:xy", chooses
+/// some of its rows; such text alone chooses rows of "table". With "--into FOLDER" first, whole parts also replace their tables in
+/// the pages there. Exits with 1 if a check fails that <see cref="ExpectedMisses"/> does not list.
 /// </summary>
 internal static class Program
 {
-    private static readonly Dictionary<string, Action<Study>> Parts = new()
+    // A part writes its tables to the study, and enters each check in the study's ledger.
+    private static readonly Dictionary<string, Action<Study, string>> Parts = new()
     {
-        ["targets"] = study => Targets.Run(study, filter: ""),
-        ["table"] = study => ReferenceTable.Run(study, filter: ""),
-        ["worldvolume"] = study => ReferenceTable.Run(study, filter: "thirring", "sampler.method=wv-hmc"),
-        ["pulls"] = study => Calibration.Run(study, filter: ""),
-        ["choice"] = study => Choice.Run(study, filter: ""),
-        ["phases"] = CrossChecks.PublishedPhases,
-        ["four-dimensions"] = CrossChecks.GaugeTheoryInFourDimensions,
-        ["approximations"] = CrossChecks.Approximations,
-        ["ergodicity"] = CrossChecks.Ergodicity,
-        ["hubbard-cost"] = HubbardCost.Run,
+        ["targets"] = Targets.Run,
+        ["table"] = (study, filter) => ReferenceTable.Run(study, filter),
+        ["worldvolume"] = (study, _) => ReferenceTable.Run(study, filter: "thirring", "sampler.method=wv-hmc"),
+        ["pulls"] = Calibration.Run,
+        ["choice"] = Choice.Run,
+        ["hard-choice"] = Choice.RunHardPoints,
+        ["phases"] = (study, _) => CrossChecks.PublishedPhases(study),
+        ["four-dimensions"] = (study, _) => CrossChecks.GaugeTheoryInFourDimensions(study),
+        ["approximations"] = (study, _) => CrossChecks.Approximations(study),
+        ["ergodicity"] = (study, _) => CrossChecks.Ergodicity(study),
+        ["hubbard-cost"] = (study, _) => HubbardCost.Run(study),
     };
 
     private static int Main(string[] arguments)
     {
         (string? manual, string[] parts) = arguments is ["--into", string folder, .. var rest] ? (folder, rest) : (null, arguments);
-        int silentMisses = 0;
+        var ledger = new Ledger(ExpectedMisses.All);
         foreach (string part in parts.Length > 0 ? parts : [.. Parts.Keys])
         {
-            using var tables = new StringWriter();
-            var study = new Study(Path.Combine("artifacts", "validation"), tables);
-            Parts.GetValueOrDefault(part, Filtered(part))(study);
-            silentMisses += study.SilentMisses;
+            string tables = Run(part, ledger);
             Console.Write(tables);
             if (manual is not null && Parts.ContainsKey(part))
             {
-                Manual.Replace(manual, part, tables.ToString());
+                Manual.Replace(manual, part, tables);
             }
         }
 
-        return silentMisses > 0 ? 1 : 0;
+        IEnumerable<string> lines = [.. ledger.Notes, .. ledger.Failures.Select(failure => $"FAILED: {failure}")];
+        Console.Error.WriteLine(string.Join('\n', [.. lines, $"{ledger.Failures.Count} of {ledger.Checks} checks failed."]));
+        return ledger.Failures.Count > 0 ? 1 : 0;
     }
 
-    private static Action<Study> Filtered(string part) => part.Split(':', 2) switch
+    private static string Run(string part, Ledger ledger)
     {
-        ["pulls", string filter] => study => Calibration.Run(study, filter),
-        ["choice", string filter] => study => Choice.Run(study, filter),
-        ["targets", string filter] => study => Targets.Run(study, filter),
-        _ => study => ReferenceTable.Run(study, part),
-    };
+        string[] words = part.Split(':', 2);
+        (string name, string filter) = Parts.ContainsKey(words[0]) ? (words[0], words.ElementAtOrDefault(1) ?? "") : ("table", part);
+        using var tables = new StringWriter();
+        int checksBefore = ledger.Checks;
+        Parts[name](new Study(Path.Combine("artifacts", "validation"), tables, ledger), filter);
+        if (filter != "" && ledger.Checks == checksBefore)
+        {
+            ledger.Require(part, holds: false, "chooses no row");
+        }
+
+        return tables.ToString();
+    }
 }

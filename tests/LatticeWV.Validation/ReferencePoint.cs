@@ -9,6 +9,9 @@ namespace LatticeWV.Validation;
 internal sealed record ReferencePoint(
     string Model, string Extents, string Parameters, string NaivePhase, IReadOnlyDictionary<string, Estimate> Truths)
 {
+    // An estimate without noise can agree no better than the table's digits.
+    private const double Rounding = 1e-9;
+
     public static IReadOnlyList<ReferencePoint> All { get; } = Read();
 
     public string Name => Extents == "" ? $"{Model} {Parameters}" : $"{Model} {Extents} {Parameters}";
@@ -24,8 +27,11 @@ internal sealed record ReferencePoint(
     public static Estimate Found(Summary summary, string row) => row.Split('.') is [string name, "im"] ? summary[name].Im : summary[row].Re;
 
     /// <summary>How many standard deviations an estimate lies above another.</summary>
-    public static double Pull(Estimate estimate, Estimate truth) =>
-        estimate.Value == truth.Value ? 0 : (estimate.Value - truth.Value) / double.Hypot(estimate.Error, truth.Error);
+    public static double Pull(Estimate estimate, Estimate truth)
+    {
+        double error = Math.Max(double.Hypot(estimate.Error, truth.Error), Rounding * Math.Abs(truth.Value));
+        return estimate.Value == truth.Value ? 0 : (estimate.Value - truth.Value) / error;
+    }
 
     private static ReferencePoint[] Read()
     {

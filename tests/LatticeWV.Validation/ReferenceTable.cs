@@ -35,13 +35,15 @@ internal static class ReferenceTable
     /// <summary>A row for each of the first observables whose true value is not zero. The worst pull is that among all of them.</summary>
     public static Summary RunPoint(Study study, ReferencePoint point, int seconds, string[] sets, int mostRows, bool isNamed = true)
     {
-        RunResults results = study.Run(string.Join(' ', [point.Name, .. sets]), point.Input([$"run.wall_time={seconds}s", .. sets]));
+        string run = string.Join(' ', [point.Name, .. sets]);
+        RunResults results = study.Run(run, point.Input([$"run.wall_time={seconds}s", .. sets]));
         Summary summary = results.Summary;
         Estimate Found(string name) => ReferencePoint.Found(summary, name);
-        (string worst, Estimate itsTruth) = point.Truths.MaxBy(truth => Math.Abs(ReferencePoint.Pull(Found(truth.Key), truth.Value)));
+        // A pull that is not a number is the worst of all.
+        (string worst, Estimate itsTruth) = point.Truths.MinBy(truth => -Math.Abs(ReferencePoint.Pull(Found(truth.Key), truth.Value)));
         object[] about =
         [
-            study.Judge(Found(worst), itsTruth, summary), results.Method, Modulus(summary), point.NaivePhase.Split("+-")[0],
+            study.Judge(run, Found(worst), itsTruth, summary), results.Method, Modulus(summary), point.NaivePhase.Split("+-")[0],
             $"{seconds} s", Study.Warnings(summary),
         ];
         string label = Label(point, isNamed ? sets : [], isNamed);

@@ -6,13 +6,13 @@ using LatticeWV.Runs.Storage;
 
 namespace LatticeWV.Validation;
 
-/// <summary>Runs inputs as the program does, and writes Markdown tables. A run that is complete in the folder is not repeated.</summary>
-internal sealed class Study(string folder, TextWriter output)
+/// <summary>Runs inputs as the program does, enters their checks in a ledger, and writes Markdown tables.</summary>
+internal sealed class Study(string folder, TextWriter output, Ledger ledger)
 {
-    private const double LargestPull = 4;
+    public Ledger Ledger => ledger;
 
-    /// <summary>The results that are wrong although their run gave no warning.</summary>
-    public int SilentMisses { get; private set; }
+    /// <summary>What tells this build of the program from any other. The compiler derives these numbers from the code.</summary>
+    public string Build { get; init; } = $"{typeof(Summary).Module.ModuleVersionId} {typeof(Runner).Module.ModuleVersionId}";
 
     public static string Warnings(Summary summary) =>
         string.Join(", ", summary.Warnings.Select(warning => RunResults.Kebab(warning.Problem)).Distinct());
@@ -20,13 +20,17 @@ internal sealed class Study(string folder, TextWriter output)
     /// <summary>A true value as a cell.</summary>
     public static string Truth(Estimate truth) => truth.Error > 0 ? $"{truth}" : $"{truth.Value:g5}";
 
+    /// <summary>A complete run is not repeated if this very build made it, from this very input. Any other is thrown away.</summary>
     public RunResults Run(string name, RunInput input)
     {
         var run = new RunFolder(Path.Combine(folder, name.Replace(' ', '_').Replace(';', '_')));
-        if (!File.Exists(run.Complete))
+        string stamp = Path.Combine(run.Root, "made-by.txt"), origin = $"{Build}\n{InputFile.Write(input)}";
+        if (!(File.Exists(run.Complete) && File.Exists(stamp) && File.ReadAllText(stamp) == origin))
         {
             Console.Error.WriteLine($"{DateTime.Now:HH:mm:ss} {name}");
+            Directory.CreateDirectory(run.Root).Delete(recursive: true);
             Runner.Run(new RunRequest(input, run.Root));
+            File.WriteAllText(stamp, origin);
         }
 
         return RunResults.Of(RunData.Load(run.Root));
@@ -36,19 +40,17 @@ internal sealed class Study(string folder, TextWriter output)
     public static string Cell(Estimate estimate, Estimate truth, Summary summary)
     {
         double pull = ReferencePoint.Pull(estimate, truth);
-        return summary.Verdict is Verdict.Meaningless or Verdict.NoEstimates ? "**missing**"
-            : Math.Abs(pull) < LargestPull ? $"{pull:+0.0;-0.0;0.0}"
+        return !Ledger.HasEstimates(summary.Verdict) || double.IsNaN(pull) ? "**missing**"
+            : Math.Abs(pull) < Ledger.LargestPull ? $"{pull:+0.0;-0.0;0.0}"
             : $"**{pull:+0.0;-0.0} misses**";
     }
 
-    /// <summary>The same, counting a miss that comes with no warning.</summary>
-    public string Judge(Estimate estimate, Estimate truth, Summary summary)
+    /// <summary>The same, entered in the ledger under a name.</summary>
+    public string Judge(string name, Estimate estimate, Estimate truth, Summary summary)
     {
-        Require(Math.Abs(ReferencePoint.Pull(estimate, truth)) < LargestPull || summary.Verdict != Verdict.Ok);
+        ledger.Judge(name, ReferencePoint.Pull(estimate, truth), summary.Verdict);
         return Cell(estimate, truth, summary);
     }
-
-    public void Require(bool holds) => SilentMisses += holds ? 0 : 1;
 
     public void Table(string title, params string[] columns)
     {

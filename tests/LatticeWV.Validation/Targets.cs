@@ -30,6 +30,10 @@ internal static class Targets
         ("hubbard 6x6 slices=10;beta=2;hopping=1;u=4;mu=1.5", 60, []),
     ];
 
+    /// <summary>Each point once, with the longest time that it gets.</summary>
+    public static IEnumerable<(ReferencePoint Point, int Seconds)> Points =>
+        Runs.GroupBy(run => run.Name).Select(runs => (ReferencePoint.Named(runs.Key), runs.Max(run => run.Seconds)));
+
     public static bool Contains(ReferencePoint point) => Runs.Any(run => run.Name == point.Name);
 
     /// <param name="filter">Some text in the names of the points to run.</param>

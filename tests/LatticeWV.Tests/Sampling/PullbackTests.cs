@@ -125,8 +125,8 @@ public class PullbackTests
             Is.AtLeast(leastSquareDistance));
     }
 
-    [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 3000, 0.004, "probing")]
-    [TestCase("complex-scalar 4x4 mass=0.1;lambda=1;mu=1", 4000, 0.02, "dense")]
+    [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 3000, 0.0012, "probing")]
+    [TestCase("complex-scalar 4x4 mass=0.1;lambda=1;mu=1", 4000, 0.013, "dense")]
     [TestCase("thirring 8 mass=1;g2=0.1666666666666667;mu=1.3", 3000, 0.005, "dense")]
     public void Estimates_agree_with_the_table(string name, int rows, double largestDensityError, string phase)
     {
@@ -134,11 +134,7 @@ public class PullbackTests
         Model model = point.Input([]).Model;
         var rig = new Rig(model, Untuned with { Phase = Enum.Parse<PhaseMethod>(phase, ignoreCase: true) }, warmUp: 300);
         Summary summary = MethodCatalogue.Summarise(model.Observables, rig.Settings, [rig.Run(rows)], model.IsEntire);
-        Assert.That(summary["density"].Re.Error, Is.LessThan(largestDensityError));
-        foreach ((string observable, Estimate truth) in point.Truths)
-        {
-            Assert.That(ReferencePoint.Pull(summary[observable].Re, truth), Is.InRange(-4, 4), observable);
-        }
+        ReferenceTests.AssertAgreement(point, summary, largestDensityError);
     }
 
     // The last lattice is too large for copies, and stays decomposed.

@@ -8,6 +8,7 @@ using LatticeWV.Runs.Results;
 using LatticeWV.Sampling;
 using LatticeWV.Tests.Processes;
 using LatticeWV.Validation;
+using MathNet.Numerics.Statistics;
 
 namespace LatticeWV.Tests.Sampling;
 
@@ -16,33 +17,27 @@ namespace LatticeWV.Tests.Sampling;
 public class ReferenceTests
 {
     private const string Line = "complex-scalar 8 mass=1;lambda=1;mu=1", Square = "complex-scalar 4x4 mass=0.1;lambda=1;mu=1";
+    private const string Dense = "complex-scalar 8 mass=1;lambda=1;mu=1.5";
     private const string Thirring = "thirring 8 mass=1;g2=0.1666666666666667;mu=1.3";
     private const double LargestPull = 4;
 
-    [TestCase(Line, 4000, 0.012, "method=gt-hmc")]
-    [TestCase(Line, 4000, 0.015, "method=wv-hmc")]
-    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 14000, 0.1, "flow_time=[0.02,0.06]", "embedded=false", "bounce=flip", "d0=0.015", "d1=0.015",
+    // The ceilings lie about a quarter above the errors that the runs have.
+    [TestCase(Square, 3000, 0.014, "method=gt-hmc", "phase=dense")]
+    [TestCase(Dense, 14000, 0.1, "flow_time=[0.02,0.06]", "embedded=false", "bounce=flip", "d0=0.015", "d1=0.015",
         Explicit = true, Category = "Slow")]
-    [TestCase(Line, 4000, 0.015, "method=tlt")]
-    [TestCase(Line, 20000, 0.015, "method=reweighting")]
-    [TestCase(Square, 3000, 0.03, "method=gt-hmc", "phase=probing")]
-    [TestCase(Square, 2000, 0.04, "method=wv-hmc")]
-    [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 1000, 0.008)]
-    [TestCase("complex-scalar 8 mass=1;lambda=1;mu=1.5", 3000, 0.06)]
-    [TestCase(Thirring, 3000, 0.005)]
+    [TestCase(Square, 2000, 0.014, "method=tlt")]
+    [TestCase(Line, 100_000, 0.0045, "method=reweighting")]
+    [TestCase(Square, 3000, 0.014, "method=gt-hmc", "phase=probing")]
+    [TestCase(Square, 2000, 0.018, "method=wv-hmc")]
+    [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 1000, 0.002)]
+    [TestCase(Dense, 3000, 0.046)]
+    [TestCase(Thirring, 3000, 0.004, "method=wv-hmc")]
     [TestCase(Thirring, 2000, 0.005, "method=tlt")]
-    [TestCase("thirring 8 mass=1;g2=0.5;mu=1", 4000, 0.012, "method=wv-hmc")]
-    [TestCase("stephanov 2 mass=0.004;mu=0.6", 4000, 0.1, Explicit = true, Category = "Slow")]
     public void Estimates_agree_with_the_table(string name, int trajectories, double largestDensityError, params string[] settings)
     {
         var run = new Sample(name, trajectories, settings);
         Summary summary = run.Summarise();
-        Assert.That(summary["density"].Re.Error, Is.LessThan(largestDensityError));
-        foreach ((string observable, Estimate truth) in run.Point.Truths)
-        {
-            Assert.That(ReferencePoint.Pull(summary[observable].Re, truth), Is.InRange(-LargestPull, LargestPull), observable);
-        }
-
+        AssertAgreement(run.Point, summary, largestDensityError);
         foreach (Motion motion in ((Motion?[])[summary.Motion, summary.Embedded]).OfType<Motion>())
         {
             Assert.That(motion.Creutz.Error, Is.LessThan(0.03));
@@ -51,6 +46,29 @@ public class ReferenceTests
 
         Assert.That(run.Rows.Average(row => row.Update.Trajectory.Distance), Is.GreaterThan(0.02), "The chain must move.");
         Assert.That(summary.Warnings, Is.Empty);
+    }
+
+    // Beside a zero the force has a pole, so that exp(−ΔH) has no error bar. Reversibility also gives ⟨min(1, exp(−ΔH))⟩ = 2 P(ΔH < 0).
+    [Test]
+    public void Estimates_agree_with_the_table_among_zeros_of_the_weight()
+    {
+        var run = new Sample("stephanov 2 mass=0.004;mu=0.6", 50_000, "method=reweighting");
+        double[] balance = [.. run.Rows.Select(row => row.Update.Trajectory.DeltaH).Select(change => change < 0 ? -1 : change > 0 ? Math.Exp(-change) : 0)];
+        double[] bins = [.. balance.Chunk(500).Select(bin => bin.Average())];
+
+        AssertAgreement(run.Point, run.Summarise(), largestDensityError: 0.016);
+        Assert.That(bins.Average(), Is.EqualTo(0).Within(LargestPull * bins.StandardDeviation() / Math.Sqrt(bins.Length)));
+    }
+
+    /// <summary>All that the table knows of a point, with an error that resolves the density to a quarter.</summary>
+    internal static void AssertAgreement(ReferencePoint point, Summary summary, double largestDensityError)
+    {
+        Assert.That(LargestPull * largestDensityError, Is.LessThan(point.Truths["density"].Value / 4), "A wrong density could pass.");
+        Assert.That(summary["density"].Re.Error, Is.LessThan(largestDensityError));
+        foreach ((string observable, Estimate truth) in point.Truths)
+        {
+            Assert.That(ReferencePoint.Pull(summary[observable].Re, truth), Is.InRange(-LargestPull, LargestPull), observable);
+        }
     }
 
     [Test]
