@@ -32,7 +32,7 @@ public sealed class Attractive(int sites, int slices, double step, double u, dou
 
     public override void Observe<T>(ReadOnlySpan<T> z, Span<T> values)
     {
-        Span<T> green = stackalloc T[slices * sites * sites];
+        Span<T> green = new T[slices * sites * sites]; // Too large for the stack.
         _fermion.GreensFunctions(Potential(z, stackalloc T[z.Length]), green);
         values[0] = 0;
         for (int row = 0; row < z.Length; row++)

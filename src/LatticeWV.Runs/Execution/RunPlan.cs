@@ -110,6 +110,7 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
                 $"{Folder.Root} holds no run, but an input.toml that a run would overwrite. Choose another --output.");
         }
 
+        ColumnNames.RequireDistinct(RowFormat.Of(Input).Header.Split(','), "measurements.csv", Input.Model.Observables);
         if (Input.Run.StartFrom is { } start)
         {
             Configurations.Check(start, Input.Model);

@@ -16,6 +16,10 @@ internal sealed class ControlVariates
     // If less of the variance is left, the observable is itself an identity, and has neither a pole nor then an error to judge by.
     private const double LeastShareLeft = 1e-8;
 
+    // A pole term may raise the variance that the rows show, since they miss the far tail. An observable that
+    // varies this much less without it is all but constant, as in a free theory, and has no pole to remove.
+    private const double LargestPriceOfPoleTerm = 1e6;
+
     // A fit may remove the bulk and leave the tails. Below this index that would spoil the error bar.
     private const double SafeTailIndex = 3;
 
@@ -62,7 +66,8 @@ internal sealed class ControlVariates
     private Complex[]? Improved(int index, Observable observable)
     {
         ComplexColumn pole = MonitorColumns.PoleOf(observable);
-        Complex[] values = Array.ConvertAll(_rows, row => row.Observables[index] + (_hasPoles ? pole.In(row) : 0));
+        Complex[] plain = Array.ConvertAll(_rows, row => row.Observables[index]);
+        Complex[] values = [.. plain.Zip(_rows, (value, row) => value + (_hasPoles ? pole.In(row) : 0))];
         Complex[] before = Deviations(values);
         if (_fit is null || !double.IsFinite(Square(before)))
         {
@@ -79,7 +84,8 @@ internal sealed class ControlVariates
 
         Complex[] after = Deviations(values);
         double shareLeft = Square(after) / Square(before);
-        return shareLeft > LeastShareLeft && (shareLeft < 1 || _hasPoles) && IsTailSafe(after, index) ? values : null;
+        bool gains = _hasPoles ? Square(after) < LargestPriceOfPoleTerm * Square(Deviations(plain)) : shareLeft < 1;
+        return shareLeft > LeastShareLeft && gains && IsTailSafe(after, index) ? values : null;
     }
 
     private bool IsTailSafe(Complex[] deviations, int observable)

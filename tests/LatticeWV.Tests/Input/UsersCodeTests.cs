@@ -1,5 +1,8 @@
 using LatticeWV.Cli;
+using LatticeWV.Driver;
 using LatticeWV.Models;
+using LatticeWV.Models.Hubbard;
+using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Tests.Models;
@@ -118,6 +121,53 @@ internal sealed class UsersCodeTests
         Assert.That(new Probe(model).Value([1, 0]), Is.EqualTo(new Complex(24, 0)));
     }
 
+    [Test]
+    public void An_observable_may_not_repeat_any_column_of_a_new_run()
+    {
+        using var folder = new TempFolder();
+        string[] taken = [.. MethodCatalogue.Columns.Where(column => column.EndsWith("_re", StringComparison.Ordinal)).Select(column => column[..^3])];
+        void Plan(string name) => RunPlan.Make(new RunRequest(new RunInput(new Shaped([2], name), new Dictionary<string, string>(), new(), new(), null), folder["out"]));
+
+        Assert.That(taken, Is.Not.Empty);
+        Assert.That(() => Plan("identity"), Throws.Nothing);
+        foreach (string name in taken)
+        {
+            Assert.That(() => Plan(name), Throws.TypeOf<BadInputException>().With.Message.StartsWith($"The observable {name} needs"));
+        }
+    }
+
+    [Test]
+    public void A_formula_may_be_deeper_than_the_stack_up_to_a_stated_limit()
+    {
+        Complex value = 0;
+        var shortStack = new Thread(() => value = new Probe(new Series(terms: 1000, names: 1)).Value([0.5]), maxStackSize: 1 << 18);
+        shortStack.Start();
+        shortStack.Join();
+
+        Assert.That(value.Real, Is.EqualTo(Math.Exp(0.5)).Within(1e-14));
+        Assert.That(() => new Series(terms: 40_000, names: 1).Observables, Throws.TypeOf<BadInputException>().With.Message.Contains("too long"));
+    }
+
+    [Test]
+    public void Thousands_of_named_terms_keep_their_sum_and_share_their_weights()
+    {
+        var model = new Series(terms: 1, names: 2000);
+
+        Assert.That(new Probe(model).Value([0.5]).Real, Is.EqualTo(1.5 * 2000).Within(1e-9));
+        Assert.That(model.TermCount, Is.EqualTo(256));
+    }
+
+    [Test]
+    public void An_observable_that_is_constant_gains_no_noise_from_its_pole_term()
+    {
+        var free = new HubbardModel([2], slices: 8, beta: 2, hopping: 1, u: 0, mu: 0.7, alpha: 0);
+        double[] levels = [-2, 2];
+
+        Expectation density = new Simulation(free) { Chains = 1, Trajectories = 300, Warmup = 20 }.Run().Observables["density"];
+
+        Assert.That(density.Value.Real, Is.EqualTo(levels.Sum(level => 1 / (1 + Math.Exp(2 * (level - 0.7))))).Within(1e-12));
+    }
+
     [TestCase("/* [model]\n")]
     [TestCase("/*[model] # here\n")]
     [TestCase("// A licence.\n\n/* Set [model] below.\n[model]\n")]
@@ -193,6 +243,20 @@ internal sealed class UsersCodeTests
         Observable,
         Name,
         Extent,
+    }
+
+    // So many terms of the exponential in Horner's form, under each of so many names.
+    private sealed class Series(int terms, int names) : LocalModel
+    {
+        public override IReadOnlyList<int> Extents => [1];
+
+        public override void Action<T>(Site<T> x, ActionTerms<T> action)
+        {
+            T sum = Enumerable.Range(1, terms).Reverse().Aggregate(T.One, (rest, k) => 1 + rest * x[0] / k);
+            Enumerable.Range(0, names).ToList().ForEach(name => action.Add($"{name}", sum));
+        }
+
+        public override void Observe<T>(Site<T> x, Measurements<T> measure) => measure.Mean("x", x[0]);
     }
 
     private sealed class EditedLocal(Edit edit, int sites = 2, double defect = 1) : LocalModel

@@ -7,6 +7,9 @@ namespace LatticeWV.Models.Local;
 /// <summary>A <see cref="LocalModel"/>'s terms and observables at one site, found by calling it once with <see cref="Symbol"/>s.</summary>
 internal sealed class Formula : ISiteValues<Symbol>
 {
+    // Each term has a field of its own, and weights in input.toml. Any further ones are added to the last.
+    private const int MostTerms = 256;
+
     public Formula(LocalModel model)
     {
         (Dimensions, Components, Links) = (model.Extents.Count, model.Components, (model as LinkModel)?.Shape);
@@ -25,7 +28,8 @@ internal sealed class Formula : ISiteValues<Symbol>
             ParameterSlope[] slopes = [.. measure.Derivatives.Select(one => new ParameterSlope(Graph, x, one.Name, one.Parameter))];
             Array.ForEach(slopes, slope => measure.Mean(slope.Observable, -new Symbol(slope.OfDensity)));
             Fermions = new FermionFormulas(Graph, model.Extents, action, measure, slopes);
-            Terms = [.. action.ByName.Values.Select(term => term.Node).DefaultIfEmpty(Graph.Zero)];
+            Node[] named = [.. action.ByName.Values.Select(term => term.Node).DefaultIfEmpty(Graph.Zero)];
+            Terms = named.Length <= MostTerms ? named : [.. named[..(MostTerms - 1)], Graph.Sum(named[(MostTerms - 1)..])];
             Measured = [.. measure.All.SelectMany(one => one.Values).Select(value => value.Node)];
             Means = [.. measure.All.Where(one => one.Measurement.Kind == MeasurementKind.Mean).Select(one => one.Values[0].Node)];
         }

@@ -33,10 +33,5 @@ internal sealed class SampleSite : ISiteValues<PlainNumber>
         return table.Values.Select((value, site) => random.Uniform(site) * value).Aggregate(Complex.Add) / table.Values.Count;
     }
 
-    private static RandomStream RandomAt(Offset offset)
-    {
-        const ulong Radix = 251;
-        ulong seed = Enumerable.Range(0, Offset.MostDirections).Aggregate(0UL, (sum, nu) => Radix * sum + (ulong)offset.Steps[nu]);
-        return new RandomStream(seed, 0, 0);
-    }
+    private static RandomStream RandomAt(Offset offset) => new(offset.Key, 0, 0);
 }

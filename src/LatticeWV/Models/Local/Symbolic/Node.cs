@@ -10,6 +10,9 @@ internal sealed class Node(Graph graph, int id, Operation operation)
 
     public Operation Operation => operation;
 
+    /// <summary>The most operations in a row that lead to it.</summary>
+    public int Depth { get; } = operation.Operands.Select(operand => operand.Depth + 1).DefaultIfEmpty().Max();
+
     public bool IsLeaf => operation is Leaf;
 
     /// <summary>Its value, if it is a constant.</summary>

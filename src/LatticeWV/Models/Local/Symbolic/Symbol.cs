@@ -3,11 +3,15 @@ namespace LatticeWV.Models.Local.Symbolic;
 /// <summary>A number whose operations build nodes in the thread's <see cref="Graph"/>. The default is zero.</summary>
 internal readonly struct Symbol(Node node) : IComplexNumber<Symbol>
 {
+    // The kernels of a deeper formula would take minutes to compile.
+    private const int MostInARow = 30_000;
+
     [ThreadStatic]
     private static Graph? _graph;
 
     // The number type must be unmanaged, so it cannot hold the node itself.
-    private readonly int _id = node.Id;
+    private readonly int _id = node.Depth <= MostInARow ? node.Id : throw new BadInputException(
+        $"the formula for one site is too long: it has over {MostInARow} operations in a row. Shorten it, or look for an endless loop");
 
     public Node Node => _graph![_id];
 
