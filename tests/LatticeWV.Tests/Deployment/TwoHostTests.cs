@@ -49,7 +49,7 @@ internal sealed class TwoHostTests : IDisposable
     }
 
     [Test]
-    public void A_job_whose_link_is_dead_ends_and_resumes_to_the_same_rows()
+    public void A_job_whose_link_is_dead_ends_its_ranks_and_resumes_to_the_same_rows()
     {
         using (RunningProcess job = _bench.Start(Across, "cut", [.. Settings, Workbench.Endless, "run.checkpoint_every=0.2s"]))
         {
@@ -58,8 +58,11 @@ internal sealed class TwoHostTests : IDisposable
             {
                 OnSecond("ip link set wire down");
                 File.WriteAllText(_bench["cut"].Stop, "");
-                job.WaitUntil(() => job.Error.Contains("error: The job has stalled", StringComparison.Ordinal));
-                Assert.That(job.Wait().ExitCode, Is.Not.Zero);
+                Assert.That(job.Descendants.Count(IsRank), Is.EqualTo(2));
+
+                // mpirun itself goes on waiting for its daemon on the other host.
+                job.WaitUntil(() => !job.Descendants.Any(IsRank));
+                Assert.That(job.Error, Does.Contain("warning: The job has stalled").And.Contain("error: The job has stalled"));
             }
             finally
             {
@@ -73,6 +76,8 @@ internal sealed class TwoHostTests : IDisposable
         _bench.Run(Launch.OpenMpi(2), "unbroken", further).Succeeded();
         Assert.That(_bench.Rows("cut"), Is.EqualTo(_bench.Rows("unbroken")));
     }
+
+    private static bool IsRank(int process) => ProcessTree.ProgramOf(process) == Launch.Program;
 
     private static string OnSecond(string command) => Launch.Alone.RunProgram(RemoteShell, Second, command).Succeeded().Output;
 
