@@ -41,17 +41,17 @@ internal static class Calibration
     public static void Run(Study study, string filter)
     {
         study.Table($"Pulls over {Seeds} seeds", "point", "method", "rows", "observable", "error", "mean", "rms", "warned");
-        foreach (Case one in Cases.Where(one => $"{one.Name} {RunResults.Kebab(one.Method)}".Contains(filter, StringComparison.Ordinal)))
+        foreach (Case one in Cases.Where(one => $"{one.Name} {Wording.Of(one.Method)}".Contains(filter, StringComparison.Ordinal)))
         {
             Summary[] runs = [.. Enumerable.Range(1, Seeds).AsParallel().AsOrdered().Select(seed => Sample(one, seed))];
             Estimate[] found = [.. runs.Select(summary => ReferencePoint.Found(summary, one.Observable))];
             double[] pulls = [.. found.Select(estimate => ReferencePoint.Pull(estimate, one.Truth))];
             study.Ledger.Require(
-                $"pulls: {one.Name} {RunResults.Kebab(one.Method)}",
+                $"pulls: {one.Name} {Wording.Of(one.Method)}",
                 Math.Abs(pulls.Mean()) < LargestMean && Math.Abs(pulls.RootMeanSquare() - 1) < LargestExcessOfRms,
                 $"has pulls of mean {pulls.Mean():F2} and rms {pulls.RootMeanSquare():F2}");
             study.Row(
-                one.Name.Replace(';', ' '), RunResults.Kebab(one.Method), one.Rows, one.Observable,
+                one.Name.Replace(';', ' '), Wording.Of(one.Method), one.Rows, one.Observable,
                 $"{found.Select(estimate => estimate.Error).Median():g2}", $"{pulls.Mean():+0.00;-0.00;0.00}", $"{pulls.RootMeanSquare():F2}",
                 Alarms(runs));
         }
@@ -69,7 +69,7 @@ internal static class Calibration
     private static string Alarms(Summary[] runs)
     {
         IEnumerable<string> kinds = runs.SelectMany(summary => summary.Warnings).CountBy(warning => warning.Problem)
-            .Select(kind => $"{RunResults.Kebab(kind.Key)} {kind.Value}");
+            .Select(kind => $"{Wording.Of(kind.Key)} {kind.Value}");
         int warned = runs.Count(summary => summary.Verdict != Verdict.Ok);
         return warned == 0 ? "0" : $"{warned}: {string.Join(", ", kinds)}";
     }

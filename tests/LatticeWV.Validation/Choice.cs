@@ -49,9 +49,9 @@ internal static class Choice
         Outcome[] beaten = [.. outcomes.Where(outcome => !(outcome.Factor <= 1))];
         foreach (Outcome outcome in beaten)
         {
-            string best = double.IsNaN(outcome.Factor) ? "none" : RunResults.Kebab(outcome.Best);
+            string best = double.IsNaN(outcome.Factor) ? "none" : Wording.Of(outcome.Best);
             string factor = double.IsFinite(outcome.Factor) ? $"{outcome.Factor:F1}" : "**no result**";
-            study.Row(outcome.Name.Replace(';', ' '), RunResults.Kebab(outcome.Chosen), best, factor);
+            study.Row(outcome.Name.Replace(';', ' '), Wording.Of(outcome.Chosen), best, factor);
         }
 
         study.Text($"Of the {outcomes.Length} points, `auto` takes the best method at {outcomes.Length - beaten.Length}.");
@@ -94,7 +94,7 @@ internal static class Choice
             double pull = ReferencePoint.Pull(found, one.Truth);
             if (run.Summary.Verdict == Verdict.Ok)
             {
-                ledger.Judge($"choice: {one.Name} {RunResults.Kebab(method)}", pull, Verdict.Ok);
+                ledger.Judge($"choice: {one.Name} {Wording.Of(method)}", pull, Verdict.Ok);
             }
 
             bool counts = run.Summary.Verdict == Verdict.Ok && Math.Abs(pull) < Ledger.LargestPull;

@@ -3,6 +3,7 @@ using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
+using LatticeWV.Sampling;
 
 namespace LatticeWV.Validation;
 
@@ -15,7 +16,7 @@ internal sealed class Study(string folder, TextWriter output, Ledger ledger)
     public string Build { get; init; } = $"{typeof(Summary).Module.ModuleVersionId} {typeof(Runner).Module.ModuleVersionId}";
 
     public static string Warnings(Summary summary) =>
-        string.Join(", ", summary.Warnings.Select(warning => RunResults.Kebab(warning.Problem)).Distinct());
+        string.Join(", ", summary.Warnings.Select(warning => Wording.Of(warning.Problem)).Distinct());
 
     /// <summary>A true value as a cell.</summary>
     public static string Truth(Estimate truth) => truth.Error > 0 ? $"{truth}" : $"{truth.Value:g5}";

@@ -22,7 +22,7 @@ internal sealed record MethodTiming(int[] Extents, string Method, double? FlowTi
     [
         .. MethodCatalogue.All.Where(method => !method.Problems(ModelOn(extents), new SamplerWishes()).Any()).Select(method =>
         {
-            announce($"{RunResults.Kebab(method.Id)} to an error bar");
+            announce($"{Wording.Of(method.Id)} to an error bar");
             return Measure(extents, method.Id, seconds);
         }),
     ];
@@ -37,6 +37,6 @@ internal sealed record MethodTiming(int[] Extents, string Method, double? FlowTi
         double needed = run.SecondsTo(OnePercent * density.Value, density);
         bool isKnown = summary.Verdict is Verdict.Ok or Verdict.Warnings && double.IsFinite(needed);
         double? flowTime = summary.History.Settings.FlowTime?[^1];
-        return new MethodTiming(extents, RunResults.Kebab(method), flowTime, summary.Trajectories, isKnown ? needed : null);
+        return new MethodTiming(extents, Wording.Of(method), flowTime, summary.Trajectories, isKnown ? needed : null);
     }
 }

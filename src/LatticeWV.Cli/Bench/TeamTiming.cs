@@ -50,7 +50,7 @@ internal sealed record TeamTiming(
         Turn[] turns = [.. Enumerable.Range(0, Turns).Select(_ => TakeTurn(shared, own, seconds))];
         double OfRow(Func<Turn, double> time) => turns.Sum(time) / turns.Sum(turn => turn.Rows);
         (double alone, double all, double chains) = (OfRow(turn => turn.Alone), OfRow(turn => turn.Team), OfRow(turn => turn.Chains));
-        return new TeamTiming(shared.Lattice.Extents, RunResults.Kebab(settings.Method), alone, all, alone / all, alone / chains);
+        return new TeamTiming(shared.Lattice.Extents, Wording.Of(settings.Method), alone, all, alone / all, alone / chains);
     }
 
     private static void Begin(BenchmarkChain benchmark, SamplerWishes settings)

@@ -19,7 +19,7 @@ internal static class RunCommand
             "--output", "dir", "The folder for the results; NAME.run for NAME.toml if left out. A run in it is continued.");
         Option<int?> threads = CountOption.Threads(
             "Threads in each rank. Left out: up to every core, and under a launcher 1, or the rank's share of SLURM's CPUs.");
-        var dryRun = new Option<bool>("--dry-run") { Description = "Show the layout and the memory per rank, and run nothing." };
+        var dryRun = new Option<bool>("--dry-run") { Description = "Show the layout, the memory and warm-up's plan, and run nothing." };
         Option<int?> ranks = CountOption.Create("--ranks", 1, MostRanks, "With --dry-run: plan for this many ranks, without MPI.");
         string Folder(ParseResult parsed) =>
             parsed.GetValue(output) ?? Path.GetFileNameWithoutExtension(parsed.GetRequiredValue(input.File)) + ".run";
@@ -55,7 +55,7 @@ internal static class RunCommand
             if (parsed.GetValue(dryRun))
             {
                 var plan = RunPlan.Make(request, parsed.GetValue(ranks));
-                parsed.InvocationConfiguration.Output.WriteLine(string.Join('\n', PlanText.Lines(plan)));
+                parsed.InvocationConfiguration.Output.WriteLine(string.Join('\n', PlanText.Lines(plan).Concat(PlanText.WarmUp(plan))));
             }
             else
             {

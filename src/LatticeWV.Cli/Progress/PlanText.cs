@@ -1,5 +1,7 @@
+using LatticeWV.Driver;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
+using LatticeWV.Sampling;
 using LatticeWV.Solvers;
 
 namespace LatticeWV.Cli.Progress;
@@ -32,7 +34,24 @@ internal static class PlanText
 
     /// <summary>What warm-up has added to the settings.</summary>
     public static IEnumerable<string> Tuned(RunInput given, RunInput used) =>
-        Section("tuned", InputFile.Entries(used).Except(InputFile.Entries(given)));
+    [
+        .. used.Sampler.Report is { Methods.Count: > 1 } report ? Titled("methods", WhyChosen(report.Methods)) : [],
+        .. Section("tuned", InputFile.Entries(used).Except(InputFile.Entries(given))),
+    ];
+
+    /// <summary>What warm-up is going to do, with a forecast from counted work.</summary>
+    public static IEnumerable<string> WarmUp(RunPlan plan) =>
+        Titled("warm-up", WarmUpForecast.Lines(plan.Input.Model, plan.Input.Sampler, plan.Layout.Chains));
+
+    // Those that cannot take the model are left to warm-up.json.
+    private static IEnumerable<string> WhyChosen(IEnumerable<MethodReport> methods) =>
+        from method in methods
+        where method.Standing != Standing.Unsuited
+        orderby method.Standing
+        select $"{Wording.Of(method.Method)} ({Wording.Of(method.Standing).Replace('-', ' ')}): {method.Reason}";
+
+    private static IEnumerable<string> Titled(string name, IEnumerable<string> lines) =>
+        lines.Select((text, number) => Line(number == 0 ? name : "", text));
 
     private static string Line(string name, string text) => $"{name,-9}{text}";
 
@@ -42,7 +61,7 @@ internal static class PlanText
         List<string> lines = [];
         foreach ((string key, string value) in entries)
         {
-            string setting = $"{key.Split('.', 2)[1]} = {value}";
+            string setting = $"{key.Split('.', 2)[1]} = {(value is ['[', ..] && value.Length > Width && name == "tuned" ? "[...]" : value)}";
             if (lines.Count > 0 && lines[^1].Length + setting.Length + 2 <= Width)
             {
                 lines[^1] += ", " + setting;
@@ -53,7 +72,7 @@ internal static class PlanText
             }
         }
 
-        return lines.Select((text, number) => Line(number == 0 ? name : "", text));
+        return Titled(name, lines);
     }
 
     private static string Chains(Layout layout)

@@ -2,7 +2,9 @@ using LatticeWV.Analysis;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
+using LatticeWV.Sampling;
 using LatticeWV.Tuning.Instruments;
+
 using static LatticeWV.Cli.Reports.Html;
 
 namespace LatticeWV.Cli.Reports;
@@ -33,7 +35,7 @@ internal static class ReportPage
             </head>
             <body>
             <header>{Tag("h1", title)}{Tag("p", results.Run.Folder.Root + state)}</header>
-            <div class="verdict {RunResults.Kebab(results.Verdict)}">{Tag("span", ResultsText.Conclusion(results))}</div>
+            <div class="verdict {Wording.Of(results.Verdict)}">{Tag("span", ResultsText.Conclusion(results))}</div>
             {Lines(results.Warnings.Select(Article))}
             <h2>Estimates</h2>
             <div class="columns">

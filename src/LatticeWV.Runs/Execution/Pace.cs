@@ -19,7 +19,7 @@ internal sealed class Pace(RunPlan plan, ICommunicator team, Stopwatch clock, Ca
     /// <summary>On a cluster, looking for a file is a call to a server.</summary>
     private static readonly TimeSpan LookEvery = TimeSpan.FromSeconds(0.5);
 
-    private TimeSpan _lastCall = clock.Elapsed, _lastCheckpoint = clock.Elapsed, _nextLook, _slowStep, _checkpointTime;
+    private TimeSpan _lastCheckpoint = clock.Elapsed, _nextLook, _checkpointTime;
 
     public StopReason Stop { get; private set; }
 
@@ -27,8 +27,6 @@ internal sealed class Pace(RunPlan plan, ICommunicator team, Stopwatch clock, Ca
     public bool GoesOn(Action checkpoint)
     {
         TimeSpan now = clock.Elapsed;
-        // The slowest recent step, so that one slow stage of warm-up is soon forgotten.
-        _slowStep = now - _lastCall > 0.95 * _slowStep ? now - _lastCall : 0.95 * _slowStep;
         bool isCheckpointDue = Vote(now);
         if (Stop != StopReason.None || isCheckpointDue)
         {
@@ -37,7 +35,6 @@ internal sealed class Pace(RunPlan plan, ICommunicator team, Stopwatch clock, Ca
             _checkpointTime = _lastCheckpoint - now;
         }
 
-        _lastCall = clock.Elapsed;
         return Stop == StopReason.None;
     }
 
@@ -47,9 +44,6 @@ internal sealed class Pace(RunPlan plan, ICommunicator team, Stopwatch clock, Ca
         Vote(clock.Elapsed);
         return Stop != StopReason.None;
     }
-
-    /// <summary>The time since the last call was no trajectory's.</summary>
-    public void Skip() => _lastCall = clock.Elapsed;
 
     // Sets the reason to stop, and returns whether a checkpoint is due.
     private bool Vote(TimeSpan now)
@@ -64,7 +58,7 @@ internal sealed class Pace(RunPlan plan, ICommunicator team, Stopwatch clock, Ca
 
     private StopReason Look(TimeSpan now)
     {
-        bool late = plan.Input.Run.WallTime is { } limit && now + 1.5 * (_slowStep + _checkpointTime) + TimeForSummary(limit) >= limit;
+        bool late = plan.Input.Run.WallTime is { } limit && now + 1.5 * _checkpointTime + TimeForSummary(limit) >= limit;
         if (!late && now < _nextLook)
         {
             return StopReason.None;

@@ -31,6 +31,9 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
     public string? WidthWarning => WantedBits is not { } wanted || wanted == VectorWidth.Bits ? null
         : $"Vectors have {VectorWidth.Bits} bits here, not the {wanted} of parallel.vector_bits. That changes only rounding and speed.";
 
+    /// <summary>The bytes that one worker may use.</summary>
+    public double RoomPerWorker { get; private init; } = double.PositiveInfinity;
+
     private int? WantedBits { get; init; }
 
     private double BytesOfSampler => MethodCatalogue.Of(Input.Sampler).BytesPerWorker(Input.Model, Layout.Decomposition, Input.Sampler);
@@ -63,8 +66,12 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
             Run = input.Run with { Chains = layout.Chains },
             VectorBits = wantedBits is not null || VectorWidth.IsSet ? VectorWidth.Bits : null,
         };
-        var plan = new RunPlan(settled, folder, layout, resumed, request.Job.MpiVersion) { WantedBits = wantedBits };
         double memory = ranks is null ? request.Memory ?? request.Job.MemoryPerRank : double.PositiveInfinity;
+        var plan = new RunPlan(settled, folder, layout, resumed, request.Job.MpiVersion)
+        {
+            WantedBits = wantedBits,
+            RoomPerWorker = memory / layout.Threads,
+        };
         if (job.First(plan.SizeProblem() ?? plan.MemoryProblem(memory)) is { } problem)
         {
             throw new BadInputException(problem);

@@ -121,12 +121,17 @@ internal static class Runner
         File.Delete(folder.Stop);
         File.Delete(folder.Signalled);
         var run = RunData.Load(folder.Root);
-        bool lastedAsAsked = stop == StopReason.WallTime && plan.Trajectories is null && run.Chains.All(rows => rows.Count > 0);
+        bool hasSampled = run.Input.Sampler.Report?.StoppedIn is null && run.Chains.All(rows => rows.Count > 0);
+        bool lastedAsAsked = stop == StopReason.WallTime && plan.Trajectories is null && hasSampled;
         var results = RunResults.Of(run with { Complete = stop == StopReason.None || lastedAsAsked });
         results.Save();
         if (results.Run.Complete)
         {
             File.WriteAllBytes(folder.Complete, []);
+        }
+        else
+        {
+            File.Delete(folder.Complete);
         }
 
         return results;

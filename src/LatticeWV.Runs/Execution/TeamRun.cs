@@ -37,12 +37,14 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
     public StopReason Run()
     {
         OpenChains();
-        _pace.Skip();
         var budget = new WarmUpBudget(Settings.Warmup, Settings.WallTime, AreRowsFree: Settings.Trajectories is null)
         {
             Rows = Settings.Trajectories * Settings.Chains / Settings.MeasureEvery,
+            Workers = _worker.World.Size,
+            MayAverageRows = Settings is { MeasureEvery: 1, SaveEvery: 0 },
         };
-        new RunLoop(_sampler, _worker.World, _plan.Input.Sampler, budget, Settings.MeasureEvery).Run(_chains, this);
+        var loop = new RunLoop(_sampler, _worker.World, _plan.Input.Sampler, budget, Settings.MeasureEvery) { Memory = _plan.RoomPerWorker };
+        loop.Run(_chains, this);
         Checkpoint();
         TellWarnings();
         return _pace.Stop;
@@ -60,6 +62,8 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
         }
     }
 
+    public void StoppedWarmingUp(WarmUpReport unfinished) => _worker.World.OnFirst(() => StoredWarmUp.Write(_plan.Folder, unfinished));
+
     public long BeginSampling(SamplerWishes frozen)
     {
         RunPlan tuned = _plan.With(frozen);
@@ -68,9 +72,9 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
         _worker.World.OnFirst(() =>
         {
             _plan.Folder.WriteInput(tuned.Input);
+            StoredWarmUp.Write(_plan.Folder, frozen.Report);
             _observer.WarmedUp(tuned);
         });
-        _pace.Skip();
         return tuned.MostRows;
     }
 

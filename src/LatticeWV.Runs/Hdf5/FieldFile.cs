@@ -12,7 +12,7 @@ internal sealed record NamedField(string Name, Field Field, bool IsComplex = fal
 internal static class FieldFile
 {
     /// <summary>A file bears the first format that can hold it, so that older programs read what they can.</summary>
-    public const long FirstFormat = 1, LatestFormat = 2;
+    public const long FirstFormat = 1, LatestFormat = 3;
 
     public const string VersionAttribute = "format_version";
 

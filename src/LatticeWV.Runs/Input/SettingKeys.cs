@@ -22,7 +22,7 @@ internal static class SettingKeys
 
     public static IReadOnlyList<Key> Sampler { get; } =
     [
-        new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"", "auto, gt-hmc, wv-hmc, tlt, pullback-hmc, sector-sum, reweighting"),
+        new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"", string.Join(", ", Enum.GetValues<Method>().Select(one => Wording.Of(one)))),
         new("sampler", "flow_time", ListOf<double>(NotNegative), "[0.0, 0.12]",
             "[T0, T1]; one number for gt-hmc; for tlt also the whole ladder"),
         new("sampler", "metric", Metric, "\"auto\"", "of the flow: auto, identity, or a polynomial's coefficients"),
@@ -57,6 +57,8 @@ internal static class SettingKeys
         new("sampler", "probe_colours", Whole<int>(1, 256), "16", "pullback-hmc: sublattices to probe, in the place of probe_distance"),
         new("sampler", "probe_means", ListOf<double>(Real), "0.0", "pullback-hmc: mean couplings of sites that share a probe"),
         new("sampler", "remainder_means", ListOf<double>(Real), "0.0", "pullback-hmc: the same in the remainder"),
+        new("sampler", "surface", ListOf<double>(Real), "[0.2, 0.1, 0.0, 0.0]", "fitted-hmc: four weights for each component or variable"),
+        new("sampler", "surface_widths", ListOf<double>(Positive), "1.0", "fitted-hmc: where each component's functions level off"),
         new("sampler", "flattening", Number(x => x is >= 0 and < 1, "be from 0 to below 1"), "0.1", "sector-sum: lowers its barriers"),
         new("sampler", "side_samples", Whole<int>(0, 100), "4", "sector-sum: further points that a row averages over"),
         new("sampler", "constraint_tolerance", Tolerance, "1e-8", "on the residual |B| of a step"),
@@ -68,6 +70,8 @@ internal static class SettingKeys
         new("sampler", "starts", Whole<int>(0, 1000), "6", "dispersed starts that warm-up compares with the chain"),
         new("sampler", "split_in", Text, "\"action_re\"", "a column in which the run must pass between two values"),
         new("sampler", "split_between", ListOf<double>(Real), "[10.0, 20.0]", "those values; warm-up sets both if a start stays apart"),
+        new("sampler", "sector_weight", NotNegative, "0.1", "of the sectors of winding next to the chain's; the run must visit them"),
+        new("sampler", "samples_per_row", Whole<int>(1, 1_000_000), "10", "trajectories that are averaged in one row"),
     ];
 
     public static IReadOnlyList<Key> Run { get; } =

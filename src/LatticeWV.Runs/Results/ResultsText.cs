@@ -1,4 +1,5 @@
 using LatticeWV.Analysis;
+using LatticeWV.Analysis.Diagnostics;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Storage;
 
@@ -40,7 +41,9 @@ internal static class ResultsText
     public static string Conclusion(RunResults results) => results.Verdict switch
     {
         Verdict.NoEstimates => "No estimates yet: the run is too short.",
-        Verdict.Meaningless => "These estimates mean nothing: the average phase is compatible with zero.",
+        Verdict.Meaningless => results.Summary.Warnings.Any(warning => warning.Problem == Problem.PhaseZero)
+            ? "These estimates mean nothing: the average phase is compatible with zero."
+            : "These estimates mean nothing: the run has too few independent samples.",
         Verdict.Warnings => $"Read the {Quantity.Count(results.Warnings.Count, "warning")} before using these estimates.",
         _ => $"All diagnostics passed ({Tested(results.Summary)}); no run can rule out a region that it never saw.",
     };
@@ -56,7 +59,8 @@ internal static class ResultsText
             _ => "",
         });
         string chains = Quantity.Count(results.Run.Chains.Count, "chain") + (results.Runs > 1 ? $" of {results.Runs} runs" : "");
-        yield return ("trajectories", $"{summary.Trajectories} in {chains}{(results.Run.Complete ? "" : ", not complete")}");
+        string averaged = results.Run.Input.Sampler.SamplesPerRow is > 1 and int samples ? $", each the mean of {samples}" : "";
+        yield return ("trajectories", $"{summary.Trajectories} in {chains}{averaged}{(results.Run.Complete ? "" : ", not complete")}");
         if (summary.Verdict == Verdict.NoEstimates)
         {
             yield break;

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using LatticeWV.Analysis;
 using LatticeWV.Driver;
 using LatticeWV.Runs.Storage;
@@ -10,7 +9,7 @@ namespace LatticeWV.Runs.Results;
 internal sealed record RunResults(RunData Run, Summary Summary)
 {
     /// <summary>As the input spells it.</summary>
-    public string Method { get; init; } = Kebab(Run.Input.Sampler.Method);
+    public string Method { get; init; } = Wording.Of(Run.Input.Sampler.Method);
 
     /// <summary>How many were pooled. See <see cref="RunPool"/>.</summary>
     public int Runs { get; init; } = 1;
@@ -48,8 +47,6 @@ internal sealed record RunResults(RunData Run, Summary Summary)
         return new RunResults(run, summary);
     }
 
-    public static string Kebab(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
-
     /// <summary>Replaces the folder's summary.json in one step.</summary>
     public void Save() => WholeFile.Write(Run.Folder.Summary, SummaryJson.Of(this));
 
@@ -58,7 +55,7 @@ internal sealed record RunResults(RunData Run, Summary Summary)
         _ when !double.IsFinite(window.From) || !double.IsFinite(window.To) || window.From >= window.To =>
             "needs two finite flow times, the smaller first",
         _ when !MethodCatalogue.Of(settings).HasWindow =>
-            $"only wv-hmc has a range of flow times, and this run is {Kebab(settings.Method)}",
+            $"only wv-hmc has a range of flow times, and this run is {Wording.Of(settings.Method)}",
         { FlowTime: [double t0, double t1] } when window.To <= t0 || window.From >= t1 =>
             $"lies outside the run's flow times {new Window(t0, t1)}",
         _ => null,

@@ -2,6 +2,8 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using LatticeWV.Analysis;
+using LatticeWV.Sampling;
+
 using static LatticeWV.Analysis.ResultJson;
 
 namespace LatticeWV.Runs.Results;
@@ -24,7 +26,7 @@ internal static class SummaryJson
         {
             ["format_version"] = FormatVersion,
             ["complete"] = results.Run.Complete,
-            ["verdict"] = RunResults.Kebab(results.Verdict),
+            ["verdict"] = Wording.Of(results.Verdict),
             ["method"] = results.Method,
             ["runs"] = results.Runs,
             ["chains"] = results.Run.Chains.Count,

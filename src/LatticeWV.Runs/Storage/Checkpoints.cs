@@ -33,7 +33,8 @@ internal static class Checkpoints
         attributes[ChainAttribute] = chain.Save();
         attributes[FieldFile.VersionAttribute] = FieldFile.LatestFormat;
         bool hasLinks = given.Model is LinkModel;
-        FieldFile.Write(folder.NextCheckpoint, [.. Fields(chain).Select(x => x with { IsComplex = hasLinks })], attributes, warn);
+        NamedField[] fields = [.. chain.Fields.Select(x => new NamedField(x.Name, x.Field, IsComplex: hasLinks || x.IsComplex))];
+        FieldFile.Write(folder.NextCheckpoint, fields, attributes, warn);
         chain.Replicas[0].Lattice.Communicator.OnFirst(() => Promote(folder));
     }
 
@@ -42,9 +43,9 @@ internal static class Checkpoints
     {
         FileContents file = FieldFile.Read(folder.Checkpoint, chain.Replicas[0].Lattice);
         chain.Restore((string)file.Header.Attributes[ChainAttribute]);
-        foreach (NamedField replica in Fields(chain))
+        foreach ((string name, Field field, _) in chain.Fields)
         {
-            file.CopyTo(replica.Name, replica.Field);
+            file.CopyTo(name, field);
         }
 
         return Attribute<ChainPosition>(file.Header, PositionAttribute);
@@ -108,9 +109,6 @@ internal static class Checkpoints
         (long)header.Attributes[Configurations.ChainAttribute],
         Attribute<RunRecord>(header, RunAttribute),
         Attribute<ChainPosition>(header, PositionAttribute));
-
-    private static IEnumerable<NamedField> Fields(ChainState chain) =>
-        chain.Replicas.Select((x, rung) => new NamedField(rung == chain.Replicas.Count - 1 ? Configurations.X : $"replica_{rung}", x));
 
     private static bool HasBegun(ChainFolder folder) =>
         folder.CheckpointsNewestFirst.Any(File.Exists) || AppendOnlyFile.Lines(folder.Measurements).Skip(1).Any();

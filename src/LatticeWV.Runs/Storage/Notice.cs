@@ -1,5 +1,6 @@
 using LatticeWV.Analysis.Diagnostics;
 using LatticeWV.Runs.Results;
+using LatticeWV.Sampling;
 
 namespace LatticeWV.Runs.Storage;
 
@@ -8,7 +9,7 @@ namespace LatticeWV.Runs.Storage;
 internal sealed record Notice(string Code, string Finding, string Consequence, string Remedy)
 {
     public static Notice Of(Warning warning) =>
-        new(RunResults.Kebab(warning.Problem), warning.Finding, warning.Consequence, warning.Remedy);
+        new(Wording.Of(warning.Problem), warning.Finding, warning.Consequence, warning.Remedy);
 
     public override string ToString() => $"{Finding} {Consequence} {Remedy}";
 }

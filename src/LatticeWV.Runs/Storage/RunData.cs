@@ -41,6 +41,8 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
         ChainCensus census = early?.GetAwaiter().GetResult() ?? ChainCensus.CheckAll(folder, input);
         bool complete = marked && chains.All(rows => rows.Count >= (input.Run.Trajectories ?? 1));
         bool mayGrow = (wasInUse || FolderLock.MayBeInUse(root)) && !(marked && File.Exists(folder.Complete));
+        bool owesStarts = StartsReport.AreOwed(input.Sampler.Starts, asked: census.Record is { } record ? record.Starts : input.Sampler.Starts);
+        input = input with { Sampler = input.Sampler with { Report = StoredWarmUp.Read(folder), OwesStarts = owesStarts } };
         return new RunData(folder, input, chains, complete)
         {
             Notices = [.. census.Notices(Array.ConvertAll(chains, rows => rows.Count), mayGrow)],

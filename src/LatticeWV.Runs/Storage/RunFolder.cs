@@ -16,6 +16,9 @@ internal sealed record RunFolder(string Root)
 
     public string Summary => In("summary.json");
 
+    /// <summary>See <see cref="StoredWarmUp"/>.</summary>
+    public string WarmUp => In("warm-up.json");
+
     public string Report => In("report.html");
 
     /// <summary>An empty file that exists while the run has done all that its input asks.</summary>
@@ -74,6 +77,7 @@ internal sealed record RunFolder(string Root)
         Durable.RemoveDrafts(Root, Path.GetFileName(Input) + ".");
         Durable.RemoveDrafts(Root, Path.GetFileName(Model) + ".");
         Durable.RemoveDrafts(Root, Path.GetFileName(Summary) + ".");
+        Durable.RemoveDrafts(Root, Path.GetFileName(WarmUp) + ".");
     }
 
     private IEnumerable<ChainFolder> NamedLikeChains()

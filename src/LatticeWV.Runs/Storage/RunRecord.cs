@@ -13,6 +13,8 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
 {
     private const string OtherCode = "the model's code gives another action or other observables";
 
+    private const string StartsKey = "sampler.starts";
+
     /// <summary>These leave the rows as they are, but for rounding.</summary>
     private static readonly string[] Free =
     [
@@ -39,6 +41,9 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
 
     [JsonIgnore]
     public int? VectorBits => GivenCount("parallel.vector_bits");
+
+    [JsonIgnore]
+    public int? Starts => GivenCount(StartsKey);
 
     /// <summary>Whether another value of the key gives other rows.</summary>
     public static bool ShapesRows(string key) => !Free.Contains(key);
@@ -91,7 +96,7 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
     public IEnumerable<string> DifferencesFrom(RunRecord other)
     {
         IEnumerable<string> given = Given.Keys.Intersect(other.Given.Keys).Union(Given.Keys.Union(other.Given.Keys).Where(IsPhysics));
-        IEnumerable<string> tuned = IsTuned && other.IsTuned ? Used.Keys.Intersect(other.Used.Keys) : [];
+        IEnumerable<string> tuned = IsTuned && other.IsTuned ? Used.Keys.Intersect(other.Used.Keys).Where(IsSettled) : [];
         return Differences(given, Given, other.Given).ToArray() is [_, ..] differences ? differences
             : !HasCodeOf(other) ? [OtherCode]
             : Differences(tuned, Used, other.Used);
@@ -104,6 +109,7 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         IEnumerable<string> keys =
             from key in Used.Keys.Intersect(entries.Keys).Union(Given.Keys.Where(IsPhysics))
             where key != "sampler.window" // It only chooses among the rows.
+            where IsSettled(key)
             where IsTuned || !key.StartsWith("sampler.", StringComparison.Ordinal)
             where !Same(key, Given.GetValueOrDefault(key), entries.GetValueOrDefault(key))
             select key;
@@ -136,6 +142,9 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         }
     }
 
+    // Starts that were owed are made later, and raise their count.
+    private bool IsSettled(string key) => key != StartsKey || Given.ContainsKey(key);
+
     private int? GivenCount(string key) =>
         int.TryParse(Given.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int count) ? count : null;
 
@@ -147,7 +156,8 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         {
             string? given = Given.GetValueOrDefault(key), used = Used.GetValueOrDefault(key), value = now.GetValueOrDefault(key);
             bool newerThanTheRun = used is null && value is not null && value == defaults.GetValueOrDefault(key);
-            if (!(Same(key, value, given) || Same(key, value, used) || (value is null && Kept.Contains(key)) || newerThanTheRun))
+            bool isKept = (value is null && Kept.Contains(key)) || (value is "0" or "1" && !IsSettled(key));
+            if (!(Same(key, value, given) || Same(key, value, used) || isKept || newerThanTheRun))
             {
                 string before = used != given && used is not null ? $"tuned to {used}" : given ?? "left out";
                 yield return $"  {key}: was {before}, is now {value ?? "left out"}";

@@ -121,7 +121,8 @@ internal sealed class Ensemble
     public Tail WeightTail() => Tail.OfModuli(_weights);
 
     /// <summary>⟨F⟩/⟨|F|⟩.</summary>
-    public Ratio AveragePhase() => new(_weights, Inside(sample => sample.Weight.Magnitude), _block * Spacing) { HasModulus = true };
+    public Ratio AveragePhase() =>
+        new(_weights, Inside(sample => RowAverage.ModulusOf(sample.Measurement)), _block * Spacing) { HasModulus = true };
 
     /// <summary>The part of ⟨F⟩ that comes from some of the flow times.</summary>
     public Ratio Share(Window part) =>

@@ -47,6 +47,6 @@ internal sealed class RunningEstimate(Window window, int observables)
             _bins[^1][i] += new RatioSums(measured.Weight * measured.Observables[i], measured.Weight);
         }
 
-        _bins[^1][observables] += new RatioSums(measured.Weight, measured.Weight.Magnitude);
+        _bins[^1][observables] += new RatioSums(measured.Weight, RowAverage.ModulusOf(measured));
     }
 }

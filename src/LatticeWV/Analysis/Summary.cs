@@ -10,7 +10,7 @@ internal enum Verdict
     Ok,
     Warnings,
 
-    /// <summary>The average phase is compatible with zero.</summary>
+    /// <summary>The average phase is compatible with zero, or the samples are too few for their error to mean anything.</summary>
     Meaningless,
 
     /// <summary>Too few measurements for an error.</summary>
@@ -114,12 +114,12 @@ internal sealed class Summary
     /// <summary>The method's own part.</summary>
     public Review Review { get; }
 
-    /// <summary>The gravest first.</summary>
+    /// <summary>The likeliest cause first.</summary>
     public IReadOnlyList<Warning> Warnings { get; }
 
     public Verdict Verdict =>
         Warnings.Any(warning => warning.Problem == Problem.NoEstimates) ? Verdict.NoEstimates
-        : Warnings.Any(warning => warning.Problem == Problem.PhaseZero) ? Verdict.Meaningless
+        : Warnings.Any(warning => warning.VoidsEstimates) ? Verdict.Meaningless
         : Warnings.Count > 0 ? Verdict.Warnings : Verdict.Ok;
 
     public ObservableEstimate this[string name] => Observables.First(one => one.Name == name);

@@ -1,5 +1,6 @@
 using LatticeWV.Analysis;
 using LatticeWV.Methods;
+using LatticeWV.Methods.Fitted;
 using LatticeWV.Methods.Pullback;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Methods.Sectors;
@@ -23,11 +24,12 @@ internal static class MethodCatalogue
         TemperingMethod.Instance,
         PullbackMethod.Instance,
         SectorSumMethod.Instance,
+        FittedMethod.Instance,
     ];
 
     /// <summary>The names in <see cref="Measurement.Extras"/>. Every run has all their columns, as its method may still be open.</summary>
     public static IReadOnlyList<string> Columns { get; } =
-        [.. All.SelectMany(method => method.Columns).Distinct(), StabilisationWatch.Column];
+        [.. All.SelectMany(method => method.Columns).Distinct(), StabilisationWatch.Column, RowAverage.Modulus];
 
     /// <summary>The method that is named, or else the one that the shape of flow_time asks for, or else the automatic choice.</summary>
     public static SamplingMethod Of(SamplerWishes wishes)
@@ -35,8 +37,17 @@ internal static class MethodCatalogue
         SamplingMethod? named = All.FirstOrDefault(method => method.Id == wishes.Method);
         return named ?? (wishes.FlowTime is { } times
             ? All.FirstOrDefault(method => method.FlowTimeProblem(times) is null, TemperingMethod.Instance)
-            : AutomaticChoice.Instance);
+            : Automatic.Instance);
     }
+
+    /// <summary>A method's bid in "auto", or why it cannot take the model with these wishes.</summary>
+    public static Bid BidOf(SamplingMethod method, Outlook outlook) => method.Bid(outlook) is var bid && bid.IsRefusal ? bid
+        : method.Problems(outlook.Model, outlook.Given).Select(problem => Bid.Refusal($"sampler.{problem.Key} {problem.Cause}.")).FirstOrDefault(bid);
+
+    /// <summary>For a forecast. A method that the input names runs even where it would not bid, and then costs what one surface does.</summary>
+    public static Bid LikelyBid(SamplingMethod method, Outlook outlook) => method.Bid(outlook) is { IsRefusal: false } bid ? bid
+        : method.Flows ? ThimbleMethod.OnOneSurface(outlook, "")
+        : new Bid(outlook.WorkOfPlainRow, RowsToTune: 0, "");
 
     public static TunedSettings Read(Model model, SamplerWishes frozen) => Of(frozen).Read(model, frozen);
 

@@ -43,6 +43,10 @@ internal sealed class RunInMemory(int chainCount, int trajectories, Cancellation
     {
     }
 
+    public void StoppedWarmingUp(WarmUpReport unfinished)
+    {
+    }
+
     public long BeginSampling(SamplerWishes frozen)
     {
         _frozen = frozen;

@@ -19,10 +19,13 @@ internal interface IRunHost<in TChain>
     /// <summary>Asked before each trajectory and after each of warm-up, when the chains can be saved.</summary>
     bool GoesOn();
 
-    /// <summary>Asked within a long move of warm-up, when they cannot.</summary>
+    /// <summary>Asked within a long move, when they cannot.</summary>
     bool IsStopDue();
 
     void WarmingUp(WarmUpProgress progress);
+
+    /// <summary>Warm-up was stopped before its end. Every worker is told.</summary>
+    void StoppedWarmingUp(WarmUpReport unfinished);
 
     /// <summary>Warm-up is over. Returns the rows that each chain should have.</summary>
     long BeginSampling(SamplerWishes frozen);
@@ -36,13 +39,17 @@ internal interface IRunHost<in TChain>
 /// </summary>
 internal sealed class RunLoop(Sampler sampler, ICommunicator world, SamplerWishes given, WarmUpBudget budget, int measureEvery)
 {
+    // A row of more work than this, or an invocation's first, may be cut into by a stop. It is made again on resuming.
+    private const double ShortestWatchedRow = 100 * MoveWatch.ShortestWatched;
+
+    /// <inheritdoc cref="WarmUp.Memory"/>
+    public double Memory { get; init; } = double.PositiveInfinity;
+
     public void Run<TChain>(IReadOnlyList<TChain> chains, IRunHost<TChain> host)
         where TChain : IRunningChain
     {
-        var warmUp = new WarmUp(sampler, [.. chains.Select(chain => chain.State)], world, given, budget)
-        {
-            Watch = new MoveWatch(sampler, host.IsStopDue),
-        };
+        var watch = new MoveWatch(sampler, host.IsStopDue);
+        var warmUp = new WarmUp(sampler, [.. chains.Select(chain => chain.State)], world, given, budget) { Watch = watch, Memory = Memory };
         SamplerWishes? frozen = warmUp.Run(progress =>
         {
             host.WarmingUp(progress);
@@ -50,6 +57,7 @@ internal sealed class RunLoop(Sampler sampler, ICommunicator world, SamplerWishe
         });
         if (frozen is null)
         {
+            host.StoppedWarmingUp(warmUp.Unfinished);
             return;
         }
 
@@ -59,17 +67,53 @@ internal sealed class RunLoop(Sampler sampler, ICommunicator world, SamplerWishe
             sampler.Transition.ExpectRows();
         }
 
-        while (chains.MinBy(chain => chain.Rows) is { } shortest && shortest.Rows < rows && host.GoesOn())
+        int samples = frozen.SamplesPerRow ?? 1;
+        TunedSettings settings = MethodCatalogue.Read(sampler.Model, frozen);
+        double workOfSweep = settings.WorkOfSweep(sampler.Model), measurement = samples * settings.SweepsOfMeasurement(sampler.Model);
+        for (bool isLong = true; chains.MinBy(chain => chain.Rows) is { } shortest && shortest.Rows < rows && host.GoesOn();)
         {
-            host.Record(shortest, NextRow(shortest.State, shortest.Rows + 1));
+            if ((isLong ? WatchedRow(watch, shortest, samples) : NextRow(shortest, samples)) is not { } row)
+            {
+                return;
+            }
+
+            host.Record(shortest, row);
+            isLong = (row.Update.Sweeps + measurement) * workOfSweep > ShortestWatchedRow;
         }
     }
 
-    private Row NextRow(ChainState chain, long number)
+    // Null if it was interrupted.
+    private Row? WatchedRow(MoveWatch watch, IRunningChain chain, int samples)
     {
-        long start = Stopwatch.GetTimestamp();
-        Update update = sampler.Advance(chain);
-        double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds + update.SecondsAhead;
-        return new Row(number, update, seconds, number % measureEvery == 0 ? sampler.Measure(chain) : null);
+        string before = chain.State.Save();
+        try
+        {
+            return watch.Run(chain.State, () => NextRow(chain, samples));
+        }
+        catch (OperationCanceledException)
+        {
+            chain.State.Restore(before);
+            return null;
+        }
+    }
+
+    private Row NextRow(IRunningChain chain, int samples)
+    {
+        long number = chain.Rows + 1, sweeps = 0;
+        (Update update, double seconds, Measurement? measured) = (default, 0, null);
+        RowAverage? average = samples > 1 ? new RowAverage() : null;
+        for (int sample = 0; sample < samples; sample++)
+        {
+            long start = Stopwatch.GetTimestamp();
+            update = sampler.Advance(chain.State);
+            (seconds, sweeps) = (seconds + Stopwatch.GetElapsedTime(start).TotalSeconds + update.SecondsAhead, sweeps + update.Sweeps);
+            if (number % measureEvery == 0)
+            {
+                measured = sampler.Measure(chain.State);
+                average?.Add(measured);
+            }
+        }
+
+        return new Row(number, update with { Sweeps = sweeps }, seconds, measured is null ? null : average?.Of(measured) ?? measured);
     }
 }

@@ -11,14 +11,14 @@ namespace LatticeWV.Driver;
 /// <param name="Seconds">Of sampling.</param>
 internal sealed record TimedRun(Summary Summary, double Seconds)
 {
-    /// <param name="seconds">Of sampling. Warm-up takes up to as long again.</param>
+    /// <param name="seconds">Of sampling. Warm-up plans for a run of three times as long.</param>
     /// <param name="patience">The seconds after which a warm-up that cannot keep to its time is given up.</param>
     /// <exception cref="RunFailedException">Warm-up failed, or was given up.</exception>
     public static TimedRun Of(Model model, Method method, double seconds, double patience = double.PositiveInfinity)
     {
         var sampler = new Sampler(model, model.CreateLattice(), seed: 1);
         ChainState chain = sampler.NewChain(0);
-        var budget = new WarmUpBudget(Trajectories: null, TimeSpan.FromSeconds(seconds / WarmUpBudget.ShareOfWallTime), AreRowsFree: true);
+        var budget = new WarmUpBudget(Trajectories: null, TimeSpan.FromSeconds(3 * seconds), AreRowsFree: true);
         var clock = Stopwatch.StartNew();
         bool IsLate() => clock.Elapsed.TotalSeconds >= patience;
         var warmUp = new WarmUp(sampler, [chain], SoloCommunicator.Instance, new SamplerWishes { Method = method }, budget)

@@ -1,6 +1,6 @@
 using LatticeWV.Lattices;
-using LatticeWV.Methods.Reweighting;
-using LatticeWV.Methods.Thimble;
+using LatticeWV.Methods;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
 using LatticeWV.Tuning.Starts;
@@ -8,108 +8,168 @@ using LatticeWV.Tuning.Starts;
 namespace LatticeWV.Driver;
 
 /// <summary>
-/// Thermalises chains and tunes the settings that were left out, for all the chains of a job together. Collective over the
-/// world. It takes up any mix of new, half-warm and finished chains where they stopped.
+/// Thermalises chains and tunes the settings that were left out, for all the chains of a job together. It takes up any mix of new,
+/// half-warm and finished chains where they stopped, and freezes nothing before all that is required is done. Collective over the world.
 /// </summary>
 /// <param name="chains">Those of this worker's team.</param>
-internal sealed class WarmUp(
-    Sampler sampler, IReadOnlyList<ChainState> chains, ICommunicator world, SamplerWishes given, WarmUpBudget budget)
+internal sealed class WarmUp(Sampler sampler, IReadOnlyList<ChainState> chains, ICommunicator world, SamplerWishes given, WarmUpBudget budget)
 {
     // Tuning at t = 0 takes some 10⁴ sweeps. Where nothing depends on it, it is made only if a sweep has less work than this.
     private const double MostWorkOfIdleTuning = 1e5;
 
-    public MoveWatch Watch { get; init; } = new(sampler, isStopDue: () => false);
+    private readonly Tuner _tuner = new();
+    private readonly Model _model = sampler.Model;
+    private Rounds? _rounds;
+    private Race? _race;
+
+    public MoveWatch? Watch { get; init; }
+
+    /// <summary>The bytes that a worker may use.</summary>
+    public double Memory { get; init; } = double.PositiveInfinity;
+
+    /// <summary>After a stop, how far it has come and what is left.</summary>
+    public WarmUpReport Unfinished => new(_race?.Report(chosen: null) ?? [])
+    {
+        StoppedIn = _rounds?.Stage ?? "starting",
+        SecondsLeft = _rounds is null ? null : Round.Tidy(_rounds.SecondsUntil(_tuner.ExpectedWork)),
+    };
 
     /// <summary>Returns the frozen settings, spelled out, with the sampler configured for them. Null if any team stopped.</summary>
     /// <param name="keepGoing">Asked whenever the chains can be saved. A team's workers must answer alike.</param>
     public SamplerWishes? Run(Func<WarmUpProgress, bool> keepGoing)
     {
+        budget = budget with { Chains = (int)world.Max(chains.Max(chain => chain.Index) + 1) };
+        try
+        {
+            SamplerWishes frozen = WithStarts(Freeze(keepGoing), keepGoing) with { CacheMegabytes = given.CacheMegabytes };
+            Configure(frozen);
+            return frozen with { OwesStarts = StartsReport.AreOwed(frozen.Starts, given.Starts) };
+        }
+        catch (OperationCanceledException)
+        {
+            return null;
+        }
+        catch (TuningFailedException failure)
+        {
+            throw new RunFailedException(failure.Message, failure);
+        }
+    }
+
+    private SamplerWishes Freeze(Func<WarmUpProgress, bool> keepGoing)
+    {
         List<ChainState> cold = [.. chains.Where(chain => chain.Tuned is null)];
-        var rounds = new Rounds(sampler, cold, world, LongestHistory(), budget, keepGoing) { Watch = Watch };
-        var context = new TuningContext(sampler.Model, given, rounds);
-        SamplerWishes? frozen = FrozenEarlier();
-        if (frozen is null || world.Any(cold.Count > 0))
+        SamplerWishes? own = chains.Select(chain => chain.Tuned).FirstOrDefault(tuned => tuned is not null);
+        SamplerWishes? earlier = StateJson.Read<SamplerWishes>(world.First(own is null ? null : StateJson.Write(own)));
+        if (earlier is not null && !world.Any(cold.Count > 0))
         {
-            try
-            {
-                SamplerWishes tuned = RunStages(context);
-                frozen ??= tuned;
-            }
-            catch (OperationCanceledException)
-            {
-                return null;
-            }
+            return earlier;
         }
 
-        frozen = frozen with { CacheMegabytes = given.CacheMegabytes };
-        if (context.Model.FreeParameter is { } parameter)
+        _rounds = new Rounds(sampler, cold, chains, world, budget, WarmUpState.Tuning) { KeepGoing = keepGoing, Watch = Watch };
+        (SamplerWishes tuned, Plan plan) = Tune(_rounds);
+        SamplerWishes frozen = earlier ?? tuned;
+        Configure(frozen);
+        foreach (ChainState chain in cold)
         {
-            sampler.Use(parameter.Fix(frozen.FreeValue.Tuned()));
+            Branches.Adopt(chain, plan.Branch);
+            chain.Part<WarmUpState>(WarmUpState.Tuning).Miniature = null;
         }
 
-        sampler.Configure(MethodCatalogue.Read(sampler.Model, frozen));
-        sampler.Monitors.PoleScale = frozen.PoleScale ?? 0;
-        sampler.Monitors.HasVariates = frozen.ControlVariates ?? false;
         if (world.Any(!cold.All(sampler.Transition.Settle)))
         {
-            throw context.Unreachable(frozen.FlowTime.Tuned()[^1]);
+            throw plan.Unreachable(frozen.FlowTime.Tuned()[^1]);
         }
 
         cold.ForEach(chain => chain.Tuned = frozen);
         return frozen;
     }
 
-    private SamplerWishes RunStages(TuningContext context)
+    private (SamplerWishes Wishes, Plan Plan) Tune(Rounds rounds)
     {
-        (context, double? freeValue) = FixFreeParameter(context);
-        bool isSurfaceGiven = given.FlowTime is not null || MethodCatalogue.Of(given) is ReweightingMethod;
-        bool isLarge = context.Model.Variables * context.Model.SweepCost > MostWorkOfIdleTuning;
-        bool isBrief = (context.IsBare || isLarge) && context.IsStrideGiven && isSurfaceGiven;
-        Scales scales = context.Model.NeedsFlow ? FlowedStart.Run(context, isBrief) : Thermalisation.Run(context, isBrief);
-        TunedSettings tuned = MethodCatalogue.Of(given).Tune(context, scales);
-        StartsReport starts = tuned.Starts ?? new StartsTrial(context, scales.PlainHmc).Try(tuned);
-        SamplerWishes frozen = starts.SpellOut(tuned.SpellOut(given));
-        return frozen with
+        SamplingMethod method = MethodCatalogue.Of(given);
+        var guess = Outlook.Guess(_model, given);
+        _tuner.Expect(WarmUpForecast.WorkToThermalise(guess, budget.Chains) + MethodCatalogue.LikelyBid(method, guess).WorkToTune);
+        double? freeValue = _model.FreeParameter is { } parameter
+            ? FreeParameterStage.Choose(Tuner.Thermalise(rounds, _model, given, isBrief: false), parameter)
+            : null;
+        bool isIdle = given is { StepSize: not null, Steps: not null } && (given.FlowTime is not null || !method.Deforms);
+        bool isBrief = isIdle && (budget.IsBare || WorkEstimate.OfSweep(_model) > MostWorkOfIdleTuning);
+        Plan plan = Tuner.Thermalise(rounds, ModelWith(freeValue), given, isBrief);
+        (Entrant chosen, plan) = method == Automatic.Instance ? RunRace(plan) : RunAlone(method, plan);
+        IReadOnlyList<MethodReport> reports = _race?.Report(chosen) ?? RaceReport.Of([chosen], new RaceRules([chosen], budget, 0), chosen);
+        return (FrozenWishes(plan, chosen, reports) with { FreeValue = freeValue }, plan);
+    }
+
+    private (Entrant, Plan) RunRace(Plan plan)
+    {
+        double memory = -world.Max(-Memory);
+        _race = new Race(_tuner, plan, method => method.BytesPerWorker(plan.Model, sampler.Lattice.Decomposition, given) <= memory);
+        return _race.Run();
+    }
+
+    private (Entrant, Plan) RunAlone(SamplingMethod method, Plan plan)
+    {
+        Bid bid = MethodCatalogue.LikelyBid(method, new Outlook(plan.Model, given, plan.PlainHmc.Stride.Steps));
+        double before = plan.Rounds.Work;
+        (plan, Trial? trial, StartsReport starts) = _tuner.Finish(method, _tuner.Required(method, plan, bid), trial: null);
+        return (new Entrant(method, bid) { Trial = trial, Starts = starts, Spent = plan.Rounds.Work - before }, plan);
+    }
+
+    private SamplerWishes FrozenWishes(Plan plan, Entrant chosen, IReadOnlyList<MethodReport> reports)
+    {
+        // Where heat has joined the wells of the real surface, a run there must still show that it passes between them.
+        StartsReport starts = chosen.Starts.Tuned();
+        starts = starts with { Split = starts.Split ?? (plan.Settings.Heat > 1 && !chosen.Method.Deforms ? plan.Starts?.Split : null) };
+        SamplerWishes frozen = starts.SpellOut(plan.Settings.SpellOut(given));
+
+        // Control variates need smooth observables and a right gradient, which a user's model need not have on the real surface.
+        // An input that asks for that surface, or for a flow time, keeps the plain estimates.
+        bool isPlain = given.Method == Method.Reweighting || given.FlowTime is [0] || (given.Method == Method.Auto && _model.IsReal);
+        bool hasPoles = !_model.IsEntire && (_model.IsBuiltIn || !isPlain || chosen.Method.Id == Method.FittedHmc);
+        return RunLength.SpellOut(frozen, chosen, plan.Budget) with
         {
-            PoleScale = given.PoleScale ?? PoleScale(frozen, scales),
-            ControlVariates = frozen.ControlVariates ?? (DoVariatesPay(frozen) ? true : null),
-            FreeValue = freeValue,
+            PoleScale = given.PoleScale ?? (hasPoles ? Round.Tidy(Math.Sqrt(plan.Curvature)) : null),
+            ControlVariates = frozen.ControlVariates ?? (_model.GainsFromVariates && !isPlain && given.FlowTime is null ? true : null),
+            SectorWeight = given.SectorWeight ?? (chosen.Trial is { SectorWeight: > 1e-4 and var weight } ? weight : null),
+            Report = new WarmUpReport(reports)
+            {
+                CalmestFlowTime = plan.Surveys.Skip(1).Where(survey => survey.IsResolved).MinBy(survey => survey.PhaseVariance)?.T,
+            },
         };
     }
 
-    private static (TuningContext Context, double? Value) FixFreeParameter(TuningContext context)
+    // Starts that were put off, or that release 1.1.0 skipped, are made on scratch chains. They change no setting, and so no row.
+    private SamplerWishes WithStarts(SamplerWishes frozen, Func<WarmUpProgress, bool> keepGoing)
     {
-        if (context.Model.FreeParameter is not { } parameter)
+        bool isLong = budget.AreRowsFree || budget.Rows >= StartsReport.FewestRowsForVerdict;
+        if (StartsReport.AreOwed(frozen.Starts, given.Starts) && (isLong || !DispersedStarts.ArePutOff(given, budget)))
         {
-            return (context, null);
+            _rounds = new Rounds(sampler, chains, chains, world, budget, part: "starts") { KeepGoing = keepGoing, Watch = Watch };
+            Plan plan = Tuner.Thermalise(_rounds, ModelWith(frozen.FreeValue), given, isBrief: false).On("kept");
+            plan = plan with { Settings = MethodCatalogue.Read(plan.Model, frozen) };
+            frozen = DispersedStarts.Try(plan, MethodCatalogue.Of(frozen).Deforms).SpellOut(frozen);
         }
 
-        Scales provisional = Thermalisation.Run(context, isBrief: false);
-        double value = FreeParameterStage.Choose(context, parameter, provisional.PlainHmc);
-        context = context with { Model = parameter.Fix(value) };
-        context.Rounds.Use(context.Model);
-        return (context, value);
+        foreach (ChainState chain in chains)
+        {
+            chain.DropBranches();
+            chain.Tuned = chain.Tuned?.Starts == frozen.Starts ? chain.Tuned : frozen;
+        }
+
+        return frozen;
     }
 
-    // Control variates need smooth observables and a right gradient, which a user's model need not have on the real surface.
-    private double? PoleScale(SamplerWishes frozen, Scales scales) =>
-        sampler.Model.IsEntire || (frozen.FlowTime is [0] && !sampler.Model.IsBuiltIn) ? null : Round.Tidy(Math.Sqrt(scales.Curvature));
+    private Model ModelWith(double? freeValue) => _model.FreeParameter?.Fix(freeValue.Tuned()) ?? _model;
 
-    // They would double the cost of a row on the real surface. An input that gives its flow time keeps the plain estimates.
-    private bool DoVariatesPay(SamplerWishes frozen) =>
-        sampler.Model.GainsFromVariates && given.FlowTime is null && frozen.FlowTime is not [0];
-
-    private SamplerWishes? FrozenEarlier()
+    private void Configure(SamplerWishes frozen)
     {
-        SamplerWishes? own = chains.Select(chain => chain.Tuned).FirstOrDefault(tuned => tuned is not null);
-        return StateJson.Read<SamplerWishes>(world.First(own is null ? null : StateJson.Write(own)));
-    }
+        if (_model.FreeParameter is not null)
+        {
+            sampler.Use(ModelWith(frozen.FreeValue));
+        }
 
-    // Chains are saved one by one, so some may know of more rounds than others.
-    private List<RoundResult> LongestHistory()
-    {
-        List<RoundResult> own = chains.Select(chain => WarmUpState.Of(chain).History).MaxBy(history => history.Count) ?? [];
-        bool isLongest = world.Max(own.Count) == own.Count;
-        return StateJson.Read<List<RoundResult>>(world.First(isLongest ? StateJson.Write(own) : null)) ?? [];
+        sampler.Configure(MethodCatalogue.Read(sampler.Model, frozen));
+        sampler.Monitors.PoleScale = frozen.PoleScale ?? 0;
+        sampler.Monitors.HasVariates = frozen.ControlVariates ?? false;
     }
 }

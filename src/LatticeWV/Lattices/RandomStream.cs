@@ -9,6 +9,9 @@ internal readonly record struct RandomStream(ulong Seed, int Chain, long Traject
     /// <summary>How many trajectories have numbers of their own.</summary>
     public const ulong Trajectories = 1UL << 40;
 
+    /// <summary>A trajectory that a hash chooses, after which there is room for any run.</summary>
+    public static long FirstTrajectory(ulong hash) => (long)(hash % Trajectories / 2);
+
     /// <summary>An independent stream for another use within the same trajectory.</summary>
     public RandomStream Skip(int streams) => this with { Stream = Stream + streams };
 

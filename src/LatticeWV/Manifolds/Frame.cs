@@ -76,6 +76,15 @@ internal sealed class Frame
         return true;
     }
 
+    /// <summary>Stands on the real surface, and finds nothing there. For a manifold that has a potential of its own.</summary>
+    public void StandAt(Field x)
+    {
+        Moves++;
+        Here.X.Set(x);
+        Here.Z.Set(x);
+        Here.T = 0;
+    }
+
     /// <summary>Finds z and ξ, but leaves E behind.</summary>
     public bool Trace(Field x, double t)
     {

@@ -14,7 +14,32 @@ namespace LatticeWV.Methods;
 /// </summary>
 internal abstract class SamplingMethod
 {
+    protected const string NoRealSurface = "This model's real surface cannot be sampled.";
+    protected const string WellsNeedHeat = "Wells that only heat joins are joined on no flowed surface.";
+    protected const string NoSignProblem = "The action is real, so there is no sign problem to cure.";
+
     public abstract Method Id { get; }
+
+    /// <summary>Those that follow thermalisation, with the shared ones first. They end with the method's settings in the plan.</summary>
+    public abstract IReadOnlyList<TuningStage> Stages { get; }
+
+    /// <summary>Whether its estimates converge to the true values whenever its chain is ergodic.</summary>
+    public virtual bool IsExact => true;
+
+    /// <summary>Whether it samples anything but the real surface.</summary>
+    public virtual bool Deforms => true;
+
+    /// <summary>Whether its surface is a flow's.</summary>
+    public virtual bool Flows => SolvesConstraint;
+
+    /// <summary>Whether it moves by RATTLE on a flowed surface, as the paper's methods do.</summary>
+    public virtual bool SolvesConstraint => false;
+
+    /// <summary>Whether all its measurements are alike, so that several can be averaged in one row.</summary>
+    public virtual bool HasOneSurface => true;
+
+    /// <summary>False if each of its rows holds all sectors of the winding.</summary>
+    public virtual bool CanFreezeSectors => true;
 
     /// <summary>The names of what it adds to <see cref="Measurement.Extras"/>.</summary>
     public virtual IReadOnlyList<string> Columns => [];
@@ -28,15 +53,17 @@ internal abstract class SamplingMethod
     /// <summary>What else it cannot do, by the key within [sampler].</summary>
     public virtual IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes) => [];
 
-    /// <summary>The stages of warm-up that follow thermalisation.</summary>
-    public abstract TunedSettings Tune(TuningContext context, Scales scales);
+    /// <summary>Why "auto" should not take it, or else what it expects to cost. Its <see cref="Problems"/> are refusals too.</summary>
+    public abstract Bid Bid(Outlook outlook);
 
     /// <summary>Reads back what <see cref="TunedSettings.SpellOut"/> wrote.</summary>
     public abstract TunedSettings Read(Model model, SamplerWishes frozen);
 
     /// <summary>About the most that a worker will hold.</summary>
     public virtual long BytesPerWorker(Model model, Decomposition decomposition, SamplerWishes wishes) =>
-        WorkEstimate.RattleBytes(model, decomposition, wishes, movesInTime: false, needsDense: false);
+        SolvesConstraint
+            ? WorkEstimate.RattleBytes(model, decomposition, wishes, movesInTime: false, needsDense: false)
+            : WorkEstimate.PlainBytes(model, decomposition, ownFields: 0);
 
     /// <summary>What <c>latticewv check</c> tries of it, beyond the flow and RATTLE.</summary>
     public virtual IEnumerable<Finding> Check(TrialPoint point, SamplerWishes given) => [];
@@ -51,4 +78,14 @@ internal abstract class SamplingMethod
     public static string? DenseProblem(Model model) => model.Variables <= DenseJacobian.MostVariables
         ? null
         : $"needs the dense Jacobian, which is limited to {DenseJacobian.MostVariables} variables; this lattice has {model.Variables}";
+
+    /// <summary>Why a flow cannot help, or null.</summary>
+    protected static string? WhyNotFlow(Model model) =>
+        model.IsReal ? NoSignProblem : model.WhyFlowStaysReal is { } reason ? $"No flow leaves the real surface: {reason}." : null;
+
+    /// <summary>Why one flowed surface is not to be trusted, or null.</summary>
+    protected static string? WhyNotOneFlowedSurface(Outlook outlook) => WhyNotFlow(outlook.Model)
+        ?? (outlook.NeedsHeat ? WellsNeedHeat
+            : outlook.Model.IsEntire ? null
+            : "Zeros of exp(-S) can cut one flowed surface into pieces, and the model does not declare IsEntire.");
 }

@@ -13,8 +13,9 @@ internal abstract class ConstrainedTransition(Sampler sampler, Numerics numerics
 
     public override void Flow(ChainState chain, Field z) => Dynamics.Flow.Run(chain.X, chain.FlowTime, z);
 
-    /// <summary>A tangent of the chain's surface Σ_t, in a random direction. Returns false if there is none to be had.</summary>
-    public bool DrawTangent(ChainState chain, RandomStream random, Field u)
+    public override FlowField? TangentField => Dynamics.Flow.Field;
+
+    public override bool DrawTangent(ChainState chain, RandomStream random, Field u)
     {
         Manifold surface = Dynamics.SurfaceAt(chain.FlowTime);
         Dynamics.Frame.Geometry.DrawMomentum(random, u);
@@ -37,9 +38,12 @@ internal abstract class ConstrainedTransition(Sampler sampler, Numerics numerics
         Complex action = sampler.Action.Value(here.Z);
         Complex[] observables = sampler.Observe(here.Z);
         Phase phase = Dynamics.JacobianPhase(random);
-        Complex weight = Complex.FromPolarCoordinates(1, phase.Angle - action.Imaginary);
+        double angle = phase.Angle - action.Imaginary;
         double flowError = Dynamics.Flow.RelativeError(here.X, here.T, here.Z);
-        return new Measurement(weight, action, observables, flowError, phase.Error, phase.SpectralAngle);
+        return new Measurement(Complex.FromPolarCoordinates(1, angle), action, observables, flowError, phase.Error, phase.SpectralAngle)
+        {
+            Angle = angle,
+        };
     }
 
     protected static RunFailedException Singular(int chain, double t) =>

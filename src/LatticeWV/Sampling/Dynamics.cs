@@ -69,6 +69,22 @@ internal sealed class Dynamics : IDisposable
         action,
         metric.IsIdentity ? model.CreateGeometry(action.Lattice) : new MetricGeometry(action.Lattice, metric) { Angles = model.Angles });
 
+    /// <summary>For a method that moves on a <see cref="PotentialSurface"/>. It solves nothing, so it gets the solver that holds least.</summary>
+    public static Dynamics InRealVariables(Sampler sampler, Metric metric) =>
+        new(sampler.Model, sampler.Action, Numerics.Plain(sampler.Model, metric) with { Solver = Solver.Simplified });
+
+    /// <summary>A trajectory on the real surface with any potential, after a heated one if the settings have heat.</summary>
+    public Trajectory MoveInRealVariables(RealSurface surface, Field x, TunedSettings settings, RandomStream random, double slack)
+    {
+        if (settings.Heat is > 1 and double heat)
+        {
+            new HeatedTrajectory(surface, Rattle, heat, settings.Stride).Run(x, random.Skip(Hmc.Streams));
+        }
+
+        double t = 0;
+        return Hmc.Run(surface, x, ref t, settings.Stride, random, slack);
+    }
+
     /// <summary>Σ_t.</summary>
     public Manifold SurfaceAt(double t) => t == 0 ? RealSurface : Surface;
 

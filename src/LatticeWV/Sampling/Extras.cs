@@ -8,6 +8,10 @@ internal readonly struct Extras(string[] names, double[] values)
     private readonly string[]? _names = names;
     private readonly double[]? _values = values;
 
+    public string[] Names => _names ?? [];
+
+    public ReadOnlySpan<double> Values => _values;
+
     /// <summary>NaN if it was not measured.</summary>
     public double this[string name]
     {

@@ -7,9 +7,10 @@ namespace LatticeWV.Sampling;
 /// A trajectory on the real surface that can pass between deep wells. Its momentum is scaled up at each step of the first half, and
 /// down again in the second, which is reversible and keeps volume (Neal, arXiv:1206.1901, Sect. 5.7). Collective.
 /// </summary>
+/// <param name="surface">The real surface, with the potential that the method samples.</param>
 /// <param name="heat">The largest factor by which the energy is raised.</param>
 /// <param name="stride">Of an ordinary trajectory.</param>
-internal sealed class HeatedTrajectory(Dynamics dynamics, double heat, Stride stride)
+internal sealed class HeatedTrajectory(Manifold surface, Rattle rattle, double heat, Stride stride)
 {
     public const string RemedyIfTooCold = "Start a new run with sampler.method = \"tlt\" and a sampler.heat above the barrier in Re S, "
         + "or change variables so that the regions join.";
@@ -22,7 +23,6 @@ internal sealed class HeatedTrajectory(Dynamics dynamics, double heat, Stride st
 
     public Trajectory Run(Field x, RandomStream random)
     {
-        Manifold surface = dynamics.RealSurface;
         using Field pi = x.Lattice.Borrow();
         surface.Frame.Geometry.DrawMomentum(random, pi);
         TrajectoryChoices choices = Hmc.Choices(stride, random);
@@ -42,7 +42,7 @@ internal sealed class HeatedTrajectory(Dynamics dynamics, double heat, Stride st
         {
             double scale = step < half ? factor : 1 / factor;
             pi.Set(scale, pi);
-            if (!dynamics.Rattle.Integrate(surface, pi, size, steps: 1, out StepCounts failed))
+            if (!rattle.Integrate(surface, pi, size, steps: 1, out StepCounts failed))
             {
                 return Trajectory.Abandoned(failed);
             }

@@ -23,4 +23,7 @@ public enum Method
 
     /// <summary>Plain HMC on the real surface, with the sectors of winding or flux summed in each configuration. For angles.</summary>
     SectorSum,
+
+    /// <summary>HMC on a surface of a few fitted numbers, at the cost of the real one. For fermions and other flat variables.</summary>
+    FittedHmc,
 }

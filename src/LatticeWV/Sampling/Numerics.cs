@@ -1,3 +1,4 @@
+using LatticeWV.Flows;
 using LatticeWV.Geometries;
 using LatticeWV.Models;
 
@@ -40,6 +41,23 @@ internal sealed record Numerics
         ProbeDistance = wishes.Phase == PhaseMethod.Probing ? wishes.ProbeDistance ?? 0 : null,
         PhaseTolerance = wishes.PhaseTolerance,
     };
+
+    /// <summary>For HMC in real variables, where nothing is solved. A chain that comes down from a flow needs only a rough Jacobian.</summary>
+    public static Numerics Plain(Model model, Metric metric) =>
+        Of(model, new SamplerWishes { Solver = Solver.Accelerated }) with { Metric = metric };
+
+    /// <summary>The counted work of a sweep, with the metric's passes and its share of the dense matrix's factors.</summary>
+    public double WorkOfSweep(Model model)
+    {
+        int flow = DormandPrince.Stages * FlowSteps;
+        double factoring = Solver == Solver.Dense ? WorkEstimate.DenseDeterminantSweeps(model, flow) * model.BlockGain / (model.Dimension * flow) : 1;
+        return factoring * WorkEstimate.OfSweep(model, Metric);
+    }
+
+    /// <summary>Of arg det E. A probe takes about ten flows of a vector.</summary>
+    public double SweepsOfPhase(Model model) => ProbeDistance is int distance
+        ? 10.0 * DormandPrince.Stages * FlowSteps * (new Colouring(model.Extents, distance).Count * model.Coordinates + 1)
+        : model.Dimension * DormandPrince.Stages * FlowSteps / model.BlockGain;
 
     public SamplerWishes SpellOut(SamplerWishes given) => MetricWish.SpellOut(Metric, given) with
     {

@@ -51,6 +51,9 @@ internal readonly record struct Update(
 internal sealed record Measurement(
     Complex Weight, Complex Action, Complex[] Observables, double FlowError, double PhaseError, double SpectralAngle)
 {
+    /// <summary>arg F, beyond its remainder modulo 2π, if the method knows that. Files do not hold it.</summary>
+    public double Angle { get; init; } = double.NaN;
+
     /// <summary>For TLT.</summary>
     public LowerRung? Rung { get; init; }
 

@@ -106,6 +106,12 @@ internal sealed record SamplerWishes
 
     public IReadOnlyList<double>? RemainderMeans { get; init; }
 
+    /// <summary>fitted-hmc's θ: four numbers for each component, or for each variable.</summary>
+    public IReadOnlyList<double>? Surface { get; init; }
+
+    /// <summary>For each component that is no angle, the size of x at which its functions level off.</summary>
+    public IReadOnlyList<double>? SurfaceWidths { get; init; }
+
     /// <summary>sector-sum samples its density to the power of 1 less this, which lowers the barriers between its wells.</summary>
     public double? Flattening { get; init; }
 
@@ -137,6 +143,19 @@ internal sealed record SamplerWishes
 
     /// <summary>The values of that column at which the chain and the start stayed.</summary>
     public IReadOnlyList<double>? SplitBetween { get; init; }
+
+    /// <summary>The weight of the sectors of winding or flux next to the chain's own, relative to that. The run must visit them.</summary>
+    public double? SectorWeight { get; init; }
+
+    /// <summary>The trajectories that a <see cref="RowAverage"/> folds into one row.</summary>
+    public int? SamplesPerRow { get; init; }
+
+    /// <summary>No key of the input: whether the run lacks dispersed starts that it should have.</summary>
+    [JsonIgnore]
+    public bool OwesStarts { get; init; }
+
+    /// <summary>No key of the input: what warm-up measured.</summary>
+    public WarmUpReport? Report { get; init; }
 
     /// <summary>No key of the input: the trajectories that a chain needs, if warm-up has chosen to make many cheap ones.</summary>
     public long? RowsNeeded { get; init; }

@@ -5,11 +5,19 @@ namespace LatticeWV.Sampling;
 /// <param name="Split">Where one stayed apart, if any did.</param>
 internal sealed record StartsReport(int Tried, Split? Split)
 {
-    public SamplerWishes SpellOut(SamplerWishes given) => Split is { Column: { } column }
-        ? given with { Starts = Tried, SplitIn = column, SplitBetween = [Split.Home, Split.Stray] }
-        : given with { Starts = Tried };
+    /// <summary>One on each side of the chain.</summary>
+    public const int Fewest = 2;
+
+    /// <summary>A run that has put its starts off makes them once it is to have so many rows.</summary>
+    public const int FewestRowsForVerdict = 100;
+
+    /// <summary>Whether a run lacks starts that its input has not turned off. Release 1.0.0 knew none, and gives no count.</summary>
+    public static bool AreOwed(int? tried, int? asked) => tried < Math.Min(asked ?? Fewest, Fewest);
+
+    public SamplerWishes SpellOut(SamplerWishes given) => Split is null
+        ? given with { Starts = Tried }
+        : given with { Starts = Tried, SplitIn = Split.Column, SplitBetween = [Split.Home, Split.Stray] };
 }
 
 /// <summary>The typical values of a quantity in the chain, and in a start that never joined it.</summary>
-/// <param name="Column">Null if the quantity is one of the variables, which have none.</param>
-internal sealed record Split(string? Column, double Home, double Stray);
+internal sealed record Split(string Column, double Home, double Stray);

@@ -1,3 +1,4 @@
+using LatticeWV.Flows;
 using LatticeWV.Lattices;
 
 namespace LatticeWV.Sampling;
@@ -25,6 +26,12 @@ internal abstract class Transition : IDisposable
 
     /// <summary>The point z that a chain stands for.</summary>
     public abstract void Flow(ChainState chain, Field z);
+
+    /// <summary>The flow's field in the geometry in which <see cref="DrawTangent"/> draws. Null if the method has no tangents.</summary>
+    public virtual FlowField? TangentField => null;
+
+    /// <summary>A tangent of the chain's surface, in a random direction. Returns false if there is none to be had here.</summary>
+    public virtual bool DrawTangent(ChainState chain, RandomStream random, Field u) => false;
 
     /// <summary>What the row just measured holds of a quantity, at its point z. A method may sum over several points.</summary>
     public virtual Complex[] MeanAt(Field z, Func<Field, Complex[]> quantities) => quantities(z);

@@ -1,4 +1,5 @@
 using LatticeWV.Flows;
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 
@@ -7,6 +8,9 @@ namespace LatticeWV.Sampling;
 /// <summary>What the solvers cost in work and memory. Choices made from it rest on the model alone, never on the layout.</summary>
 internal static class WorkEstimate
 {
+    /// <summary>What a unit of counted work takes on a core of today. Forecasts made before any timing rest on it.</summary>
+    public const double SecondsPerWork = 1.5e-9;
+
     // Starting a sweep costs as much as sweeping this many variables.
     private const int SweepOverhead = 40;
 
@@ -50,8 +54,20 @@ internal static class WorkEstimate
     /// <summary>In the unit of work: one variable swept by a stencil, which takes about a nanosecond.</summary>
     public static double OfSweep(Model model) => (model.Variables + SweepOverhead) * model.SweepCost;
 
+    /// <summary>The same with the passes of a metric, each of which is about half a stencil.</summary>
+    public static double OfSweep(Model model, Metric metric) => OfSweep(model) + (model.Variables + SweepOverhead) * (metric.Root.Count - 1);
+
+    /// <summary>What the integrator adds to the sweeps of a step.</summary>
+    public static double OfStep(Model model) => 4 * (model.Variables + SweepOverhead);
+
     /// <summary>The rest of a row's work.</summary>
-    public static double SweepsBesideTrajectory(Model model) => (WorkPerVariable * model.Variables + WorkPerRow) / OfSweep(model);
+    public static double BesideSweeps(Model model) => WorkPerVariable * model.Variables + WorkPerRow;
+
+    /// <summary>Of a row on the real surface, whose trajectory has so many steps.</summary>
+    public static double OfPlainRow(Model model, int steps) => (steps + 2) * OfSweep(model) + steps * OfStep(model) + BesideSweeps(model);
+
+    /// <summary>Whether ln det E comes from the dense matrix without a trial of probes. Up to 128 variables the fewest cost as much.</summary>
+    public static bool PrefersDense(Model model) => model.Variables <= (model.Footprint == Footprint.Local ? 128 : DenseJacobian.MostVariables);
 
     /// <summary>The iterates that Anderson mixing combines.</summary>
     public static int AndersonMemory(Model model, Solver solver) =>
@@ -77,6 +93,10 @@ internal static class WorkEstimate
         long copy = BytesOfCopy(model, decomposition, fields);
         return Bytes(model, decomposition, fields, isDense) + copy + ExpansionBytes(model, paths * steps, wishes.CacheMegabytes);
     }
+
+    /// <summary>The same for plain HMC, with so many fields of a method's own.</summary>
+    public static long PlainBytes(Model model, Decomposition decomposition, int ownFields) =>
+        Bytes(model, decomposition, FixedFields + ownFields, isDense: false) + ExpansionBytes(model, flowSteps: 0, cacheMegabytes: 0);
 
     /// <summary>Of so many fields on the busiest worker, and of the dense Jacobian with its factors if it is used.</summary>
     public static long Bytes(Model model, Decomposition decomposition, int fields, bool isDense)

@@ -1,5 +1,4 @@
 using LatticeWV.Models;
-using LatticeWV.Sampling;
 using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Tuning;
@@ -11,46 +10,29 @@ namespace LatticeWV.Tuning;
 /// </summary>
 internal static class FreeParameterStage
 {
-    // Enough to resolve an average phase of about 0.15.
-    private const int Trajectories = 400;
-    private const double Share = 0.02;
+    // Enough to resolve an average phase of about 0.3.
+    private const int Samples = 96;
 
     // Noise alone seldom raises the cost by this factor, so the least one has been passed.
     private const double ClearlyDearer = 1.5;
 
-    /// <param name="realSurface">Plain HMC that works at the model's present value.</param>
-    public static double Choose(TuningContext context, FreeParameter parameter, TunedSettings realSurface)
+    /// <param name="plan">Thermalised at the model's provisional value.</param>
+    public static double Choose(Plan plan, FreeParameter parameter)
     {
-        if (context.Model.IsReal)
+        // From the mildest phase, which is the best hope if none stands out of the noise.
+        (double best, double leastCost) = (parameter.Candidates[plan.Model.IsReal ? 0 : ^1], double.PositiveInfinity);
+        foreach (double value in plan.Model.IsReal ? [] : parameter.Candidates.Reverse())
         {
-            return parameter.Candidates[0];
-        }
-
-        // If no phase stands out of the noise, the mildest is the best hope.
-        (double best, double leastCost) = (parameter.Candidates[^1], double.PositiveInfinity);
-        foreach (double value in parameter.Candidates)
-        {
-            context.Rounds.Use(parameter.Fix(value));
-            var round = new Round($"choosing {parameter.Name}: {value}", realSurface, [new PhaseMeter()], Share)
-            {
-                IsThermalisation = true,
-                AtLeast = Trajectories,
-            };
-            (double variance, bool isResolved) = PhaseMeter.Variance(context.Rounds.Run(round), context.Model.IsEntire);
+            plan = plan with { Model = parameter.Fix(value), Stage = $"choosing {parameter.Name}: {value}" };
+            (plan, Tally tally) = plan.Sample(plan.AtLeast(Samples), settling: 4, new PhaseMeter());
+            (double variance, bool isResolved) = PhaseMeter.Variance(tally, plan.Model.IsEntire);
             double cost = parameter.Trapping(value) * Math.Exp(variance);
-            if (!isResolved)
-            {
-                // A phase that stood out at a harsher value was noise.
-                (best, leastCost) = (parameter.Candidates[^1], double.PositiveInfinity);
-            }
-            else if (cost < leastCost)
-            {
-                (best, leastCost) = (value, cost);
-            }
-            else if (cost > ClearlyDearer * leastCost)
+            if (!isResolved || cost > ClearlyDearer * leastCost)
             {
                 break;
             }
+
+            (best, leastCost) = cost < leastCost ? (value, cost) : (best, leastCost);
         }
 
         return best;

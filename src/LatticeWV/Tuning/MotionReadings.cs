@@ -7,6 +7,9 @@ internal static class MotionReadings
 {
     public static Reading Seconds { get; } = new("seconds");
 
+    /// <summary>The counted work of an update and of the look at it.</summary>
+    public static Reading Work { get; } = new("work");
+
     /// <summary>Of an update. Its count is that of the updates.</summary>
     public static Reading Sweeps { get; } = new("sweeps");
 
@@ -25,6 +28,9 @@ internal static class MotionReadings
 
     /// <summary>Counts the chains that could not be brought to the round's surface.</summary>
     public static Reading Unreachable { get; } = new("unreachable");
+
+    /// <summary>Whether so few trajectories went anywhere that the round has shown nothing.</summary>
+    public static bool AreStuck(Tally tally) => tally[SquareDistance].Count < tally[Sweeps].Count / 4;
 
     public static void Note(Update update, Tally tally)
     {

@@ -5,40 +5,45 @@ using LatticeWV.Sampling;
 namespace LatticeWV.Tuning;
 
 /// <summary>
-/// Lets a stop cut into a long move of warm-up, which on a badly guessed surface can last minutes. The chain is then put back, so
-/// that a restart makes the same move. Collective over the team.
+/// Lets a stop cut into a long move, which can last minutes. The chain is then put back, so that a restart makes the same move.
+/// Collective over the team.
 /// </summary>
 /// <param name="isStopDue">Asked in the middle of a move, so it must save nothing. A team's workers must answer alike.</param>
 internal sealed class MoveWatch(Sampler sampler, Func<bool> isStopDue)
 {
-    private const int SweepsBetweenLooks = 256;
+    /// <summary>In counted work, about a millisecond. A move that follows a shorter one is not worth a copy of the chain.</summary>
+    public const double ShortestWatched = 1e6;
 
-    private bool _hasMoved;
+    private const int MostSweepsBetweenLooks = 256;
 
     /// <summary>A move that is interrupted begins again, so a stop waits for one that is this short.</summary>
-    public double SecondsToFinish { get; init; } = 3;
+    public double SecondsToFinish { get; init; } = 1.5;
 
-    /// <summary>The first move is always finished, so that every invocation gains something.</summary>
+    /// <summary>Whether even short moves are watched.</summary>
+    public bool WatchesAll => SecondsToFinish == 0;
+
     /// <exception cref="OperationCanceledException">It was interrupted, and the chain is as before.</exception>
     public T Run<T>(ChainState chain, Func<T> move)
     {
-        using var before = new ChainBackup(chain);
+        var before = new ChainState(chain.Index, sampler.Lattice) { Updates = chain.Updates };
+        before.TakePosition(chain);
         long start = Stopwatch.GetTimestamp();
-        sampler.Action.Watch(_hasMoved ? () => Look(start) : null, SweepsBetweenLooks);
+        int sweeps = (int)Math.Clamp(10 * ShortestWatched / WorkEstimate.OfSweep(sampler.Model), 1, MostSweepsBetweenLooks);
+        sampler.Action.Watch(() => Look(start), sweeps);
         try
         {
-            T result = move();
-            _hasMoved = true;
-            return result;
+            return move();
         }
         catch (OperationCanceledException)
         {
-            before.PutBack();
+            chain.TakePosition(before);
+            chain.Updates = before.Updates;
             throw;
         }
         finally
         {
-            sampler.Action.Watch(null, SweepsBetweenLooks);
+            sampler.Action.Watch(null, sweeps);
+            before.Resize(0);
         }
     }
 
@@ -47,28 +52,6 @@ internal sealed class MoveWatch(Sampler sampler, Func<bool> isStopDue)
         if (sampler.Lattice.Communicator.Any(Stopwatch.GetElapsedTime(start).TotalSeconds >= SecondsToFinish) && isStopDue())
         {
             throw new OperationCanceledException();
-        }
-    }
-
-    private sealed class ChainBackup(ChainState chain) : IDisposable
-    {
-        private readonly Field[] _replicas = [.. chain.Replicas.Select(Copy)];
-        private readonly double[] _times = [.. chain.FlowTimes];
-        private readonly long _updates = chain.Updates;
-
-        public void PutBack()
-        {
-            chain.SetPosition(_replicas, _times);
-            chain.Updates = _updates;
-        }
-
-        public void Dispose() => Array.ForEach(_replicas, copy => copy.Dispose());
-
-        private static Field Copy(Field x)
-        {
-            Field copy = x.Lattice.Borrow();
-            copy.Set(x);
-            return copy;
         }
     }
 }

@@ -4,47 +4,41 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Tuning;
 
-/// <summary>Some trajectories that every chain makes with the same settings.</summary>
+/// <summary>Some trajectories that chains make with the same settings. Their number never depends on the clock.</summary>
 /// <param name="Stage">What the user is told.</param>
-/// <param name="Instruments">What looks at each configuration.</param>
-/// <param name="Share">Of warm-up's budget. With 0, the chains are only brought to the surface and looked at.</param>
-internal sealed record Round(string Stage, TunedSettings Settings, IReadOnlyList<Instrument> Instruments, double Share)
+/// <param name="Branch">The scratch chain that makes them, by its path. See <see cref="Branches"/>.</param>
+/// <param name="Length">The trajectories of each chain that are looked at. With 0, it is only brought to the surface and looked at.</param>
+internal sealed record Round(string Stage, Model Model, string Branch, TunedSettings Settings, int Length)
 {
-    // A cold start sheds about this much energy for each variable in a trajectory.
-    private const double SlackPerVariable = 0.05;
+    /// <summary>What looks at each configuration.</summary>
+    public IReadOnlyList<Instrument> Instruments { get; init; } = [];
 
-    /// <summary>The trajectories that are made even if run.warmup leaves fewer.</summary>
-    public int AtLeast { get; init; }
+    /// <summary>The trajectories before those, in which a chain gets used to new settings.</summary>
+    public int Settling { get; init; }
 
-    /// <summary>The trajectories of each chain, if they are not left to the share. That then limits only the time.</summary>
-    public int? Length { get; init; }
-
-    /// <summary>Whether this is the cheap work at t = 0, which run.warmup does not count.</summary>
-    public bool IsThermalisation { get; init; }
-
-    /// <summary>Whether the accept test overlooks the large ΔH of a cold start.</summary>
+    /// <summary>Whether the accept test overlooks the large ΔH of a chain that is far from equilibrium.</summary>
     public bool IsLenient { get; init; }
 
-    public Errand? Errand { get; init; }
+    /// <summary>Only the first so many chains take part.</summary>
+    public int Chains { get; init; } = int.MaxValue;
 
-    /// <summary>The ΔH that a lenient accept test overlooks.</summary>
-    public static double SlackFor(Model model) => SlackPerVariable * model.Variables;
+    /// <summary>What is done to each chain first.</summary>
+    public Action<Sampler, ChainState>? Prepare { get; init; }
 
     /// <summary>A tuned setting has three significant digits, which are easy to read and the same on any layout.</summary>
-    public static double Tidy(double value) =>
-        double.Parse(value.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public static double Tidy(double value) => WithDigits(value, "G3");
 
     /// <summary>Coefficients that nearly cancel each other keep eight.</summary>
-    public static double Precise(double value) =>
-        double.Parse(value.ToString("G8", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public static double Precise(double value) => WithDigits(value, "G8");
 
     /// <summary>Differs between rounds that would see different things.</summary>
     public uint Fingerprint()
     {
-        // FNV-1a. The framework's hashes are either salted or need a native library.
-        const uint Offset = 2166136261, Prime = 16777619;
         string[] instruments = [.. Instruments.Select(instrument => instrument.GetType().Name)];
-        object[] plan = [Stage, Settings.SpellOut(new SamplerWishes()), instruments, Share, Length ?? AtLeast, IsThermalisation, IsLenient];
-        return StateJson.Write(plan).Aggregate(Offset, (hash, letter) => (hash ^ letter) * Prime);
+        object[] plan = [Stage, Branch, Settings.SpellOut(new SamplerWishes()), instruments, Length, Settling, IsLenient, Chains];
+        return StateJson.Hash(StateJson.Write(plan));
     }
+
+    private static double WithDigits(double value, string format) =>
+        double.Parse(value.ToString(format, CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

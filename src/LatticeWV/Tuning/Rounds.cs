@@ -1,102 +1,121 @@
-using System.Diagnostics;
-using LatticeWV.Flows;
 using LatticeWV.Lattices;
-using LatticeWV.Models;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Tuning;
 
 /// <summary>
 /// Runs the rounds of warm-up on every chain and pools what they saw. A round that is in the history is answered from there,
-/// and only chains that missed it run it. Collective over the world.
+/// and only chains that missed it run it. So a restart retraces all decisions, and goes on where it stopped. Collective over the world.
 /// </summary>
-/// <param name="chains">Those of this worker's team.</param>
-internal sealed class Rounds(
-    Sampler sampler,
-    List<ChainState> chains,
-    ICommunicator world,
-    List<RoundResult> history,
-    WarmUpBudget budget,
-    Func<WarmUpProgress, bool> keepGoing)
+internal sealed class Rounds
 {
-    /// <summary>This share of the time is kept for errands.</summary>
-    public const double ErrandShare = 0.2;
+    private readonly Sampler _sampler;
+    private readonly ICommunicator _world;
+    private readonly (ChainState Chain, WarmUpState State)[] _chains;
+    private readonly List<RoundResult> _history;
+    private readonly WarmUpBudget _budget;
+    private Sampler? _small;
+    private Round? _latest;
 
-    // Left to itself, warm-up makes between these numbers of trajectories, as many as the budget's work allows.
-    private const int FewestTrajectories = 200, MostTrajectories = 2000;
+    /// <param name="chains">Those of this worker's team that take part.</param>
+    /// <param name="known">Its chains that may know of earlier rounds.</param>
+    /// <param name="part">The name under which chains keep their <see cref="WarmUpState"/>.</param>
+    public Rounds(
+        Sampler sampler, IEnumerable<ChainState> chains, IEnumerable<ChainState> known, ICommunicator world, WarmUpBudget budget, string part)
+    {
+        (_sampler, _world, _budget, Budget) = (sampler, world, budget, budget);
+        _chains = [.. chains.Select(chain => (chain, chain.Part<WarmUpState>(part)))];
 
-    // When earlier errands have used that up, another still gets this part of it.
-    private const double LeastPartOfErrand = 0.25;
+        HasColdChains = world.Any(known.Any(chain => !chain.IsThermalised));
 
-    // Short of time, a round still makes this share of the trajectories that it asks for at least.
-    private const int FewestInHaste = 3;
+        // Chains are saved one by one, so some may know of more rounds than others.
+        List<RoundResult> own = known.Select(chain => chain.Part<WarmUpState>(part).History).MaxBy(history => history.Count) ?? [];
+        bool isLongest = world.Max(own.Count) == own.Count;
+        _history = StateJson.Read<List<RoundResult>>(world.First(isLongest ? StateJson.Write(own) : null)) ?? [];
+    }
 
-    // A saved configuration's flow is unknown here. So many steps are enough for any that was tuned.
-    private const int StepsForSavedFlow = 32;
+    /// <summary>Asked whenever the chains can be saved. A team's workers must answer alike.</summary>
+    public Func<WarmUpProgress, bool> KeepGoing { get; init; } = _ => true;
 
-    // The last stage gets at least this share of the budget, however much the others took.
-    private const double LeastFinalShare = 0.4;
+    public MoveWatch? Watch { get; init; }
 
-    private int _index;
-    private double _shareUsed, _secondsOfRounds, _secondsOfErrands;
+    /// <summary>That on which the next decision rests.</summary>
+    public WarmUpBudget Budget { get; private set; }
 
-    public WarmUpBudget Budget => budget;
+    /// <summary>False if every chain began from a saved configuration.</summary>
+    public bool HasColdChains { get; }
 
-    public MoveWatch Watch { get; init; } = new(sampler, isStopDue: () => false);
+    public int Count { get; private set; }
 
-    /// <summary>The share of the budget that is left for the last stage.</summary>
-    public double FinalShare => Math.Max(LeastFinalShare, 1 - _shareUsed);
+    /// <summary>The counted work of all chains in the rounds so far.</summary>
+    public double Work { get; private set; }
 
-    /// <summary>Whether the rounds so far have left too little time to tune another method.</summary>
-    public bool IsHalfOfTimeSpent => _secondsOfRounds + _secondsOfErrands > budget.Seconds / 2;
+    public double Seconds { get; private set; }
 
-    /// <summary>The rounds that follow run this variant of the model.</summary>
-    public void Use(Model variant) => sampler.Use(variant);
+    /// <summary>The stage of the last round that was begun.</summary>
+    public string? Stage => _latest?.Stage;
 
     /// <exception cref="OperationCanceledException">A team was told to stop.</exception>
     public Tally Run(Round round)
     {
-        uint fingerprint = round.Fingerprint();
-        WarmUpState[] states = [.. chains.Select(WarmUpState.Of)];
-        if (_index < history.Count && history[_index].Fingerprint != fingerprint)
+        uint fingerprint = (_latest = round).Fingerprint();
+        if (Count < _history.Count && _history[Count].Fingerprint != fingerprint)
         {
-            history.RemoveRange(_index, history.Count - _index);
-            Array.ForEach(Array.FindAll(states, state => state.Round >= _index), state => state.Begin(_index));
+            _history.RemoveRange(Count, _history.Count - Count);
+            Array.ForEach(Array.FindAll(_chains, one => one.State.Round >= Count), one => one.State.Begin(Count));
         }
 
-        Array.ForEach(states, state => state.History = history);
-        List<ChainState> due = chains.FindAll(chain => WarmUpState.Of(chain).Round == _index);
-        if (due.Count > 0)
-        {
-            sampler.Configure(round.Settings);
-        }
-
-        if (world.Any(!due.All(chain => Finish(chain, round))))
+        Array.ForEach(_chains, one => one.State.History = _history);
+        (ChainState Chain, WarmUpState State)[] due = Array.FindAll(_chains, one => one.State.Round == Count);
+        if (_world.Any(!TryFinish(round, Array.FindAll(due, one => one.Chain.Index < round.Chains))))
         {
             throw new OperationCanceledException();
         }
 
-        if (_index == history.Count)
+        if (Count == _history.Count)
         {
-            double seconds = world.Max(due.Sum(chain => WarmUpState.Of(chain).Tally[MotionReadings.Seconds].Sum));
-            history.Add(new RoundResult(fingerprint, seconds, Pool(due)));
+            double seconds = _world.Max(due.Sum(one => one.State.Progress.Tally[MotionReadings.Seconds].Sum));
+            _history.Add(new RoundResult(fingerprint, seconds, Pool(due), _budget));
         }
 
-        due.ForEach(chain => WarmUpState.Of(chain).Begin(_index + 1));
-        _shareUsed += round.IsThermalisation ? 0 : round.Share;
-        (round.Errand is null ? ref _secondsOfRounds : ref _secondsOfErrands) += history[_index].Seconds;
-        return history[_index++].Tally;
+        Array.ForEach(due, one => one.State.Begin(Count + 1));
+        RoundResult result = _history[Count++];
+        (Work, Seconds, Budget) = (Work + result.Tally[MotionReadings.Work].Sum, Seconds + result.Seconds, result.Budget ?? _budget);
+        return result.Tally;
+    }
+
+    /// <summary>
+    /// After a stop, the time until so much work is done in all, and at least until the round ends. It goes by the speed of the
+    /// latest work that took any time to speak of.
+    /// </summary>
+    public double SecondsUntil(double work)
+    {
+        Tally open = Tally.Total(_chains.Select(one => one.State.Progress.Tally));
+        (Moments made, double teams) = (open[MotionReadings.Work], (double)_budget.Chains / Math.Max(1, _chains.Length));
+        double done = teams * made.Sum, secondsPerWork = (Seconds + open[MotionReadings.Seconds].Sum) / (Work + done);
+        double ofRound = made.MeanOr(0) * Math.Min(_budget.Chains, _latest?.Chains ?? 0) * (_latest?.Length + _latest?.Settling ?? 0);
+        double left = Math.Max(work - Work, ofRound) - done;
+        return left * (double.IsFinite(secondsPerWork) ? secondsPerWork : WorkEstimate.SecondsPerWork / _budget.Workers);
     }
 
     // Returns false if told to stop.
-    private bool Finish(ChainState chain, Round round)
+    private bool TryFinish(Round round, (ChainState Chain, WarmUpState State)[] due)
     {
-        WarmUpState state = WarmUpState.Of(chain);
+        Func<ChainState, WarmUpState, WarmUpProgress>? next = null;
         try
         {
-            return round.Errand is { } errand
-                ? state.IsDone || chain.Index > 0 || RunErrand(errand, chain, round, state)
-                : RunTrajectories(chain, round, state);
+            foreach ((ChainState chain, WarmUpState state) in due)
+            {
+                while (!state.Progress.IsDone)
+                {
+                    if (!KeepGoing((next ??= MovesOf(round))(chain, state)))
+                    {
+                        return false;
+                    }
+                }
+            }
+
+            return true;
         }
         catch (OperationCanceledException)
         {
@@ -104,131 +123,36 @@ internal sealed class Rounds(
         }
     }
 
-    private bool RunTrajectories(ChainState chain, Round round, WarmUpState state)
+    private Func<ChainState, WarmUpState, WarmUpProgress> MovesOf(Round round)
     {
-        while (!state.IsDone)
+        if (round.Model is not Miniature)
         {
-            long start = Stopwatch.GetTimestamp();
-            Trajectory? trajectory = state.IsSettled || Begin(chain, round, state) ? Advance(chain, round, state.Tally) : null;
-            state.Tally.Add(MotionReadings.Seconds, Stopwatch.GetElapsedTime(start).TotalSeconds);
-            state.IsDone = trajectory is null || HasEnough(state.Tally, round);
-            if (!keepGoing(new WarmUpProgress(round.Stage, chain.FlowTime, trajectory)))
-            {
-                return false;
-            }
+            var moves = new RoundMoves(_sampler, round);
+            return (chain, state) => moves.Next(chain, state.Progress, Watch);
         }
 
-        return true;
+        _small = _small?.Model.Extents.SequenceEqual(round.Model.Extents) is true
+            ? _small
+            : new Sampler(round.Model, round.Model.CreateLattice(), _sampler.Seed);
+        var small = new MiniatureMoves(_small, _sampler.Lattice.Communicator, round);
+        return (chain, state) => small.Next(chain.Index, state);
     }
 
-    private bool RunErrand(Errand errand, ChainState chain, Round round, WarmUpState state)
+    // Summed in the order of the chains, so that the teams do not affect the rounding. One worker does it, and tells the others.
+    private Tally Pool((ChainState Chain, WarmUpState State)[] due)
     {
-        long start = Stopwatch.GetTimestamp();
-        bool goesOn = true;
-        double? allowed = ErrandShare * budget.Seconds is { } kept ? Math.Max(kept - _secondsOfErrands, LeastPartOfErrand * kept) : null;
-        bool HasLasted(double? seconds) => sampler.Lattice.Communicator.Any(Stopwatch.GetElapsedTime(start).TotalSeconds > seconds);
-        bool HasTime(Update update)
+        bool speaksForTeam = _sampler.Lattice.Communicator.Rank == 0;
+        Dictionary<int, Tally> own = speaksForTeam ? due.ToDictionary(one => one.Chain.Index, one => one.State.Progress.Tally) : [];
+        if (_world.Size == 1)
         {
-            goesOn = goesOn && keepGoing(new WarmUpProgress(round.Stage, update.FlowTime, update.Trajectory));
-            return goesOn || !HasLasted(Watch.SecondsToFinish)
-                ? !HasLasted(allowed)
-                : throw new OperationCanceledException();
+            return InOrder(own);
         }
 
-        (state.Tally, state.IsDone) = (Watch.Run(chain, () => errand.Run(sampler, round.Settings, chain, HasTime)), true);
-        state.Tally.Add(MotionReadings.Seconds, Stopwatch.GetElapsedTime(start).TotalSeconds);
-        return goesOn;
-    }
+        string[] all = _world.Gather(StateJson.Write(own));
+        Tally Total() => InOrder(all.SelectMany(json => StateJson.Read<Dictionary<int, Tally>>(json) ?? []));
+        return StateJson.Read<Tally>(_world.First(_world.Rank == 0 ? StateJson.Write(Total()) : null)).Tuned();
 
-    // Brings the chain to the round's surface. Returns whether it is to make trajectories there.
-    private bool Begin(ChainState chain, Round round, WarmUpState state)
-    {
-        bool isSkipped = round.IsThermalisation && chain.IsThermalised;
-        bool hasArrived = isSkipped || Watch.Run(chain, () => sampler.Transition.Settle(chain));
-        state.IsSettled = true;
-        if (isSkipped)
-        {
-            LookAtRealPart(chain, round, state.Tally);
-            return false;
-        }
-
-        if (!hasArrived)
-        {
-            state.Tally.Add(MotionReadings.Unreachable, 1);
-            return false;
-        }
-
-        if (HasEnough(state.Tally, round))
-        {
-            Look(chain, round, state.Tally);
-            return false;
-        }
-
-        return true;
-    }
-
-    private Trajectory Advance(ChainState chain, Round round, Tally tally)
-    {
-        Update update = Watch.Run(chain, () => sampler.Advance(chain, slack: round.IsLenient ? Round.SlackFor(sampler.Model) : 0));
-        MotionReadings.Note(update, tally);
-        Look(chain, round, tally);
-        return update.Trajectory;
-    }
-
-    private void Look(ChainState chain, Round round, Tally tally)
-    {
-        var sighting = new Sighting(sampler, chain);
-        foreach (Instrument instrument in round.Instruments)
-        {
-            instrument.Read(sighting, tally);
-        }
-    }
-
-    // Takes the real point nearest to z for a configuration at t = 0, and leaves the chain as it is.
-    private void LookAtRealPart(ChainState chain, Round round, Tally tally)
-    {
-        var copy = new ChainState(chain.Index, sampler.Lattice);
-        var field = new FlowField(sampler.Action, sampler.Model.CreateGeometry(sampler.Lattice));
-        new Flow(field, StepsForSavedFlow).Run(chain.X, chain.FlowTime, copy.X);
-        field.Geometry.NearestReal(copy.X, copy.X);
-        Look(copy, round, tally);
-        copy.X.Dispose();
-    }
-
-    private bool HasEnough(Tally tally, Round round)
-    {
-        (double made, double sweeps, _) = tally[MotionReadings.Sweeps];
-        double work = sweeps * WorkEstimate.OfSweep(sampler.Model);
-        bool isEnough = budget.Trajectories is { } total && !round.IsThermalisation
-            ? made >= Math.Round(total * (_shareUsed + round.Share)) - Math.Round(total * _shareUsed)
-            : made >= round.Share * MostTrajectories || (made >= round.Share * FewestTrajectories && work >= round.Share * budget.Work);
-        return (round.Length is { } length ? made >= length : isEnough && made >= round.AtLeast) || IsOutOfTime(tally, round);
-    }
-
-    // A round may overrun its share for a few samples. Only a cold start may overrun the limit, since nothing can be tuned on it.
-    private bool IsOutOfTime(Tally tally, Round round)
-    {
-        if (budget.Seconds is not { } limit)
-        {
-            return false;
-        }
-
-        double left = (1 - ErrandShare) * limit - _secondsOfRounds;
-        double spent = tally[MotionReadings.Seconds].Sum * chains.Count;
-        bool hasSome = tally[MotionReadings.Sweeps].Count >= round.AtLeast / FewestInHaste;
-        bool isShareSpent = hasSome && spent >= round.Share * limit;
-        bool isAllSpent = (hasSome || !round.IsLenient) && spent >= left;
-        return sampler.Lattice.Communicator.Any(isShareSpent || isAllSpent);
-    }
-
-    // Summed in the order of the chains, so that the teams do not affect the rounding.
-    private Tally Pool(List<ChainState> due)
-    {
-        bool speaksForTeam = sampler.Lattice.Communicator.Rank == 0;
-        Dictionary<int, Tally> own = speaksForTeam ? due.ToDictionary(chain => chain.Index, chain => WarmUpState.Of(chain).Tally) : [];
-        return world.Gather(StateJson.Write(own))
-            .SelectMany(json => StateJson.Read<Dictionary<int, Tally>>(json) ?? [])
-            .OrderBy(chain => chain.Key)
-            .Aggregate(new Tally(), (sum, chain) => sum.Plus(chain.Value));
+        static Tally InOrder(IEnumerable<KeyValuePair<int, Tally>> chains) =>
+            Tally.Total(chains.OrderBy(chain => chain.Key).Select(chain => chain.Value));
     }
 }

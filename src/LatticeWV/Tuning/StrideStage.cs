@@ -1,41 +1,25 @@
-using LatticeWV.Sampling;
-using LatticeWV.Tuning.Instruments;
-
 namespace LatticeWV.Tuning;
 
-/// <summary>The last stage of warm-up on fixed surfaces: the size and number of the steps.</summary>
-/// <param name="firstSize">What the step size is thought to be.</param>
-internal sealed class StrideStage(TuningContext context, TrajectoryLength length, double firstSize)
+/// <summary>The stages that tune the size and number of the steps on a surface that is settled.</summary>
+internal static class StrideStage
 {
-    // The tuner's corrections have shrunk to a third by then.
-    private const int RoundCount = 6;
+    private const string Name = "tuning the step size";
 
-    private readonly StrideTuner _tuner = new(firstSize, context.Given.StepSize, context.Given.Steps);
-    private readonly double _share = context.Rounds.FinalShare / RoundCount;
+    /// <summary>Each round then knows the acceptance to about 0.06.</summary>
+    public const int RoundCount = 3, Samples = 16;
 
-    public int Rounds => context.IsBare ? 0 : RoundCount;
+    public static TuningStage Rough { get; } = new(Name, plan =>
+        Repeat(plan with { Pacing = plan.Pacing.Afresh().Obeying(plan.Given) }, plan.Within(Samples)));
 
-    public Stride Stride => new(_tuner.Size, _tuner.FixedTimeSteps(length.Value), context.Jitter);
+    public static TuningStage Polish { get; } = new(Name, plan => Repeat(plan, plan.Spare / RoundCount)) { IsPolish = true };
 
-    /// <summary>Runs all the rounds.</summary>
-    public T Tune<T>(T settings, double flowTime)
-        where T : TunedSettings
+    private static Plan Repeat(Plan plan, int samples)
     {
-        for (int i = 0; i < Rounds; i++)
+        for (int round = 0; round < RoundCount && samples > 0; round++)
         {
-            Run(settings, flowTime);
+            plan = plan.Sample(samples, settling: 0).Plan;
         }
 
-        return settings with { Stride = Stride };
-    }
-
-    /// <summary>Runs one round with the stride so far, and learns from it.</summary>
-    public Tally Run(TunedSettings settings, double flowTime, params Instrument[] instruments)
-    {
-        var round = new Round("tuning the step size", settings with { Stride = Stride }, [new ZeroModeMeter(), .. instruments], _share);
-        Tally tally = context.RunOrFail(round, flowTime);
-        length.LearnSlowest(tally);
-        _tuner.Learn(tally[MotionReadings.Acceptance], tally[MotionReadings.Failure]);
-        return tally;
+        return plan;
     }
 }

@@ -28,14 +28,42 @@ internal readonly record struct Moments(double Count, double Sum, double SumOfSq
     public double MeanOr(double guess) => Count > 0 ? Mean : guess;
 }
 
-/// <summary>What some chains saw in some rounds of warm-up: the moments of most quantities, and whole records of a few.</summary>
+/// <summary>The mean of some vectors, and the sum of the products of their deviations from it, row by row.</summary>
+internal sealed record Scatter(double Count, double[] Mean, double[] Products)
+{
+    public static Scatter Of(double[] vector) => new(1, vector, new double[vector.Length * vector.Length]);
+
+    /// <summary>Chan's update, which loses no digits to a large mean.</summary>
+    public static Scatter operator +(Scatter a, Scatter b)
+    {
+        (double count, int width) = (a.Count + b.Count, a.Mean.Length);
+        double[] gap = [.. b.Mean.Zip(a.Mean, (x, y) => x - y)], products = new double[width * width];
+        for (int i = 0; i < products.Length; i++)
+        {
+            products[i] = a.Products[i] + b.Products[i] + a.Count * b.Count / count * gap[i / width] * gap[i % width];
+        }
+
+        return new Scatter(count, [.. a.Mean.Zip(gap, (mean, change) => mean + b.Count / count * change)], products);
+    }
+}
+
+/// <summary>What some chains saw in some rounds of warm-up. Only its records grow with the number of chains.</summary>
 internal sealed class Tally
 {
-    public SortedDictionary<string, Moments> Moments { get; init; } = [];
+    public SortedDictionary<string, Moments> Moments { get; init; } = new(StringComparer.Ordinal);
 
-    public SortedDictionary<string, List<double[]>> Records { get; init; } = [];
+    public SortedDictionary<string, double[]> Sums { get; init; } = new(StringComparer.Ordinal);
+
+    public SortedDictionary<string, Scatter> Scatters { get; init; } = new(StringComparer.Ordinal);
+
+    public SortedDictionary<string, List<double[]>> Records { get; init; } = new(StringComparer.Ordinal);
 
     public Moments this[Reading reading] => Moments.GetValueOrDefault(reading.Name);
+
+    /// <summary>Empty if nothing was seen.</summary>
+    public double[] SumOf(Reading reading) => Sums.GetValueOrDefault(reading.Name) ?? [];
+
+    public Scatter? ScatterOf(Reading reading) => Scatters.GetValueOrDefault(reading.Name);
 
     public IReadOnlyList<double[]> RecordsOf(Reading reading) => Records.GetValueOrDefault(reading.Name) ?? [];
 
@@ -51,33 +79,39 @@ internal sealed class Tally
     /// <summary>Adds so many ones and zeros.</summary>
     public void Add(Reading reading, int ones, int outOf) => Moments[reading.Name] = this[reading] + new Moments(outOf, ones, ones);
 
-    /// <summary>Keeps numbers that belong together. Every checkpoint holds them, so they should be few.</summary>
+    public void Add(Reading reading, Scatter more) => Scatters[reading.Name] = ScatterOf(reading) is { } before ? before + more : more;
+
+    /// <summary>Adds numbers to a vector of sums, from a place on.</summary>
+    public void Accumulate(Reading reading, ReadOnlySpan<double> values, int from = 0)
+    {
+        double[] sums = SumOf(reading);
+        Array.Resize(ref sums, Math.Max(sums.Length, from + values.Length));
+        for (int i = 0; i < values.Length; i++)
+        {
+            sums[from + i] += values[i];
+        }
+
+        Sums[reading.Name] = sums;
+    }
+
+    /// <summary>Keeps numbers that belong together. Every checkpoint holds them, so they are for rounds of a few chains.</summary>
     public void Record(Reading reading, double[] values)
     {
         Records.TryAdd(reading.Name, []);
         Records[reading.Name].Add(values);
     }
 
-    /// <summary>Adds numbers to the one record that a chain keeps under a name.</summary>
-    public void Accumulate(Reading reading, double[] values)
+    public static Tally Total(params IEnumerable<Tally> tallies)
     {
-        double[] before = RecordsOf(reading) is [double[] only] ? only : new double[values.Length];
-        Records[reading.Name] = [[.. before.Zip(values, (sum, value) => sum + value)]];
-    }
-
-    public Tally Plus(Tally other)
-    {
-        var sum = new Tally();
-        foreach ((string name, Moments moments) in Moments.Concat(other.Moments))
+        var total = new Tally();
+        foreach (Tally tally in tallies)
         {
-            sum.Moments[name] = sum.Moments.GetValueOrDefault(name) + moments;
+            tally.Moments.ToList().ForEach(one => total.Moments[one.Key] = total[new Reading(one.Key)] + one.Value);
+            tally.Sums.ToList().ForEach(one => total.Accumulate(new Reading(one.Key), one.Value));
+            tally.Scatters.ToList().ForEach(one => total.Add(new Reading(one.Key), one.Value));
+            tally.Records.ToList().ForEach(one => one.Value.ForEach(values => total.Record(new Reading(one.Key), values)));
         }
 
-        foreach ((string name, List<double[]> records) in Records.Concat(other.Records))
-        {
-            sum.Records[name] = [.. sum.RecordsOf(new Reading(name)), .. records];
-        }
-
-        return sum;
+        return total;
     }
 }

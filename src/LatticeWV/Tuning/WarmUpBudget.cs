@@ -1,28 +1,38 @@
+using System.Text.Json.Serialization;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Tuning;
 
-/// <summary>How much warm-up may do.</summary>
-/// <param name="Trajectories">Per chain on the deformed surface. Left out, it follows from their cost in counted work.</param>
-/// <param name="WallTime">Of the whole run. Warm-up keeps to a third of it, and otherwise never looks at a clock.</param>
+/// <summary>What the run has to spend, by which warm-up judges what is worth doing. Work is counted, as <see cref="WorkEstimate"/> does.</summary>
+/// <param name="Trajectories">Per chain on the deformed surface. Left out, it follows from their cost.</param>
+/// <param name="WallTime">Of one invocation.</param>
 /// <param name="AreRowsFree">Whether the run's length is left open, so that many cheap trajectories may replace a few dear ones.</param>
 internal sealed record WarmUpBudget(int? Trajectories, TimeSpan? WallTime, bool AreRowsFree = false)
 {
-    public const double ShareOfWallTime = 1.0 / 3;
+    /// <summary>Polish ends when warm-up has taken this share of the wall time.</summary>
+    public const double ShareOfWallTime = 0.2;
 
-    // A few seconds' worth, and four times that for a run of some minutes.
-    private const double LeastWork = 1.5e9, MostWork = 6e9, WorkPerSecond = 1.5e8;
+    // Without a wall time, a run is taken to be worth so many core-seconds.
+    private const double UsualSeconds = 20;
+
+    public int Chains { get; init; } = 1;
+
+    /// <summary>Of the whole job.</summary>
+    public int Workers { get; init; } = 1;
 
     /// <summary>The measurements of all chains together, if the run's length is given.</summary>
     public long? Rows { get; init; }
 
-    /// <summary>What warm-up may spend if its trajectories are left to it, as <see cref="WorkEstimate.OfSweep"/> counts it.</summary>
-    public double Work => Math.Clamp(WorkPerSecond * (Seconds ?? 0), LeastWork, MostWork);
+    /// <summary>Whether a row may hold several samples. It may not if rows are to match saved configurations, or if some are not measured.</summary>
+    public bool MayAverageRows { get; init; }
+
+    /// <summary>Of the whole run.</summary>
+    [JsonIgnore]
+    public double Work => (WallTime?.TotalSeconds * Workers ?? UsualSeconds) / WorkEstimate.SecondsPerWork;
 
     /// <summary>Whether the input asks for no trajectories beyond the unavoidable.</summary>
+    [JsonIgnore]
     public bool IsBare => Trajectories == 0;
-
-    public double? Seconds => WallTime?.TotalSeconds * ShareOfWallTime;
 }
 
 /// <param name="Trajectory">Null if the chain was only brought to a surface and looked at.</param>

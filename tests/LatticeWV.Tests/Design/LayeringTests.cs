@@ -49,7 +49,7 @@ public class LayeringTests
     [Test]
     public void Few_files_outside_a_methods_home_ask_which_method_runs()
     {
-        const string Asks = @"\bMethod\.(GtHmc|WvHmc|Tlt|Reweighting|PullbackHmc|SectorSum)\b|using LatticeWV\.Methods\.";
+        const string Asks = @"\bMethod\.(GtHmc|WvHmc|Tlt|Reweighting|PullbackHmc|SectorSum|FittedHmc)\b|using LatticeWV\.Methods\.";
         string[] asking =
         [
             .. Sources(Checkout.PathOf("src"))

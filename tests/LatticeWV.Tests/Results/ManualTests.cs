@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using LatticeWV.Analysis.Diagnostics;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
+using LatticeWV.Sampling;
 using LatticeWV.Tests.Analysis;
 using LatticeWV.Tests.Processes;
 
@@ -41,7 +42,7 @@ internal sealed class ManualTests
     public void Every_warning_is_described() => Assert.That(
         Regex.Matches(File.ReadAllText(Checkout.PathOf("docs/diagnostics.md")), @"(?m)^\| `([a-z-]+)` \|")
             .Select(row => row.Groups[1].Value),
-        Is.SupersetOf(Enum.GetValues<Problem>().Select(problem => RunResults.Kebab(problem))));
+        Is.SupersetOf(Enum.GetValues<Problem>().Select(problem => Wording.Of(problem))));
 
     private static IEnumerable<string> Keys(JsonNode node) => node switch
     {

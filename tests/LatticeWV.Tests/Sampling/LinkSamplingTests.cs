@@ -113,7 +113,7 @@ internal sealed class LinkSamplingTests
         var rig = new Rig(new WilsonGaugeModel(2, [6, 6], new Complex(3, 1.5)), settings);
         var pullback = (PullbackTransition)rig.Sampler.Transition;
         pullback.Map.Trace(rig.Chain.X);
-        Complex dense = new DenseDeterminant(pullback.Map).Measure(default).Value;
+        Complex dense = new DenseLogDeterminant(pullback.Map).Measure(default).Value;
         Complex probed = Enumerable.Range(0, Rows).Select(row => pullback.Determinant.Measure(new(1, 0, row)).Value).Aggregate(Complex.Add);
         Assert.That(Complex.Abs(dense), Is.GreaterThan(1));
         Assert.That(Complex.Abs(Complex.Exp(probed / Rows - dense) - 1), Is.LessThan(0.05));

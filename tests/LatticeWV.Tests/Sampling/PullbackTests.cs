@@ -90,7 +90,7 @@ public class PullbackTests
         PullbackTransition pullback = TransitionOf(rig);
         IDeterminant probed = pullback.Determinant;
         pullback.Map.Trace(rig.Chain.X);
-        Complex dense = new DenseDeterminant(pullback.Map).Measure(default).Value;
+        Complex dense = new DenseLogDeterminant(pullback.Map).Measure(default).Value;
         RandomStream[] streams = [.. Enumerable.Range(0, Rows).Select(row => new RandomStream(1, 0, row))];
 
         Complex[] errors = [.. streams.Select(random => probed.Measure(random).Value - dense)];
@@ -204,7 +204,7 @@ public class PullbackTests
         rig.Chain.X.Set(5, rig.Chain.X);
         var tally = new Tally();
 
-        new LogarithmMeter().Read(new Sighting(rig.Sampler, rig.Chain), tally);
+        new LogarithmMeter().Read(new Sighting(rig.Sampler, rig.Chain, progress: 0), tally);
 
         Assert.That(LogarithmMeter.Polynomial(tally, degree: 3), Is.Null);
     }

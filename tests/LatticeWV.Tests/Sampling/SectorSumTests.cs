@@ -8,6 +8,7 @@ using LatticeWV.Models.Gauge;
 using LatticeWV.Models.Xy;
 using LatticeWV.Mpi;
 using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
 using LatticeWV.Validation;
 
 namespace LatticeWV.Tests.Sampling;

@@ -72,7 +72,7 @@ public class WarmUpTests
             Window = [0.02, 0.04],
         };
         SamplerWishes tuned = new Rig(Chain, given, warmUp: 5).Settings;
-        Assert.That(StateJson.Write(tuned), Is.EqualTo(StateJson.Write(given with { Jitter = 0, C1 = 1, D0 = 0.004, Starts = 0 })));
+        Assert.That(StateJson.Write(tuned with { Report = null, SectorWeight = null }), Is.EqualTo(StateJson.Write(given with { Jitter = 0, C1 = 1, D0 = 0.004, Starts = 0 })));
     }
 
     [Test]
@@ -127,7 +127,7 @@ public class WarmUpTests
             foreach ((ChainState from, ChainState to) in chains.Zip(restored))
             {
                 to.Restore(from.Save());
-                from.Replicas.Index().ToList().ForEach(replica => to.Replicas[replica.Index].Set(replica.Item));
+                from.Fields.Zip(to.Fields).ToList().ForEach(pair => pair.Second.Field.Set(pair.First.Field));
             }
 
             int count = 0;

@@ -20,7 +20,8 @@ internal static class Checks
             groups.Add(() => EstimateChecks.PhaseZero(summary) is { } zero ? [zero] : EstimateChecks.OfRatios(summary));
         }
 
-        Warning[][] found = summary.History.Ensemble.Map(groups, group => group().OfType<Warning>().ToArray());
-        return [.. found.SelectMany(warnings => warnings).OrderBy(warning => warning.Problem)];
+        Warning[] found = [.. summary.History.Ensemble.Map(groups, group => group().OfType<Warning>().ToArray()).SelectMany(some => some)];
+        bool isVoid = found.Any(warning => warning.VoidsEstimates);
+        return [.. found.OrderByDescending(warning => isVoid && warning.CostsSamples).ThenBy(warning => warning.Problem)];
     }
 }

@@ -13,11 +13,21 @@ internal static class CoverageChecks
     // The least length of a run, in units of the winding's τ_int: about two dozen passages.
     private const double ShortestRun = 50;
 
+    // So many rows that are due in other sectors do not fall short by a factor of four by chance.
+    private const double FewestDue = 16;
+
     // A landmark can flicker to the stray's value in a region that is not the stray's. So a chain must stay there: for this
     // share of its length, and at most for so many trajectories.
     private const double ShareOfStay = 0.01, LongestStay = 24;
 
-    public static IEnumerable<Warning?> All(Summary summary) => [Trapped(summary), FrozenSector(summary)];
+    public static IEnumerable<Warning?> All(Summary summary) => [Trapped(summary), FrozenSector(summary), NoStarts(summary)];
+
+    private static Warning? NoStarts(Summary summary) => !summary.History.Settings.OwesStarts ? null : new Warning(
+        Problem.NoStarts,
+        "The chain has not been compared with dispersed starts.",
+        "If it is trapped in one region, the estimates are wrong, and no other diagnostic would tell.",
+        $"Run the same command again, with at least {StartsReport.FewestRowsForVerdict} run.trajectories: it makes the starts, "
+            + "and keeps its rows.");
 
     // Warm-up had only a few trajectories to judge by. A chain that has since stayed on both sides has answered it.
     private static Warning? Trapped(Summary summary)
@@ -35,7 +45,7 @@ internal static class CoverageChecks
             $"The chain is trapped: in warm-up it stayed near {column} = {home:g3}, another start stayed near {stray:g3}, "
                 + "and no chain has since passed from one to the other.",
             "A region of comparable weight is missed, so the estimates may be wrong by any number of errors.",
-            summary.Review.RemedyForTrap);
+            Remedies.ForTrap(summary));
     }
 
     // The medians of consecutive stretches.
@@ -50,11 +60,17 @@ internal static class CoverageChecks
         Series winding = summary.History.Ensemble.Trace(one => one.Extras[MonitorColumns.Winding]);
         double inCommonest = winding.Chains.SelectMany(chain => chain).CountBy(sector => sector).Max(sector => sector.Value);
         double elsewhere = 1 - inCommonest / winding.Count;
-        double tau = GammaMethod.Mean(winding).TauInt;
-        return !(elsewhere > LeastShareOfSectors && summary.Trajectories < ShortestRun * tau) ? null : new Warning(
+        double tau = GammaMethod.Mean(winding).TauInt, weight = summary.History.Settings.SectorWeight ?? 0, due = weight / (1 + weight);
+        string? finding =
+            elsewhere > LeastShareOfSectors && summary.Trajectories < ShortestRun * tau
+                ? $"The winding number hardly changes: its tau_int is at least {tau:F0} trajectories, and the run has {summary.Trajectories}."
+            : due > LeastShareOfSectors / 2 && elsewhere < due / 4 && due * winding.Count > FewestDue
+                ? $"The winding number hardly changes: other sectors hold {100 * due:0.#}% of the weight, and {100 * elsewhere:0.##}% of the rows."
+            : null;
+        return finding is null ? null : new Warning(
             Problem.FrozenSector,
-            $"The winding number hardly changes: its tau_int is at least {tau:F0} trajectories, and the run has {summary.Trajectories}.",
+            finding,
             "The sectors are not weighed rightly, which biases the estimates and flatters the average phase.",
-            $"{summary.Review.RemedyForTrap} Or extend this run at least tenfold.");
+            $"{Remedies.ForTrap(summary)} Or extend this run at least tenfold.");
     }
 }

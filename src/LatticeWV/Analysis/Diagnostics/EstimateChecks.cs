@@ -9,6 +9,9 @@ internal static class EstimateChecks
     // The two errors differ by less than this for reasons that do no harm.
     private const double LargestErrorRatio = 1.5;
 
+    // With fewer, an error is itself off by a factor of two in one run of ten, once τ_int must be estimated too.
+    private const double FewestSamples = 25;
+
     public static Warning? NoEstimates(Summary summary)
     {
         Ensemble ensemble = summary.History.Ensemble;
@@ -22,7 +25,7 @@ internal static class EstimateChecks
         return new Warning(
             Problem.NoEstimates,
             summary.Trajectories == 0
-                ? "The run has no trajectories after warm-up yet."
+                ? summary.History.Settings.Report?.Forecast ?? "The run has no trajectories after warm-up yet."
                 : $"The run is too short: it has {ensemble.Count} of the {GammaMethod.FewestEntries} measurements "
                     + $"that an error needs{where}.",
             "Nothing can be estimated.",
@@ -36,8 +39,14 @@ internal static class EstimateChecks
             Problem.PhaseZero,
             $"The average phase, {summary.AveragePhase.Modulus} in modulus, is compatible with zero.",
             "The estimates are noise divided by noise: they and their errors mean nothing.",
-            summary.Review.RemedyForZeroPhase);
+            Remedies.ForNoSignal(summary));
     }
+
+    public static Warning? FewSamples(Summary summary) => !(summary.EffectiveSamples < FewestSamples) ? null : new Warning(
+        Problem.FewSamples,
+        $"The run is worth {summary.EffectiveSamples:F0} independent samples without a phase, and an error needs {FewestSamples}.",
+        "The estimates and their errors mean nothing yet.",
+        Remedies.Extend(summary, factor: 4 * FewestSamples / summary.EffectiveSamples));
 
     public static Warning? NotFinite(Summary summary)
     {
@@ -58,7 +67,7 @@ internal static class EstimateChecks
 
     public static IEnumerable<Warning?> OfRatios(Summary summary) =>
     [
-        IdentityChecks.Violation(summary), ImaginaryPart(summary), HeavyTail(summary), ErrorsDisagree(summary),
+        FewSamples(summary), IdentityChecks.Violation(summary), ImaginaryPart(summary), HeavyTail(summary), ErrorsDisagree(summary),
         .. summary.Review.OfRatios(summary),
     ];
 

@@ -9,6 +9,7 @@ internal enum Problem
     Stuck,
     Trapped,
     FrozenSector,
+    FewSamples,
     CutSurface,
     Cauchy,
     Identity,
@@ -19,6 +20,7 @@ internal enum Problem
     WindowDependence,
     RungDependence,
     HeavyTail,
+    NoStarts,
     TooShort,
     FewCrossings,
     FewSwaps,
@@ -38,5 +40,10 @@ internal enum Problem
 /// <param name="Remedy">It must read rightly whether the user gave the keys that it names, or warm-up chose them.</param>
 internal sealed record Warning(Problem Problem, string Finding, string Consequence, string Remedy)
 {
+    public bool VoidsEstimates => Problem is Problem.PhaseZero or Problem.FewSamples;
+
+    /// <summary>Whether it would explain a run that has no signal.</summary>
+    public bool CostsSamples => Problem is Problem.NotFinite or Problem.Stuck or Problem.FailedSteps or Problem.UnevenWeights;
+
     public override string ToString() => $"{Finding} {Consequence} {Remedy}";
 }

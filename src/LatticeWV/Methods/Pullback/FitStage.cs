@@ -3,85 +3,72 @@ using LatticeWV.Tuning;
 namespace LatticeWV.Methods.Pullback;
 
 /// <summary>
-/// The last stage: J, by least squares on the measured ln|det E|, and the stride. Each fit moves the ensemble towards the true one,
-/// where the next is made. The residual goes into F, so a poor fit costs precision and nothing else.
+/// Fits J by least squares on the measured ln|det E|. Each fit moves the ensemble towards the true one, where the next is made.
+/// The residual goes into F, so a poor fit costs precision and nothing else.
 /// </summary>
-internal sealed class FitStage(TuningContext context, PullbackRounds rounds)
+internal static class FitStage
 {
-    private const string Stage = "fitting the Jacobian";
+    private const string Name = "fitting the Jacobian";
 
-    // The parts of the budget and the least trajectories of each round. A fit on n rows adds (sums/n) of the noise to F.
-    private static readonly (double Share, int AtLeast) First = (0.02, 18), Second = (0.04, 36), Final = (0.12, 120);
+    // The rows of the first fit; later ones have multiples. A fit on n rows adds (sums/n) of the noise to F.
+    private const int Rows = 24;
 
-    // The last round keeps J, so that the chains end in equilibrium with it.
-    private static readonly (double Share, int AtLeast) Settling = (0.02, 18);
+    /// <summary>From J = 0. J moves the ensemble, and E's spectrum with it, so the probes are chosen before and after.</summary>
+    public static TuningStage Rough { get; } = new(Name, plan => IsNeeded(plan) && !IsCarriedOver(plan) ? Roughly(plan) : plan);
 
-    // A miniature's fit must be as much better as its lattice is smaller, and the large lattice then adds only a few rows.
-    private const double MiniatureShare = 0.3, RowsPerMagnification = 30, MostRows = 600;
+    /// <summary>A J that a miniature gave needs only a correction.</summary>
+    public static TuningStage Final { get; } = new(Name, plan =>
+        Settle(IsNeeded(plan) ? Refit(plan, (IsCarriedOver(plan) ? 2 : 5) * Rows) : plan));
 
-    private static readonly double[] Approaches = [0.5, 0.8, 1];
-
-    private Tally _seen = new();
-
-    public bool IsNeeded => context.Given.Fit is null && !context.IsBare;
-
-    public PullbackSettings Roughly(PullbackSettings settings)
+    public static TuningStage Polish { get; } = new(Name, plan =>
+        IsNeeded(plan) && plan.Spare >= 2 * Rows ? Settle(Refit(plan, plan.Spare)) : plan)
     {
-        settings = Refit(settings, First);
-        // That ensemble lay far from the true one.
-        _seen = new Tally();
-        return Refit(settings, Second);
-    }
+        IsPolish = true,
+    };
 
-    /// <summary>The whole fit on a <see cref="Miniature"/>.</summary>
-    public PullbackSettings Precisely(PullbackSettings settings) =>
-        Refit(Roughly(settings), (MiniatureShare, (int)Math.Min(RowsPerMagnification * rounds.Magnification, MostRows)));
+    /// <summary>A miniature's fit must be as much better as its lattice is smaller.</summary>
+    public static Plan OnMiniature(Plan small, double magnification) => Refit(Roughly(small), (int)(Rows * Math.Min(magnification, Rows)));
 
     /// <summary>
     /// Brings chains from the real surface to a map and J that a miniature gave. Taken at once, the map of some site would fold.
     /// To first order J is proportional to the flow time.
     /// </summary>
-    public PullbackSettings Approach(PullbackSettings settings)
+    public static Plan Approach(Plan plan)
     {
-        foreach (double part in Approaches)
+        var whole = (PullbackSettings)plan.Settings;
+        foreach (double part in (double[])[0.5, 0.8, 1])
         {
-            Settle(settings with
-            {
-                Schedule = settings.Schedule with { T = part * settings.Schedule.T },
-                Fit = [.. settings.Fit.Select(weight => part * weight)],
-            });
+            FlowSchedule schedule = whole.Schedule with { T = part * whole.Schedule.T };
+            plan = plan with { Settings = whole with { Schedule = schedule, Fit = [.. whole.Fit.Select(weight => part * weight)] } };
+            plan = plan.Sample(StrideStage.Samples, settling: StrideStage.Samples / 2).Plan;
         }
 
-        return settings;
+        return plan;
     }
 
-    /// <summary>Finishes a J that a miniature gave.</summary>
-    public PullbackSettings Correct(PullbackSettings settings) => Freeze(Refit(settings, Second));
+    private static bool IsNeeded(Plan plan) => plan.Given.Fit is null && !plan.Budget.IsBare;
 
-    public PullbackSettings Finish(PullbackSettings settings) => Freeze(IsNeeded ? Refit(settings, Final) : settings);
+    private static bool IsCarriedOver(Plan plan) => ((PullbackSettings)plan.Settings).IsFromMiniature;
 
-    /// <summary>Brings the chains into equilibrium with J.</summary>
-    private PullbackSettings Settle(PullbackSettings settings)
+    // The first ensemble lies far from the true one, so its rows are not kept.
+    private static Plan Roughly(Plan plan)
     {
-        if (!context.IsBare)
-        {
-            rounds.Run("tuning the step size", settings, Settling.Share, context.IsStrideGiven && !IsNeeded ? 0 : Settling.AtLeast);
-        }
-
-        return settings;
+        plan = Refit(ProbeStage.Stage.Apply(plan) with { Stage = Name }, Rows);
+        return Refit(plan with { Settings = (PullbackSettings)plan.Settings with { FitRows = [] } }, 2 * Rows);
     }
 
-    private PullbackSettings Freeze(PullbackSettings settings) =>
-        Settle(settings) with { Offset = context.Given.FitOffset ?? Offset(settings), Stride = rounds.Stride };
-
-    private PullbackSettings Refit(PullbackSettings settings, (double Share, int AtLeast) size)
+    private static Plan Refit(Plan plan, int rows)
     {
-        rounds.Forget();
-        Tally tally = rounds.Run(Stage, settings, size.Share, size.AtLeast, new RegressionMeter());
-        _seen = _seen.Plus(tally);
-        return settings with { Fit = RegressionMeter.Refit(_seen, settings) };
+        (plan, Tally tally) = (plan with { Pacing = plan.Pacing.Afresh() }).Sample(rows, settling: 4, new RegressionMeter());
+        return plan with { Settings = RegressionMeter.Refit(tally, plan) };
     }
 
-    private double Offset(PullbackSettings settings) =>
-        Round.Precise(rounds.Run(Stage, settings, share: 0, atLeast: 0, new RegressionMeter())[RegressionMeter.Residual].MeanOr(0));
+    // Brings the chains into equilibrium with J, and finds the constant that keeps F near 1.
+    private static Plan Settle(Plan plan)
+    {
+        bool isIdle = plan.Budget.IsBare || (plan.IsStrideGiven && !IsNeeded(plan));
+        plan = isIdle ? plan : plan.Sample(Rows, settling: StrideStage.Samples / 2).Plan;
+        double offset = plan.Given.FitOffset ?? Round.Precise(plan.Look(new RegressionMeter())[RegressionMeter.Residual].MeanOr(0));
+        return plan with { Settings = (PullbackSettings)plan.Settings with { Offset = offset } };
+    }
 }

@@ -32,7 +32,7 @@ internal interface IDeterminant
 }
 
 /// <summary>From the whole matrix: N pushes and one LU. Every worker holds all of it.</summary>
-internal sealed class DenseDeterminant(PullbackMap map) : IDeterminant
+internal sealed class DenseLogDeterminant(PullbackMap map) : IDeterminant
 {
     private readonly DenseLu _matrix = new(map.Geometry.Dimension);
     private readonly Complex[] _unit = new Complex[map.Lattice.Variables], _image = new Complex[map.Lattice.Variables];

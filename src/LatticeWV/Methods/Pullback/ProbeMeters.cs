@@ -22,12 +22,12 @@ internal sealed class LogarithmMeter : PullbackInstrument
     /// <summary>The polynomial of a degree that is closest to log E in the Frobenius norm. Null if nothing was seen.</summary>
     public static double[]? Polynomial(Tally tally, int degree)
     {
-        if (tally.RecordsOf(Gram) is not { Count: > 0 } records)
+        if (tally.SumOf(Gram) is not [_, ..] sums)
         {
             return null;
         }
 
-        Matrix<double> gram = records.Select(one => Matrix<double>.Build.Dense(Vectors, Vectors, one)).Aggregate((a, b) => a + b);
+        Matrix<double> gram = Matrix<double>.Build.Dense(Vectors, Vectors, sums);
         var coefficients = gram.SubMatrix(0, degree + 1, 0, degree + 1).PseudoInverse() * gram.Column(Vectors - 1, 0, degree + 1);
 
         // A constant has no noise, and may as well stay in the remainder.
@@ -75,11 +75,8 @@ internal sealed class CouplingMeter : PullbackInstrument
 
     public static Reading Remainder { get; } = new("remainder_couplings");
 
-    public static double[] Means(Tally tally, Reading level, int components)
-    {
-        double[] sums = tally.RecordsOf(level).DefaultIfEmpty([]).Aggregate((a, b) => [.. a.Zip(b, (x, y) => x + y)]);
-        return [.. MeanCouplings.Slopes(sums, components).Select(Round.Tidy).DefaultIfEmpty(0)];
-    }
+    public static double[] Means(Tally tally, Reading level, int components) =>
+        [.. MeanCouplings.Slopes(tally.SumOf(level), components).Select(Round.Tidy).DefaultIfEmpty(0)];
 
     protected override void Read(PullbackTransition transition, Sighting sighting, Tally tally)
     {

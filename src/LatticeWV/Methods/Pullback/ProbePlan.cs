@@ -12,6 +12,8 @@ internal readonly record struct ProbePattern(int? Colours, int? Distance = null)
     public static ProbePattern? Of(SamplerWishes wishes) =>
         wishes is { ProbeColours: null, ProbeDistance: null } ? null : new ProbePattern(wishes.ProbeColours, wishes.ProbeDistance);
 
+    public int ColoursOn(IReadOnlyList<int> extents) => Colours ?? On(extents).Count;
+
     public Colouring On(IReadOnlyList<int> extents) =>
         Colours is { } colours ? Sublattices.Of(extents).With(colours) : new Colouring(extents, Distance ?? 0);
 }

@@ -6,15 +6,10 @@ using LatticeWV.Tuning;
 namespace LatticeWV.Methods.Pullback;
 
 /// <summary>Chooses the <see cref="ProbePlan"/>: the polynomial, Arnoldi's steps, the distance of the probes, and their means.</summary>
-internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
+internal sealed class ProbeStage(Plan tuning)
 {
-    private const string Stage = "choosing the probes";
-
-    // Up to here the dense determinant costs no more than the fewest probes would.
-    private const int MostVariablesForDense = 128;
-
     // Means and noise are taken over about so many variables, on so many configurations.
-    private const int VariablesToSee = 30_000, FewestConfigurations = 3, MostConfigurations = 20;
+    private const int VariablesToSee = 30_000, FewestConfigurations = 4, MostConfigurations = 20;
 
     // The remainder's noise without its means may have this variance. With them it has about half.
     private const double RemainderVariance = 0.15;
@@ -40,28 +35,28 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     private const double LeastGrowth = 1.5, MostGrowth = 4;
     private const int FewestSublattices = 32;
 
-    private readonly SamplerWishes _given = context.Given;
-    private readonly int _configurations =
-        (int)Math.Clamp(VariablesToSee / context.Model.Variables, FewestConfigurations, MostConfigurations);
+    private readonly SamplerWishes _given = tuning.Given;
+    private readonly int _configurations = tuning.Budget.IsBare ? 0
+        : (int)Math.Ceiling(Math.Clamp(VariablesToSee / tuning.Model.Variables, FewestConfigurations, MostConfigurations) / (double)tuning.Budget.Chains);
 
-    // A second choice starts from about the first.
-    private int _leastDegree = 1, _leastColours;
+    private readonly double _magnification = Miniature.MagnificationOf(tuning.Model);
 
-    public static bool IsDense(Model model, SamplerWishes wishes) =>
-        wishes.Phase == PhaseMethod.Auto && ProbePattern.Of(wishes) is null
-            ? model.Footprint != Footprint.Local || model.Variables <= MostVariablesForDense
-            : wishes.Phase == PhaseMethod.Dense;
+    public static TuningStage Stage { get; } = new("choosing the probes", plan => new ProbeStage(plan).Run());
+
+    public static bool IsDense(Model model, SamplerWishes wishes) => wishes.Phase == PhaseMethod.Auto && ProbePattern.Of(wishes) is null
+        ? model.Footprint != Footprint.Local || WorkEstimate.PrefersDense(model)
+        : wishes.Phase == PhaseMethod.Dense;
 
     /// <summary>What the determinant costs for one row.</summary>
-    private static double Pushes(Model model, PullbackSettings settings) => settings.Probes is { } plan
-        ? plan.Pushes(plan.Main.Pattern.On(model.Extents).Count, model.Coordinates)
-        : WorkEstimate.DenseDeterminantSweeps(model, settings.Schedule.Sweeps) / settings.Schedule.Sweeps;
+    private static double Pushes(Model model, PullbackSettings settings) => settings.SweepsOfMeasurement(model) / settings.Schedule.Sweeps;
 
-    public PullbackSettings Run(PullbackSettings settings)
+    // A trajectory renews the typical mode. It goes on for the slowest one only while it costs under a third of a measurement.
+    private Plan Run()
     {
+        var settings = (PullbackSettings)tuning.Settings with { Stride = tuning.Pacing.Stride };
         settings = settings.Probes is null ? settings : settings with { Probes = Choose(settings) };
-        rounds.PushesOfMeasurement = Pushes(context.Model, settings);
-        return settings;
+        double affordable = tuning.Pacing.Size * Pushes(tuning.Model, settings) / (3 * PullbackSettings.PushesPerStep);
+        return tuning with { Settings = settings, Pacing = tuning.Pacing with { Longest = Math.Max(tuning.Pacing.Longest, affordable) } };
     }
 
     private ProbePlan? Choose(PullbackSettings settings)
@@ -104,7 +99,7 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
 
     private int LogStepsNeeded(ProbePlan trial, Tally tally, int degree)
     {
-        double sites = context.Model.Variables / context.Model.Components;
+        double sites = tuning.Model.Variables / tuning.Model.Components;
         double spread = RelativeSpread * tally[LogarithmMeter.Truncation].Rms / Math.Sqrt(sites);
         double steps = trial.LogSteps + Math.Ceiling(Math.Log(spread / TruncationSpread, GainOfStep));
         return (int)Math.Max(degree + 1, double.MinNumber(steps, MostLogSteps));
@@ -113,16 +108,15 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     private double[] LowestPolynomial(PullbackSettings settings, ProbePlan trial, Tally spectrum)
     {
         int highest = Math.Min(LogarithmMeter.HighestDegree, _given.LogSteps - 1 ?? int.MaxValue);
-        double coordinates = rounds.Magnification * context.Model.Dimension;
+        double coordinates = _magnification * tuning.Model.Dimension;
         double allowed = RemainderVariance * Math.Min(1, coordinates / CoordinatesAtFullVariance);
-        for (int degree = Math.Min(_leastDegree, highest); ; degree++)
+        for (int degree = Math.Min(settings.FitRows is [] ? 1 : settings.Probes.Tuned().Polynomial.Count, highest); ; degree++)
         {
             double[] polynomial = LogarithmMeter.Polynomial(spectrum, degree) ?? [1];
             Tally tally = Look(settings, trial with { Polynomial = polynomial }, new NoiseMeter(ofRemainder: true));
-            double variance = rounds.Magnification * tally[NoiseMeter.Variance].Mean;
+            double variance = _magnification * tally[NoiseMeter.Variance].Mean;
             if (degree >= highest || !(variance > allowed))
             {
-                _leastDegree = degree;
                 return polynomial;
             }
         }
@@ -131,18 +125,16 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     // Noise of variance σ² costs a factor exp σ² in rows, so more colours pay until the product rises.
     private ProbePlan? Cheapest(PullbackSettings settings, ProbePlan plan)
     {
-        Model model = context.Model;
-        double trajectory = PullbackRounds.PushesPerStep * rounds.Stride.Steps;
+        Model model = tuning.Model;
+        double trajectory = PullbackSettings.PushesPerStep * settings.Stride.Steps;
         bool mayBeDense = _given.Phase == PhaseMethod.Auto && model.Variables <= DenseJacobian.MostVariables;
         double dense = mayBeDense ? Pushes(model, settings with { Probes = null }) : double.PositiveInfinity;
         (ProbePlan? Plan, double LogPrice) best = (mayBeDense ? null : plan, Math.Log(trajectory + dense));
-        foreach ((ProbePattern pattern, int colours) in Patterns(model.Extents))
-        {
-            if (colours < _leastColours)
-            {
-                continue;
-            }
 
+        // A second choice starts from half the colours of the first.
+        int fewest = settings.FitRows is [] ? 0 : settings.Probes.Tuned().Main.Pattern.ColoursOn(model.Extents) / 2;
+        foreach ((ProbePattern pattern, int colours) in Patterns(model.Extents).Where(one => one.Colours >= fewest))
+        {
             double logCost = Math.Log(trajectory + plan.Pushes(colours, model.Coordinates));
             if (logCost > best.LogPrice)
             {
@@ -151,10 +143,10 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
 
             ProbePlan candidate = WithMeans(settings, plan, pattern);
             Tally noise = Look(settings, candidate, new NoiseMeter(ofRemainder: false));
-            double variance = rounds.Magnification * noise[NoiseMeter.Variance].Mean;
+            double variance = _magnification * noise[NoiseMeter.Variance].Mean;
             if (logCost + variance < best.LogPrice)
             {
-                (best, _leastColours) = ((candidate, logCost + variance), colours / 2);
+                best = (candidate, logCost + variance);
             }
         }
 
@@ -201,14 +193,14 @@ internal sealed class ProbeStage(TuningContext context, PullbackRounds rounds)
     {
         plan = plan with { Main = new ProbeLevel(pattern, [0]), RemainderMeans = [0] };
         // Gauge transformations average every coupling of two links to zero.
-        Tally tally = context.Model is LinkModel { IsGaugeInvariant: true } ? new() : Look(settings, plan, new CouplingMeter());
+        Tally tally = tuning.Model is LinkModel { IsGaugeInvariant: true } ? new() : Look(settings, plan, new CouplingMeter());
         return plan with
         {
-            Main = new ProbeLevel(pattern, _given.ProbeMeans ?? CouplingMeter.Means(tally, CouplingMeter.Main, context.Model.Coordinates)),
-            RemainderMeans = _given.RemainderMeans ?? CouplingMeter.Means(tally, CouplingMeter.Remainder, context.Model.Coordinates),
+            Main = new ProbeLevel(pattern, _given.ProbeMeans ?? CouplingMeter.Means(tally, CouplingMeter.Main, tuning.Model.Coordinates)),
+            RemainderMeans = _given.RemainderMeans ?? CouplingMeter.Means(tally, CouplingMeter.Remainder, tuning.Model.Coordinates),
         };
     }
 
     private Tally Look(PullbackSettings settings, ProbePlan plan, Instrument instrument) =>
-        rounds.Run(Stage, settings with { Probes = plan }, share: 0, atLeast: context.IsBare ? 0 : _configurations, instrument);
+        tuning.Run(tuning.Walk(_configurations, instrument) with { Settings = settings with { Probes = plan } });
 }

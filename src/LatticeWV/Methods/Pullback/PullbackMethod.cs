@@ -18,21 +18,16 @@ internal sealed class PullbackMethod : SamplingMethod
     // The chain, the dynamics, the map's work space and the probes' tables; Arnoldi's vectors; the steps before they are tuned.
     private const int FixedFields = 34, AssumedLogSteps = 10, AssumedSteps = 6;
 
-    private const int FewestVariablesOfLinks = 128;
-
     public static PullbackMethod Instance { get; } = new();
 
     public override Method Id => Method.PullbackHmc;
 
     public override IReadOnlyList<string> Columns => PullbackColumns.Names;
 
-    /// <summary>
-    /// Its J needs a local action with terms. An angle's flow blows up near each maximum of Re S, where J cannot follow ln|det E|,
-    /// so that a few rows get all the weight. That also happens to a few links, for which RATTLE is quick too.
-    /// </summary>
-    public static bool IsCheaperThanRattle(Model model) =>
-        model is { Footprint: Footprint.Local, NeedsFlow: false, Angles: [] }
-        && (!model.HasGroupLinks || model.Variables >= FewestVariablesOfLinks);
+    public override bool Flows => true;
+
+    public override IReadOnlyList<TuningStage> Stages { get; } =
+        [MetricStage.Stage, MapStage.Stage, FitStage.Rough, ProbeStage.Stage, FitStage.Final, FitStage.Polish];
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [> 0] ? null : "must be one number above 0 for pullback-hmc";
@@ -73,25 +68,19 @@ internal sealed class PullbackMethod : SamplingMethod
         }
     }
 
-    public override TunedSettings Tune(TuningContext context, Scales scales)
+    public override Bid Bid(Outlook outlook)
     {
-        (context, scales) = MetricStage.Run(context, scales);
-        var rounds = new PullbackRounds(context, scales);
-        var (probes, fit) = (new ProbeStage(context, rounds), new FitStage(context, rounds));
-        if (MiniatureStage.Try(context, scales) is var (mapped, carriedOver))
-        {
-            PullbackSettings found = new SurfaceStage(mapped, scales, rounds).Run() with { Fit = carriedOver };
-            return fit.Correct(probes.Run(fit.Approach(found)));
-        }
-
-        PullbackSettings settings = new SurfaceStage(context, scales, rounds).Run();
-        if (fit.IsNeeded)
-        {
-            // J moves the ensemble, and E's spectrum with it, so the probes are chosen again once J is roughly right.
-            settings = fit.Roughly(probes.Run(settings));
-        }
-
-        return fit.Finish(probes.Run(settings));
+        const int RowsToTune = 500;
+        Model model = outlook.Model;
+        ProbePlan? probes = ProbeStage.IsDense(model, outlook.Given) ? null : ProbePlan.RoughFor(model);
+        var typical = new PullbackSettings(Metric.Identity, new FlowSchedule(1, AssumedSteps / 2, AssumedSteps / 2), probes, default);
+        double sweeps = outlook.Steps * PullbackSettings.PushesPerStep * typical.Schedule.Sweeps + typical.SweepsOfMeasurement(model);
+        return WhyNotOneFlowedSurface(outlook) is { } reason
+            ? Methods.Bid.Refusal(reason)
+            : new Bid(
+                outlook.WorkOfPlainRow + sweeps * typical.WorkOfSweep(model),
+                Miniature.Of(model) is { } small ? RowsToTune * (0.3 + 2 / small.Magnification) : RowsToTune,
+                "It flows to where the phase is calm, and needs no solver.");
     }
 
     public override TunedSettings Read(Model model, SamplerWishes frozen) => PullbackSettings.Read(frozen);

@@ -1,11 +1,22 @@
 using LatticeWV.Geometries;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
+using LatticeWV.Tuning;
 
 namespace LatticeWV.Methods.Pullback;
 
 /// <param name="Probes">Null for the dense determinant.</param>
 internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, ProbePlan? Probes, Stride Stride) : TunedSettings(Stride)
 {
+    /// <summary>A step of a trajectory goes through the map and back, and takes the gradient of J.</summary>
+    public const double PushesPerStep = 2.3;
+
+    /// <summary>For warm-up: the rounds to which J is fitted.</summary>
+    public IReadOnlyList<Scatter> FitRows { get; init; } = [];
+
+    /// <summary>For warm-up: whether a <see cref="Miniature"/> gave the map and J.</summary>
+    public bool IsFromMiniature { get; init; }
+
     /// <summary>The weights of J on the <see cref="PathSums"/>. Those that are missing count as zero.</summary>
     public IReadOnlyList<double> Fit { get; init; } = [0];
 
@@ -28,6 +39,12 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
     }
 
     public override Transition Bind(Sampler sampler) => new PullbackTransition(sampler, this);
+
+    public override double WorkOfSweep(Model model) => WorkEstimate.OfSweep(model, Metric);
+
+    public override double SweepsOfMeasurement(Model model) => Probes is { } plan
+        ? Schedule.Sweeps * plan.Pushes(plan.Main.Pattern.ColoursOn(model.Extents), model.Coordinates)
+        : WorkEstimate.DenseDeterminantSweeps(model, Schedule.Sweeps);
 
     public override SamplerWishes SpellOut(SamplerWishes given) => MetricWish.SpellOut(Metric, Stride.SpellOut(given)) with
     {

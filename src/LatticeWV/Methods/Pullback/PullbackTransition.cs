@@ -6,9 +6,6 @@ namespace LatticeWV.Methods.Pullback;
 /// <summary>Plain HMC in x on U = Re S(z(x)) − J(x), with the weight F = exp(ln det E − J − i Im S).</summary>
 internal sealed class PullbackTransition : Transition
 {
-    // Only the real surface of the dynamics is used, where nothing is solved.
-    private static readonly SamplerWishes Plain = new() { Solver = Solver.Simplified };
-
     private readonly Sampler _sampler;
     private readonly PullbackSettings _settings;
     private readonly Dynamics _dynamics;
@@ -17,7 +14,7 @@ internal sealed class PullbackTransition : Transition
     public PullbackTransition(Sampler sampler, PullbackSettings settings)
     {
         (_sampler, _settings) = (sampler, settings);
-        _dynamics = new Dynamics(sampler.Model, sampler.Action, Numerics.Of(sampler.Model, Plain) with { Metric = settings.Metric });
+        _dynamics = Dynamics.InRealVariables(sampler, settings.Metric);
         Map = new PullbackMap(_dynamics.Flow.Field, settings.Schedule, _dynamics.Workspace);
         Surface = new PulledBackSurface(_dynamics.Frame, Map, settings.Fit, _dynamics.Workspace);
     }
@@ -30,7 +27,7 @@ internal sealed class PullbackTransition : Transition
 
     public IDeterminant Determinant => field ??= _settings.Probes is { } plan
         ? ProbedDeterminant.For(_sampler.Model, Map, _settings.Metric, plan)
-        : new DenseDeterminant(Map);
+        : new DenseLogDeterminant(Map);
 
     /// <summary>Since x is close to Re z, a configuration of any surface is a fair start.</summary>
     public override bool Settle(ChainState chain)
@@ -47,15 +44,14 @@ internal sealed class PullbackTransition : Transition
             return _forerunner.Advance(chain, random);
         }
 
-        double real = 0;
-        return new Update(chain.FlowTime, _dynamics.Hmc.Run(Surface, chain.X, ref real, _settings.Stride, random, slack));
+        return new Update(chain.FlowTime, _dynamics.MoveInRealVariables(Surface, chain.X, _settings, random, slack));
     }
 
     public override Measurement Measure(ChainState chain, RandomStream random)
     {
         Map.Trace(chain.X);
         Complex action = _sampler.Action.Value(Map.Z);
-        LogDeterminant jacobian = Determinant.Measure(random, _forerunner?.Next(chain, PullbackRounds.PushesPerStep));
+        LogDeterminant jacobian = Determinant.Measure(random, _forerunner?.Next(chain, PullbackSettings.PushesPerStep));
         Noise main = Determinant.SampleNoise(random.Skip(1));
         const int Rows = ProbedDeterminant.RowsPerRemainderSample;
         Noise remainder = random.Skip(3).Uniform(0) * Rows < 1 ? Rows * Determinant.SampleRemainderNoise(random.Skip(2)) : default;
@@ -66,6 +62,7 @@ internal sealed class PullbackTransition : Transition
         double phaseError = Math.Sqrt((main + remainder).OfPhase);
         return new Measurement(weight, action, _sampler.Observe(Map.Z), FlowError: 0, phaseError, jacobian.SpectralAngle)
         {
+            Angle = logWeight.Imaginary - action.Imaginary,
             Extras = PullbackColumns.Of(jacobian, main, remainder),
         };
     }
@@ -73,7 +70,7 @@ internal sealed class PullbackTransition : Transition
     /// <summary>A team that shares out its probes hides the next trajectory among them, if it is at most one worker's share.</summary>
     public override void ExpectRows()
     {
-        double trajectory = PullbackRounds.PushesPerStep * _settings.Stride.Steps;
+        double trajectory = PullbackSettings.PushesPerStep * _settings.Stride.Steps;
         int others = _sampler.Lattice.Communicator.Size - 1;
         bool fits = WholeCopies.Suit(_sampler.Lattice) && Determinant is ProbedDeterminant probing && others * trajectory <= probing.Pushes;
         _forerunner = fits ? new Forerunner(_sampler, _settings) : null;

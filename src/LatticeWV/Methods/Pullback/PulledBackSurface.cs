@@ -4,12 +4,12 @@ using LatticeWV.Manifolds;
 namespace LatticeWV.Methods.Pullback;
 
 /// <summary>
-/// The real surface with the potential U(x) = Re S(z(x)) − J(x). There is nothing to solve, so RATTLE is the leapfrog.
+/// The real surface with the potential U(x) = Re S(z(x)) − J(x).
 /// The force comes by back-propagation through the discrete map (as in arXiv:2112.10519).
 /// </summary>
 /// <param name="fit">The weights of J on the <see cref="PathSums"/>.</param>
 internal sealed class PulledBackSurface(Frame frame, PullbackMap map, IReadOnlyList<double> fit, Workspace workspace)
-    : RealSurface(frame, workspace)
+    : PotentialSurface(frame, workspace)
 {
     private readonly PathSums _sums = new(map);
     private readonly double[] _fit = [.. Enumerable.Range(0, new PathSums(map).Count).Select(fit.ElementAtOrDefault)];
@@ -21,15 +21,8 @@ internal sealed class PulledBackSurface(Frame frame, PullbackMap map, IReadOnlyL
 
     public override double Potential => Frame.Action.Value(map.Z).Real - FittedLogVolume;
 
-    public override Field Gradient { get; } = workspace.Take();
-
-    public override bool MoveTo(Field x, double t)
+    protected override void FindGradient(Field x)
     {
-        if (!base.MoveTo(x, t))
-        {
-            return false;
-        }
-
         map.Trace(x);
         using Field p = map.Lattice.Borrow();
         Frame.Action.FlowVector(map.Z, p);
@@ -41,6 +34,5 @@ internal sealed class PulledBackSurface(Frame frame, PullbackMap map, IReadOnlyL
 
         _sums.SubtractGradient(_fit, node: 0, p);
         map.Field.RaiseRealPart(x, p, Gradient);
-        return double.IsFinite(Gradient.Dot(Gradient));
     }
 }

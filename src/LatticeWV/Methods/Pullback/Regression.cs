@@ -1,3 +1,4 @@
+using LatticeWV.Tuning;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 using Column = MathNet.Numerics.LinearAlgebra.Vector<double>;
@@ -7,7 +8,6 @@ namespace LatticeWV.Methods.Pullback;
 /// <summary>
 /// Ridge regression of the last entry of some rows on the others, from their moments. Each batch of rows has a constant of its own.
 /// </summary>
-/// <remarks>A batch is one array: the count, the first row, the sums of the rows less that one, and the sums of their products.</remarks>
 internal static class Regression
 {
     // The ridges that are tried, for regressors of unit length. They are nearly collinear, and the signal is in their differences.
@@ -19,30 +19,13 @@ internal static class Regression
     // A regressor that varies by less than this part of its size is constant but for rounding.
     private const double Rounding = 1e-12;
 
-    public static double[] Begin(double[] first) => [0, .. first, .. new double[first.Length + first.Length * first.Length]];
-
-    public static void Add(double[] batch, double[] row)
-    {
-        int width = row.Length;
-        double[] shifted = [.. row.Select((value, i) => value - batch[1 + i])];
-        batch[0]++;
-        for (int i = 0; i < width; i++)
-        {
-            batch[1 + width + i] += shifted[i];
-            for (int j = 0; j < width; j++)
-            {
-                batch[1 + (2 + i) * width + j] += shifted[i] * shifted[j];
-            }
-        }
-    }
-
     /// <summary>Shrinks the slopes towards a prior, as far as generalised cross-validation asks (Golub et al., 1979).</summary>
-    public static double[] Slopes(IReadOnlyList<double[]> batches, double[] prior)
+    public static double[] Slopes(IReadOnlyList<Scatter> batches, double[] prior)
     {
         int count = prior.Length;
-        double freedom = batches.Sum(batch => batch[0] - 1);
-        Matrix<double> scatter = batches.Select(batch => Scatter(batch, count + 1)).Aggregate((a, b) => a + b);
-        bool Varies(int i) => scatter[i, i] > freedom * Math.Pow(Rounding * batches[0][1 + i], 2);
+        double freedom = batches.Sum(batch => batch.Count - 1);
+        Matrix<double> scatter = batches.Select(batch => CreateMatrix.Dense(count + 1, count + 1, batch.Products)).Aggregate((a, b) => a + b);
+        bool Varies(int i) => scatter[i, i] > freedom * Math.Pow(Rounding * batches[0].Mean[i], 2);
         Column scale = Column.Build.Dense(count, i => Varies(i) ? 1 / Math.Sqrt(scatter[i, i]) : 0);
 
         // What the prior leaves unexplained is y − X·prior.
@@ -64,12 +47,5 @@ internal static class Regression
         double best = exponents.Select(power => Math.Pow(10, power)).MinBy(Score);
         Column correction = (modes.EigenVectors * along.PointwiseDivide(strengths + best)).PointwiseMultiply(scale);
         return double.IsFinite(Score(best)) ? [.. Column.Build.Dense(prior) + correction] : prior;
-    }
-
-    // Σ (row − mean)(row − mean)ᵀ.
-    private static Matrix<double> Scatter(double[] batch, int width)
-    {
-        Column sums = Column.Build.Dense(batch[(1 + width)..(1 + 2 * width)]);
-        return Matrix<double>.Build.Dense(width, width, batch[(1 + 2 * width)..]) - sums.OuterProduct(sums) / batch[0];
     }
 }

@@ -11,30 +11,31 @@ internal sealed class RegressionMeter : PullbackInstrument
     // A fit costs the cube of its slopes, and a few hundred rows cannot tell more apart. Any further terms share the last slope.
     private const int MostTermsApart = 24;
 
-    private static readonly Reading Moments = new("fit_moments"), SumsPerNode = new("sums_per_node");
+    private static readonly Reading Rows = new("fit_rows");
 
     /// <summary>ln|det E| − J.</summary>
     public static Reading Residual { get; } = new("fit_residual");
 
-    /// <summary>The weights of J after what the rounds have seen.</summary>
-    public static IReadOnlyList<double> Refit(Tally tally, PullbackSettings settings)
+    /// <summary>The plan's settings with J fitted to one more round.</summary>
+    public static PullbackSettings Refit(Tally tally, Plan plan)
     {
-        if (tally.RecordsOf(Moments).Count == 0)
+        var settings = (PullbackSettings)plan.Settings;
+        if (tally.ScatterOf(Rows) is not { } rows)
         {
-            return settings.Fit;
+            return settings;
         }
 
-        int perNode = (int)tally[SumsPerNode].Mean;
+        int perNode = PathSums.CountFor(steps: 0, plan.Model.TermCount);
+        settings = settings with { FitRows = [.. settings.FitRows, rows] };
         int[][] used = Used(settings.Schedule, perNode);
-        double[] prior = [.. used.Select(sums => settings.Fit.ElementAtOrDefault(sums[0]))];
-        double[] slopes = Regression.Slopes(tally.RecordsOf(Moments), prior);
+        double[] slopes = Regression.Slopes(settings.FitRows, prior: [.. used.Select(sums => settings.Fit.ElementAtOrDefault(sums[0]))]);
         double[] fit = new double[(settings.Schedule.Steps + 1) * perNode];
         foreach ((int[] sums, double slope) in used.Zip(slopes))
         {
             Array.ForEach(sums, index => fit[index] = Round.Precise(slope));
         }
 
-        return fit;
+        return settings with { Fit = fit };
     }
 
     protected override void Read(PullbackTransition transition, Sighting sighting, Tally tally)
@@ -46,13 +47,7 @@ internal sealed class RegressionMeter : PullbackInstrument
         if (row.All(double.IsFinite))
         {
             tally.Add(Residual, logVolume - transition.Surface.FittedLogVolume);
-            tally.Add(SumsPerNode, perNode);
-            if (tally.RecordsOf(Moments).Count == 0)
-            {
-                tally.Record(Moments, Regression.Begin(row));
-            }
-
-            Regression.Add(tally.RecordsOf(Moments)[0], row);
+            tally.Add(Rows, Scatter.Of(row));
         }
     }
 

@@ -10,76 +10,57 @@ namespace LatticeWV.Methods.Reweighting;
 /// <summary>The stage of warm-up, still at t = 0, that chooses the flow's metric and finds the model's scales in it.</summary>
 internal static class MetricStage
 {
-    private const string Stage = "choosing the flow's metric";
+    /// <summary>All modes now have about the typical frequency, and are renewed in so many radians.</summary>
+    public const double Radians = 2.2;
 
     // On fewer sites a sweep is mostly overhead, which the metric would multiply.
     private const int FewestSites = 64;
 
-    // The spectrum is taken over about so many sites, on up to so many configurations.
-    private const int SitesToSee = 4096, MostConfigurations = 16;
-
-    // Enough for the step size, as its first guess is good.
-    private const int TuningRounds = 3, FewestTrajectories = 8;
-    private const double Share = 0.005;
-
-    // The typical mode turns by about this angle in a step on a lattice of one variable. ΔH grows as √N Δs².
-    private const double FirstAngle = 1.4;
-
-    // All modes now have about the typical frequency, and are renewed in so many radians.
-    private const double Length = 2.2;
-
-    // The zero mode stays slow, but lattice averages feel it little. Beyond this factor, length costs more than it lowers their τ_int.
-    private const double LongestFactor = 1.7;
-
-    /// <summary>Returns the context with the metric spelled out in its wishes, and the scales in that metric.</summary>
-    public static (TuningContext Context, Scales Scales) Run(TuningContext context, Scales scales)
+    public static TuningStage Stage { get; } = new("choosing the flow's metric", plan =>
+        In(plan, MetricWish.Of(plan.Given) ?? (IsToBeTuned(plan) ? Measure(plan) : Metric.Identity)))
     {
-        Metric metric = MetricWish.Of(context.Given) ?? (IsToBeTuned(context) ? Measure(context, scales) : Metric.Identity);
-        context = context with { Given = MetricWish.SpellOut(metric, context.Given) };
-        return (context, metric.IsIdentity ? scales : Rescale(context, scales, metric));
-    }
+        SharedBranch = Branches.Real,
+    };
 
     /// <summary>Whether a model can have any metric but a multiple of the identity.</summary>
     public static bool Suits(Model model) =>
         model is { Footprint: Footprint.Local, NeedsFlow: false } and not LinkModel
         && model.Extents.Count <= HoppingPolynomial.MostDirections;
 
-    private static bool IsToBeTuned(TuningContext context) =>
-        Suits(context.Model)
-        && context.Given.MayHaveMetric
-        && (context.Given.Metric is not null || Box.VolumeOf(context.Model.Extents) >= FewestSites);
-
-    private static Metric Measure(TuningContext context, Scales scales)
+    /// <summary>The plan with the scales in a metric.</summary>
+    public static Plan In(Plan plan, Metric metric)
     {
-        int configurations = (int)Math.Min(SitesToSee / Box.VolumeOf(context.Model.Extents), MostConfigurations);
-        var round = new Round(Stage, scales.PlainHmc, [new SpectrumMeter()], Share: 0);
-        Tally tally = context.Rounds.Run(round with { IsThermalisation = true, AtLeast = configurations });
-        return MetricFit.Of(tally, context.Model.Extents, context.Given.MetricWeights);
-    }
-
-    private static Scales Rescale(TuningContext context, Scales scales, Metric metric)
-    {
-        Instrument[] instruments = [new CurvatureMeter(), new LapseMeter(), new ZeroModeMeter()];
-        Round NewRound(Stride stride, double share) =>
-            new(Stage, new RealSurfaceSettings(stride) { Metric = metric }, instruments, share) { IsThermalisation = true };
-        double PeriodIn(Tally tally) => Math.Exp(-tally[CurvatureMeter.LogCurvature].MeanOr(0) / 2);
-
-        Tally tally = context.Rounds.Run(NewRound(scales.Stride, share: 0));
-        var length = new TrajectoryLength(context.Model, Length * PeriodIn(tally))
+        if (metric.IsIdentity)
         {
-            UnitOfZeroMode = metric.RootAt(1),
-            LongestFactor = LongestFactor,
-        };
-        double size = FirstAngle * PeriodIn(tally) / Math.Pow(context.Model.Variables, 0.25);
-        Stride Current() => new(Round.Tidy(size), new StrideTuner(size).Steps(length.Value), Stride.UsualJitter);
-        for (int i = 0; i < (context.IsBare ? 0 : TuningRounds); i++)
-        {
-            tally = context.Rounds.Run(NewRound(Current(), Share) with { AtLeast = FewestTrajectories });
-            size *= StrideTuner.Factor(tally);
-            length.LearnSlowest(tally);
+            return plan;
         }
 
-        Survey survey = scales.RealSurface with { StepSize = size, LogLapse = tally[LapseMeter.LogLapse].MeanOr(0), Cost = 1 / size };
-        return scales with { Length = length, Curvature = Math.Pow(PeriodIn(tally), -2), RealSurface = survey };
+        static double PeriodIn(Tally tally) => Math.Exp(-tally[CurvatureMeter.LogCurvature].MeanOr(0) / 2);
+        Instrument[] instruments = [new CurvatureMeter(), new LapseMeter()];
+        plan = plan with { Metric = metric, Settings = new RealSurfaceSettings(plan.PlainHmc.Stride) { Metric = metric } };
+        Tally tally = plan.Look(instruments);
+
+        // On one variable the typical mode could turn by 1.4 in a step. The zero mode stays slow, but lattice averages feel it little:
+        // beyond 1.7 lengths, more costs more than it lowers their τ_int.
+        double size = 1.4 * PeriodIn(tally) / Math.Pow(plan.Model.Variables, 0.25), length = Radians * PeriodIn(tally);
+        plan = plan with { Pacing = new Pacing(size, length) { UnitOfZeroMode = metric.RootAt(1), Longest = 1.7 * length } };
+        for (int round = 0; round < (plan.Budget.IsBare ? 0 : StrideStage.RoundCount); round++)
+        {
+            (plan, tally) = plan.Sample(StrideStage.Samples, settling: 0, instruments);
+        }
+
+        Survey real = plan.Surveys[0] with { StepSize = plan.Pacing.Size, LogLapse = tally[LapseMeter.LogLapse].MeanOr(0) };
+        return plan with { Curvature = Math.Pow(PeriodIn(tally), -2), Surveys = [real], Made = 0 };
+    }
+
+    private static bool IsToBeTuned(Plan plan) =>
+        Suits(plan.Model) && plan.Given.MayHaveMetric && (plan.Given.Metric is not null || Box.VolumeOf(plan.Model.Extents) >= FewestSites);
+
+    // The spectrum is taken over some thousand sites.
+    private static Metric Measure(Plan plan)
+    {
+        int configurations = (int)Math.Min(FewestSites * FewestSites / Box.VolumeOf(plan.Model.Extents), StrideStage.Samples);
+        Tally tally = plan.Run(plan.Walk(configurations, new SpectrumMeter()) with { Settings = plan.PlainHmc });
+        return MetricFit.Of(tally, plan.Model.Extents, plan.Given.MetricWeights);
     }
 }

@@ -12,30 +12,29 @@ internal sealed class ReweightingMethod : SamplingMethod
 
     public override Method Id => Method.Reweighting;
 
+    public override bool Deforms => false;
+
+    public override IReadOnlyList<TuningStage> Stages { get; } =
+    [
+        HeatStage.Stage,
+        StrideStage.Rough.On(plan => plan with { Settings = plan.PlainHmc with { Heat = plan.Heat } }),
+        StrideStage.Polish,
+    ];
+
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [0] ? null : "must be 0 or left out for reweighting, which samples the real surface";
 
-    public override RealSurfaceSettings Tune(TuningContext context, Scales scales)
-    {
-        scales = RealSurfaceStarts.Run(context, scales);
-        var stride = new StrideStage(context, scales.Length, scales.RealSurface.StepSize);
-        RealSurfaceSettings tuned = stride.Tune(new RealSurfaceSettings(stride.Stride), flowTime: 0);
-        return tuned with
-        {
-            Stride = tuned.Stride with { Spread = context.Given.StepSpread ?? 1 },
-            Heat = scales.Heat,
-            Starts = scales.Starts,
-        };
-    }
+    public override Bid Bid(Outlook outlook) => outlook.Model.NeedsFlow
+        ? Methods.Bid.Refusal(NoRealSurface)
+        : new Bid(outlook.WorkOfPlainRow, RowsToTune: 0, "Its rows are the cheapest, and it leaves the phase as it is.");
 
-    public override TunedSettings Read(Model model, SamplerWishes frozen) =>
-        new RealSurfaceSettings(Stride.Of(frozen)) { RowsNeeded = frozen.RowsNeeded, Heat = frozen.Heat };
+    public override TunedSettings Read(Model model, SamplerWishes frozen) => new RealSurfaceSettings(Stride.Of(frozen)) { Heat = frozen.Heat };
 
     public override Review Review(History history) => new RealSurfaceReview();
 
     private sealed class RealSurfaceReview : Review
     {
-        public override string RemedyForZeroPhase => "Run far longer, or start a new run with sampler.method = \"wv-hmc\".";
+        public override string RemedyForZeroPhase => "Start a new run without sampler.method, so that warm-up tries deformed surfaces.";
 
         public override string RemedyForTrap => HeatedTrajectory.RemedyIfTooCold;
     }

@@ -1,3 +1,5 @@
+using LatticeWV.Flows;
+using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
@@ -5,90 +7,102 @@ using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Methods.Reweighting;
 
-/// <summary>The first stage of every warm-up, at t = 0 if the model allows, where trajectories are cheap.</summary>
+/// <summary>The first stage of every warm-up, at t = 0 if the model allows, where trajectories are cheap. It finds the model's scales.</summary>
 internal static class Thermalisation
 {
     // The first round shows the stiffness of a field that is nearly warm, and the second finishes the job.
     private const int CoolingRounds = 2, CoolingSteps = 12;
-    private const double CoolingShare = 0.01;
 
     // The stiffest mode turns by this angle in a step. The leapfrog is stable up to 2, and the field stiffens as it warms.
     private const double CoolingAngle = 0.4;
 
     // Enough for the step size to settle, with a factor of at most 2 a round.
-    private const int TuningRounds = 6;
-    private const double TuningShare = 0.02;
+    private const int TuningRounds = 5, Trajectories = 16;
 
-    private const int FewestTrajectories = 16;
+    /// <summary>A plan that knows nothing yet.</summary>
+    public static Plan Begin(Rounds rounds, Model model, SamplerWishes given) =>
+        new(rounds, model, given, new RealSurfaceSettings(new Stride(1, 1)), new Pacing(Size: 1, Length: 1));
 
-    // ΔH grows as √N Δs², so beyond this many variables the step shrinks as their fourth root.
-    private const double MostVariablesAtFullStep = 81;
-
-    // However weak the action, RATTLE's straight step must end close to the group.
-    private const double LongestStepOfLinks = 0.25;
-
-    // Gauge modes have no curvature, so the mean says too little of the modes that flow.
-    private const double TypicalShareOfStiffness = 0.5;
-
+    /// <summary>On the surface of the plan's settings.</summary>
     /// <param name="isBrief">Whether to do without tuning, as nothing will depend on it.</param>
-    public static Scales Run(TuningContext context, bool isBrief) =>
-        Run(context, new StartSurface(T: 0, stride => new RealSurfaceSettings(stride)), isBrief);
-
-    public static Scales Run(TuningContext context, StartSurface start, bool isBrief)
+    public static Plan Run(Plan plan, bool isBrief, double t = 0)
     {
-        (double coolingSize, Tally tally) = LeaveColdStart(context.Rounds, start);
-        var length = new TrajectoryLength(context.Model, CoolingSteps * coolingSize);
-        double size = coolingSize * Math.Min(1, Math.Pow(MostVariablesAtFullStep / context.Model.Variables, 0.25));
-        Stride Current() => new(Round.Tidy(size), new StrideTuner(size).Steps(length.Value), Stride.UsualJitter);
+        plan = plan with { Stage = $"thermalising at t = {t}" };
+        (double coolingSize, Tally tally) = LeaveColdStart(plan, isBrief);
 
-        Instrument[] instruments = [new CurvatureMeter(), new LapseMeter(), new ZeroModeMeter(), new PhaseMeter(), NaivePhase.Meter];
-        (Stride tried, Tally settled) = (Current(), new Tally());
-        for (int i = 0; i < (isBrief ? 0 : TuningRounds); i++)
+        // ΔH grows as √N Δs², so on more than a few dozen variables the step shrinks as their fourth root.
+        plan = plan with { Pacing = new Pacing(coolingSize * Math.Min(1, 3 / Math.Pow(plan.Model.Variables, 0.25)), CoolingSteps * coolingSize) };
+        Instrument[] instruments = [new CurvatureMeter(), new LapseMeter(), new PhaseMeter(), .. NaivePhase.MetersFor(plan.Model)];
+        Tally settled = new();
+        for (int round = 0; round < (isBrief ? 0 : TuningRounds); round++)
         {
-            tried = Current();
-            tally = context.Rounds.Run(NewRound(start, tried, instruments, TuningShare));
-            size *= StrideTuner.Factor(tally);
-            length.LearnTypical(tally);
+            (plan, tally) = plan.Sample(Trajectories * Math.Min(2, plan.Budget.Chains), settling: 0, instruments);
+
             // The first round still drifts.
-            if (i > 0)
-            {
-                length.LearnSlowest(tally);
-                settled = settled.Plus(tally);
-            }
+            Pacing pacing = round == 0 ? new Pacing(plan.Pacing.Size, plan.Pacing.Length) : plan.Pacing.Afresh();
+            plan = plan with { Pacing = pacing with { Length = TypicalLength(plan, tally) } };
+            settled = round == 0 ? settled : Tally.Total(settled, tally);
         }
 
-        (double variance, bool isResolved) = PhaseMeter.Variance(settled, context.Model.IsEntire);
-        double curvature = Math.Exp(tally[CurvatureMeter.LogCurvature].MeanOr(0));
-        if (context.Model is LinkModel)
+        (double size, double curvature) = (plan.Pacing.Size, Math.Exp(tally[CurvatureMeter.LogCurvature].MeanOr(0)));
+        if (plan.Model is LinkModel)
         {
-            double stiffness = Math.Pow(CoolingAngle / coolingSize, 2);
-            (size, curvature) = (Math.Min(size, LongestStepOfLinks), Math.Max(curvature, TypicalShareOfStiffness * stiffness));
+            // However weak the action, RATTLE's straight step must end close to the group. Gauge modes have no curvature, so the mean
+            // says too little of the modes that flow.
+            (size, curvature) = (Math.Min(size, 0.25), Math.Max(curvature, Math.Pow(CoolingAngle / coolingSize, 2) / 2));
         }
 
-        var survey = new Survey(start.T, size, FlowSteps: 0, tally[LapseMeter.LogLapse].MeanOr(0), variance, isResolved, Cost: 1 / size);
-        survey = survey with { Scatter = ScatterReadings.Of(settled) };
-        return new Scales(length, curvature, survey, start.Sampler(tried)) { Readings = settled };
+        (double variance, bool isResolved) = PhaseMeter.Variance(settled, plan.Model.IsEntire);
+        return plan with
+        {
+            PlainHmc = isBrief ? plan.Settings with { Stride = plan.Pacing.Stride } : plan.Settings,
+            Pacing = plan.Pacing with { Size = size },
+            Curvature = curvature,
+            Surveys = [new Survey(t, size, variance, isResolved, Cost: 1 / size) { LogLapse = tally[LapseMeter.LogLapse].MeanOr(0) }],
+            Made = 0,
+        };
     }
 
-    private static (double StepSize, Tally Last) LeaveColdStart(Rounds rounds, StartSurface start)
+    /// <summary>Takes the chain to the real point next to its z. A saved configuration's flow is unknown here, and x may be nearer.</summary>
+    public static void Land(Sampler sampler, ChainState chain)
+    {
+        const int StepsOfAnyFlow = 32;
+        chain.Resize(1);
+        var field = new FlowField(sampler.Action, sampler.Model.CreateGeometry(sampler.Lattice));
+        using Field z = sampler.Lattice.Borrow();
+        if (chain.FlowTime != 0 || chain.IsComplex)
+        {
+            new Flow(field, StepsOfAnyFlow).Run(chain.X, chain.FlowTime, z);
+            field.Geometry.NearestReal(z, z);
+            chain.X.Set(chain.IsComplex || sampler.Action.Value(z).Real < sampler.Action.Value(chain.X).Real ? z : chain.X);
+        }
+
+        (chain.FlowTime, chain.IsComplex) = (0, false);
+    }
+
+    private static (double StepSize, Tally Last) LeaveColdStart(Plan plan, bool isBrief)
     {
         Instrument[] instruments = [new CurvatureMeter(), new StiffnessMeter()];
-        Tally tally = rounds.Run(NewRound(start, new Stride(1, CoolingSteps), instruments, share: 0) with { AtLeast = 0 });
+        Tally tally = plan.Run(plan.Walk(length: 0, instruments) with { Prepare = plan.Model.NeedsFlow ? null : Land });
+        bool isNeeded = !isBrief || plan.Rounds.HasColdChains;
         double size = 0;
-        for (int i = 0; i < CoolingRounds; i++)
+        for (int round = 0; round < CoolingRounds; round++)
         {
             size = Round.Tidy(CoolingAngle * Math.Exp(-tally[StiffnessMeter.LogStiffness].MeanOr(0) / 2));
-            var stride = new Stride(size, CoolingSteps, Stride.UsualJitter);
-            tally = rounds.Run(NewRound(start, stride, instruments, CoolingShare) with { IsLenient = true });
+            TunedSettings settings = plan.Settings with { Stride = new Stride(size, CoolingSteps, Stride.UsualJitter) };
+            tally = isNeeded ? plan.Run(plan.Walk(Trajectories, instruments) with { Settings = settings, IsLenient = true }) : tally;
         }
 
         return (size, tally);
     }
 
-    private static Round NewRound(StartSurface start, Stride stride, Instrument[] instruments, double share) =>
-        new($"thermalising at t = {start.T}", start.Sampler(stride), instruments, share)
-        {
-            IsThermalisation = true,
-            AtLeast = FewestTrajectories,
-        };
+    // Independent samples lie √2 σ apart, so a little over √2 such distances make 2σ. A flat direction wanders without limit, hence
+    // a bound in typical periods. Angles always reach it, and near zeros a long trajectory is seldom completed.
+    private static double TypicalLength(Plan plan, Tally tally)
+    {
+        double period = Math.Exp(-tally[CurvatureMeter.LogCurvature].MeanOr(0) / 2);
+        double covered = 1.6 * Math.Sqrt(tally[MotionReadings.SquareDistance].Mean);
+        double mostPeriods = plan.Model is { IsEntire: true, Angles: [] } ? 10 : 2.5;
+        return Math.Min(double.IsNaN(covered) ? plan.Pacing.Length : covered, mostPeriods * period);
+    }
 }

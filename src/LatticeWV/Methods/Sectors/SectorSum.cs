@@ -1,5 +1,6 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models;
+using LatticeWV.Sampling.Monitoring;
 
 namespace LatticeWV.Methods.Sectors;
 

@@ -1,10 +1,9 @@
 using LatticeWV.Analysis;
-using LatticeWV.Methods.Reweighting;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
 using LatticeWV.Tuning;
 using LatticeWV.Tuning.Instruments;
-using LatticeWV.Tuning.Starts;
 
 namespace LatticeWV.Methods.Sectors;
 
@@ -14,9 +13,8 @@ namespace LatticeWV.Methods.Sectors;
 /// </summary>
 internal sealed class SectorSumMethod : SamplingMethod
 {
-    // The ensemble differs from the real surface's, and the chains get this long to reach it before its phase is judged.
-    private const int SettlingTrajectories = 200;
-    private const double SettlingShare = 0.02;
+    // The ensemble differs from the real surface's, and each chain gets this long to reach it before its phase is judged.
+    private const int Settling = 100;
 
     // An average phase below 0.2 is wild, and so many trajectories tell that.
     private const double WildPhaseVariance = 3.2;
@@ -32,52 +30,51 @@ internal sealed class SectorSumMethod : SamplingMethod
 
     public override Method Id => Method.SectorSum;
 
-    public static bool Suits(Model model) => model is { IsEntire: true, NeedsFlow: false } && SectorShift.Exists(model);
+    public override bool Deforms => false;
 
-    /// <inheritdoc cref="RealSurfaceTrial.Run(TuningContext, Scales, double, double)"/>
-    public static RealSurfaceTrial? Try(TuningContext context, Scales scales, double mostSweeps, double mostRows)
-    {
-        var settings = new SectorSumSettings(scales.Stride);
-        var settling = new Round("summing the sectors", settings, [], SettlingShare) { IsThermalisation = true };
-        context.Rounds.Run(settling with { Length = SettlingTrajectories });
-        return RealSurfaceTrial.Run(context, scales, settling with { Instruments = [new AngleMeter()] }, new Tally(), mostSweeps, mostRows);
-    }
+    public override bool CanFreezeSectors => false;
+
+    public override IReadOnlyList<TuningStage> Stages { get; } =
+    [
+        StrideStage.Rough.On(plan => plan with { Settings = new SectorSumSettings(plan.Pacing.Stride) }),
+        new("summing the sectors", AgainstWildPhase),
+        StrideStage.Polish,
+    ];
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [0] ? null : "must be 0 or left out for sector-sum, which samples the real surface";
 
-    public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes) => Suits(model)
-        ? []
-        : [("method", "cannot be sector-sum, which needs an entire action of angles: spins on 3 or more slices, or links in 2 dimensions")];
+    public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes) =>
+        model is { IsEntire: true, NeedsFlow: false, Angles: not [] } && SectorShift.Exists(model)
+            ? []
+            : [("method", "cannot be sector-sum, which needs an entire action of angles: spins on 3 or more slices, or links in 2 dimensions")];
 
-    public override TunedSettings Tune(TuningContext context, Scales scales)
-    {
-        var stride = new StrideStage(context, scales.Length, scales.RealSurface.StepSize);
-        SectorSumSettings tuned = AgainstWildPhase(context, stride.Tune(new SectorSumSettings(stride.Stride), flowTime: 0));
-
-        // The sum can have wells that the real surface lacks, one for each total charge.
-        return tuned with { Starts = new StartsTrial(context, tuned).Try(tuned) };
-    }
+    /// <summary>The sum never has the worse phase, and its smaller variance makes up for its dearer rows.</summary>
+    public override Bid Bid(Outlook outlook) =>
+        new(outlook.WorkOfPlainRow, RowsToTune: 3 * JudgedTrajectories, "It sums the sectors of the winding in each configuration.")
+        {
+            Penalty = 0.5,
+        };
 
     public override TunedSettings Read(Model model, SamplerWishes frozen) => SectorSumSettings.Read(frozen);
 
     public override Review Review(History history) => new SectorSumReview();
 
     // Where the phase is wild, a rare region in which it is calm can hold much of the integral, as a total charge of 0 does.
-    private static SectorSumSettings AgainstWildPhase(TuningContext context, SectorSumSettings plain)
+    private static Plan AgainstWildPhase(Plan plan)
     {
-        var round = new Round("summing the sectors", plain, [new AngleMeter()], SettlingShare) { IsThermalisation = true };
-        Tally tally = context.Rounds.Run(round with { Length = context.IsBare ? 0 : JudgedTrajectories });
-        bool isWild = PhaseMeter.Variance(tally, isUnwrapped: false).Variance > WildPhaseVariance;
+        (plan, Tally tally) = plan.Budget.IsBare ? (plan, new Tally()) : plan.Sample(JudgedTrajectories, Settling, new AngleMeter());
+        bool isWild = PhaseMeter.Variance(tally, isEntire: false).Variance > WildPhaseVariance;
         Moments potential = tally[AngleMeter.Potential];
         double affordable = Round.Tidy(Math.Min(MostFlattening, SpreadOfLogWeight / Math.Sqrt(potential.Variance)));
-        double flattening = context.Given.Flattening ?? (isWild ? affordable : 0);
-        return plain with
+        double flattening = plan.Given.Flattening ?? (isWild ? affordable : 0);
+        TunedSettings settings = (SectorSumSettings)plan.Settings with
         {
             Flattening = flattening,
-            Offset = flattening > 0 ? context.Given.FitOffset ?? Round.Tidy(-flattening * potential.MeanOr(0)) : 0,
-            SideSamples = context.Given.SideSamples ?? (isWild ? SideSamples : 0),
+            Offset = flattening > 0 ? plan.Given.FitOffset ?? Round.Tidy(-flattening * potential.MeanOr(0)) : 0,
+            SideSamples = plan.Given.SideSamples ?? (isWild ? SideSamples : 0),
         };
+        return plan with { Settings = settings };
     }
 
     private sealed class AngleMeter : Instrument

@@ -1,3 +1,4 @@
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Methods.Sectors;
@@ -18,16 +19,19 @@ internal sealed record SectorSumSettings(Stride Stride) : TunedSettings(Stride)
         Flattening = frozen.Flattening ?? 0,
         Offset = frozen.FitOffset ?? 0,
         SideSamples = frozen.SideSamples ?? 0,
-        RowsNeeded = frozen.RowsNeeded,
     };
 
     public override Transition Bind(Sampler sampler) => new SectorSumTransition(sampler, this);
+
+    /// <summary>Beside each gradient, the action is found at one node, and each of the shifts takes an exponential.</summary>
+    public override double WorkOfSweep(Model model) => 2 * WorkEstimate.OfSweep(model) + 3 * WorkEstimate.OfStep(model);
+
+    public override double SweepsOfMeasurement(Model model) => (1 + SideSamples) * 16;
 
     public override SamplerWishes SpellOut(SamplerWishes given) => Stride.SpellOut(given) with
     {
         Method = Method.SectorSum,
         FlowTime = [0],
-        RowsNeeded = RowsNeeded,
         ControlVariates = given.ControlVariates ?? true,
         Flattening = Flattening > 0 ? Flattening : given.Flattening,
         FitOffset = Flattening > 0 ? Offset : given.FitOffset,

@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Manifolds;
 using LatticeWV.Sampling;
@@ -13,9 +14,6 @@ internal sealed class SectorSumTransition : ConstrainedTransition
 {
     private const int StepsToSideSample = 2;
 
-    // Nothing is solved here. Only a chain that comes down from a flowed surface needs a Jacobian, and a rough one does.
-    private static readonly SamplerWishes Plain = new() { Solver = Solver.Accelerated };
-
     private readonly Sampler _sampler;
     private readonly SectorSumSettings _settings;
     private readonly SummedSurface _surface;
@@ -24,7 +22,7 @@ internal sealed class SectorSumTransition : ConstrainedTransition
     private readonly (Field X, SectorSum Sum)[] _samples;
 
     public SectorSumTransition(Sampler sampler, SectorSumSettings settings)
-        : base(sampler, Numerics.Of(sampler.Model, Plain), settings.Stride)
+        : base(sampler, Numerics.Plain(sampler.Model, Metric.Identity), settings.Stride)
     {
         (_sampler, _settings, Sum) = (sampler, settings, new SectorSum(sampler.Model, sampler.Action));
         _surface = new SummedSurface(Dynamics.Frame, Sum, power: 1 - settings.Flattening, Dynamics.Workspace);
@@ -82,23 +80,15 @@ internal sealed class SectorSumTransition : ConstrainedTransition
 
     private Complex WeightOf(SectorSum sum) => sum.Weight * Math.Exp(-_settings.Flattening * sum.Potential - _settings.Offset);
 
-    private sealed class SummedSurface(Frame frame, SectorSum sum, double power, Workspace workspace) : RealSurface(frame, workspace)
+    private sealed class SummedSurface(Frame frame, SectorSum sum, double power, Workspace workspace) : PotentialSurface(frame, workspace)
     {
         public override double Potential => power * sum.Potential;
 
-        public override Field Gradient { get; } = workspace.Take();
-
-        public override bool MoveTo(Field x, double t)
+        protected override void FindGradient(Field x)
         {
-            if (!base.MoveTo(x, t))
-            {
-                return false;
-            }
-
             sum.Evaluate(x);
             sum.Gradient(x, Gradient);
             Gradient.Set(power, Gradient);
-            return double.IsFinite(Gradient.Dot(Gradient));
         }
     }
 }

@@ -1,5 +1,6 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models;
+using LatticeWV.Sampling.Monitoring;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace LatticeWV.Methods.Sectors;

@@ -27,7 +27,8 @@ internal sealed class LadderTransition(Sampler sampler, LadderSettings settings)
     {
         if (settings is { Heat: > 1 and double heat, Ladder: [0, ..] })
         {
-            new HeatedTrajectory(Dynamics, heat, Stride).Run(chain.Replicas[0], random.Skip(1 + _ladder.Count * Hmc.Streams));
+            var heated = new HeatedTrajectory(Dynamics.RealSurface, Dynamics.Rattle, heat, Stride);
+            heated.Run(chain.Replicas[0], random.Skip(1 + _ladder.Count * Hmc.Streams));
         }
 
         Trajectory top = default;

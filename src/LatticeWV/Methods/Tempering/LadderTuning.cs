@@ -1,3 +1,4 @@
+using LatticeWV.Methods.Thimble;
 using LatticeWV.Tuning;
 
 namespace LatticeWV.Methods.Tempering;
@@ -27,8 +28,10 @@ internal static class LadderTuning
     // A longer ladder is better served by the worldvolume.
     private const int FirstPairs = 4, FewestPairs = 2, MostPairs = 16;
 
-    public static double[] First(double t0, double t1) =>
-        [.. Enumerable.Range(0, FirstPairs + 1).Select(rung => double.Lerp(t0, t1, (double)rung / FirstPairs))];
+    // The last two keep the ladder, so that the replicas end in equilibrium on it.
+    private const int RoundCount = 6;
+
+    public static TuningStage Stage { get; } = new("tuning the ladder", Run);
 
     /// <summary>Spaces rungs evenly in the sum of the rejection rates below them.</summary>
     public static IReadOnlyList<double> Improve(IReadOnlyList<double> ladder, Tally tally)
@@ -55,5 +58,26 @@ internal static class LadderTuning
 
         double Rung(int rung) => ladder[0] + Round.Tidy(TimeAt(barrier * rung / pairs) - ladder[0]);
         return [ladder[0], .. Enumerable.Range(1, pairs - 1).Select(Rung).Where(t => t < ladder[^1]).Distinct(), ladder[^1]];
+    }
+
+    private static Plan Run(Plan plan)
+    {
+        (var top, IReadOnlyList<double>? given) = ((ThimbleSettings)plan.Settings, plan.Given.FlowTime);
+        double foot = given?[0] ?? plan.Surveys[0].T;
+        IReadOnlyList<double> ladder = given is { Count: > 2 }
+            ? given
+            : [.. Enumerable.Range(0, FirstPairs + 1).Select(rung => double.Lerp(foot, top.T, (double)rung / FirstPairs))];
+        plan = plan with { Pacing = plan.Pacing.Obeying(plan.Given) };
+        Tally seen = new();
+        for (int left = RoundCount; left > 0; left--)
+        {
+            plan = plan with { Settings = new LadderSettings(ladder, top.Numerics, plan.Pacing.Stride) { Heat = plan.Heat } };
+            int samples = plan.Within(plan.AtLeast(2 * StrideStage.Samples));
+            (plan, Tally tally) = samples > 0 ? plan.Sample(samples, 0, new SwapMeter(), new OvershootMeter(ladder, plan.Curvature)) : (plan, seen);
+            seen = Tally.Total(seen, tally);
+            ladder = given is not { Count: > 2 } && left > 2 ? Improve(ladder, tally) : ladder;
+        }
+
+        return given is not null && OvershootMeter.Objection(seen, top.T) is { } objection ? throw new TuningFailedException(objection) : plan;
     }
 }

@@ -26,7 +26,7 @@ internal sealed class OvershootMeter(IReadOnlyList<double> ladder, double curvat
 
     /// <summary>Why a ladder cannot end at this time, or null.</summary>
     public static string? Objection(Tally tally, double top) =>
-        tally[NearZero].Count >= FewestSightings && PhaseMeter.Variance(tally, isUnwrapped: false) is ( < GoodPhaseVariance, true)
+        tally[NearZero].Count >= FewestSightings && PhaseMeter.Variance(tally, isEntire: false) is ( < GoodPhaseVariance, true)
             ? $"tlt would be wrong with a ladder up to t = {top}. Its upper surfaces are cut by zeros of exp(-S), and the thimbles beside "
                 + "those grow too thin for a replica to enter.\n"
                 + $"  End sampler.flow_time at {tally[LowerTime].Mean:g2}, where the average phase is above 0.8 already, or leave it out."

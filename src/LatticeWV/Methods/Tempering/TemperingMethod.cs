@@ -1,4 +1,5 @@
 using LatticeWV.Analysis;
+using LatticeWV.Flows;
 using LatticeWV.Lattices;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Methods.Thimble;
@@ -13,12 +14,16 @@ internal sealed class TemperingMethod : SamplingMethod
 {
     private const int MostRungs = 1000;
 
-    // The last rounds keep the ladder, so that the replicas end in equilibrium on it.
-    private const int RoundsOnFinalLadder = 2;
-
     public static TemperingMethod Instance { get; } = new();
 
     public override Method Id => Method.Tlt;
+
+    public override bool SolvesConstraint => true;
+
+    public override bool HasOneSurface => false;
+
+    public override IReadOnlyList<TuningStage> Stages { get; } =
+        [HeatStage.Stage, MetricStage.Stage, FlowTimeScan.Stage, LadderTuning.Stage, StrideStage.Polish];
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times.Count is >= 2 and <= MostRungs ? null : $"must be [T0, T1] or a ladder of up to {MostRungs} times for tlt";
@@ -26,29 +31,14 @@ internal sealed class TemperingMethod : SamplingMethod
     public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes) =>
         DenseProblem(model) is { } cause && !wishes.AsksForDense ? [("method", cause)] : [];
 
-    public override TunedSettings Tune(TuningContext context, Scales scales)
+    /// <summary>A ladder has about five rungs, and each swap takes four dense determinants.</summary>
+    public override Bid Bid(Outlook outlook)
     {
-        double? heat = RealSurfaceStarts.Run(context, scales).Heat;
-        (context, scales) = MetricStage.Run(context, scales);
-        TopSurface top = TopSurface.Choose(context, scales, needsSurveys: !context.IsStrideGiven, movesInTime: false);
-        IReadOnlyList<double>? givenLadder = context.Given.FlowTime is { Count: > 2 } whole ? whole : null;
-        IReadOnlyList<double> ladder = givenLadder ?? LadderTuning.First(top.Foot(context, scales, mustBeReal: heat > 1), top.T);
-        var stride = new StrideStage(context, scales.Length, top.Survey.StepSize);
-        Tally seen = new();
-        for (int left = stride.Rounds; left > 0; left--)
-        {
-            var settings = new LadderSettings(ladder, top.Numerics, stride.Stride) { Heat = heat };
-            Tally tally = stride.Run(settings, top.T, new SwapMeter(), new OvershootMeter(ladder, scales.Curvature));
-            seen = seen.Plus(tally);
-            ladder = givenLadder is null && left > RoundsOnFinalLadder ? LadderTuning.Improve(ladder, tally) : ladder;
-        }
-
-        if (context.Given.FlowTime is not null && OvershootMeter.Objection(seen, top.T) is { } objection)
-        {
-            throw new RunFailedException(objection);
-        }
-
-        return new LadderSettings(ladder, top.Numerics, stride.Stride with { Spread = context.Spread }) { Heat = heat };
+        Bid one = ThimbleMethod.OnOneSurface(outlook, "Its ladder of surfaces reaches down to where heat can join wells.");
+        double swaps = 8 * WorkEstimate.DenseDeterminantSweeps(outlook.Model, 2 * DormandPrince.Stages) * WorkEstimate.OfSweep(outlook.Model);
+        return WhyNotFlow(outlook.Model) is { } reason
+            ? Methods.Bid.Refusal(reason)
+            : one with { WorkPerRow = 5 * one.WorkPerRow + swaps, Penalty = 3 * one.Penalty };
     }
 
     public override TunedSettings Read(Model model, SamplerWishes frozen) =>
@@ -62,10 +52,11 @@ internal sealed class TemperingMethod : SamplingMethod
 
 internal sealed record LadderSettings(IReadOnlyList<double> Ladder, Numerics Numerics, Stride Stride) : TunedSettings(Stride)
 {
-    /// <inheritdoc cref="SamplerWishes.Heat"/>
-    public double? Heat { get; init; }
-
     public override Transition Bind(Sampler sampler) => new LadderTransition(sampler, this);
+
+    public override double WorkOfSweep(Model model) => Numerics.WorkOfSweep(model);
+
+    public override double SweepsOfMeasurement(Model model) => 2 * Numerics.SweepsOfPhase(model);
 
     public override SamplerWishes SpellOut(SamplerWishes given) =>
         Numerics.SpellOut(Stride.SpellOut(given)) with { Method = Method.Tlt, FlowTime = Ladder, Heat = Heat };

@@ -1,5 +1,4 @@
 using LatticeWV.Methods.Reweighting;
-using LatticeWV.Sampling;
 using LatticeWV.Tuning;
 using LatticeWV.Tuning.Instruments;
 
@@ -14,24 +13,19 @@ internal static class FlowedStart
     // The stiffest mode has stretched by the exponential of this. Less would leave the soft modes very wide.
     private const double StiffestFlow = 0.5;
 
-    // So short a flow is then good to about 1e-8.
-    private const int FlowSteps = 4;
-
-    /// <inheritdoc cref="Thermalisation.Run(TuningContext, bool)"/>
-    public static Scales Run(TuningContext context, bool isBrief)
+    /// <inheritdoc cref="Thermalisation.Run"/>
+    public static Plan Run(Plan plan, bool isBrief)
     {
-        double t = Math.Min(Round.Tidy(StiffestFlow / Stiffness(context.Rounds)), context.Given.FlowTime?[^1] ?? double.MaxValue);
-        Numerics numerics = FlowTimeScan.Rough(context.Model, FlowTimeScan.Quick(context, FlowSteps), probeDistance: 1);
-        Scales scales = Thermalisation.Run(context, new StartSurface(t, stride => new ThimbleSettings(t, numerics, stride)), isBrief);
+        // At the cold start, from which no trajectory is made. Where the Hessian vanishes there, the unit of the variables must do.
+        plan = plan with { Stage = "choosing the first surface" };
+        Tally cold = plan.Run(plan.Walk(length: 0, new StiffnessMeter()) with { Prepare = Thermalisation.Land });
+        double stiffness = Math.Exp(cold[StiffnessMeter.LogStiffness].MeanOr(0));
+        double t = Math.Min(Round.Tidy(StiffestFlow / stiffness), plan.Given.FlowTime?[^1] ?? double.MaxValue);
 
-        ThimbleSettings exact = AccuracyStages.ChooseFlowSteps(context, new ThimbleSettings(t, numerics, scales.Stride), isSurveyed: false);
-        return scales with { RealSurface = scales.RealSurface with { FlowSteps = exact.Numerics.FlowSteps } };
-    }
-
-    // At the cold start, from which no trajectory is made. Where the Hessian vanishes there, the unit of the variables must do.
-    private static double Stiffness(Rounds rounds)
-    {
-        var look = new Round("choosing the first surface", new RealSurfaceSettings(new Stride(1, 1)), [new StiffnessMeter()], Share: 0);
-        return Math.Exp(rounds.Run(look with { IsThermalisation = true })[StiffnessMeter.LogStiffness].MeanOr(0));
+        // Two steps are good to about 1e-6 on so short a flow.
+        var settings = new ThimbleSettings(t, FlowTimeScan.Rough(plan, flowSteps: 2, probeDistance: 1), plan.Settings.Stride);
+        plan = Thermalisation.Run(plan with { Settings = settings }, isBrief, t);
+        var exact = (ThimbleSettings)AccuracyStages.ChooseFlowSteps(plan).Settings;
+        return plan with { Surveys = [plan.Surveys[0] with { FlowSteps = exact.Numerics.FlowSteps }] };
     }
 }

@@ -1,4 +1,5 @@
 using LatticeWV.Analysis;
+using LatticeWV.Flows;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
@@ -13,20 +14,31 @@ internal sealed class ThimbleMethod : SamplingMethod
 
     public override Method Id => Method.GtHmc;
 
+    public override bool SolvesConstraint => true;
+
+    public override IReadOnlyList<TuningStage> Stages { get; } = [MetricStage.Stage, FlowTimeScan.Stage, StrideStage.Rough, StrideStage.Polish];
+
+    /// <summary>What the paper's methods cost on one surface. A step flows the dense matrix, or some dozen vectors, there and back.</summary>
+    public static Bid OnOneSurface(Outlook outlook, string reason)
+    {
+        const int FlowSteps = 2, VectorsOfStencil = 40, MostVectors = 400, RowsToTune = 200;
+        Numerics numerics = Numerics.Of(outlook.Model, outlook.Given) with { FlowSteps = FlowSteps };
+        Model model = outlook.Model;
+        numerics = numerics with { ProbeDistance = WorkEstimate.PrefersDense(model) ? null : 3 };
+        double solved = model.Footprint == Footprint.Local ? VectorsOfStencil : MostVectors;
+        double vectors = numerics.Solver == Solver.Dense ? model.Dimension / model.BlockGain + VectorsOfStencil / 2 : solved;
+        double sweeps = outlook.Steps * vectors * FlowSteps * DormandPrince.Stages + numerics.SweepsOfPhase(model);
+        return new Bid(outlook.WorkOfPlainRow + sweeps * numerics.WorkOfSweep(model), RowsToTune, reason)
+        {
+            Penalty = Math.Exp(outlook.FlowedLogPenalty / 2),
+        };
+    }
+
     public override string? FlowTimeProblem(IReadOnlyList<double> times) => times is [_] ? null : "must be one number for gt-hmc";
 
-    public override TunedSettings Tune(TuningContext context, Scales scales)
-    {
-        (context, scales) = MetricStage.Run(context, scales);
-        return Tune(context, scales, TopSurface.Choose(context, scales, needsSurveys: !context.IsStrideGiven, movesInTime: false));
-    }
-
-    public static TunedSettings Tune(TuningContext context, Scales scales, TopSurface top)
-    {
-        var stride = new StrideStage(context, scales.Length, top.Survey.StepSize);
-        ThimbleSettings tuned = stride.Tune(new ThimbleSettings(top.T, top.Numerics, stride.Stride), top.T);
-        return tuned with { Stride = tuned.Stride with { Spread = top.T == 0 ? context.Given.StepSpread ?? 1 : context.Spread } };
-    }
+    public override Bid Bid(Outlook outlook) => WhyNotOneFlowedSurface(outlook) is { } reason
+        ? Methods.Bid.Refusal(reason)
+        : OnOneSurface(outlook, "It flows to where the phase is calm, and solves a constraint in every step.");
 
     public override TunedSettings Read(Model model, SamplerWishes frozen) =>
         new ThimbleSettings(frozen.FlowTime.Tuned()[0], Numerics.Of(model, frozen), Stride.Of(frozen));

@@ -1,4 +1,5 @@
 using LatticeWV.Lattices;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 
 namespace LatticeWV.Methods.Thimble;
@@ -6,6 +7,10 @@ namespace LatticeWV.Methods.Thimble;
 internal sealed record ThimbleSettings(double T, Numerics Numerics, Stride Stride) : TunedSettings(Stride)
 {
     public override Transition Bind(Sampler sampler) => new ThimbleTransition(sampler, this);
+
+    public override double WorkOfSweep(Model model) => Numerics.WorkOfSweep(model);
+
+    public override double SweepsOfMeasurement(Model model) => T == 0 ? 2 : Numerics.SweepsOfPhase(model);
 
     public override SamplerWishes SpellOut(SamplerWishes given) =>
         Numerics.SpellOut(Stride.SpellOut(given)) with { Method = Method.GtHmc, FlowTime = [T] };

@@ -18,7 +18,7 @@ internal sealed class FlowTimeHistogram(double t0, double t1) : Instrument
         {
             int bin = Math.Min(Bins - 1, (int)(Bins * (t - t0) / (t1 - t0)));
             tally.Add(LogLapse[bin], Math.Log(frame.Lapse));
-            ScatterReadings.Note(sighting.Sampler, frame.Here.Z, weight: 1, tally, bin);
+            ScatterReadings.Note(sighting.Sampler.Model.IsEntire ? [] : sighting.Sampler.Observe(frame.Here.Z), weight: 1, tally, bin);
         }
     }
 }

@@ -46,7 +46,7 @@ internal sealed class WeightFit
     /// <summary>Takes in a histogram that was sampled with a weight.</summary>
     public void Learn(Tally tally, FlowTimeWeight weight)
     {
-        _all = _all.Plus(tally);
+        _all = Tally.Total(_all, tally);
         for (int bin = 0; bin < Bins - 1; bin++)
         {
             double lower = In(tally, bin).Count, upper = In(tally, bin + 1).Count;

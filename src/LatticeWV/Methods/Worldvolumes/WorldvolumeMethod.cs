@@ -17,6 +17,12 @@ internal sealed class WorldvolumeMethod : SamplingMethod
 
     public override bool HasWindow => true;
 
+    public override bool SolvesConstraint => true;
+
+    public override bool HasOneSurface => false;
+
+    public override IReadOnlyList<TuningStage> Stages { get; } = [MetricStage.Stage, FlowTimeScan.Stage, WorldvolumeStage.Stage];
+
     public override string? FlowTimeProblem(IReadOnlyList<double> times) => times is [_, _] ? null : "must be [T0, T1] for wv-hmc";
 
     public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes)
@@ -38,18 +44,13 @@ internal sealed class WorldvolumeMethod : SamplingMethod
         }
     }
 
-    public override TunedSettings Tune(TuningContext context, Scales scales)
+    /// <summary>It makes two trajectories a row, with shorter steps, and its rows are correlated and unequal in weight.</summary>
+    public override Bid Bid(Outlook outlook)
     {
-        (context, scales) = MetricStage.Run(context, scales);
-        bool needsSurveys = !context.IsStrideGiven || context.Given.Tilt is null;
-        return Tune(context, scales, TopSurface.Choose(context, scales, needsSurveys, movesInTime: true));
-    }
-
-    public static TunedSettings Tune(TuningContext context, Scales scales, TopSurface top)
-    {
-        top = top with { Numerics = top.Numerics with { Solver = Numerics.Of(context.Model, context.Given, movesInTime: true).Solver } };
-        WorldvolumeSettings tuned = new WorldvolumeStage(context, scales.Length, top, top.Foot(context, scales)).Run();
-        return tuned with { Stride = tuned.Stride with { Spread = context.Spread } };
+        Bid one = ThimbleMethod.OnOneSurface(outlook, "It moves between flow times, which joins the pieces of a surface.");
+        return (WhyNotFlow(outlook.Model) ?? (outlook.NeedsHeat ? WellsNeedHeat : null)) is { } reason
+            ? Methods.Bid.Refusal(reason)
+            : one with { WorkPerRow = 3 * one.WorkPerRow, RowsToTune = 2 * one.RowsToTune, Penalty = 4 * one.Penalty };
     }
 
     public override TunedSettings Read(Model model, SamplerWishes frozen) => WorldvolumeSettings.Read(model, frozen);

@@ -29,6 +29,10 @@ internal sealed record WorldvolumeSettings(
 
     public override Transition Bind(Sampler sampler) => new WorldvolumeTransition(sampler, this);
 
+    public override double WorkOfSweep(Model model) => Numerics.WorkOfSweep(model);
+
+    public override double SweepsOfMeasurement(Model model) => Numerics.SweepsOfPhase(model);
+
     public override SamplerWishes SpellOut(SamplerWishes given) => Numerics.SpellOut(Stride.SpellOut(given)) with
     {
         Method = Method.WvHmc,

@@ -55,19 +55,19 @@ internal sealed class Monitors(Sampler sampler)
     // Null where poles are not to be cancelled, or cannot be.
     private Complex[]? NearZeros(ChainState chain, Field z)
     {
-        if (_model.IsEntire || PoleScale == 0 || sampler.Transition is not ConstrainedTransition transition)
+        if (_model.IsEntire || PoleScale == 0 || sampler.Transition.TangentField is not { } field)
         {
             return null;
         }
 
         using Field tangent = sampler.Lattice.Borrow();
-        if (!transition.DrawTangent(chain, sampler.MeasurementRandom(chain).Skip(TangentStream), tangent))
+        if (!sampler.Transition.DrawTangent(chain, sampler.MeasurementRandom(chain).Skip(TangentStream), tangent))
         {
             // The rows around it have the columns, and zero is the mean of each.
             return new Complex[_columns.Length / 2];
         }
 
-        (Complex[] values, Complex[] terms) = new PoleTerms(transition.Dynamics.Flow.Field, PoleScale).Of(WithPoles, z, tangent);
+        (Complex[] values, Complex[] terms) = new PoleTerms(field, PoleScale).Of(WithPoles, z, tangent);
         return [.. terms.Select((term, i) => i <= Forces ? values[i] + term : term)];
     }
 

@@ -36,6 +36,9 @@ internal sealed class SchwingerDyson
         _isFree = isFree.Contains(true) ? isFree : null;
     }
 
+    /// <summary>Whether the action confines all variables of a component.</summary>
+    public bool IsConfined(int component) => _isFree?.AsSpan(component * _lattice.Layout.Sites, _lattice.Layout.Sites).Contains(true) is not true;
+
     /// <summary>(v·∂S − div v)/N.</summary>
     public Complex At(Field z)
     {

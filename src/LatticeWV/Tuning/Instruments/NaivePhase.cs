@@ -1,4 +1,5 @@
 using LatticeWV.Analysis;
+using LatticeWV.Models;
 
 namespace LatticeWV.Tuning.Instruments;
 
@@ -12,9 +13,9 @@ internal sealed record NaivePhase(long Samples, Estimate Average, double Gaussia
 
     private static readonly Reading Angle = new("naive_angle"), Cosine = new("naive_cosine"), Sine = new("naive_sine");
 
-    public static Instrument Meter { get; } = new AngleMeter();
-
     public bool IsResolved => Average.Value > 3 * Average.Error;
+
+    public static Instrument[] MetersFor(Model model) => model is Miniature ? [] : [new AngleMeter()];
 
     public static int BinOf(double angle) => Math.Clamp((int)((Math.IEEERemainder(angle, Math.Tau) / Math.Tau + 0.5) * Bins), 0, Bins - 1);
 
@@ -28,7 +29,7 @@ internal sealed record NaivePhase(long Samples, Estimate Average, double Gaussia
             return null;
         }
 
-        Tally all = rounds.Aggregate((sum, round) => sum.Plus(round));
+        Tally all = Tally.Total(rounds);
         Complex mean = MeanOf(all);
         double samples = all[Angle].Count;
         (double sin, double cos) = Math.SinCos(mean.Phase);

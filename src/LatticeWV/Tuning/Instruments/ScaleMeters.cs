@@ -54,9 +54,9 @@ internal sealed class ZeroModeMeter : Instrument
     {
         // The sum of angles drifts without limit, and its size says nothing.
         Model model = sighting.Sampler.Model;
-        if (model.Footprint == Footprint.Local && model.Angles is [] && sighting.Traced is { } frame)
+        if (model.Footprint == Footprint.Local && model.Angles is [])
         {
-            tally.Add(ZeroMode, SizeOf(frame.Here.Z));
+            tally.Add(ZeroMode, SizeOf(sighting.Z));
         }
     }
 }

@@ -1,55 +1,49 @@
-using LatticeWV.Lattices;
-using LatticeWV.Sampling;
-
 namespace LatticeWV.Tuning.Instruments;
 
-/// <summary>
-/// ⟨|O − R|²⟩ with R = ⟨F O⟩/⟨F⟩, for a model with zeros: the geometric mean over its first observables. It is the variance of
-/// F(O − R) for |F| = 1.
-/// </summary>
+/// <summary>⟨|O − R|²⟩ with R = ⟨F O⟩/⟨F⟩, for the first observables. It is the variance of F(O − R) for |F| = 1.</summary>
 internal static class ScatterReadings
 {
-    private const int MostObservables = 3;
+    public const int MostObservables = 3;
 
-    // A smaller part of |R|² is rounding.
-    private const double Rounding = 1e-12;
+    private static readonly Reading Sums = new("scatter");
 
-    private static readonly Reading Weight = new("weight"), Plain = new("observable"), Weighted = new("weighted_observable");
+    // The count and Σ F, and then for each observable Σ O, Σ F O and Σ |O|².
+    private const int Head = 3, Each = 5, Width = Head + Each * MostObservables;
 
     /// <param name="weight">Of modulus 1. With 1 itself, the scatter is about the plain mean.</param>
     /// <param name="bin">Keeps several sets of readings apart.</param>
-    public static void Note(Sampler sampler, Field z, Complex weight, Tally tally, int bin = 0)
+    public static void Note(Complex[] observables, Complex weight, Tally tally, int bin = 0)
     {
-        if (sampler.Model.IsEntire)
+        Span<double> sums = stackalloc double[Width];
+        (sums[0], sums[1], sums[2]) = (1, weight.Real, weight.Imaginary);
+        foreach ((int index, Complex value) in observables.Take(MostObservables).Index())
         {
-            return;
+            Complex weighted = weight * value;
+            ReadOnlySpan<double> own = [value.Real, value.Imaginary, weighted.Real, weighted.Imaginary, Square(value)];
+            own.CopyTo(sums[(Head + Each * index)..]);
         }
 
-        Add(Weight[bin], weight);
-        foreach ((int index, Complex value) in sampler.Observe(z).Take(MostObservables).Index())
-        {
-            Add(Plain[bin][index], value);
-            Add(Weighted[bin][index], weight * value);
-        }
-
-        void Add(Reading quantity, Complex value)
-        {
-            tally.Add(quantity[0], value.Real);
-            tally.Add(quantity[1], value.Imaginary);
-        }
+        tally.Accumulate(Sums, double.IsFinite(sums.ToArray().Sum()) ? sums : [], from: bin * Width);
     }
 
-    /// <summary>NaN if nothing was noted.</summary>
-    public static double Of(Tally tally, int bin = 0)
+    /// <summary>Of one observable. NaN if it was not noted, or varies by rounding alone.</summary>
+    public static double OfOne(Tally tally, int observable, int bin = 0)
     {
-        Complex Mean(Reading quantity) => new(tally[quantity[0]].Mean, tally[quantity[1]].Mean);
-        IEnumerable<double> logarithms =
-            from index in Enumerable.Range(0, MostObservables)
-            let plain = Plain[bin][index]
-            let estimate = Mean(Weighted[bin][index]) / Mean(Weight[bin])
-            let scatter = tally[plain[0]].Variance + tally[plain[1]].Variance + Math.Pow((Mean(plain) - estimate).Magnitude, 2)
-            where scatter > Rounding * Math.Pow(estimate.Magnitude, 2)
-            select Math.Log(scatter);
-        return Math.Exp(logarithms.DefaultIfEmpty(double.NaN).Average());
+        if (tally.SumOf(Sums).Skip(bin * Width).Take(Width).ToArray() is not { Length: Width } sums)
+        {
+            return double.NaN;
+        }
+
+        double[] own = sums[(Head + Each * observable)..];
+        Complex mean = new Complex(own[0], own[1]) / sums[0], estimate = new Complex(own[2], own[3]) / new Complex(sums[1], sums[2]);
+        double scatter = own[4] / sums[0] - Square(mean) + Square(mean - estimate);
+        return scatter > 1e-12 * Square(estimate) ? scatter : double.NaN;
     }
+
+    /// <summary>The geometric mean over those that vary. NaN if none does.</summary>
+    public static double Of(Tally tally, int bin = 0) => Math.Exp(
+        Enumerable.Range(0, MostObservables).Select(index => Math.Log(OfOne(tally, index, bin)))
+            .Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average());
+
+    private static double Square(Complex z) => z.Real * z.Real + z.Imaginary * z.Imaginary;
 }

@@ -4,96 +4,89 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Tuning.Starts;
 
-/// <summary>Makes starts on the real surface that lie in other regions than the chain, if there are any. Collective.</summary>
+/// <summary>Makes starts that lie in other regions than the chain, if there are any. Each chain of a batch makes one.</summary>
+/// <param name="first">The number of the batch's first start.</param>
 /// <param name="size">The typical size of one variable of the chain.</param>
-internal sealed class Dispersal(Sampler sampler, double size)
+internal sealed class Dispersal(int first, int count, double size)
 {
     // Enough to warm a start up from the foot of its well, and then to see the region that it can reach from there.
     private const int WarmingUpdates = 12, RoamingUpdates = 32;
 
-    // Starts come in pairs of opposite sign: a uniform field nearby, a random one further out, and a uniform one far away.
-    private const double Near = 1.5, Further = 6, Far = 30;
-
-    // On a flowed surface it makes so many updates with each of these parts of the step size.
+    // It arrives on a deformed surface far from equilibrium, and makes so many updates with each of these parts of the step size.
     private const int EasingUpdates = 3;
     private static readonly double[] EasingSteps = [0.2, 0.5];
 
-    /// <summary>Puts a walker far out, and lets it settle. The sampler must be configured for the real surface.</summary>
-    /// <returns>False if it cannot get there, or there is no time left.</returns>
-    public bool Place(Walker walker, int start, Func<Update, bool> hasTime)
-    {
-        Throw(walker.Chain, start);
-        return (!sampler.Model.NeedsFlow || sampler.Transition.Settle(walker.Chain))
-            && Enumerable.Range(0, WarmingUpdates).All(_ => hasTime(walker.Step(isLenient: true)));
-    }
+    // Starts come in pairs of opposite sign. In units of the size, each pair is a uniform field or a random one, or has some of both.
+    private static readonly (double Uniform, double Random)[] Throws = [(1.5, 0), (0, 6), (30, 0), (0, 1), (0.3, 0.3), (0.7, 0)];
 
-    /// <summary>
-    /// Lets it roam, and leaves it where one of the landmarks was most extreme. A flow may cut off what the real surface visits freely.
-    /// </summary>
-    public bool Roam(Walker walker, int start, Func<Update, bool> hasTime)
+    /// <summary>As many as differ in kind.</summary>
+    public static int Kinds => 2 * Throws.Length;
+
+    /// <summary>Brings the starts to the surface of the plan's settings. A start that cannot get there stays behind.</summary>
+    public void Run(Plan plan, bool isDeformed)
     {
-        int[] known = [.. walker.Path[^1].Index().Where(one => !double.IsNaN(one.Item)).Select(one => one.Index)];
-        int landmark = known.Length > 0 ? known[start / 2 % known.Length] : 0;
-        using Field best = sampler.Lattice.Borrow();
-        best.Set(walker.Chain.X);
-        double record = SignOf(start) * walker.Path[^1][landmark];
-        for (int i = 0; i < RoamingUpdates; i++)
+        Round Walk(TunedSettings settings, int length) => plan.Walk(length) with { Settings = settings, Chains = count, IsLenient = true };
+        plan.Rounds.Run(Walk(plan.PlainHmc, WarmingUpdates) with { Prepare = Throw });
+        if (!isDeformed)
         {
-            if (!hasTime(walker.Step()))
-            {
-                return false;
-            }
-
-            if (SignOf(start) * walker.Path[^1][landmark] > record)
-            {
-                record = SignOf(start) * walker.Path[^1][landmark];
-                best.Set(walker.Chain.X);
-            }
+            return;
         }
 
-        walker.Chain.X.Set(best);
-        return true;
-    }
-
-    /// <summary>
-    /// Brings it to a method's surface, where it arrives far from equilibrium and would be stuck at the full step size.
-    /// </summary>
-    /// <returns>False if it cannot get there, or there is no time left.</returns>
-    public bool Lift(Walker walker, TunedSettings settings, Func<Update, bool> hasTime)
-    {
-        bool Ease(double part)
+        plan.Rounds.Run(Walk(plan.PlainHmc, RoamingUpdates) with { IsLenient = false, Instruments = [new Extreme(first)] });
+        foreach (double part in EasingSteps)
         {
-            sampler.Configure(settings with { Stride = settings.Stride with { Size = part * settings.Stride.Size } });
-            return sampler.Transition.Settle(walker.Chain)
-                && Enumerable.Range(0, EasingUpdates).All(_ => hasTime(walker.Step(isLenient: true)));
+            Stride stride = plan.Settings.Stride with { Size = part * plan.Settings.Stride.Size };
+            Round easing = Walk(plan.Settings with { Stride = stride, Heat = null }, EasingUpdates);
+            plan.Rounds.Run(easing with { Prepare = part == EasingSteps[0] ? Extreme.Return : null });
         }
-
-        return EasingSteps.All(Ease);
     }
 
     private static int SignOf(int start) => start % 2 == 0 ? 1 : -1;
 
-    private void Throw(ChainState chain, int start)
+    private void Throw(Sampler sampler, ChainState chain)
     {
         // Where Re S does not confine real variables there is no descent, and a far start would lodge wherever the flow leaves it.
+        int start = first + chain.Index;
         bool canDescend = !sampler.Model.NeedsFlow;
-        int kind = canDescend ? start / 2 % 3 : 0;
-        double width = kind switch { 0 => Near * size, 1 => Further * size, _ => Far * Math.Max(size, 1) };
+        (double uniform, double random) = Throws[canDescend ? start / 2 % Throws.Length : 0];
         Geometry geometry = sampler.Model.CreateGeometry(sampler.Lattice);
-        geometry.DrawPoint(sampler.Random(chain), width, chain.X);
+        chain.Resize(1);
+        (chain.FlowTime, chain.IsComplex) = (0, false);
+        chain.Updates++;
+        geometry.DrawPoint(sampler.Random(chain), geometry is FlatGeometry ? random * size : (uniform + random) * size, chain.X);
         if (geometry is not FlatGeometry)
         {
             return;
         }
 
-        if (kind != 1)
-        {
-            chain.X.SetUniform(_ => SignOf(start) * width);
-        }
-
-        if (canDescend)
+        using Field shift = sampler.Lattice.Borrow();
+        shift.SetUniform(_ => SignOf(start) * uniform * (uniform > 10 ? Math.Max(size, 1) : size));
+        chain.X.Add(1, shift);
+        if (canDescend && uniform + random > 1)
         {
             Descent.Run(sampler.Action, chain.X);
+        }
+    }
+
+    /// <summary>Keeps the point at which one landmark was most extreme. A flow may cut off what the real surface visits freely.</summary>
+    private sealed class Extreme(int first) : Instrument
+    {
+        private const string Name = "extreme";
+
+        public static void Return(Sampler sampler, ChainState chain) => chain.TakePosition(chain.Branch(Name) ?? chain);
+
+        public override void Read(Sighting sighting, Tally tally)
+        {
+            (ChainState chain, int start) = (sighting.Chain, first + sighting.Chain.Index);
+            double[] known = Array.FindAll(LandmarkMeter.At(sighting), double.IsFinite);
+            double value = SignOf(start) * known.ElementAtOrDefault(start / 2 % Math.Max(1, known.Length));
+            List<double> record = chain.Part<List<double>>(Name);
+            if (sighting.Progress == 0 || value > record[0])
+            {
+                record.Clear();
+                record.Add(value);
+                chain.Branch(Name, origin: () => chain).TakePosition(chain);
+            }
         }
     }
 }

@@ -1,9 +1,9 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 
-namespace LatticeWV.Methods.Pullback;
+namespace LatticeWV.Tuning;
 
-/// <summary>The action of a large homogeneous lattice on a small one. It measures nothing.</summary>
+/// <summary>The action of a large homogeneous lattice on a small one, where the same time buys many times the rows.</summary>
 internal sealed class Miniature : Model
 {
     // About 16², 6³ or 4⁴ sites, which is some times the range of E.
@@ -20,7 +20,7 @@ internal sealed class Miniature : Model
 
     public override int Components => _large.Components;
 
-    public override IReadOnlyList<Observable> Observables => [];
+    public override IReadOnlyList<Observable> Observables => _large.Observables;
 
     public override bool IsEntire => true;
 
@@ -57,6 +57,9 @@ internal sealed class Miniature : Model
         var miniature = new Miniature(model, Within(side));
         return miniature.Magnification >= LeastMagnification ? miniature : null;
     }
+
+    /// <summary>It is 1 for any other model.</summary>
+    public static double MagnificationOf(Model model) => (model as Miniature)?.Magnification ?? 1;
 
     public override bool IsAngle(int component) => _large.IsAngle(component);
 

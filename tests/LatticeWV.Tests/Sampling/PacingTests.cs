@@ -3,7 +3,7 @@ using LatticeWV.Tuning;
 namespace LatticeWV.Tests.Sampling;
 
 /// <summary>The step size that ten rounds of 200 steps give, where only failed steps limit it.</summary>
-public class StrideTunerTests
+public class PacingTests
 {
     private const int Rounds = 10, Steps = 200;
 
@@ -24,13 +24,13 @@ public class StrideTunerTests
 
     private static double Tune(double first, Func<int, double, double> failureRate)
     {
-        var tuner = new StrideTuner(first);
+        var pacing = new Pacing(first, Length: 1);
         for (int round = 0; round < Rounds; round++)
         {
-            double failed = Steps * Math.Min(1, failureRate(round, tuner.Size));
-            tuner.Learn(new Moments(Steps, failed, failed), largest: 1);
+            double failed = Steps * Math.Min(1, failureRate(round, pacing.Size));
+            pacing = pacing.Learn(new Moments(Steps, failed, failed), largest: 1);
         }
 
-        return tuner.Size;
+        return pacing.Size;
     }
 }

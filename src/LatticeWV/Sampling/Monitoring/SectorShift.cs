@@ -1,17 +1,14 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 
-namespace LatticeWV.Methods.Sectors;
+namespace LatticeWV.Sampling.Monitoring;
 
 /// <summary>
 /// The smoothest shift τ of the angles that adds one to their winding around time, or to the flux of a two-dimensional gauge field.
-/// Each entry is a whole multiple of 2π/K, so K shifts lead back to the start.
+/// Each entry is a whole multiple of 2π/K, so K shifts lead back to the start. A field of two components turns by those angles.
 /// </summary>
 internal sealed class SectorShift
 {
-    // Two slices cannot wind.
-    private const int FewestSlices = 3;
-
     private const int MostTurnsKept = 1 << 17;
 
     // For each double of a field, the multiple of 2π/K by which it is shifted, and its period, which is 0 but for an angle.
@@ -21,11 +18,13 @@ internal sealed class SectorShift
     // By shift, as far as they fit in the cache.
     private readonly Dictionary<int, double[]> _turns = [];
     private readonly double[] _otherTurns;
+    private readonly bool _turnsPlane;
 
     public SectorShift(Model model, Lattice lattice)
     {
         (int slices, bool isGauge) = (model.Extents[0], IsGaugeField(model));
         Count = checked((int)(isGauge ? lattice.Volume : slices));
+        _turnsPlane = model.Angles is [];
         int length = lattice.Layout.Blocks * lattice.Layout.BlockLength;
         (_multiples, _periods, _otherTurns) = (new long[length], new double[length], new double[length]);
         foreach ((int offset, int variable) in lattice.Places.Where(place => model.IsAngle((int)(place.Index / lattice.Volume))))
@@ -46,12 +45,17 @@ internal sealed class SectorShift
     /// <summary>K.</summary>
     public int Count { get; }
 
-    public static bool Exists(Model model) =>
-        model.Angles is not [] && (IsGaugeField(model) ? model is { Extents.Count: 2, Components: 2 } : model.Extents[0] >= FewestSlices);
+    public static bool Exists(Model model) => IsGaugeField(model) ? model is { Extents.Count: 2, Components: 2 } : Winding.Exists(model);
 
     /// <summary>shifted = x + kτ, for k from 0 to K − 1. They may be one field.</summary>
     public void Apply(Field x, int k, Field shifted)
     {
+        if (_turnsPlane)
+        {
+            Turn(x, k, shifted);
+            return;
+        }
+
         double[] turns = _turns.GetValueOrDefault(k) ?? FindTurns(k);
         shifted.Set(x);
         Span<double> values = shifted.Doubles;
@@ -60,6 +64,17 @@ internal sealed class SectorShift
             // The sum over shifts cancels, and needs the digits that an angle far from 0 would lose.
             Vector<double> angle = new Vector<double>(values[i..]) + new Vector<double>(turns, i);
             (angle - new Vector<double>(_periods, i) * Vector.Round(angle * (1 / Math.Tau))).CopyTo(values[i..]);
+        }
+    }
+
+    private void Turn(Field x, int k, Field turned)
+    {
+        Box box = x.Lattice.Box;
+        turned.Set(x);
+        for (int site = 0; site < box.Volume; site++)
+        {
+            (double sin, double cos) = double.SinCosPi(2.0 * k * (box.Origin[0] + box.Coordinate(site, 0)) / Count);
+            (turned[0, site], turned[1, site]) = (cos * x[0, site] - sin * x[1, site], sin * x[0, site] + cos * x[1, site]);
         }
     }
 

@@ -1,0 +1,47 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using LatticeWV.Runs.Results;
+using LatticeWV.Sampling;
+
+namespace LatticeWV.Runs.Storage;
+
+/// <summary>warm-up.json: each method's bid and what became of it. No chain depends on it, and every invocation writes it anew.</summary>
+internal static class StoredWarmUp
+{
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        WriteIndented = true,
+    };
+
+    /// <param name="report">Null for a run that a release before 1.2.0 has tuned.</param>
+    public static void Write(RunFolder folder, WarmUpReport? report)
+    {
+        if (report is null)
+        {
+            File.Delete(folder.WarmUp);
+            return;
+        }
+
+        WholeFile.Write(folder.WarmUp, JsonSerializer.Serialize(report, Json) + "\n");
+    }
+
+    /// <summary>Null if it is absent or damaged. The remedies are then the general ones.</summary>
+    public static WarmUpReport? Read(RunFolder folder)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<WarmUpReport>(File.ReadAllText(folder.WarmUp), Json);
+        }
+        catch (Exception fault) when (fault is IOException or JsonException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,76 @@
+using LatticeWV.Methods;
+using LatticeWV.Methods.Reweighting;
+using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+
+namespace LatticeWV.Driver;
+
+/// <summary>
+/// method = "auto". Every method bids, and those that could win are tuned and measured in turn, the cheapest first. If the leader's
+/// starts disagree, the next one takes over. No clock enters the choice.
+/// </summary>
+/// <param name="fits">Whether a worker has room for a method.</param>
+internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, bool> fits)
+{
+    // A trial without a signal is made again, so many times longer.
+    private const int Growth = 4;
+
+    private readonly Dictionary<SamplingMethod, Plan> _plans = [];
+    private List<Entrant> _entrants = [];
+    private Plan _real = thermalised;
+
+    /// <summary>What each method has shown so far.</summary>
+    public IReadOnlyList<MethodReport> Report(Entrant? chosen) => RaceReport.Of(_entrants, Rules, chosen);
+
+    private RaceRules Rules => new(_entrants, _real.Budget, Outlook.WorkOfPlainRow);
+
+    private Outlook Outlook => new(_real.Model, _real.Given, _real.PlainHmc.Stride.Steps)
+    {
+        NeedsHeat = _real.Heat > 1,
+        FlowedLogPenalty = _entrants.Where(one => one.Method.Flows).Min(one => one.Trial?.LogPenalty) ?? 0,
+    };
+
+    /// <exception cref="TuningFailedException">No method can be tuned.</exception>
+    public (Entrant Winner, Plan Plan) Run()
+    {
+        _real = tuner.Shared(HeatStage.Stage, _real);
+        _entrants = [.. MethodCatalogue.All.Select(method => new Entrant(method, MethodCatalogue.BidOf(method, Outlook)) { Fits = fits(method) })];
+        while (Rules.Next() is var (entrant, turn))
+        {
+            double before = _real.Rounds.Work;
+            Entrant after = Take(entrant, turn);
+            _entrants[_entrants.IndexOf(entrant)] = after with { Spent = entrant.Spent + _real.Rounds.Work - before };
+            _entrants = _entrants.ConvertAll(one => one.Trial is null ? one with { Bid = MethodCatalogue.BidOf(one.Method, Outlook) } : one);
+        }
+
+        return Rules.Best() is { } winner
+            ? (winner, _plans[winner.Method])
+            : throw new TuningFailedException(string.Join("\n  ", Report(chosen: null).Select(one => one.ToString()).Prepend("No method can sample this model:")));
+    }
+
+    private Entrant Take(Entrant entrant, Turn turn)
+    {
+        SamplingMethod method = entrant.Method;
+        try
+        {
+            if (turn == Turn.Finish)
+            {
+                Plan leading = _plans[method] with { WorkLimit = double.PositiveInfinity, Starts = _real.Starts };
+                (_plans[method], Trial? confirmed, StartsReport starts) = tuner.Finish(method, leading, entrant.Trial);
+                _real = starts.Split is null ? _real : _real with { Starts = starts };
+                return entrant with { Trial = confirmed, Starts = starts };
+            }
+
+            double allowance = Rules.IsAffordable(entrant) ? Rules.Allowance(entrant) : double.PositiveInfinity;
+            Plan plan = turn == Turn.Tune
+                ? tuner.Required(method, _real with { WorkLimit = _real.Rounds.Work + allowance }, entrant.Bid) with { WorkLimit = double.PositiveInfinity }
+                : _plans[method];
+            (_plans[method], Trial trial) = Tuner.Try(method, plan, (int?)(Growth * entrant.Trial?.Rows) ?? plan.AtLeast(Trial.FewestRows));
+            return entrant with { Trial = trial };
+        }
+        catch (TuningFailedException failure)
+        {
+            return entrant with { Failure = failure.Message };
+        }
+    }
+}

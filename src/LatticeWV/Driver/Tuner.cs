@@ -1,0 +1,87 @@
+using LatticeWV.Methods;
+using LatticeWV.Methods.Reweighting;
+using LatticeWV.Methods.Thimble;
+using LatticeWV.Models;
+using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+using LatticeWV.Tuning.Starts;
+
+namespace LatticeWV.Driver;
+
+/// <summary>Takes a method through warm-up: its required stages, its polish, a trial of the very settings that result, and the starts.</summary>
+internal sealed class Tuner
+{
+    // Only a step shorter than the distance to a zero of exp(−S) gets there, and observables have poles at those zeros.
+    private const double SpreadNearZeros = 16;
+
+    private readonly Dictionary<TuningStage, Plan> _shared = [];
+
+    /// <summary>The <see cref="Rounds.Work"/> at which the method in hand is expected to be through.</summary>
+    public double ExpectedWork { get; private set; }
+
+    /// <param name="isBrief">Whether to do without tuning, as nothing will depend on it.</param>
+    public static Plan Thermalise(Rounds rounds, Model model, SamplerWishes given, bool isBrief)
+    {
+        Plan cold = Thermalisation.Begin(rounds, model, given);
+        return model.NeedsFlow ? FlowedStart.Run(cold, isBrief) : Thermalisation.Run(cold, isBrief);
+    }
+
+    /// <summary>The spread of the steps is added only here, so that their size is tuned for the bulk.</summary>
+    public static (Plan Plan, Trial Trial) Try(SamplingMethod method, Plan plan, int rows)
+    {
+        (plan, Trial trial) = Trial.Run(WithSpread(method, plan) with { Stage = $"trying {Wording.Of(method.Id)}" }, rows, method.CanFreezeSectors);
+        return (plan with { Pacing = plan.Pacing with { Spread = 1 } }, trial);
+    }
+
+    public void Expect(double work) => ExpectedWork = work;
+
+    /// <summary>Runs a stage that several methods begin with, unless one has.</summary>
+    public Plan Shared(TuningStage stage, Plan plan)
+    {
+        if (!_shared.TryGetValue(stage, out Plan? after))
+        {
+            _shared[stage] = after = stage.Apply(plan.On(stage.SharedBranch.Tuned()));
+        }
+
+        return after with { WorkLimit = plan.WorkLimit, Heat = plan.Heat ?? after.Heat, Starts = plan.Starts ?? after.Starts };
+    }
+
+    public Plan Required(SamplingMethod method, Plan plan, Bid bid)
+    {
+        Expect(plan.Rounds.Work + bid.WorkToTune + DispersedStarts.FewestTrajectories * bid.WorkPerRow);
+        foreach (TuningStage stage in method.Stages.Where(stage => stage.SharedBranch is not null))
+        {
+            plan = Shared(stage, plan);
+        }
+
+        plan = plan.On($"{plan.Branch}/{Wording.Of(method.Id)}");
+        return method.Stages.Where(stage => stage is { SharedBranch: null, IsPolish: false }).Aggregate(plan, (before, stage) => stage.Apply(before));
+    }
+
+    /// <param name="trial">Of the plan as it is, if it has had one.</param>
+    public (Plan Plan, Trial? Trial, StartsReport Starts) Finish(SamplingMethod method, Plan plan, Trial? trial)
+    {
+        int before = plan.Rounds.Count;
+        plan = method.Stages.Where(stage => stage.IsPolish).Aggregate(plan, (rough, stage) => stage.Apply(rough));
+        Expect(Math.Max(ExpectedWork, plan.Rounds.Work + (trial?.WorkPerRow ?? 0) * (Trial.FewestRows + DispersedStarts.FewestTrajectories)));
+        if (plan.Budget.IsBare && trial is null)
+        {
+            plan = plan with { Settings = plan.Settings with { Stride = WithSpread(method, plan).Pacing.Stride } };
+        }
+        else if (trial is null || plan.Rounds.Count > before)
+        {
+            // Polish changes a price too little for a short trial to tell, so a longer one before it stands.
+            (plan, Trial confirmed) = Try(method, plan, plan.Within(plan.AtLeast(Trial.FewestRows)));
+            trial = trial?.Rows > confirmed.Rows ? trial : confirmed;
+        }
+
+        bool isPutOff = DispersedStarts.ArePutOff(plan.Given, plan.Budget);
+        return (plan, trial, isPutOff ? new StartsReport(Tried: 0, Split: null) : DispersedStarts.Try(plan, method.Deforms));
+    }
+
+    private static Plan WithSpread(SamplingMethod method, Plan plan)
+    {
+        bool mayMeetZeros = method.SolvesConstraint && !plan.Model.IsEntire && plan.Given is { StepSize: null, FlowTime: not [0] };
+        return plan with { Pacing = plan.Pacing with { Spread = plan.Given.StepSpread ?? (mayMeetZeros ? SpreadNearZeros : 1) } };
+    }
+}

@@ -1,0 +1,123 @@
+using LatticeWV.Lattices;
+using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
+using LatticeWV.Tuning;
+using LatticeWV.Tuning.Instruments;
+
+namespace LatticeWV.Methods.Fitted;
+
+/// <summary>Fits θ: first one set for each component, and then, where the couplings may differ from site to site, one for each variable.</summary>
+internal static class ShapeStage
+{
+    private const string Name = "fitting the surface";
+
+    private const int Samples = 32, MostRounds = 24;
+
+    // The fit adapts to the state that the chain is in. So a weight stays as it is until its gradient has been so many errors from zero.
+    private const double LeastPull = 4;
+
+    // Checkpoints hold the sums of every variable.
+    private const int MostVariablesFittedSingly = 256;
+
+    // A step that promises less than this in σ² is not worth another round.
+    private const double LeastGain = 0.02;
+
+    public static TuningStage Uniform { get; } = new(Name, plan =>
+    {
+        IReadOnlyList<double> widths = plan.Given.SurfaceWidths ?? Widths(plan);
+        IReadOnlyList<double> theta = plan.Given.Surface ?? new double[ShapeFunctions.Count * widths.Count];
+        var settings = new FittedSettings(theta, widths, plan.Pacing.Stride) { Heat = plan.Heat, IsActive = new bool[theta.Count] };
+        plan = plan with { Settings = settings, Pacing = plan.Pacing.Obeying(plan.Given) };
+        return IsNeeded(plan) ? FitSingly(Descend(plan)) : plan;
+    });
+
+    /// <summary>Two longer rounds. The second takes half its step, so that their noise averages.</summary>
+    public static TuningStage Polish { get; } = new(Name, plan =>
+    {
+        int samples = plan.Spare / 2;
+        bool isWorthIt = IsNeeded(plan) && samples > Samples && ((FittedSettings)plan.Settings).IsUniform;
+        return isWorthIt ? ContourCheck.Confirm(Improve(Improve(plan, samples, part: 1).Plan, samples, part: 0.5).Plan) : plan;
+    })
+    {
+        IsPolish = true,
+    };
+
+    private static bool IsNeeded(Plan plan) => plan.Given.Surface is null && !plan.Budget.IsBare;
+
+    // Twice the rms. A variable that nothing confines, and that is not declared an angle, has no such size.
+    private static double[] Widths(Plan plan)
+    {
+        Tally tally = plan.Run(plan.Walk(plan.Within(Samples), new SizeMeter()) with { Settings = plan.PlainHmc, Branch = Branches.Real });
+        return [.. Enumerable.Range(0, plan.Model.Components).Select(c => Round.Tidy(2 * Math.Sqrt(tally[SizeMeter.Square[c]].MeanOr(0))))];
+    }
+
+    // Returns the plan, and σ² before its last step.
+    private static (Plan Plan, double Variance) Descend(Plan plan)
+    {
+        double variance = double.NaN;
+        bool hasArrived = false;
+        for (int round = 0; round < MostRounds && !hasArrived; round++)
+        {
+            // A variable's step ignores that its neighbours move too.
+            double part = ((FittedSettings)plan.Settings).IsUniform ? 1 : 0.7;
+            (plan, hasArrived, variance) = Improve(plan, plan.AtLeast(Samples), part);
+        }
+
+        return (plan, variance);
+    }
+
+    private static Plan FitSingly((Plan Plan, double Variance) uniform)
+    {
+        Plan plan = uniform.Plan;
+        long sites = Box.VolumeOf(plan.Model.Extents);
+        if (plan.Model.IsHomogeneous || sites == 1 || plan.Model.Variables > MostVariablesFittedSingly || uniform.Variance < 10 * LeastGain)
+        {
+            return plan;
+        }
+
+        var shared = (FittedSettings)plan.Settings;
+        double[] theta = [.. shared.Theta.Chunk(ShapeFunctions.Count).SelectMany(own => Enumerable.Repeat(own, (int)sites)).SelectMany(own => own)];
+        (Plan singly, double variance) = Descend(plan with { Settings = shared with { Theta = theta, IsActive = new bool[theta.Length] } });
+        return ((FittedSettings)singly.Settings).IsActive.Contains(true) && variance <= uniform.Variance ? singly : plan;
+    }
+
+    private static (Plan Plan, bool HasArrived, double Variance) Improve(Plan plan, int samples, double part)
+    {
+        (plan, Tally tally) = (plan with { Pacing = plan.Pacing.Afresh() }).Sample(samples, settling: 4, new ShapeMeter());
+        var settings = (FittedSettings)plan.Settings;
+        int width = ShapeMeter.ParametersTogether(settings);
+        (List<double> change, List<bool> isActive, double gain, double noise) = ([], [], 0, 0);
+        for (int block = 0; block < settings.Theta.Count / width; block++)
+        {
+            var fit = new SurfaceFit(tally.ScatterOf(ShapeMeter.Derivatives[block]) ?? throw new TuningFailedException("The action's gradient is not finite on the fitted surface."));
+            bool[] isFree = [.. Enumerable.Range(0, width).Select(k => settings.IsActive[block * width + k] || fit.Pull(k) > LeastPull)];
+            (double[] step, double promised, double ofNoise) = fit.Step(isFree);
+            change.AddRange(step);
+            isActive.AddRange(isFree);
+            (gain, noise) = (gain + promised, noise + ofNoise);
+        }
+
+        // The quadratic form holds while no variable moves by more than about half of its spread.
+        part *= Math.Min(1, Math.Sqrt(plan.Model.Variables / gain) / 2);
+        settings = settings with { Theta = [.. settings.Theta.Zip(change, (old, step) => Round.Precise(old + part * step))], IsActive = isActive };
+        return (plan with { Settings = settings }, gain < LeastGain + 2 * noise, PhaseMeter.Variance(tally, plan.Model.IsEntire).Variance);
+    }
+
+    private sealed class SizeMeter : Instrument
+    {
+        private SchwingerDyson? _identity;
+
+        public static Reading Square { get; } = new("mean_square");
+
+        public override void Read(Sighting sighting, Tally tally)
+        {
+            (Field x, Lattice lattice) = (sighting.Chain.X, sighting.Sampler.Lattice);
+            _identity ??= new SchwingerDyson(sighting.Sampler.Model, sighting.Sampler.Action);
+            foreach (int component in Enumerable.Range(0, lattice.Components).Where(_identity.IsConfined))
+            {
+                double sum = Enumerable.Range(0, lattice.Layout.Sites).Sum(site => Math.Pow(x[component, site].Real, 2));
+                tally.Add(Square[component], lattice.Communicator.Sum(sum) / lattice.Volume);
+            }
+        }
+    }
+}
