@@ -10,6 +10,7 @@ internal sealed record MachineBench(
     StepTiming[] Steps,
     LocalModelTiming? LocalModel,
     LinkTiming[] Links,
+    DeterminantTiming[] Determinants,
     TeamTiming[] Team,
     ScalingPrediction[] PredictedScaling)
 {
@@ -53,13 +54,16 @@ internal sealed record MachineBench(
         var local = LocalModelTiming.Measure(Fits([64, 64]) ? [64, 64] : [16, 16], flowTime: 0.01, team);
         announce("sweeps of SU(3) links");
         LinkTiming[] links = [.. ((int[][])[[16, 16], [4, 8, 4, 4]]).Where(Fits).SelectMany(extents => LinkTiming.Measure(extents, team))];
+        announce("fermion determinants");
+        IEnumerable<int[]> withFermions = ((int[][])[[16, 16], [64, 16], [6, 6, 6], [10, 10, 10]]).Where(Fits);
+        DeterminantTiming[] determinants = team.Rank == 0 ? [.. withFermions.Select(DeterminantTiming.Measure)] : [];
         announce("whole rows, by all workers and by one");
         TeamTiming[] rows = Fits([64, 64])
             ? TeamTiming.MeasureAll([64, 64], TurnSeconds, team)
             : TeamTiming.MeasureAll([16, 16], TurnSeconds / 40, team);
         StepTiming[] plain = [.. steps.Where(step => step is { Extents.Length: 2, FlowTime: 0.01, ReverseCheck: false })];
         ScalingPrediction[] predicted = plain.Length > 0 ? ScalingPrediction.From(plain, team.Size) : [];
-        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, links, rows, predicted);
+        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, links, determinants, rows, predicted);
     }
 
     public void Print(TextWriter output)
@@ -87,6 +91,11 @@ internal sealed record MachineBench(
             "A sweep of SU(3) gauge theory, with the projection onto det U = 1",
             ["lattice", "sweep", "ns/link", "flops/link", "GFLOP/s"],
             Links.Select(one => (object[])[Name(one.Extents), one.Sweep, one.NanosecondsPerLink, one.FlopsPerLink, one.Gflops]));
+        TextTable.Write(
+            output,
+            "The Thirring model on one worker: its gradient and action, against OpenBLAS's inverse of the half-size matrix",
+            ["lattice", "gradient ms", "Hessian ms", "OpenBLAS ms", "ratio"],
+            Determinants.Select(Cells));
         if (Team is not [])
         {
             TextTable.Write(
@@ -120,6 +129,12 @@ internal sealed record MachineBench(
     [
         Name(step.Extents), step.FlowTime, step.ReverseCheck ? "on" : "off", step.FlowSteps,
         1e3 * step.SecondsPerStep, step.NanosecondsPerSite, step.SweepsPerStep, step.ReductionsPerStep, step.BytesPerSite, step.DeltaH,
+    ];
+
+    private static object[] Cells(DeterminantTiming one) =>
+    [
+        Name(one.Extents), 1e3 * one.GradientSeconds, 1e3 * one.HessianSeconds,
+        1e3 * one.OpenBlasSeconds ?? (object)"absent", one.Ratio ?? (object)"",
     ];
 
     private static object[] Cells(TeamTiming row) =>

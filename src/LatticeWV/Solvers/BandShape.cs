@@ -9,13 +9,15 @@ internal sealed class BandShape
     /// <summary>A matrix is one array.</summary>
     public const double MostBytes = 16.0 * int.MaxValue;
 
+    public const int NarrowPanel = 12;
+
     private const int Line = 4;
 
     // Rows that lie a multiple of this apart would fight over a few sets of the cache.
     private const int ConflictingStride = 16;
 
     // Only a band this wide gains more from the deeper products of a wide panel than it loses in factorising that.
-    private const int NarrowPanel = 12, SmallestBandForWidePanels = 256;
+    private const int SmallestBandForWidePanels = 256;
 
     private readonly int[] _columnEnds;
     private readonly int _stride;

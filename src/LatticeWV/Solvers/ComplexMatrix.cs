@@ -44,7 +44,11 @@ internal sealed unsafe class ComplexMatrix
     /// <summary>For kernels. Aligned to a cache line.</summary>
     public Complex* Data { get; }
 
-    public MatrixView View => new(Data, Rows, Columns, Stride);
+    public MatrixView View
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Data, Rows, Columns, Stride);
+    }
 
     public long Bytes => (long)_storage.Length * sizeof(Complex);
 

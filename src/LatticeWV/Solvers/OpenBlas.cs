@@ -14,6 +14,7 @@ internal static unsafe class OpenBlas
     private enum Routine
     {
         Zgetrf,
+        Zgetri,
         Zgemm,
     }
 
@@ -33,17 +34,24 @@ internal static unsafe class OpenBlas
     /// <summary>Factors a column-major matrix in place. The pivots are counted from 0.</summary>
     public static void Factor(Complex[] matrix, int[] pivots)
     {
-        int order = pivots.Length, info;
-        fixed (Complex* a = matrix)
-        fixed (int* rows = pivots)
-        {
-            using var zgetrf = new Call(Routine.Zgetrf);
-            ((delegate* unmanaged<int*, int*, Complex*, int*, int*, int*, void>)zgetrf.Address)(&order, &order, a, &order, rows, &info);
-        }
-
+        FactorCountingFromOne(matrix, pivots);
         foreach (ref int pivot in pivots.AsSpan())
         {
             pivot--;
+        }
+    }
+
+    /// <summary>Inverts a square matrix in place. The other two arrays are work space, of its order and of its size.</summary>
+    public static void Invert(Complex[] matrix, int[] pivots, Complex[] work)
+    {
+        FactorCountingFromOne(matrix, pivots);
+        int order = pivots.Length, room = work.Length, info;
+        fixed (Complex* a = matrix, spare = work)
+        fixed (int* rows = pivots)
+        {
+            using var zgetri = new Call(Routine.Zgetri);
+            ((delegate* unmanaged<int*, Complex*, int*, int*, Complex*, int*, int*, void>)zgetri.Address)(
+                &order, a, &order, rows, spare, &room, &info);
         }
     }
 
@@ -57,9 +65,21 @@ internal static unsafe class OpenBlas
             &alpha, a.Data, a.Stride, b.Data, b.Stride, &beta, c.Data, c.Stride);
     }
 
+    private static void FactorCountingFromOne(Complex[] matrix, int[] pivots)
+    {
+        int order = pivots.Length, info;
+        fixed (Complex* a = matrix)
+        fixed (int* rows = pivots)
+        {
+            using var zgetrf = new Call(Routine.Zgetrf);
+            ((delegate* unmanaged<int*, int*, Complex*, int*, int*, int*, void>)zgetrf.Address)(&order, &order, a, &order, rows, &info);
+        }
+    }
+
     private static string NameOf(Routine routine) => routine switch
     {
         Routine.Zgetrf => "zgetrf_",
+        Routine.Zgetri => "zgetri_",
         Routine.Zgemm => "cblas_zgemm",
         _ => throw new ArgumentOutOfRangeException(nameof(routine)),
     };

@@ -12,7 +12,7 @@ namespace LatticeWV.Models.Fermions;
 internal sealed class BandScheme : DeterminantScheme
 {
     // Nanoseconds for a complex multiply-add: in a matrix product, in a panel, and in the sparse product. Then for an element of D.
-    private const double DenseWork = 0.24, PanelWork = 10, SparseWork = 3.5, ElementWork = 5;
+    private const double DenseWork = 0.2, PanelWork = 8, SparseWork = 5, ElementWork = 7;
 
     private readonly IReadOnlyList<int> _extents;
     private readonly bool _isHalved;
@@ -38,9 +38,9 @@ internal sealed class BandScheme : DeterminantScheme
     /// <summary>The rows of the matrix that is factorised.</summary>
     public double Rows => Sites * _blockOrder / (_isHalved ? 2 : 1);
 
-    public override double GradientWork => DenseWork * Multiplications + PanelWork * Rows * MeanFront + SparseWork * Terms + Copying;
+    public override double GradientWork => DenseWork * Multiplications + Panels + SparseWork * Terms + Copying;
 
-    public override double HessianWork => 2 * (DenseWork * Multiplications + SparseWork * Terms) + PanelWork * Rows * MeanFront + Copying;
+    public override double HessianWork => 2 * (DenseWork * Multiplications + SparseWork * Terms) + Panels + Copying;
 
     // The band, the panels' factors, and three arrays of elements.
     public override double BytesPerPoint =>
@@ -49,6 +49,8 @@ internal sealed class BandScheme : DeterminantScheme
     private double Sites => Box.VolumeOf(_extents);
 
     private double Elements => Sites * Positions.Length;
+
+    private double Panels => PanelWork * Rows * (MeanFront + BandShape.NarrowPanel);
 
     private double Copying => ElementWork * Elements;
 

@@ -13,7 +13,7 @@ namespace LatticeWV.Models.Fermions;
 internal sealed class TimeLines(int order, Leg leg, Complex mass, IReadOnlyList<int> extents) : DeterminantScheme
 {
     // Three small products for each site, and the copying of each element to and from them.
-    private const double WorkPerProduct = 12, WorkPerMultiplication = 0.4, WorkPerElement = 7;
+    private const double WorkPerProduct = 25, WorkPerMultiplication = 0.4, WorkPerElement = 12;
 
     private readonly double _sites = Box.VolumeOf(extents);
 

@@ -47,8 +47,8 @@ internal sealed class LocalKernels
     /// <summary>Of the local kernels alone.</summary>
     public double SweepCost => CostOf(Hessian.Value);
 
-    /// <summary>The same for the gradient.</summary>
-    public double GradientCost => CostOf(Stages[StageKind.Gradient].Value);
+    /// <summary>The same for the gradient and the value.</summary>
+    public double GradientCost => CostOf(Stages[StageKind.Gradient].Value) + CostOf(Terms.Value);
 
     public bool CanPrecondition => _partials.Length <= MostVariablesPreconditioned;
 
