@@ -6,9 +6,11 @@ namespace LatticeWV.Cli.Commands;
 /// <summary><c>latticewv init</c>.</summary>
 internal static class InitCommand
 {
-    private const string Custom = "custom";
+    // The examples of models of one's own, and their files.
+    private static readonly (string Name, string File)[] Examples = [("custom", "MyModel.cs"), ("fermions", "Staggered.cs")];
 
-    private static string Choices => $"{BuiltInModels.Names}, or {Custom} for a model of your own";
+    private static string Choices =>
+        $"{BuiltInModels.Names}, or {string.Join(" or ", Examples.Select(one => one.Name))} for a model of your own";
 
     public static Command Create()
     {
@@ -19,14 +21,15 @@ internal static class InitCommand
             parsed.InvocationConfiguration.Output.Write(Template(parsed.GetValue(model)));
             return ExitCode.Success;
         });
-        return command.WithExamples("latticewv init complex-scalar > input.toml", "latticewv init custom > MyModel.cs");
+        return command.WithExamples(
+            "latticewv init complex-scalar > input.toml", "latticewv init custom > MyModel.cs", "latticewv init fermions > Staggered.cs");
     }
 
     private static string Template(string? name)
     {
-        if (Spelling.Same(Custom, name ?? ""))
+        if (Array.Find(Examples, one => Spelling.Same(one.Name, name ?? "")).File is { } file)
         {
-            using var example = new StreamReader(typeof(InitCommand).Assembly.GetManifestResourceStream("MyModel.cs")!);
+            using var example = new StreamReader(typeof(InitCommand).Assembly.GetManifestResourceStream(file)!);
             return example.ReadToEnd();
         }
 

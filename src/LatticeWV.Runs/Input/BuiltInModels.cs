@@ -152,19 +152,26 @@ internal static class BuiltInModels
         "hubbard",
         "The doped Hubbard model",
         [
-            Extents("[4, 4]", "space only; 1 to 3 dimensions, each even or 1"),
+            Extents("[4, 4]", "space only; 1 to 3 dimensions; cells of two sites for a honeycomb"),
             new("model", "slices", Whole<int>(1), "10", "the number of time slices"),
             Parameter("beta", "2.0", "the inverse temperature"),
             Parameter("hopping", "1.0", "kappa"),
             Parameter("u", "4.0", "the repulsion"),
-            Parameter("mu", "1.5", "the chemical potential; 0 is half filling"),
+            Parameter("mu", "1.5", "the chemical potential; 0 is half filling on a bipartite lattice"),
             Parameter("alpha", "0.1", "0 to 1; changes the sign problem and no result; chosen in warm-up if left out"),
+            HubbardKeys.Lattice,
+            HubbardKeys.Bonds,
         ],
-        a => new HubbardModel(AsList(a[0]), AsCount(a[1]), AsReal(a[2]), AsReal(a[3]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]))
+        a => HubbardModel.On(AsLattice(a), AsCount(a[1]), AsReal(a[2]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]))
     {
-        Problems = a => HubbardModel.Problems(
-            AsList(a[0]), AsCount(a[1]), AsReal(a[2]), AsReal(a[3]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]),
-        Defaults = new Dictionary<string, object?> { ["alpha"] = null },
+        Problems = a => HubbardKeys.Conflict(a[0], a[7], a[8]) is { } conflict
+            ? [conflict]
+            : HubbardModel.Problems(AsLattice(a), AsCount(a[1]), AsReal(a[2]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]),
+        Defaults = new Dictionary<string, object?>
+        {
+            ["extents"] = null, ["hopping"] = 1.0, ["alpha"] = null, ["lattice"] = null, ["bonds"] = null,
+        },
+        NeededInExample = ["extents", "hopping"],
     };
 
     private static ModelType RealTime() => new(
@@ -194,6 +201,8 @@ internal static class BuiltInModels
     private static double AsReal(object? argument) => (double)argument!;
 
     private static Complex AsComplex(object? argument) => argument as Complex? ?? Complex.NaN;
+
+    private static HubbardLattice AsLattice(object?[] a) => HubbardKeys.LatticeOf(a[0], a[7], a[8], AsReal(a[3]));
 
     private static QuarkFields AsQuarks(object?[] a) =>
         new((QuarkKind)a[3]!, AsReal(a[3] is QuarkKind.Staggered ? a[5] : a[6]), AsReal(a[7]), AsCount(a[4]));

@@ -19,7 +19,8 @@ public class BenchTests
         Assert.That(
             bench["team"]!.AsArray().Where(row => (double)row!["speed_up"]! > 0).Select(row => (string)row!["method"]!),
             Is.EqualTo(ranks == 1 ? [] : (string[])["gt-hmc", "pullback-hmc"]));
-        Assert.That(bench["determinants"]!.AsArray().Select(one => (double)one!["gradient_seconds"]!), Has.Exactly(2).Items.And.All.Positive);
+        Assert.That(
+            bench["determinants"]!.AsArray().Select(one => (double)one!["gradient_seconds"]!), Has.Exactly(2).Items.And.All.Positive);
         Assert.That((double)bench["links"]![0]!["flops_per_link"]!, Is.InRange(1000, 1500));
         Assert.That(
             bench["methods"]!.AsArray().Select(method => (string)method!["method"]!),

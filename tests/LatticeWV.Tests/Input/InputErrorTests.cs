@@ -58,7 +58,7 @@ internal sealed class InputErrorTests
         Assert.That(Errors(Scalar, set), Has.Exactly(1).Items.And.All.StartsWith(error));
 
     [TestCase("thirring", "model.extents=[7]", "must be even in each")]
-    [TestCase("hubbard", "model.extents=[3, 4]", "each even or 1")]
+    [TestCase("hubbard", "model.extents=[3, 4, 2, 2]", "must be 1 to 3 numbers")]
     [TestCase("hubbard", "model.slices=2.5", "whole number")]
     [TestCase("hubbard", "model.alpha=2", "must be from 0 to 1")]
     [TestCase("hubbard", "model.alpha=\"small\"", "number")]

@@ -93,7 +93,7 @@ internal sealed class DeterminantTests
     {
         int sites = model.Fermion.Sites, size = phi.Length;
         Matrix<double> k = Matrix<double>.Build.Dense(sites, sites);
-        foreach ((int from, int to) in model.Links)
+        foreach ((int from, int to, _) in model.Bonds)
         {
             k[from, to] = k[to, from] += model.TimeStep;
         }

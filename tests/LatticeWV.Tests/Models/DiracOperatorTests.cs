@@ -185,7 +185,8 @@ internal sealed class DiracOperatorTests
             action.ConjugateHessianTimes(point, vector, product);
             action.Observe(point, observables);
             Complex value = action.Value(point);
-            return [value.Real, Complex.FromPolarCoordinates(1, value.Imaginary), .. observables, .. gradient.Gather(), .. product.Gather()];
+            Complex phase = Complex.FromPolarCoordinates(1, value.Imaginary);
+            return [value.Real, phase, .. observables, .. gradient.Gather(), .. product.Gather()];
         }
     }
 

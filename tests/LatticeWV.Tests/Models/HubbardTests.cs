@@ -68,7 +68,7 @@ internal sealed class HubbardTests
         Assert.That(Math.IEEERemainder(probe.Value(x).Imaginary, Math.Tau), Is.Zero.Within(1e-9));
     }
 
-    [TestCase("extents", new[] { 3, 4 }, 10, 2, 4, 0.1)]
+    [TestCase("extents", new[] { 0, 4 }, 10, 2, 4, 0.1)]
     [TestCase("extents", new[] { 2, 2, 2, 2 }, 10, 2, 4, 0.1)]
     [TestCase("extents", new[] { 64, 64 }, 10, 2, 4, 0.1)]
     [TestCase("slices", new[] { 4 }, 0, 2, 4, 0.1)]

@@ -11,7 +11,7 @@ internal sealed class HubbardExpansion(HubbardModel model, HubbardExpansion.Scra
 {
     private readonly double _c0 = Math.Sqrt(model.Alpha * model.TimeStep * model.U);
     private readonly double _c1 = Math.Sqrt((1 - model.Alpha) * model.TimeStep * model.U);
-    private readonly FermionDeterminant _up = new(model.Fermion), _down = new(model.Fermion);
+    private readonly FermionDeterminant _up = new(model.Fermion), _down = new(model.Holes);
     private Complex[] _z = [];
 
     public override long Bytes => _up.Bytes + _down.Bytes;
@@ -82,18 +82,18 @@ internal sealed class HubbardExpansion(HubbardModel model, HubbardExpansion.Scra
                 pairs += (1 - up[x, x]) * down[x, x];
             }
 
-            foreach ((int x, int y) in model.Links)
+            foreach ((int x, int y, Complex hopping) in model.Bonds)
             {
                 Complex moments = (1 - up[x, x] - down[x, x]) * (1 - up[y, y] - down[y, y]);
-                hops += up[x, y] + up[y, x] + down[x, y] + down[y, x];
+                hops += hopping.Real * (up[x, y] + up[y, x] + model.HoleSign * (down[x, y] + down[y, x]));
                 spins += moments - up[x, y] * up[y, x] - down[x, y] * down[y, x];
             }
         }
 
         (values[0], values[1]) = (density / (slices * sites), pairs / (slices * sites));
-        if (model.Links.Length > 0)
+        if (model.Bonds.Length > 0)
         {
-            (values[2], values[3]) = (model.Hopping * hops / (slices * sites), spins / (4 * slices * model.Links.Length));
+            (values[2], values[3]) = (hops / (slices * sites), spins / (4 * slices * model.Bonds.Length));
         }
     }
 
