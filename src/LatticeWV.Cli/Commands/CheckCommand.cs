@@ -13,6 +13,9 @@ namespace LatticeWV.Cli.Commands;
 /// <summary><c>latticewv check</c>.</summary>
 internal static class CheckCommand
 {
+    // The tests take some hundred thousand sweeps.
+    private const double MostSecondsOfGradient = 0.02;
+
     public static Command Create()
     {
         var input = new InputOptions();
@@ -47,11 +50,13 @@ internal static class CheckCommand
     {
         var whole = Decomposition.Whole([.. model.Extents]);
         double needed = WorkEstimate.RattleBytes(model, whole, TrialPoint.SettingsFor(model, given), movesInTime: true, needsDense: false);
-        if (needed > Job.Current.MemoryPerRank)
+        string? cause = needed > Job.Current.MemoryPerRank ? $"one process and about {Quantity.Bytes(needed)} of memory"
+            : DeterminantSize.SecondsOfGradient(model) > MostSecondsOfGradient ? "hours, with an exact determinant"
+            : null;
+        if (cause is not null)
         {
             throw new BadInputException(
-                $"The {Quantity.Shape(model.Extents)} lattice is too large to check: "
-                + $"that takes one process and about {Quantity.Bytes(needed)} of memory.\n"
+                $"The {Quantity.Shape(model.Extents)} lattice is too large to check: that takes {cause}.\n"
                 + "  A small lattice shows the same faults: make it smaller with --set.");
         }
     }

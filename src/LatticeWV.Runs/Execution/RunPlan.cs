@@ -72,7 +72,7 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
             WantedBits = wantedBits,
             RoomPerWorker = memory / layout.Threads,
         };
-        if (job.First(plan.SizeProblem() ?? plan.MemoryProblem(memory)) is { } problem)
+        if (job.First(plan.DeterminantProblem(memory) ?? plan.SizeProblem() ?? plan.MemoryProblem(memory)) is { } problem)
         {
             throw new BadInputException(problem);
         }
@@ -92,6 +92,10 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
         RunSettings spelledOut = Input.Run with { Trajectories = plan.Trajectories };
         return plan.Trajectories == Trajectories ? plan : plan with { Input = plan.Input with { Run = spelledOut } };
     }
+
+    // A run that has begun may go on in stretches of any length.
+    private string? DeterminantProblem(double memory) =>
+        DeterminantSize.Problem(Input.Model, Layout.Threads, memory, Resumed is null ? Input.Run.WallTime : TimeSpan.MaxValue);
 
     private string? SizeProblem() => FieldBytes <= LargestField ? null
         : $"The {Quantity.Shape(Input.Model.Extents)} lattice is too large for {Quantity.Count(Layout.TeamSize, "worker")}: "

@@ -10,7 +10,7 @@ internal static class HubbardKeys
     public static readonly Key Lattice = new("model", "lattice", Choice(typeof(Kind)), "\"square\"", "square, triangular or honeycomb");
 
     public static readonly Key Bonds =
-        new("model", "bonds", ListOf<object[]>(ReadBond), "[[0, 1], [1, 2, 0.5]]", "in place of lattice; [from, to, hopping if its own]");
+        new("model", "bonds", ListOf<object[]>(ReadBond), "[[0,1], [1,2,0.5]]", "in place of lattice; [from, to, hopping if its own]");
 
     private enum Kind
     {

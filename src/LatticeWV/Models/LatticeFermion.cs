@@ -51,6 +51,11 @@ public sealed class LatticeFermion : IExpandable
     /// <summary>The time slices.</summary>
     public int Slices { get; }
 
+    /// <summary>Fitted to timings from 2×2 to 6×6. A site's share of the products grows as V², and that of the rest as V and 1.</summary>
+    internal double WorkPerPotential => 20 + 8 * Sites + 0.5 * Sites * Sites;
+
+    double IExpandable.Work => WorkPerPotential * Slices * Sites;
+
     internal Hopping Hopping => _hopping.Value;
 
     /// <summary>This thread's work space.</summary>

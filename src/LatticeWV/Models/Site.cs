@@ -53,7 +53,9 @@ public sealed class Site<T>
     public T StaggeredPhase(int direction) =>
         Model.Extents.Any(extent => extent % 2 != 0) ? throw new ArgumentException("staggered phases need even extents")
         : Checked(direction) == 0 ? 1
-        : Coupling(position => position.Take(direction).Sum() % 2 == 0 ? 1 : -1);
+        : _values.Coupling(
+            new CouplingTable(Model.Extents, n => n.Sum() % 2 == 0 ? 1 : -1, Model.Extents.Select((_, nu) => nu < direction ? 2 : 1)),
+            _offset);
 
     /// <summary>The Hermitian γ_ν: σ_z, σ_x and σ_y on up to three directions, and on four σ_z ⊗ 1 and σ_y ⊗ σ_k.</summary>
     public FermionBlock<T> Gamma(int direction) => GammaMatrices.AsBlock<T>(GammaMatrices.Along(Checked(direction), Model.Extents.Count));

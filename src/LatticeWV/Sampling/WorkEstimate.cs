@@ -91,12 +91,13 @@ internal static class WorkEstimate
         int fields = FixedFields + 2 * AndersonMemory(model, solver) + paths * pathFields;
         bool isDense = needsDense || solver == Solver.Dense || wishes.Phase == PhaseMethod.Dense;
         long copy = BytesOfCopy(model, decomposition, fields);
-        return Bytes(model, decomposition, fields, isDense) + copy + ExpansionBytes(model, paths * steps, wishes.CacheMegabytes);
+        long action = ActionBytes(model, decomposition, paths * steps, wishes.CacheMegabytes);
+        return Bytes(model, decomposition, fields, isDense) + copy + action;
     }
 
     /// <summary>The same for plain HMC, with so many fields of a method's own.</summary>
     public static long PlainBytes(Model model, Decomposition decomposition, int ownFields) =>
-        Bytes(model, decomposition, FixedFields + ownFields, isDense: false) + ExpansionBytes(model, flowSteps: 0, cacheMegabytes: 0);
+        Bytes(model, decomposition, FixedFields + ownFields, isDense: false) + ActionBytes(model, decomposition, 0, cacheMegabytes: 0);
 
     /// <summary>Of so many fields on the busiest worker, and of the dense Jacobian with its factors if it is used.</summary>
     public static long Bytes(Model model, Decomposition decomposition, int fields, bool isDense)
@@ -115,11 +116,12 @@ internal static class WorkEstimate
             ? Bytes(model, Decomposition.Whole(decomposition.Extents), fields, isDense: false)
             : 0;
 
-    /// <summary>What the action keeps about the stages of a flow, as far as the cache allows, and about one more point.</summary>
-    public static long ExpansionBytes(Model model, int flowSteps, double cacheMegabytes)
+    // What it holds for a gradient. A flow adds the Hessian's work space, and its stages as far as the cache allows.
+    private static long ActionBytes(Model model, Decomposition decomposition, int flowSteps, double cacheMegabytes)
     {
-        double each = model.BytesPerStage;
-        return (long)(each + Math.Min(each * DormandPrince.Stages * flowSteps, 1e6 * cacheMegabytes));
+        double each = (double)model.BytesPerStage / decomposition.Workers;
+        double ofFlow = flowSteps == 0 ? 0 : each + Math.Min(each * DormandPrince.Stages * flowSteps, 1e6 * cacheMegabytes);
+        return (long)(model.ActionBytes / decomposition.Workers + ofFlow);
     }
 
     private static int ComplexBytes => 2 * sizeof(double);

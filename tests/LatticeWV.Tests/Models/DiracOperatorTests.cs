@@ -2,12 +2,14 @@ using System.Text.Json;
 using LatticeWV.Checking;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
+using LatticeWV.Models.Fermions;
 using LatticeWV.Models.Quarks;
 using LatticeWV.Models.Spin;
 using LatticeWV.Models.Thirring;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
+using LatticeWV.Tests.Execution;
 using LatticeWV.Tests.Processes;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
@@ -227,6 +229,28 @@ internal sealed class DiracOperatorTests
     public void Bad_parameters_are_named(string keys, string cause) => Assert.That(
         () => InputFile.Parse("[model]", sets: [.. $"name=quarks;group=su2;beta=1;mu=1;{keys}".Split(';').Select(key => $"model.{key}")]),
         Throws.TypeOf<BadInputException>().With.Message.Contain(cause));
+
+    [TestCase("128,128,128,128", "", "too large for the memory")]
+    [TestCase("64,8,8,8", "", "too large for")]
+    [TestCase("6,6,6,6", "5m", "too large for run.wall_time = 5m")]
+    public void A_determinant_that_is_too_large_is_refused_with_its_forecast(string extents, string wallTime, string cause)
+    {
+        using var bench = new Workbench(InputFile.Template(BuiltInModels.Find("quarks")));
+
+        string error = bench.Run("out", $"model.extents=[{extents}]", $"run.wall_time={wallTime}").Exited(2).Error;
+
+        Assert.That(error, Does.Contain(cause).And.Contain("s for a gradient").And.Contain("make the lattice thinner"));
+        Assert.That(bench["out"].Root, Does.Not.Exist);
+    }
+
+    [Test]
+    public void The_stated_memory_is_that_of_the_band([Values("16x16", "64x6", "6x6x6", "4x12x2")] string shape)
+    {
+        var model = new StaggeredThirringModel(Shape(shape), 0.1, 0.25, 0.6);
+        DeterminantScheme scheme = model.Kernels.Formula.Fermions.Plans.Single().ForAction;
+
+        Assert.That(scheme.Prepare(model.CreateLattice())().Bytes / scheme.BytesPerPoint, Is.InRange(0.7, 1.1));
+    }
 
     [Test]
     public void An_edited_operator_changes_the_signature()

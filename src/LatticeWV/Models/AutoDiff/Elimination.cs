@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using LatticeWV.Models.Determinants;
+using LatticeWV.Models.Nonlocal;
+using LatticeWV.Solvers;
 
 namespace LatticeWV.Models.AutoDiff;
 
@@ -9,6 +11,9 @@ internal static class Elimination
 {
     // From here on, matrix products are quicker than the n³ nodes that the elimination would put on a tape.
     private const int SmallestForMatrices = 4;
+
+    [ThreadStatic]
+    private static (ComplexMatrix Matrix, Complex[] Pivots) _work;
 
     public static T LogDeterminant<T>(Span<T> matrix, int n)
         where T : unmanaged, IComplexNumber<T>
@@ -22,12 +27,7 @@ internal static class Elimination
         T sum = 0;
         for (int k = 0; k < n; k++)
         {
-            int best = k;
-            for (int i = k + 1; i < n; i++)
-            {
-                best = matrix[i * n + k].Value.Magnitude > matrix[best * n + k].Value.Magnitude ? i : best;
-            }
-
+            int best = BestPivot(matrix, n, k);
             Span<T> pivotRow = matrix.Slice(k * n, n);
             for (int j = k; best != k && j < n; j++)
             {
@@ -39,14 +39,99 @@ internal static class Elimination
             T inverse = 1 / pivotRow[k];
             for (int i = k + 1; i < n; i++)
             {
-                T factor = matrix[i * n + k] * inverse;
-                for (int j = k + 1; j < n; j++)
-                {
-                    matrix[i * n + j] -= factor * pivotRow[j];
-                }
+                Subtract(matrix.Slice(i * n, n)[(k + 1)..], matrix[i * n + k] * inverse, pivotRow[(k + 1)..]);
             }
         }
 
         return sum;
+    }
+
+    /// <summary>In place, by Gauss and Jordan.</summary>
+    public static void Invert<T>(Span<T> matrix, int n)
+        where T : unmanaged, IComplexNumber<T>
+    {
+        if (typeof(T) == typeof(PlainNumber) && n >= SmallestForMatrices)
+        {
+            InvertPlain(MemoryMarshal.Cast<T, Complex>(matrix), n);
+            return;
+        }
+
+        Span<int> swaps = stackalloc int[n];
+        for (int k = 0; k < n; k++)
+        {
+            swaps[k] = BestPivot(matrix, n, k);
+            Swap(matrix, k * n, swaps[k] * n, step: 1, n);
+            Span<T> pivotRow = matrix.Slice(k * n, n);
+            (T inverse, pivotRow[k]) = (1 / pivotRow[k], 1);
+            foreach (ref T element in pivotRow)
+            {
+                element *= inverse;
+            }
+
+            for (int i = (k + 1) % n; i != k; i = (i + 1) % n)
+            {
+                (T factor, matrix[i * n + k]) = (matrix[i * n + k], 0);
+                Subtract(matrix.Slice(i * n, n), factor, pivotRow);
+            }
+        }
+
+        // Swapping two rows of a matrix swaps those columns of its inverse.
+        for (int k = n - 1; k >= 0; k--)
+        {
+            Swap(matrix, k, swaps[k], step: n, n);
+        }
+    }
+
+    private static void InvertPlain(Span<Complex> matrix, int n)
+    {
+        (ComplexMatrix work, Complex[] pivots) = _work = _work.Pivots?.Length == n ? _work : (new ComplexMatrix(n), new Complex[n]);
+        for (int i = 0; i < n; i++)
+        {
+            matrix.Slice(i * n, n).CopyTo(work.Row(i));
+        }
+
+        work.Invert(pivots);
+        for (int i = 0; i < n; i++)
+        {
+            work.Row(i).CopyTo(matrix[(i * n)..]);
+        }
+    }
+
+    // The row, from k on, with the largest element in column k.
+    private static int BestPivot<T>(Span<T> matrix, int n, int k)
+        where T : unmanaged, IComplexNumber<T>
+    {
+        (int best, double largest) = (k, matrix[k * n + k].Value.Magnitude);
+        for (int i = k + 1; i < n; i++)
+        {
+            double size = matrix[i * n + k].Value.Magnitude;
+            (best, largest) = size > largest ? (i, size) : (best, largest);
+        }
+
+        return best;
+    }
+
+    [MethodImpl(PackedComplex.Kernel)]
+    private static void Subtract<T>(Span<T> row, T factor, Span<T> pivotRow)
+        where T : unmanaged, IComplexNumber<T>
+    {
+        // A Dirac matrix is mostly zeros. On a tape a zero may still have a derivative.
+        if (typeof(T) == typeof(PlainNumber) && factor.Value == 0)
+        {
+            return;
+        }
+
+        for (int j = 0; j < row.Length; j++)
+        {
+            row[j] -= factor * pivotRow[j];
+        }
+    }
+
+    private static void Swap<T>(Span<T> matrix, int first, int second, int step, int count)
+    {
+        for (int i = 0; i < count * step; i += step)
+        {
+            (matrix[first + i], matrix[second + i]) = (matrix[second + i], matrix[first + i]);
+        }
     }
 }

@@ -14,7 +14,7 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
 {
     public const int Constant = 0;
 
-    private const double LargestShareOfMemory = 0.125;
+    private const double LargestShareOfMemory = 0.125, WorkPerNode = 10;
 
     [ThreadStatic]
     private static Tape? _recording;
@@ -23,7 +23,13 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
     private readonly List<TapedCall> _calls = [];
     private int _count, _result, _callCount;
 
+    // The name of the parameter that is the only variable, and whether the action has asked for it.
+    private (string? Name, bool IsUsed) _parameter;
+
     public long Bytes => (long)_nodes.Length * Unsafe.SizeOf<Node>() + _calls.Sum(call => call.Bytes);
+
+    /// <summary>Of recording it, or of a product with the Hessian, in the unit of <see cref="Model.SweepCost"/> times variables.</summary>
+    public double Work => WorkPerNode * _count + _calls.Take(_callCount).Sum(call => call.Function.Work);
 
     private ReadOnlySpan<TapedCall> Calls => CollectionsMarshal.AsSpan(_calls)[.._callCount];
 
@@ -56,6 +62,28 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
         return calls[place].Record(arguments);
     }
 
+    /// <summary>A constant, unless this thread is recording the <see cref="Slope"/> by it.</summary>
+    public static TapedNumber Parameter(string name, Complex value)
+    {
+        bool isVariable = _recording!._parameter.Name == name;
+        _recording._parameter.IsUsed |= isVariable;
+        return isVariable ? new TapedNumber(value, 1, node: 1) : value;
+    }
+
+    /// <summary>∂S/∂p at fixed z, on a tape of one variable. Null if the action has no such parameter.</summary>
+    public Complex? Slope(AutoDiffModel model, ReadOnlySpan<Complex> z, string parameter)
+    {
+        Span<TapedNumber> constants = scratch.Inputs(z.Length);
+        for (int i = 0; i < z.Length; i++)
+        {
+            constants[i] = z[i];
+        }
+
+        _parameter = (parameter, false);
+        var slope = (Complex)Adjoints(model, constants)[1];
+        return _parameter.IsUsed ? slope : null;
+    }
+
     /// <summary>The largest of any call.</summary>
     public double StabilisationError()
     {
@@ -78,33 +106,7 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
             inputs[i] = new TapedNumber(z[i], 1, i + 1);
         }
 
-        (_count, _callCount, _recording) = (variables + 1, 0, this);
-        TapedNumber action = model.Action<TapedNumber>(inputs);
-        (_result, _recording) = (action.Node, null);
-
-        Span<PackedComplex> adjoint = scratch.Adjoints(_count);
-        adjoint[_result] = action.Scale;
-        for (int i = _result; i > variables; i--)
-        {
-            ref Node node = ref _nodes[i];
-            PackedComplex weight = adjoint[i];
-            if (weight.IsZero && !(node.ByA + node.ByB + node.Mixed).IsFinite)
-            {
-                // A singularity in a term whose coupling is 0.
-                node = default;
-            }
-
-            adjoint[node.A] += node.ByA * weight;
-            adjoint[node.B] += node.ByB * weight;
-            node.Mixed *= weight;
-        }
-
-        foreach (TapedCall call in Calls)
-        {
-            call.Weigh(adjoint);
-        }
-
-        adjoint.Slice(1, variables).CopyTo(PackedComplex.View(gradient));
+        Adjoints(model, inputs).Slice(1, variables).CopyTo(PackedComplex.View(gradient));
     }
 
     [MethodImpl(PackedComplex.Kernel)]
@@ -133,6 +135,39 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
         }
 
         adjoint.Slice(1, variables).CopyTo(PackedComplex.View(product));
+    }
+
+    // Records S, and sweeps back for its derivative by each node.
+    [MethodImpl(PackedComplex.Kernel)]
+    private Span<PackedComplex> Adjoints(AutoDiffModel model, ReadOnlySpan<TapedNumber> inputs)
+    {
+        (_count, _callCount, _recording) = (variables + 1, 0, this);
+        TapedNumber action = model.Action<TapedNumber>(inputs);
+        (_result, _recording) = (action.Node, null);
+
+        Span<PackedComplex> adjoint = scratch.Adjoints(_count);
+        adjoint[_result] = action.Scale;
+        for (int i = _result; i > variables; i--)
+        {
+            ref Node node = ref _nodes[i];
+            PackedComplex weight = adjoint[i];
+            if (weight.IsZero && !(node.ByA + node.ByB + node.Mixed).IsFinite)
+            {
+                // A singularity in a term whose coupling is 0.
+                node = default;
+            }
+
+            adjoint[node.A] += node.ByA * weight;
+            adjoint[node.B] += node.ByB * weight;
+            node.Mixed *= weight;
+        }
+
+        foreach (TapedCall call in Calls)
+        {
+            call.Weigh(adjoint);
+        }
+
+        return adjoint;
     }
 
     private void Grow()

@@ -61,7 +61,11 @@ internal sealed class DenseDeterminant(int order) : Expansion
     /// <summary>The determinant of a given order, as a function to call from a tape.</summary>
     internal sealed class OfOrder(int order) : IExpandable
     {
+        private const double WorkPerMultiplication = 0.6, WorkPerEntry = 30;
+
         private static readonly ConcurrentDictionary<int, OfOrder> Known = [];
+
+        public double Work => (WorkPerMultiplication * order + WorkPerEntry) * order * order;
 
         public static OfOrder Get(int order) => Known.GetOrAdd(order, static n => new OfOrder(n));
 

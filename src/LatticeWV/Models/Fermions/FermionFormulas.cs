@@ -84,8 +84,9 @@ internal sealed class FermionFormulas
     }
 
     // The signs of an operator's hops across the end of time.
-    private Node Antiperiodic => field ??=
-        _graph.Leaf(new Coupling(new CouplingTable(_extents, position => position[0] == _extents[0] - 1 ? -1 : 1), default));
+    private Node Antiperiodic => field ??= _graph.Leaf(new Coupling(
+        new CouplingTable(_extents, n => n[0] == _extents[0] - 1 ? -1 : 1, periods: _extents.Select((extent, nu) => nu == 0 ? extent : 1)),
+        default));
 
     private Node TermOf(Fermion fermion) => -fermion.Power * _graph.Sum(
         from k in Enumerable.Range(0, _values.Count).Take(fermion.Values)

@@ -30,7 +30,8 @@ internal sealed class TimeLines(int order, Leg leg, Complex mass, IReadOnlyList<
 
     public override double HessianWork => Work(2 * order);
 
-    public override double BytesPerPoint => 2 * 16 * _sites * Positions.Length;
+    // The elements, their slopes, and the changes of both.
+    public override double BytesPerPoint => 4 * 16 * _sites * Positions.Length;
 
     public override Func<Expansion> Prepare(Lattice lattice)
     {
@@ -53,7 +54,7 @@ internal sealed class TimeLines(int order, Leg leg, Complex mass, IReadOnlyList<
         private Complex[]? _changes, _slopeChanges;
         private Complex? _value;
 
-        public override long Bytes => 16L * _slopes.Length;
+        public override long Bytes => 3 * 16L * _slopes.Length;
 
         public override void MoveTo(Complex[] z) => (_elements, _value) = (z, null);
 

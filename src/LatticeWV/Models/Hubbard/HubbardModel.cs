@@ -65,10 +65,10 @@ public sealed class HubbardModel : Model
     /// <inheritdoc/>
     public override bool IsReal => (Mu == 0 && HoleSign > 0) || U == 0;
 
-    // Fitted to timings from 2×2 to 6×6. A variable's share of the products grows as V², and that of the rest as V and 1.
-    internal override double SweepCost => 20 + 8 * Fermion.Sites + 0.5 * Fermion.Sites * Fermion.Sites;
+    // Two fields, and two fermions.
+    internal override double SweepCost => Fermion.WorkPerPotential;
 
-    // In a block, a variable costs a row of each spin's whole Hessian, and its share of the copying. Fitted in the same way.
+    // In a block, a variable costs a row of each spin's whole Hessian, and its share of the copying. Fitted to timings.
     internal override double BlockGain =>
         FermionDeterminant.GainsFromBlocks(Fermion) ? SweepCost / (6 + 0.08 * Fermion.Slices * Fermion.Sites) : 1;
 

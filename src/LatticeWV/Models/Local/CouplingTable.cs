@@ -11,13 +11,14 @@ internal sealed record CouplingTable
     /// <summary>Every process holds the whole table, which is then 1 GB.</summary>
     private const long MostSites = 1 << 26;
 
-    private readonly int[] _extents;
+    private readonly int[] _extents, _periods;
     private readonly Complex[] _values;
 
-    public CouplingTable(IReadOnlyList<int> extents, Func<IReadOnlyList<int>, Complex> atPosition)
+    /// <param name="periods">Divisors of the extents after which it repeats, if it does. Only that much is stored.</param>
+    public CouplingTable(IReadOnlyList<int> extents, Func<IReadOnlyList<int>, Complex> atPosition, IEnumerable<int>? periods = null)
     {
-        _extents = [.. extents];
-        long volume = Box.VolumeOf(extents);
+        (_extents, _periods) = ([.. extents], [.. periods ?? extents]);
+        long volume = Box.VolumeOf(_periods);
         _values = volume <= MostSites
             ? new Complex[volume]
             : throw new ArgumentException("a lattice with couplings that depend on position can have at most 2^26 sites", nameof(extents));
@@ -40,7 +41,7 @@ internal sealed record CouplingTable
 
     public bool HasZeros { get; }
 
-    /// <summary>In row-major order.</summary>
+    /// <summary>Of one period, in row-major order.</summary>
     public IReadOnlyList<Complex> Values => _values;
 
     /// <summary>The value at an offset from a site of the whole lattice.</summary>
@@ -49,22 +50,23 @@ internal sealed record CouplingTable
         long index = 0, stride = 1;
         for (int direction = _extents.Length - 1; direction >= 0; direction--)
         {
-            int extent = _extents[direction];
-            (site, long coordinate) = Math.DivRem(site, extent);
-            index += stride * ((coordinate + offset.Steps[direction] % extent + extent) % extent);
-            stride *= extent;
+            int period = _periods[direction];
+            (site, long coordinate) = Math.DivRem(site, _extents[direction]);
+            index += stride * ((coordinate + offset.Steps[direction] % period + period) % period);
+            stride *= period;
         }
 
         return _values[index];
     }
 
-    public bool Equals(CouplingTable? other) => ReferenceEquals(this, other) || (other is not null && _values.SequenceEqual(other._values));
+    public bool Equals(CouplingTable? other) =>
+        ReferenceEquals(this, other) || (other is not null && _periods.SequenceEqual(other._periods) && _values.SequenceEqual(other._values));
 
     public override int GetHashCode() => HashCode.Combine(_values[0], _values[^1]);
 
     private void Advance(int[] position)
     {
-        for (int direction = position.Length - 1; direction >= 0 && ++position[direction] == _extents[direction]; direction--)
+        for (int direction = position.Length - 1; direction >= 0 && ++position[direction] == _periods[direction]; direction--)
         {
             position[direction] = 0;
         }

@@ -44,5 +44,8 @@ internal abstract class Expansion
 /// <summary>A function that a tape can call.</summary>
 internal interface IExpandable
 {
+    /// <summary>Of a derivative, in the unit of <see cref="Model.SweepCost"/> times variables.</summary>
+    double Work { get; }
+
     Expansion NewExpansion();
 }
