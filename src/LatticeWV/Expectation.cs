@@ -11,6 +11,11 @@ public sealed class Expectation
 
     internal Expectation(Estimate re, Estimate im) => (_re, _im) = (re, im);
 
+    internal Expectation(Estimate real)
+        : this(real, new Estimate(0, 0))
+    {
+    }
+
     /// <summary>The estimate.</summary>
     public Complex Value => new(_re.Value, _im.Value);
 

@@ -6,7 +6,7 @@ internal sealed class Ratio
     /// <summary>Relative differences below this are the rounding of a long sum, not fluctuations.</summary>
     public const double Rounding = 1e-9;
 
-    private const int JackknifeBins = 32;
+    public const int JackknifeBins = 32;
 
     private readonly Complex[][] _a, _b;
     private readonly Complex _meanOfB;
@@ -56,15 +56,17 @@ internal sealed class Ratio
         return Analysis.Tail.Of(re.Zip(im, (x, y) => x * x + y * y));
     }
 
-    /// <summary>The jackknife over equal bins of the chains laid end to end.</summary>
-    public ComplexEstimate BinnedJackknife()
+    public ComplexEstimate BinnedJackknife() => Jackknife.Estimate(Value, JackknifeSamples(JackknifeBins));
+
+    /// <summary>The ratio without each of at most so many equal bins of the chains laid end to end. None if it has no errors.</summary>
+    public Complex[] JackknifeSamples(int count)
     {
         if (!HasErrors)
         {
-            return WithoutErrors;
+            return [];
         }
 
-        var bins = new RatioSums[Math.Min(JackknifeBins, _count)];
+        var bins = new RatioSums[Math.Min(count, _count)];
         long position = 0;
         for (int chain = 0; chain < _a.Length; chain++)
         {
@@ -74,7 +76,7 @@ internal sealed class Ratio
             }
         }
 
-        return Jackknife.Estimate(bins);
+        return Jackknife.Samples(bins);
     }
 
     // Entries outside a window are zero, and tell nothing about the scatter.

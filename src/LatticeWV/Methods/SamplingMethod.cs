@@ -47,6 +47,9 @@ internal abstract class SamplingMethod
     /// <summary>Whether <c>analyze --window</c> makes sense.</summary>
     public virtual bool HasWindow => false;
 
+    /// <summary>Whether a configuration stands for several points: see <see cref="Transition.MeanAt"/>.</summary>
+    public virtual bool SumsOverPoints => false;
+
     /// <summary>What is wrong with the shape of sampler.flow_time, reading on from the key's name. Null if it fits.</summary>
     public abstract string? FlowTimeProblem(IReadOnlyList<double> times);
 

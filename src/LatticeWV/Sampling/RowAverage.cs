@@ -21,6 +21,8 @@ internal sealed class RowAverage
 
     public static double ModulusOf(Measurement row) => double.MaxNumber(row.Extras[Modulus], row.Weight.Magnitude);
 
+    public static bool IsMean(Measurement row) => row.Extras[Modulus] > 0;
+
     public void Add(Measurement sample)
     {
         ReadOnlySpan<Complex> monitors = MemoryMarshal.Cast<double, Complex>(sample.Extras.Values[FirstMonitor(sample)..]);

@@ -20,6 +20,7 @@ internal enum Problem
     WindowDependence,
     RungDependence,
     HeavyTail,
+    Nonlinear,
     NoStarts,
     TooShort,
     FewCrossings,
@@ -34,6 +35,7 @@ internal enum Problem
     PhaseError,
     FlowError,
     Stabilisation,
+    TargetMissed,
 }
 
 /// <summary>What was seen, what it does to the results, and what to do about it, each in whole sentences.</summary>

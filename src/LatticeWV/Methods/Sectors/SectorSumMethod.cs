@@ -32,6 +32,8 @@ internal sealed class SectorSumMethod : SamplingMethod
 
     public override bool Deforms => false;
 
+    public override bool SumsOverPoints => true;
+
     public override bool CanFreezeSectors => false;
 
     public override IReadOnlyList<TuningStage> Stages { get; } =
