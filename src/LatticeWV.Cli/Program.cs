@@ -29,6 +29,7 @@ internal static class Program
         ReportCommand.Create(),
         BenchCommand.Create(),
         ScanCommand.Create(),
+        MeasureCommand.Create(),
         ConvertCommand.Create(),
     }.WithExamples("latticewv init complex-scalar > input.toml", "latticewv run input.toml --output results", "latticewv run --help");
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using LatticeWV.Analysis;
+using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
 
@@ -17,33 +18,20 @@ internal static class AnalyzeCommand
             Arity = ArgumentArity.OneOrMore,
         };
         folders.Validators.Add(RefuseMistypedOptions);
-        var json = new Option<bool>("--json") { Description = "Print the results as summary.json holds them." };
-        var window = new WindowOption();
-        var strict = new Option<bool>("--strict") { Description = "Exit with code 3 if there is a warning." };
-        var command = new Command("analyze", "Print a run's estimates, with their errors and diagnostics.")
-        {
-            folders, json, window, strict,
-        };
+        (WindowOption window, Option<string[]> sets, ResultOptions results) = (new(), ResultOptions.Derived(), new());
+        var command = new Command("analyze", "Print a run's estimates, with their errors and diagnostics.") { folders, window, sets };
+        results.AddTo(command);
         command.SetAction(parsed =>
         {
             Window? chosen = window.Read(parsed);
             RunData[] runs = [.. parsed.GetRequiredValue(folders).Select(UserPath.Expand).Select(RunData.Load)];
-            RunResults results = RunPool.Analyse(runs, chosen);
-            InvocationConfiguration console = parsed.InvocationConfiguration;
-            if (parsed.GetValue(json))
-            {
-                console.Output.Write(SummaryJson.Of(results));
-            }
-            else
-            {
-                ResultsText.Print(results, console.Output, console.Error);
-            }
-
-            return parsed.GetValue(strict) && results.Verdict != Verdict.Ok ? ExitCode.ProblemFound : ExitCode.Success;
+            runs[0] = ResultWishes.Amend(runs[0], parsed.GetValue(sets) ?? []);
+            return results.Give(RunPool.Analyse(runs, chosen), parsed);
         });
         return command.WithExamples(
             "latticewv analyze results",
             "latticewv analyze results --window 0.1 0.2 --json",
+            "latticewv analyze results --set derived.ratio=phi4/phi2^2 --jackknife samples.csv",
             "latticewv analyze seed-1 seed-2 --strict");
     }
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using LatticeWV.Analysis;
 using LatticeWV.Cli.Reports;
+using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
 
@@ -14,7 +15,11 @@ internal static class ReportCommand
         var folder = new PathArgument("dir", "The output folder of a run, which may still be running.");
         var window = new WindowOption();
         var output = new PathOption("--output", "FILE", "Write the report to this file, not to report.html in the folder.");
-        var command = new Command("report", "Write a run's diagnostics, estimates and plots as one HTML file.") { folder, window, output };
+        Option<string[]> sets = ResultOptions.Derived();
+        var command = new Command("report", "Write a run's diagnostics, estimates and plots as one HTML file.")
+        {
+            folder, window, sets, output,
+        };
         command.SetAction(parsed =>
         {
             Window? chosen = window.Read(parsed);
@@ -24,7 +29,7 @@ internal static class ReportCommand
                 throw new BadInputException($"--output {path}: must be the name of an .html file");
             }
 
-            var run = RunData.Load(parsed.GetRequiredValue(folder));
+            RunData run = ResultWishes.Amend(RunData.Load(parsed.GetRequiredValue(folder)), parsed.GetValue(sets) ?? []);
             path ??= run.Folder.Report;
             WholeFile.Write(path, ReportPage.Of(RunResults.Of(run, chosen)));
             parsed.InvocationConfiguration.Output.WriteLine(path);

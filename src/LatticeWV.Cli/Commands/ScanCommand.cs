@@ -1,8 +1,9 @@
 using System.CommandLine;
 using LatticeWV.Cli.Plots;
-using LatticeWV.Cli.Progress;
+using LatticeWV.Derived;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Execution;
+using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Scans;
 using LatticeWV.Runs.Storage;
@@ -31,6 +32,16 @@ internal static class ScanCommand
         };
         Option<string[]> compare = OverlayOption("--compare", "dir", "Draw another scan beside this one.");
         Option<string[]> reference = OverlayOption("--reference", "file", "Draw the points of a CSV file on top.");
+        var integrate = new Option<string>("--integrate")
+        {
+            Description = "Add the pressure: the integral of this quantity over the key, from the first point.",
+            HelpName = "name",
+        };
+        var find = new Option<string>("--find")
+        {
+            Description = "Add points until the value of the key is known at which a quantity has this value.",
+            HelpName = "name=value",
+        };
         var noRun = new Option<bool>("--no-run") { Description = "Only write the table and the plots of the results so far." };
         string Root(ParseResult parsed) =>
             parsed.GetValue(output) ?? Path.GetFileNameWithoutExtension(parsed.GetRequiredValue(input.File)) + ".scan";
@@ -38,7 +49,7 @@ internal static class ScanCommand
         var command = new RankCommand("scan", "Run an input for many values of one key, and give a table and plots.")
         {
             Arguments = { input.File },
-            Options = { over, input.Sets, output, threads, label, compare, reference, noRun },
+            Options = { over, input.Sets, output, threads, integrate, find, label, compare, reference, noRun },
             AloneWith = noRun,
             SavesResults = true,
             VectorBits = parsed => Scan.VectorBits(
@@ -48,53 +59,47 @@ internal static class ScanCommand
         {
             using var signals = new StopSignals();
             string file = parsed.GetRequiredValue(input.File), root = Root(parsed);
-            var scan = Scan.Read(file, parsed.GetValue(input.Sets) ?? [], ScanValues.Parse(parsed.GetRequiredValue(over)), root);
+            Scan Read(ScanValues values) => Scan.Read(file, parsed.GetValue(input.Sets) ?? [], values, root);
+
+            Scan scan = Read(ScanValues.Parse(parsed.GetRequiredValue(over)));
+            scan = parsed.GetValue(integrate) is { } integrand ? scan.Integrating(integrand) : scan;
+            LevelWish? wish = parsed.GetValue(find) is { } level ? LevelWish.Parse(level, scan) : null;
             var files = new ScanFiles(
                 scan,
                 Label: parsed.GetValue(label) ?? NameOf(root),
                 Others: Overlays(parsed.GetValue(compare), scan),
-                References: Overlays(parsed.GetValue(reference), scan));
-            if (parsed.GetValue(noRun) && !Directory.Exists(root))
+                References: Overlays(parsed.GetValue(reference), scan),
+                AnalyseAnew: parsed.GetValue(noRun));
+            InvocationConfiguration console = parsed.InvocationConfiguration;
+            var session = new ScanSession(files, parsed.GetValue(threads), console.Error, signals.Token);
+            if (!parsed.GetValue(noRun))
+            {
+                session.Run(scan);
+            }
+            else if (!Directory.Exists(root))
             {
                 throw new BadInputException($"--no-run: there is no scan in {root} yet.");
             }
 
-            InvocationConfiguration console = parsed.InvocationConfiguration;
-            string? failures = parsed.GetValue(noRun) ? null : Run(files, parsed.GetValue(threads), console.Error, signals.Token);
-            Job.Current.Ranks.OnFirst(() => Print(scan, files.Write(analyseAnew: parsed.GetValue(noRun)), console));
-            return failures is null ? ExitCode.Success : throw new RunFailedException(failures);
+            Scan At(double value) => Read(new ScanValues(scan.Key, [ValueKinds.Format(value)]));
+            Reading? found = wish is null ? null : session.Find(wish, At, mayRun: !parsed.GetValue(noRun));
+            Job.Current.Ranks.OnFirst(() =>
+            {
+                Print(scan, session.Files.Write(), console);
+                console.Output.Write(wish is null ? "" : $"\n{wish.Report(scan, found)}\n");
+            });
+            return session.Failures is { } failures ? throw new RunFailedException(failures) : ExitCode.Success;
         });
         return command.WithExamples(
             "latticewv scan input.toml --over model.mu=0:1.2:0.1 --output silver-blaze",
+            "latticewv scan input.toml --over model.mu=0:1.2:0.1 --integrate density --find density=0.3",
             "mpirun -n 13 latticewv scan input.toml --over model.mu=0:1.2:0.1 --compare reweighting.scan --reference exact.csv",
             "latticewv scan input.toml --over 'model.extents=[4,4],[6,6],[8,8]'");
     }
 
-    private static string? Run(ScanFiles files, int? threads, TextWriter error, CancellationToken signal)
-    {
-        Job job = Job.Current;
-        using var log = new LogDisplay(job.Ranks.Rank == 0 ? error : TextWriter.Null);
-        if (job.CrowdingWarning(threads ?? 1) is { } crowding)
-        {
-            log.WriteLine($"warning: {crowding}");
-        }
-
-        (bool stopped, string? failures) = new ScanRunner(files.Scan, job, threads ?? job.DefaultThreads, signal)
-        {
-            Tell = log.WriteLine,
-            PointEnded = () => _ = job.Ranks.Rank == 0 ? files.Write() : null,
-        }.Run();
-        if (stopped)
-        {
-            log.WriteLine("Stopped, with checkpoints. The same command continues the scan.");
-        }
-
-        return failures;
-    }
-
     private static void Print(Scan scan, ScanTable table, InvocationConfiguration console)
     {
-        string[] quantities = [.. scan.Observables, ScanTable.AveragePhase];
+        string[] quantities = [.. scan.Quantities];
         string[] header = [scan.Key, .. quantities, "method", "trajectories", "warnings"];
         ResultsText.PrintTable(console.Output, [header, .. table.Rows.Select(Cells)]);
         if (table.Rows.Where(row => row["verdict"] == "meaningless").Select(row => row[scan.Key]).ToArray() is [_, ..] values)
@@ -127,20 +132,4 @@ internal static class ScanCommand
     ];
 
     private static string NameOf(string path) => Path.GetFileNameWithoutExtension(Path.TrimEndingDirectorySeparator(path));
-
-    private sealed record ScanFiles(Scan Scan, string Label, LabelledTable[] Others, LabelledTable[] References)
-    {
-        public ScanTable Write(bool analyseAnew = false)
-        {
-            var table = ScanTable.Of(Scan, analyseAnew);
-            WholeFile.Write(Scan.Table, table.ToCsv());
-            foreach (string quantity in Scan.Observables.Append(ScanTable.AveragePhase))
-            {
-                Plot plot = ScanPlot.Of(quantity, new LabelledTable(Label, table), Others, References);
-                WholeFile.Write(Path.Combine(Scan.Root, $"{Uri.EscapeDataString(quantity)}.svg"), plot.ToSvg());
-            }
-
-            return table;
-        }
-    }
 }

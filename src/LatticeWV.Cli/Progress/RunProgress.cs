@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using LatticeWV.Analysis;
+using LatticeWV.Derived;
 using LatticeWV.Driver;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Storage;
@@ -29,6 +30,7 @@ internal sealed class RunProgress(RunPlan plan)
     private WarmUpProgress? _warmUp;
     private long _warmUpTrajectories;
     private double _warmUpAcceptance;
+    private double? _forecast;
 
     public TimeSpan Elapsed => _clock.Elapsed;
 
@@ -71,6 +73,19 @@ internal sealed class RunProgress(RunPlan plan)
         }
     }
 
+    /// <summary>Takes the forecast for a target error, and returns it in words.</summary>
+    public string Expect(Outlook outlook)
+    {
+        lock (_lock)
+        {
+            _forecast = Math.Max(outlook.Goal, outlook.Forecast);
+            string time = _rows.Count > 0 ? $", or {Quantity.Time(TimeSpan.FromSeconds(SecondsFor(_forecast.Value)))} more" : "";
+            return _forecast > plan.MostRows
+                ? $"That may take {_forecast:0.0e0} trajectories, but the run ends at {plan.MostRows}."
+                : $"It should take about {_forecast:F0}{time}.";
+        }
+    }
+
     /// <summary>Null before the first trajectory.</summary>
     public Status? Read()
     {
@@ -90,17 +105,25 @@ internal sealed class RunProgress(RunPlan plan)
 
     private Status Sampling(RunningEstimate estimate)
     {
-        (long first, long done) = _rows.Values.MinBy(chain => chain.Last);
-        double secondsForRows = (plan.MostRows - done) * _sampling.Elapsed.TotalSeconds / (done - first);
-        double secondsLeft = Math.Min(secondsForRows, (WallTime - Elapsed)?.TotalSeconds ?? int.MaxValue);
-        return new Status("sampling", Math.Max((double)done / plan.MostRows, Elapsed / WallTime ?? 0),
+        long done = _rows.Values.Min(chain => chain.Last);
+        double rows = Math.Min(plan.MostRows, _forecast ?? plan.MostRows);
+        double secondsLeft = Math.Min(SecondsFor(rows), (WallTime - Elapsed)?.TotalSeconds ?? int.MaxValue);
+        bool isEndKnown = !plan.HasTarget || _forecast is not null;
+        return new Status("sampling", Math.Max(done / rows, Elapsed / WallTime ?? 0),
         [
-            ("trajectories", plan.Trajectories is { } all ? $"{done}/{all}" : $"{done}"),
-            .. TimeLeft(TimeSpan.FromSeconds(secondsLeft)),
+            ("trajectories", _forecast is not null ? $"{done}/~{rows:F0}" : plan.Trajectories is { } all ? $"{done}/{all}" : $"{done}"),
+            .. TimeLeft(isEndKnown ? TimeSpan.FromSeconds(secondsLeft) : null),
             ("acceptance", $"{estimate.Acceptance:F2}"),
             ("average phase", $"{estimate.AveragePhase.Re}"),
             .. _observables.Select((name, index) => (name, $"{estimate.Observable(index).Re}")),
         ]);
+    }
+
+    // Until each chain has so many rows.
+    private double SecondsFor(double rows)
+    {
+        (long first, long done) = _rows.Values.MinBy(chain => chain.Last);
+        return Math.Clamp((rows - done) * _sampling.Elapsed.TotalSeconds / (done - first), 0, int.MaxValue);
     }
 
     private static (string, string)[] TimeLeft(TimeSpan? left) =>

@@ -1,3 +1,4 @@
+using LatticeWV.Derived;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
@@ -39,6 +40,12 @@ internal sealed class RunReporter : RunObserver, IDisposable
         Write(PlanText.Tuned(_plan!.Input, tuned.Input));
     }
 
+    public override void Looked(long rows, Outlook outlook)
+    {
+        string forecast = _progress!.Expect(outlook);
+        Write([$"After {rows} trajectories: {outlook.Reason}. {(outlook.Goal > rows ? forecast : "That is enough.")}"]);
+    }
+
     public override void Sampled(int chain, Row row) => _progress!.Add(chain, row);
 
     /// <summary>Shows the last status, and then why the run ended.</summary>
@@ -47,8 +54,8 @@ internal sealed class RunReporter : RunObserver, IDisposable
         Show(isLast: true);
         Write([outcome.Stop switch
         {
-            StopReason.None when _plan!.Trajectories is null =>
-                $"Finished early: with only a wall time a run ends at {RunPlan.MostRowsUnasked:N0} rows in all. "
+            StopReason.None when _plan!.Trajectories is null && outcome.Results!.TrajectoriesPerChain >= _plan.MostRows =>
+                $"Finished early: without run.trajectories a run ends at {RunPlan.MostRowsUnasked:N0} rows in all. "
                 + "Set run.trajectories to go further.",
             StopReason.WallTime when outcome.Results!.Run.Complete => "Finished: run.wall_time is up. The same command adds as much again.",
             StopReason.None => $"Finished in {Quantity.Time(_progress!.Elapsed)}.",

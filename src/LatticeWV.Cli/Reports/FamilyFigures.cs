@@ -1,15 +1,13 @@
 using LatticeWV.Analysis;
 using LatticeWV.Cli.Plots;
+using LatticeWV.Derived;
 
 namespace LatticeWV.Cli.Reports;
 
 /// <summary>A correlator against its separation, and any other numbered observables against their number.</summary>
 internal static class FamilyFigures
 {
-    /// <summary>A logarithmic scale shows more once the values span this factor.</summary>
-    private const double WideRange = 5;
-
-    public static IEnumerable<Figure> Of(Family family)
+    public static IEnumerable<Figure> Of(Family family, EffectiveMasses? masses)
     {
         bool isTwoPoint = family.Members[0].Estimate.Observable.Separation is not null;
         bool isReal = family.Members.All(member => member.Estimate.Observable.IsReal);
@@ -22,11 +20,22 @@ internal static class FamilyFigures
 
         double[] values = [.. re.Points.Select(point => point.Y)];
         bool mostlyPositive = 2 * values.Count(value => value > 0) > values.Length;
-        if (isReal && mostlyPositive && values.Max() > WideRange * values.Min())
+        if (isReal && mostlyPositive)
         {
             yield return new Figure(plot with { LogY = true }, "The same on a logarithmic scale, without points that are not positive.");
         }
+
+        if (masses is { IsAnyKnown: true })
+        {
+            Curve[] both = [CurveOf("cosh", masses.Cosh, shift: 0), CurveOf("log", masses.Log, shift: 0.5)];
+            yield return new Figure(
+                new Plot(axis, "effective mass", both) { Height = Figure.UsualHeight },
+                "cosh is acosh[(C(n−1) + C(n+1))/2C(n)], and log is ln[C(n)/C(n+1)], drawn at n + ½. Noisy points are left out.");
+        }
     }
+
+    private static Curve CurveOf(string label, IReadOnlyList<Estimate> masses, double shift) =>
+        new(label, [.. masses.Select((mass, tau) => Figure.At(tau + shift, mass))], Mark.Points);
 
     private static Curve CurveOf(Family family, string? label, Func<ObservableEstimate, Estimate> part) =>
         new(label, [.. family.Members.Select(member => Figure.At(member.Number, part(member.Estimate)))], Mark.Points);

@@ -1,4 +1,5 @@
 using LatticeWV.Analysis;
+using LatticeWV.Derived;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
@@ -42,7 +43,8 @@ internal static class ReportPage
             {(hasEstimates ? Estimates(groups.Singles.Count > 0 ? groups.Singles : summary.Observables) : "")}
             {Facts(results, naive)}
             </div>
-            {(hasEstimates ? Correlators(groups.Families) : "")}
+            {(hasEstimates ? Section("Derived quantities", Quantities(results)) : "")}
+            {(hasEstimates ? Correlators(groups.Families, results.Derived.Masses) : "")}
             {Section("The sign problem", Figures(PhaseFigures.Of(results, naive)))}
             {ByObservable("Histories", HistoryFigures.OfChains(summary), parts => HistoryFigures.OfObservables(summary, parts), groups)}
             {ByObservable("Flow time", FlowTimeFigures.OfRun(summary), parts => FlowTimeFigures.OfObservables(summary, parts), groups)}
@@ -74,11 +76,27 @@ internal static class ReportPage
         return $"<dl>{Lines(facts.Select(fact => Tag("dt", fact.Name) + Tag("dd", fact.Value)))}</dl>";
     }
 
-    private static string Correlators(IReadOnlyList<Family> families) => Section(
-        "Correlators",
-        Figures(families.Take(MostFamiliesInFront).SelectMany(FamilyFigures.Of)),
-        Folded("The other correlators", Figures(families.Skip(MostFamiliesInFront).SelectMany(FamilyFigures.Of))),
-        Folded("Every value", TableOf(families.SelectMany(family => family.Members).Select(member => member.Estimate))));
+    private static string Quantities(RunResults results)
+    {
+        IEnumerable<string> formulas = results.Run.Input.Results.Derived.All.Select(formula => formula.Text).Prepend("formula");
+        string[][] rows =
+            [.. ResultsText.Table(results.Derived.Quantities).Zip(formulas, (cells, formula) => (string[])[.. cells, formula])];
+        rows[0][0] = "quantity";
+        return Table(rows);
+    }
+
+    private static string Correlators(IReadOnlyList<Family> families, IReadOnlyList<EffectiveMasses> masses)
+    {
+        string FiguresOf(IEnumerable<Family> some) =>
+            Figures(some.SelectMany(family => FamilyFigures.Of(family, masses.FirstOrDefault(one => one.Name == family.Stem))));
+
+        return Section(
+            "Correlators",
+            FiguresOf(families.Take(MostFamiliesInFront)),
+            Folded("The other correlators", FiguresOf(families.Skip(MostFamiliesInFront))),
+            Folded("Every value", TableOf(families.SelectMany(family => family.Members).Select(member => member.Estimate))),
+            Folded("Every effective mass", string.Concat(masses.Select(one => Table(ResultsText.Table(one))))));
+    }
 
     private static string ByObservable(
         string heading, IEnumerable<Figure> general, Func<IEnumerable<Part>, IEnumerable<Figure>> figuresOf, ObservableGroups groups) =>

@@ -18,8 +18,10 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
     /// <summary>A field is one array of doubles, which must leave room for its halo.</summary>
     private const double LargestField = 8.0 * int.MaxValue / 2;
 
-    /// <summary>The rows that each chain should have, or null if the run lasts as long as its wall time.</summary>
-    public long? Trajectories => Input.Run.Trajectories ?? (Input.Run.WallTime is null ? DefaultRows : null);
+    /// <summary>The rows that each chain should have, or null if the run lasts as long as its wall time or its target takes.</summary>
+    public long? Trajectories => Input.Run.Trajectories ?? (Input.Run.WallTime is null && !HasTarget ? DefaultRows : null);
+
+    public bool HasTarget => Input.Results.Targets.Count > 0;
 
     /// <summary>For each chain.</summary>
     public long MostRows => Trajectories ?? ShareOfUnaskedRows;

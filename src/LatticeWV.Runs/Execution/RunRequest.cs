@@ -1,3 +1,4 @@
+using LatticeWV.Derived;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
@@ -28,7 +29,7 @@ internal sealed record RunRequest(RunInput Input, string Folder)
 }
 
 /// <summary>How an invocation ended.</summary>
-/// <param name="Stop">The same on every rank; None if every chain has all its rows.</param>
+/// <param name="Stop">The same on every rank; None if every chain has all its rows, or the target error is met.</param>
 /// <param name="Results">Of all the rows in the folder, as in summary.json. Only rank 0 has them.</param>
 internal sealed record RunOutcome(StopReason Stop, RunResults? Results);
 
@@ -52,6 +53,11 @@ internal class RunObserver
 
     /// <summary>input.toml has the tuned settings, and no row has been added yet. On rank 0.</summary>
     public virtual void WarmedUp(RunPlan tuned)
+    {
+    }
+
+    /// <summary>So many rows of each chain have been held against run.target_error. On rank 0.</summary>
+    public virtual void Looked(long rows, Outlook outlook)
     {
     }
 

@@ -122,7 +122,7 @@ internal static class Runner
         File.Delete(folder.Signalled);
         var run = RunData.Load(folder.Root);
         bool hasSampled = run.Input.Sampler.Report?.StoppedIn is null && run.Chains.All(rows => rows.Count > 0);
-        bool lastedAsAsked = stop == StopReason.WallTime && plan.Trajectories is null && hasSampled;
+        bool lastedAsAsked = stop == StopReason.WallTime && plan is { Trajectories: null, HasTarget: false } && hasSampled;
         var results = RunResults.Of(run with { Complete = stop == StopReason.None || lastedAsAsked });
         results.Save();
         if (results.Run.Complete)

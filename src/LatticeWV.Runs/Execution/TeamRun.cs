@@ -1,7 +1,9 @@
+using LatticeWV.Derived;
 using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
+using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
@@ -43,8 +45,14 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
             Workers = _worker.World.Size,
             MayAverageRows = Settings is { MeasureEvery: 1, SaveEvery: 0 },
         };
-        var loop = new RunLoop(_sampler, _worker.World, _plan.Input.Sampler, budget, Settings.MeasureEvery) { Memory = _plan.RoomPerWorker };
-        loop.Run(_chains, this);
+        var loop = new RunLoop(_sampler, _worker.World, _plan.Input.Sampler, budget, Settings.MeasureEvery)
+        {
+            Memory = _plan.RoomPerWorker,
+        };
+        new TargetedRun<StoredChain>(this, _chains, _worker.World, Settings.MeasureEvery, _plan.HasTarget ? Look : null)
+        {
+            BeforeLook = Checkpoint,
+        }.Run(loop);
         Checkpoint();
         TellWarnings();
         return _pace.Stop;
@@ -85,7 +93,7 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
         {
             using Field z = _lattice.Borrow();
             _sampler.Transition.Flow(chain.State, z);
-            chain.SaveConfiguration(z);
+            chain.SaveConfiguration(z, KeptPoint.MeasurementOf(_sampler, chain.State, row));
         }
 
         if (Leads)
@@ -119,6 +127,15 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
         {
             _worker.World.OnFirst(_plan.Folder.RemoveResults);
         }
+    }
+
+    private long Look(long rows)
+    {
+        var run = RunData.Load(_plan.Folder.Root);
+        var results = RunResults.Of(run with { Chains = [.. run.Chains.Select(chain => chain.Take((int)rows).ToArray())] });
+        Outlook outlook = new StoppingRule(_plan.Input.Results.Targets).Look(results.Summary, results.Derived, rows);
+        _observer.Looked(rows, outlook);
+        return outlook.Goal;
     }
 
     private void Checkpoint() => Array.ForEach(_chains, chain => chain.Checkpoint());

@@ -74,6 +74,20 @@ internal static class FieldFile
     /// <exception cref="BadInputException">It is of a later format.</exception>
     public static FileHeader Inspect(string path) => Open(path, (file, header) => Verify(path, header, SumOfFields(file, header)));
 
+    /// <summary>Checks a file, and gives one process these datasets of the whole lattice, in the order [component, site].</summary>
+    /// <inheritdoc cref="Inspect" path="/exception"/>
+    public static (FileHeader Header, Complex[][] Fields) ReadWhole(string path, params string[] names) => Open(path, (file, header) =>
+    {
+        Slab whole = ManagedHdf5.ReadSlab(file, header, new Box(new int[header.Extents.Length], header.Extents));
+        Complex[] Values(string name) => header.Datasets.Zip(whole.Values).Single(one => one.First.Name == name) switch
+        {
+            ({ IsComplex: true }, double[] parts) => MemoryMarshal.Cast<double, Complex>(parts).ToArray(),
+            (_, double[] reals) => Array.ConvertAll(reals, x => (Complex)x),
+        };
+
+        return (Verify(path, header, Checksum.Of(header, whole)), Array.ConvertAll(names, Values));
+    });
+
     /// <summary>Quick for a file of any size, but it may be damaged unseen.</summary>
     /// <inheritdoc cref="Inspect" path="/exception"/>
     public static FileHeader ReadUncheckedHeader(string path) => Open(path, (_, header) => header);

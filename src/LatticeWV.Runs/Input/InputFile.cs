@@ -45,7 +45,7 @@ internal static class InputFile
             from setting in settings
             where setting.Value is not null
             select (setting.Key.FullName, ValueKinds.Format(setting.Value));
-        return input.ModelKeys.Select(pair => ($"model.{pair.Key}", pair.Value)).Concat(given);
+        return input.ModelKeys.Select(pair => ($"model.{pair.Key}", pair.Value)).Concat(given).Concat(input.Results.Entries);
     }
 
     /// <summary>TOML that reads back as the same input, wherever the file is put.</summary>
@@ -64,7 +64,7 @@ internal static class InputFile
         Append("", type.Parameters.Where(type.IsInExample));
         Append("# ", type.Parameters.Where(key => !type.IsInExample(key)));
         text.Append("\n[run]\n");
-        Append("# ", SettingKeys.Run);
+        Append("# ", [.. SettingKeys.Run, ResultWishes.TargetKey]);
         text.Append("\n# A setting that is left out is tuned in warm-up; one that is given is obeyed.\n[sampler]\n");
         Append("# ", SettingKeys.Sampler);
         if (type.Create([.. type.Parameters.Select(key => key.Kind(TomlEntries.FromOption(key.Example), ""))]).Footprint == Footprint.Local)
@@ -104,6 +104,10 @@ internal static class InputFile
             if (set.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, string value])
             {
                 errors.Add(option, "expected section.key=value, as in --set model.mu=0.8");
+            }
+            else if (value.StartsWith('{'))
+            {
+                TomlEntries.FromText($"{key} = {value}", option, errors).ForEach(one => entries[one.Key] = one with { Place = option });
             }
             else if (value.Length > 0 || !(entries.Remove(key) || SettingKeys.All.Any(known => known.FullName == key)))
             {

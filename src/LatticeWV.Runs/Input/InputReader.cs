@@ -15,6 +15,7 @@ internal sealed class InputReader(EntryReader entries, ModelReader table)
         RunSettings run = ReadInto(new RunSettings(), SettingKeys.Run);
         int[]? grid = (int[]?)entries.Value(SettingKeys.Grid);
         int? vectorBits = (int?)entries.Value(SettingKeys.VectorBits);
+        var results = ResultWishes.Read(entries, model, table.Canonical);
         ReportUnknownKeys();
         if (model is not (null or StoredModel))
         {
@@ -38,7 +39,12 @@ internal sealed class InputReader(EntryReader entries, ModelReader table)
         }
 
         entries.ThrowIfAnyErrors();
-        return new RunInput(model!, table.Canonical, sampler, run, grid) { VectorBits = vectorBits, Source = table.Source };
+        return new RunInput(model!, table.Canonical, sampler, run, grid)
+        {
+            VectorBits = vectorBits,
+            Source = table.Source,
+            Results = results,
+        };
     }
 
     private T ReadInto<T>(T settings, IEnumerable<Key> keys)
@@ -59,6 +65,7 @@ internal sealed class InputReader(EntryReader entries, ModelReader table)
     {
         string[] known = [.. table.Keys.Concat(SettingKeys.All).Select(key => key.FullName)];
         IEnumerable<string> unknown = entries.All.Select(entry => entry.Key).Except(known)
+            .Where(key => !ResultWishes.Owns(key))
             .Where(key => table.KnowsItsKeys || !key.StartsWith(ModelReader.Prefix, StringComparison.Ordinal));
         foreach (string key in unknown.Take(InputErrors.MostShown + 1))
         {

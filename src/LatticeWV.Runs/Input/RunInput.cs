@@ -24,6 +24,8 @@ internal sealed record RunInput(
     /// <summary>parallel.vector_bits: the width of SIMD vectors.</summary>
     public int? VectorBits { get; init; }
 
+    public ResultWishes Results { get; init; } = ResultWishes.None;
+
     /// <summary>What model.source held when the model was made from it.</summary>
     public ModelSource? Source { get; init; }
 }

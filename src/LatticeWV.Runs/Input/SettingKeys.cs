@@ -88,7 +88,7 @@ internal static class SettingKeys
         new("run", "correlator_in_csv", Flag, "true", "the two-point function has columns in measurements.csv"),
     ];
 
-    public static IReadOnlyList<Key> All { get; } = [.. Sampler, .. Run, Grid, VectorBits];
+    public static IReadOnlyList<Key> All { get; } = [.. Sampler, .. Run, ResultWishes.TargetKey, Grid, VectorBits];
 
     public static PropertyInfo PropertyOf(object settings, Key key) =>
         settings.GetType().GetProperties().Single(property => Spelling.Same(property.Name, key.Name));

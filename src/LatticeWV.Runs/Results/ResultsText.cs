@@ -1,5 +1,6 @@
 using LatticeWV.Analysis;
 using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Derived;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Storage;
 
@@ -20,8 +21,12 @@ internal static class ResultsText
         if (summary.Verdict != Verdict.NoEstimates)
         {
             int left = summary.Correlator.Count() - MostSeparations;
-            PrintTable(output, Table([.. summary.Scalars, .. summary.Correlator.Take(MostSeparations)]));
+            PrintTable(output, Table([.. summary.Scalars, .. results.Derived.Quantities, .. summary.Correlator.Take(MostSeparations)]));
             output.Write(left > 0 ? $"summary.json and `analyze --json` have the other {left} separations.\n\n" : "");
+            foreach (EffectiveMasses masses in results.Derived.Masses.Where(masses => masses.IsAnyKnown))
+            {
+                PrintTable(output, [.. Table(masses).Take(1 + MostSeparations)]);
+            }
         }
 
         output.WriteLine(Conclusion(results));
@@ -104,6 +109,15 @@ internal static class ResultsText
         .. from one in estimates
            let tauInt = double.IsFinite(one.Re.TauInt) ? $"{one.Re.TauInt:F1}" : "n/a"
            select new[] { one.Name, $"{one.Re}", $"{one.Im}", tauInt },
+    ];
+
+    /// <summary>A header, and a row for each separation at which a mass is known.</summary>
+    public static string[][] Table(EffectiveMasses masses) =>
+    [
+        ["effective mass at", "cosh", "log"],
+        .. from tau in Enumerable.Range(0, masses.Cosh.Count)
+           where masses.IsKnownAt(tau)
+           select new[] { $"{masses.Name}_{tau}", $"{masses.Cosh[tau]}", $"{masses.Log[tau]}" },
     ];
 
     /// <summary>In columns, with a blank line after.</summary>

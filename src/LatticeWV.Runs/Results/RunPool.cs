@@ -26,8 +26,11 @@ internal static class RunPool
 
         RefuseOtherPhysics(runs);
         RefuseSharedRandomNumbers(runs);
+
+        // A run's target is its own, and the quantities are those of the first.
         RunData pool = runs[0] with
         {
+            Input = runs[0].Input with { Results = runs[0].Input.Results with { Targets = [] } },
             Chains = [.. runs.SelectMany(run => run.Chains)],
             Complete = runs.All(run => run.Complete),
             Notices = [.. runs.SelectMany(run => run.Notices.Select(notice => Within(run, notice)))],
@@ -81,6 +84,7 @@ internal static class RunPool
             Warnings =
             [
                 .. results.Summary.Warnings.Where(warning => OfThePool.Contains(warning.Problem)).Select(Notice.Of),
+                .. results.Derived.Warnings.Where(warning => warning.Problem != Problem.TooShort).Select(Notice.Of),
                 .. Disagreement(parts),
                 .. parts.SelectMany(part => part.Warnings.Select(notice => Within(part.Run, notice))),
             ],

@@ -1,4 +1,6 @@
 using LatticeWV.Analysis;
+using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Derived;
 using LatticeWV.Driver;
 using LatticeWV.Runs.Storage;
 using LatticeWV.Sampling;
@@ -6,7 +8,7 @@ using LatticeWV.Sampling;
 namespace LatticeWV.Runs.Results;
 
 /// <summary>A run and its analysis, from which the text, summary.json and the report are made.</summary>
-internal sealed record RunResults(RunData Run, Summary Summary)
+internal sealed record RunResults(RunData Run, Summary Summary, DerivedResults Derived)
 {
     /// <summary>As the input spells it.</summary>
     public string Method { get; init; } = Wording.Of(Run.Input.Sampler.Method);
@@ -18,7 +20,8 @@ internal sealed record RunResults(RunData Run, Summary Summary)
     public int Measurements { get; init; } = Summary.History.Ensemble.Count;
 
     /// <summary>About the files, and then about the rows.</summary>
-    public IReadOnlyList<Notice> Warnings { get; init; } = [.. Run.Notices, .. Summary.Warnings.Select(Notice.Of)];
+    public IReadOnlyList<Notice> Warnings { get; init; } =
+        [.. Run.Notices, .. Summary.Warnings.Concat(Derived.Warnings).Concat(MissedTarget(Run, Summary, Derived)).Select(Notice.Of)];
 
     public Verdict Verdict =>
         Summary.Verdict is Verdict.NoEstimates or Verdict.Meaningless ? Summary.Verdict
@@ -44,11 +47,14 @@ internal sealed record RunResults(RunData Run, Summary Summary)
         }
 
         Summary summary = MethodCatalogue.Summarise(run.Input.Model.Observables, settings, run.Chains, run.Input.Model.IsEntire);
-        return new RunResults(run, summary);
+        return new RunResults(run, summary, new DerivedResults(summary, run.Input.Results.Derived));
     }
 
     /// <summary>Replaces the folder's summary.json in one step.</summary>
     public void Save() => WholeFile.Write(Run.Folder.Summary, SummaryJson.Of(this));
+
+    private static IEnumerable<Warning> MissedTarget(RunData run, Summary summary, DerivedResults derived) =>
+        summary.Verdict != Verdict.NoEstimates && new StoppingRule(run.Input.Results.Targets).Missed(derived) is { } missed ? [missed] : [];
 
     private static string? Objection(Window window, SamplerWishes settings) => settings switch
     {

@@ -2,8 +2,8 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using LatticeWV.Analysis;
+using LatticeWV.Derived;
 using LatticeWV.Sampling;
-
 using static LatticeWV.Analysis.ResultJson;
 
 namespace LatticeWV.Runs.Results;
@@ -39,6 +39,8 @@ internal static class SummaryJson
             ["acceptance"] = Number(summary.Motion.Acceptance),
             ["average_phase"] = ResultJson.Of(summary.AveragePhase),
             ["observables"] = Named(summary.Observables.Select(one => (one.Name, Of(one)))),
+            ["derived"] = Named(results.Derived.Quantities.Select(one => (one.Name, Of(one)))),
+            ["effective_masses"] = Named(results.Derived.Masses.Select(masses => (masses.Name, Of(masses)))),
             ["weight_tail_index"] = Number(summary.WeightTail.Index.Value),
             ["identity"] = summary.Identity is { } identity ? ResultJson.Of(identity) : null,
             ["starts"] = results.Run.Input.Sampler.Starts ?? 0,
@@ -74,6 +76,14 @@ internal static class SummaryJson
         json["plain"] = estimate.Plain is { } plain ? ResultJson.Of(plain) : null;
         return json;
     }
+
+    private static JsonObject Of(EffectiveMasses masses) => new()
+    {
+        ["cosh"] = List(masses.Cosh, mass => Number(mass.Value)),
+        ["cosh_error"] = List(masses.Cosh, mass => Number(mass.Error)),
+        ["log"] = List(masses.Log, mass => Number(mass.Value)),
+        ["log_error"] = List(masses.Log, mass => Number(mass.Error)),
+    };
 
     private static JsonObject Of(Motion motion) => new()
     {

@@ -21,12 +21,20 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
     /// <summary>Made by the user, to stop the scan.</summary>
     public string Stop => Path.Combine(Root, "stop");
 
-    /// <summary>The observables that are not points of the two-point function.</summary>
+    /// <summary>The quantity whose integral over the key is the pressure, if that is wanted.</summary>
+    public string? Integrand { get; private init; }
+
+    /// <summary>All that has an estimate at each point.</summary>
+    public IReadOnlyList<string> Quantities =>
+        [.. Observables, .. Integrand is null ? [] : (string[])[ScanTable.Pressure], ScanTable.AveragePhase];
+
+    /// <summary>The observables that are not points of the two-point function, and the derived quantities.</summary>
     public IReadOnlyList<string> Observables =>
     [
         .. Points.SelectMany(point => point.Input.Model.Observables)
             .Where(one => one.Separation is null)
             .Select(one => one.Name)
+            .Concat(Points.SelectMany(point => point.Input.Results.Derived.All).Select(formula => formula.Name))
             .Distinct(),
     ];
 
@@ -76,6 +84,29 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
         catch (Exception fault) when (fault is BadInputException or IOException or UnauthorizedAccessException)
         {
             return null;
+        }
+    }
+
+    /// <exception cref="BadInputException">It cannot be integrated.</exception>
+    public Scan Integrating(string quantity)
+    {
+        RequireCurve($"--integrate {quantity}", quantity);
+        return Observables.Contains(ScanTable.Pressure)
+            ? throw new BadInputException($"--integrate {quantity}: the integral is called {ScanTable.Pressure}, as a quantity is already")
+            : this with { Integrand = quantity };
+    }
+
+    /// <param name="option">What the message begins with.</param>
+    /// <exception cref="BadInputException">The scan does not give this quantity as a function of a number.</exception>
+    public void RequireCurve(string option, string quantity)
+    {
+        string? objection = !Observables.Contains(quantity) ? $"the scan has no {quantity}, only {string.Join(", ", Observables)}"
+            : Points.Any(point => ScanTable.Number(point.Value) is null) ? $"the values of {Key} must be real numbers"
+            : Points.Count < 2 ? "needs at least two points"
+            : null;
+        if (objection is not null)
+        {
+            throw new BadInputException($"{option}: {objection}");
         }
     }
 

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using LatticeWV.Analysis;
+using LatticeWV.Derived;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
 using Microsoft.VisualBasic.FileIO;
@@ -12,7 +13,7 @@ namespace LatticeWV.Runs.Scans;
 /// <param name="Rows">By column name. What is not known is empty.</param>
 internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IReadOnlyList<IReadOnlyDictionary<string, string>> Rows)
 {
-    public const string AveragePhase = "average_phase";
+    public const string AveragePhase = "average_phase", Pressure = "pressure";
 
     private static readonly string[] Facts = ["complete", "verdict", "method", "chains", "trajectories", "seconds", "acceptance"];
     private static readonly string[] Parts = ["re", "re_error", "im", "im_error"];
@@ -28,15 +29,16 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
             .. Parts.Select(part => Column($"{AveragePhase}_{part}", json => json[AveragePhase]?[part])),
             .. from name in observables
                from part in Parts.Append("tau_int")
-               select Column($"{name}_{part}", json => json["observables"]?[name]?[part]),
+               select Column($"{name}_{part}", json => (json["observables"]?[name] ?? json["derived"]?[name])?[part]),
             Column("warnings", json => string.Join(' ', json["diagnostics"]?.AsArray().Select(one => one?["code"]) ?? [])),
         ];
-        return new ScanTable(scan.Key, [scan.Key, .. columns.Select(column => column.Name)], [.. scan.Points.Select(point =>
+        var table = new ScanTable(scan.Key, [scan.Key, .. columns.Select(column => column.Name)], [.. scan.Points.Select(point =>
         {
-            JsonNode? known = analyseAnew ? Analyse(point.Folder) : ReadSummary(point.Folder.Summary);
+            JsonNode? known = analyseAnew ? Analyse(point) : ReadSummary(point.Folder.Summary);
             JsonNode summary = known ?? new JsonObject { ["complete"] = false, ["verdict"] = "no-estimates" };
             return columns.Select(column => (column.Name, $"{column.Cell(summary)}")).Append((scan.Key, point.Value)).ToDictionary();
         })]);
+        return scan.Integrand is { } integrand ? table.WithPressure(integrand) : table;
 
         static (string, Func<JsonNode, object?>) Column(string name, Func<JsonNode, object?> cell) => (name, cell);
     }
@@ -47,7 +49,7 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
     {
         path = Directory.Exists(path) ? Scan.TableIn(path) : path;
         string[][] lines = ReadCells(path);
-        string[] header = lines.FirstOrDefault([]), quantities = [.. scan.Observables, AveragePhase];
+        string[] header = lines.FirstOrDefault([]), quantities = [.. scan.Quantities];
         string key = header.FirstOrDefault(name => name == scan.Key || name == scan.Key.Split('.')[^1])
             ?? throw Refusal($"has no column {scan.Key}");
         if (header.Distinct().Count() < header.Length)
@@ -86,14 +88,23 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
         ? new Estimate(Number(row[column]) ?? double.NaN, Number(row.GetValueOrDefault($"{column}_error", "0")) ?? double.NaN)
         : Analysis.Estimate.Unknown;
 
+    /// <summary>The points at which a quantity has an estimate that means something.</summary>
+    public IEnumerable<CurvePoint> Curve(string quantity) =>
+        from row in Rows
+        let estimate = Estimate(row, quantity)
+        where row["verdict"] != "meaningless" && double.IsFinite(estimate.Value + estimate.Error)
+        select new CurvePoint(PlaceOf(row), estimate);
+
     public string ToCsv() => Line(Columns) + string.Concat(Rows.Select(row => Line(Columns.Select(name => row[name]))));
 
     private static string Line(IEnumerable<string> cells) => string.Join(',', cells.Select(Quoted)) + "\n";
 
     private static string Quoted(string cell) => cell.AsSpan().ContainsAny(",\"\n") ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
 
-    private static JsonNode? Analyse(RunFolder folder) =>
-        folder.Exists ? JsonNode.Parse(SummaryJson.Of(RunResults.Of(RunData.Load(folder.Root)))) : null;
+    // The derived quantities are those of the scan's input, which may have gained some since the point ran.
+    private static JsonNode? Analyse(ScanPoint point) => point.Folder.Exists && RunData.Load(point.Folder.Root) is var run
+        ? JsonNode.Parse(SummaryJson.Of(RunResults.Of(run with { Input = run.Input with { Results = point.Input.Results } })))
+        : null;
 
     private static JsonNode? ReadSummary(string path)
     {
@@ -125,6 +136,23 @@ internal sealed record ScanTable(string Key, IReadOnlyList<string> Columns, IRea
             throw new BadInputException($"Cannot read {path}: {fault.Message}");
         }
     }
+
+    private ScanTable WithPressure(string integrand)
+    {
+        var curve = new ScanCurve(Curve(integrand));
+        string[] added = [$"{Pressure}_re", $"{Pressure}_re_error", $"{Pressure}_quadrature_error"];
+        IEnumerable<KeyValuePair<string, string>> Cells(Reading integral) => added.Zip(
+            [integral.Value, integral.Estimate.Error, integral.Interpolation],
+            (name, number) => KeyValuePair.Create(name, double.IsFinite(number) ? number.ToString(CultureInfo.InvariantCulture) : ""));
+
+        return this with
+        {
+            Columns = [.. Columns, .. added],
+            Rows = [.. Rows.Select(row => row.Concat(Cells(curve.Integral(PlaceOf(Rows[0]), PlaceOf(row)))).ToDictionary())],
+        };
+    }
+
+    private double PlaceOf(IReadOnlyDictionary<string, string> row) => Number(row[Key]) ?? double.NaN;
 
     private string? ColumnOf(string quantity) => Columns.FirstOrDefault(name => name == $"{quantity}_re" || name == quantity);
 }

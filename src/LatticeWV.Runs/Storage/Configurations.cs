@@ -20,10 +20,12 @@ internal static class Configurations
     private const int MostFilesSampled = 200;
 
     /// <summary>Collective over the chain's team.</summary>
-    public static void Write(string path, ChainState chain, Field z, long trajectory, RunInput used, Action<string> warn)
+    public static void Write(
+        string path, ChainState chain, Field z, Measurement measured, long trajectory, RunInput used, Action<string> warn)
     {
         NamedField[] fields = [new(X, chain.X, IsComplex: used.Model is LinkModel), new(Z, z, IsComplex: true)];
-        FieldFile.Write(path, fields, Attributes(chain, trajectory, used), warn);
+        var attributes = Attributes(chain, trajectory, used).Concat(KeptConfigurations.AttributesOf(measured, chain)).ToDictionary();
+        FieldFile.Write(path, fields, attributes, warn);
     }
 
     public static Dictionary<string, object> Attributes(ChainState chain, long trajectory, RunInput used) => new(LinkLayout(used.Model))
@@ -43,6 +45,14 @@ internal static class Configurations
         [FlowTimeAttribute] = 0.0,
     };
 
+    /// <summary>Why a file's fields are not a model's, reading on from its name. Null if they are.</summary>
+    public static string? Misfit(FileHeader header, Model model) =>
+        header.Components != model.Components || !header.Extents.SequenceEqual(model.Extents)
+            ? $"holds a field of shape {header.ShapeText}, but this model's is [{model.Components}, {string.Join(", ", model.Extents)}]"
+        : Variables(header.Attributes) is var held && held != Variables(LinkLayout(model))
+            ? $"holds {held} at each site, but this model has {Variables(LinkLayout(model))}"
+        : null;
+
     /// <summary>Returns a hash of the point if the file is not one that a run wrote.</summary>
     /// <exception cref="BadInputException">A chain of this model cannot start from the file.</exception>
     public static ulong? Check(string path, Model model)
@@ -54,16 +64,7 @@ internal static class Configurations
                 return hash;
             }
 
-            FileHeader header = FieldFile.Inspect(path);
-            if (header.Components != model.Components || !header.Extents.SequenceEqual(model.Extents))
-            {
-                string expected = $"[{model.Components}, {string.Join(", ", model.Extents)}]";
-                throw new BadInputException($"{path} holds a field of shape {header.ShapeText}, but this model's is {expected}.");
-            }
-
-            return Variables(header.Attributes) is var held && held != Variables(LinkLayout(model))
-                ? throw new BadInputException($"{path} holds {held} at each site, but this model has {Variables(LinkLayout(model))}.")
-                : null;
+            return Misfit(FieldFile.Inspect(path), model) is { } misfit ? throw new BadInputException($"{path} {misfit}.") : null;
         }
         catch (Exception fault) when (fault is DamagedFileException or BadInputException)
         {

@@ -39,7 +39,8 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
         List<Row>[] chains = [.. Enumerable.Range(0, input.Run.Chains ?? 1).Select(index => RowReader.Read(folder.Chain(index), format))];
         input = ReadInput();
         ChainCensus census = early?.GetAwaiter().GetResult() ?? ChainCensus.CheckAll(folder, input);
-        bool complete = marked && chains.All(rows => rows.Count >= (input.Run.Trajectories ?? 1));
+        long fewestRows = input.Results.Targets is [] ? input.Run.Trajectories ?? 1 : 1;
+        bool complete = marked && chains.All(rows => rows.Count >= fewestRows);
         bool mayGrow = (wasInUse || FolderLock.MayBeInUse(root)) && !(marked && File.Exists(folder.Complete));
         bool owesStarts = StartsReport.AreOwed(input.Sampler.Starts, asked: census.Record is { } record ? record.Starts : input.Sampler.Starts);
         input = input with { Sampler = input.Sampler with { Report = StoredWarmUp.Read(folder), OwesStarts = owesStarts } };

@@ -46,7 +46,7 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
     public int? Starts => GivenCount(StartsKey);
 
     /// <summary>Whether another value of the key gives other rows.</summary>
-    public static bool ShapesRows(string key) => !Free.Contains(key);
+    public static bool ShapesRows(string key) => !Free.Contains(key) && !ResultWishes.Owns(key);
 
     /// <summary>In what the models of two runs differ. A parameter that both left to warm-up does not change the physics.</summary>
     public static IEnumerable<string> ModelDifferences(RunData a, RunData b)
@@ -76,8 +76,8 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
             throw Refusal(folder, changes);
         }
 
-        IEnumerable<KeyValuePair<string, string>> entries = Given.Where(entry => !Free.Contains(entry.Key))
-            .Concat(now.Where(entry => Free.Contains(entry.Key) || Paths.Contains(entry.Key)));
+        IEnumerable<KeyValuePair<string, string>> entries = Given.Where(entry => ShapesRows(entry.Key))
+            .Concat(now.Where(entry => !ShapesRows(entry.Key) || Paths.Contains(entry.Key)));
         return InputFile.Parse("", folder.Input, entries.Select(entry => $"{entry.Key}={entry.Value}"), _ => input.Source!);
     }
 
@@ -152,7 +152,7 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
     {
         RunInput bare = input with { ModelKeys = new Dictionary<string, string>(), Sampler = new(), Run = new() };
         Dictionary<string, string> defaults = EntriesOf(bare);
-        foreach (string key in Given.Keys.Union(Used.Keys).Union(now.Keys).Except(Free))
+        foreach (string key in Given.Keys.Union(Used.Keys).Union(now.Keys).Where(ShapesRows))
         {
             string? given = Given.GetValueOrDefault(key), used = Used.GetValueOrDefault(key), value = now.GetValueOrDefault(key);
             bool newerThanTheRun = used is null && value is not null && value == defaults.GetValueOrDefault(key);

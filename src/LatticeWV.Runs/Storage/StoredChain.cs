@@ -61,10 +61,11 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
         _writer?.Append(row);
     }
 
-    public void SaveConfiguration(Field z)
+    /// <param name="measured">At this point alone.</param>
+    public void SaveConfiguration(Field z, Measurement measured)
     {
         RunInput used = given.With(state.Tuned!);
-        Configurations.Write(folder.Configuration(Rows), state, z, Rows, used, warn);
+        Configurations.Write(folder.Configuration(Rows), state, z, measured, Rows, used, warn);
     }
 
     /// <summary>Unless the chain stands where the last one left it.</summary>

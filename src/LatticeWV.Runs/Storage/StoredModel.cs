@@ -33,6 +33,9 @@ internal sealed class StoredModel : Model
 
     public override bool IsEntire => _description.IsEntire;
 
+    /// <summary>False for a folder of release 1.0.0.</summary>
+    public bool KnowsLattice { get; private init; } = true;
+
     /// <summary>Writes model.json and the copy of the source, if the model is a user's.</summary>
     public static void Keep(RunFolder folder, RunInput input)
     {
@@ -79,7 +82,7 @@ internal sealed class StoredModel : Model
     {
         string header = folder.ChainsOnDisk().SelectMany(chain => AppendOnlyFile.Lines(chain.Measurements).Take(1)).FirstOrDefault() ?? "";
         Measured[] observables = [.. RowFormat.ObservablesIn(header).Select(name => new Measured(name, IsReal: false, Separation: null))];
-        return new StoredModel(new Description(Extents: [1], Components: 1, IsEntire: false, observables));
+        return new StoredModel(new Description(Extents: [1], Components: 1, IsEntire: false, observables)) { KnowsLattice = false };
     }
 
     private static void WriteIfChanged(string path, string text)

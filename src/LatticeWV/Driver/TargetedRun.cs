@@ -22,8 +22,6 @@ internal sealed class TargetedRun<TChain>(
     /// <summary>Makes the team's rows readable for a look.</summary>
     public Action BeforeLook { get; init; } = () => { };
 
-    public Action AfterLook { get; init; } = () => { };
-
     public void Run(RunLoop loop)
     {
         loop.Run(chains, look is null ? host : this);
@@ -59,7 +57,6 @@ internal sealed class TargetedRun<TChain>(
             bool hasAnotherLeft = world.Any(false);
             long next = hasAnotherLeft ? _goal : NextGoal();
             (_hasEnded, _goal) = (next == _goal, next);
-            AfterLook();
         }
 
         return !_hasEnded;

@@ -3,6 +3,7 @@ using System.Xml.Linq;
 using LatticeWV.Analysis;
 using LatticeWV.Cli.Plots;
 using LatticeWV.Cli.Reports;
+using LatticeWV.Derived;
 using LatticeWV.Models;
 using LatticeWV.Runs.Results;
 using LatticeWV.Runs.Storage;
@@ -119,7 +120,8 @@ internal sealed class ReportTests
     {
         var synthetic = new SyntheticRun { Lengths = [rows] };
         using var run = new SyntheticFolder(synthetic);
-        return ReportPage.Of(new RunResults(RunData.Load(run.Folder.Root), (synthetic with { Observables = observables }).Summarise()));
+        var summary = (synthetic with { Observables = observables }).Summarise();
+        return ReportPage.Of(new RunResults(RunData.Load(run.Folder.Root), summary, new DerivedResults(summary, Formulas.None)));
     }
 
     private static string Report(SyntheticFolder run)
