@@ -49,7 +49,7 @@ internal sealed class ScanSession(ScanFiles files, int? threads, TextWriter erro
                 return null;
             }
 
-            Files = Files with { Scan = Files.Scan with { Points = [.. Files.Scan.Points, .. added.Points] } };
+            Files = Files with { Scan = Files.Scan.With(added.Points[0]) };
             if (mayRun)
             {
                 Run(added);

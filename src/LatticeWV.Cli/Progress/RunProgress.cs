@@ -82,7 +82,7 @@ internal sealed class RunProgress(RunPlan plan)
             string time = _rows.Count > 0 ? $", or {Quantity.Time(TimeSpan.FromSeconds(SecondsFor(_forecast.Value)))} more" : "";
             return _forecast > plan.MostRows
                 ? $"That may take {_forecast:0.0e0} trajectories, but the run ends at {plan.MostRows}."
-                : $"It should take about {_forecast:F0}{time}.";
+                : $"It should take {(outlook.IsOpen ? "at least" : "about")} {_forecast:F0}{time}.";
         }
     }
 

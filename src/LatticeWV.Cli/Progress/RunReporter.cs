@@ -43,7 +43,7 @@ internal sealed class RunReporter : RunObserver, IDisposable
     public override void Looked(long rows, Outlook outlook)
     {
         string forecast = _progress!.Expect(outlook);
-        Write([$"After {rows} trajectories: {outlook.Reason}. {(outlook.Goal > rows ? forecast : "That is enough.")}"]);
+        Write([$"After {rows} trajectories: {outlook.Reason}. {(outlook.Goal > rows ? forecast : "The run ends here.")}"]);
     }
 
     public override void Sampled(int chain, Row row) => _progress!.Add(chain, row);

@@ -96,6 +96,14 @@ internal sealed record Scan(string Root, string Key, IReadOnlyList<ScanPoint> Po
             : this with { Integrand = quantity };
     }
 
+    /// <summary>With one more point, after the first of two neighbours that lie on either side of it, or else at the end.</summary>
+    public Scan With(ScanPoint added)
+    {
+        int[] sides = [.. Points.Select(point => ScanTable.Number(point.Value) < ScanTable.Number(added.Value) ? -1 : 1)];
+        int before = sides.TakeWhile(side => side == sides[0]).Count();
+        return this with { Points = [.. Points.Take(before), added, .. Points.Skip(before)] };
+    }
+
     /// <param name="option">What the message begins with.</param>
     /// <exception cref="BadInputException">The scan does not give this quantity as a function of a number.</exception>
     public void RequireCurve(string option, string quantity)

@@ -7,7 +7,11 @@ namespace LatticeWV.Derived;
 /// <param name="Goal">The rows that each chain should have at the next look. If it has them already, the run stops.</param>
 /// <param name="Forecast">The rows that each chain will probably need.</param>
 /// <param name="Reason">In words, for the progress.</param>
-internal sealed record Outlook(long Goal, double Forecast, string Reason);
+internal sealed record Outlook(long Goal, double Forecast, string Reason)
+{
+    /// <summary>Whether it waits for a warning to go, so that the forecast is only the least that it takes.</summary>
+    public bool IsOpen { get; init; }
+}
 
 /// <summary>
 /// Ends a run when its errors are small enough. A run that stopped as soon as its error looked small would pick the moments when that
@@ -29,28 +33,37 @@ internal sealed class StoppingRule(IReadOnlyList<ErrorTarget> targets)
     private const double Patience = 4;
 
     /// <summary>Against these, length is the cure.</summary>
-    private static readonly Problem[] OfShortRuns = [Problem.NoEstimates, Problem.PhaseZero, Problem.TooShort];
+    private static readonly Problem[] OfShortRuns = [Problem.NoEstimates, Problem.PhaseZero, Problem.FewSamples, Problem.TooShort];
+
+    /// <summary>These come from a setting, or go only with another invocation.</summary>
+    private static readonly Problem[] OfAnyLength =
+        [Problem.NotFinite, Problem.NoStarts, Problem.UncheckedSteps, Problem.BranchCut, Problem.Stabilisation];
 
     /// <param name="rows">Of each chain.</param>
     public Outlook Look(Summary summary, DerivedResults derived, long rows)
     {
-        Warning[] warnings = [.. summary.Warnings, .. derived.Warnings];
+        Warning[] warnings = [.. summary.Warnings.Concat(derived.Warnings).Where(warning => !OfAnyLength.Contains(warning.Problem))];
         (ErrorTarget target, ObservableEstimate estimate, double needed) = targets
             .Select(target => (target, estimate: EstimateOf(target, derived)))
             .Select(one => (one.target, one.estimate, Needed: Math.Pow(one.target.Excess(one.estimate, UpperError), 2)))
             .MaxBy(one => double.IsNaN(one.Needed) ? double.PositiveInfinity : one.Needed);
-        double doubt = targets.Select(one => EstimateOf(one, derived).Re).Max(part => part.Error > 0 ? LeastFreedom / part.Freedom : 0);
+
+        // A target that is met identically, as a density's is at μ = 0, tells nothing of the chain. Then the other observables must.
+        double doubt = Doubt(targets.Select(one => EstimateOf(one, derived))) ?? Doubt(summary.Scalars) ?? 0;
         string state = $"{estimate.Name} is {estimate.Re}, and its target error {target}";
         Outlook Longer(double factor, string reason) =>
             new((long)Math.Ceiling(rows * Math.Clamp(factor, LeastGrowth, MostGrowth)), rows * factor, reason);
+        Outlook Against(Warning warning, double factor) => Longer(factor, warning.Finding.TrimEnd('.')) with { IsOpen = true };
 
+        double patience = Patience * Math.Max(needed, doubt);
         return warnings.FirstOrDefault(warning => OfShortRuns.Contains(warning.Problem)) is { } grave
-                ? Longer(double.IsFinite(needed) ? Math.Max(2, needed) : 2, grave.Finding.TrimEnd('.'))
+                ? Against(grave, double.IsFinite(needed) ? Math.Max(2, needed) : 2)
             : double.IsNaN(needed) ? new Outlook(rows, rows, $"{estimate.Name} has no error")
             : needed > 1 ? Longer(Math.Max(needed, doubt), state)
             : doubt > 1 ? Longer(doubt, $"{state}, but the error itself is not yet well known")
-            : warnings is [var first, ..] && needed * Patience > 1 ? Longer(Math.Min(2, needed * Patience), first.Finding.TrimEnd('.'))
-            : new Outlook(rows, rows, state);
+            : warnings is [] ? new Outlook(rows, rows, state)
+            : patience > 1 ? Against(warnings[0], Math.Min(2, patience))
+            : new Outlook(rows, rows, $"{state}. More trajectories are unlikely to cure the warnings");
     }
 
     /// <summary>For a run that has ended with an error above its target.</summary>
@@ -65,6 +78,12 @@ internal sealed class StoppingRule(IReadOnlyList<ErrorTarget> targets)
 
     private static ObservableEstimate EstimateOf(ErrorTarget target, DerivedResults derived) =>
         target.Name is { } name ? derived[name] : derived.All.First();
+
+    // The factor by which the run must grow for these errors to be well known. Null if none has an error.
+    private static double? Doubt(IEnumerable<ObservableEstimate> estimates) => estimates
+        .SelectMany(one => one.Observable.IsReal ? [one.Re] : (Estimate[])[one.Re, one.Im])
+        .Where(part => part.Error > 0)
+        .Max(part => (double?)LeastFreedom / part.Freedom);
 
     private static double UpperError(Estimate part) => part.Error * (1 + 1 / Math.Sqrt(2 * part.Freedom));
 }

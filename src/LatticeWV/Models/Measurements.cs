@@ -35,6 +35,29 @@ public sealed class Measurements<T>
     }
 
     /// <summary>
+    /// Measures A B … on each configuration, where A = (1/V) Σ_x factors[0], B = (1/V) Σ_x factors[1] and so on: what a
+    /// susceptibility or a Binder cumulant is made of. Products of one name add up.
+    /// </summary>
+    public void Product(string name, IReadOnlyList<T> factors, bool isReal = true)
+    {
+        if (factors.Count == 0)
+        {
+            throw new ArgumentException($"the product {name} has no factors");
+        }
+
+        int known = All.FindIndex(one => one.Measurement.Kind == MeasurementKind.Product && one.Measurement.Name == name);
+        if (known < 0)
+        {
+            All.Add((new Measurement(MeasurementKind.Product, name, 1, isReal) { Factors = [factors.Count] }, [.. factors]));
+            return;
+        }
+
+        (Measurement earlier, T[] values) = All[known];
+        Measurement both = earlier with { IsReal = earlier.IsReal && isReal, Factors = [.. earlier.Factors, factors.Count] };
+        All[known] = (both, [.. values, .. factors]);
+    }
+
+    /// <summary>
     /// Measures name_τ = (1/V) Σ_t A(t) B(t + τ) for every τ, where A and B are the sums of source and sink over a time slice.
     /// </summary>
     public void SliceCorrelator(string name, T source, T sink, bool isReal = true) =>

@@ -45,7 +45,7 @@ internal sealed class TargetTests
 
         Assert.That(bench.Summary("ranks").GetProperty("total_trajectories").GetInt64(), Is.EqualTo(result.Trajectories));
         Assert.That(log, Does.Match(@"After 200 trajectories: ratio is .* It should take about \d+, or .* more"));
-        Assert.That(log, Does.Contain("That is enough"));
+        Assert.That(log, Does.Contain("The run ends here"));
     }
 
     [Test]

@@ -8,6 +8,7 @@ internal enum MeasurementKind
     PointCorrelator,
     PolyakovLoop,
     Meson,
+    Product,
 }
 
 /// <summary>A way to sum values at the sites into observables.</summary>
@@ -17,10 +18,15 @@ internal sealed record Measurement(MeasurementKind Kind, string Name, int Count,
     /// <summary>Of the matrices in a loop.</summary>
     public int Order { get; init; }
 
+    /// <summary>How many means each summand of a product multiplies.</summary>
+    public IReadOnlyList<int> Factors { get; init; } = [];
+
+    private bool IsOneNumber => Kind is MeasurementKind.Mean or MeasurementKind.PolyakovLoop or MeasurementKind.Product;
+
     public bool IsBetweenSlices => Kind is MeasurementKind.SliceCorrelator or MeasurementKind.Meson;
 
     /// <param name="isTwoPointFunction">Whether these are the points that tables and plots show as the two-point function.</param>
-    public IEnumerable<Observable> Observables(bool isTwoPointFunction) => Kind is MeasurementKind.Mean or MeasurementKind.PolyakovLoop
+    public IEnumerable<Observable> Observables(bool isTwoPointFunction) => IsOneNumber
         ? [new Observable(Name, IsReal)]
         : Enumerable.Range(0, Count).Select(t => new Observable($"{Name}_{t}", IsReal) { Separation = isTwoPointFunction ? t : null });
 }

@@ -31,6 +31,10 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
                     values[0] = atSites.LocalSum(component++) / lattice.Volume;
                     lattice.Communicator.Sum(values);
                     break;
+                case MeasurementKind.Product:
+                    values[0] = SumOfProducts(atSites, component, measurement.Factors);
+                    component += measurement.Factors.Sum();
+                    break;
                 case MeasurementKind.SliceCorrelator:
                     CorrelateSlices(atSites, source: component++, sink: component++, values);
                     break;
@@ -47,6 +51,19 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
 
             filled += measurement.Count;
         }
+    }
+
+    private Complex SumOfProducts(Field atSites, int first, IReadOnlyList<int> factors)
+    {
+        Complex[] means = [.. Enumerable.Range(first, factors.Sum()).Select(component => atSites.LocalSum(component) / lattice.Volume)];
+        lattice.Communicator.Sum(means);
+        (Complex sum, int used) = (0, 0);
+        foreach (int count in factors)
+        {
+            sum += means[used..(used += count)].Aggregate(Complex.Multiply);
+        }
+
+        return sum;
     }
 
     private void CorrelateSlices(Field atSites, int source, int sink, Span<Complex> correlator)
