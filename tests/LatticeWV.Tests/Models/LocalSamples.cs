@@ -31,6 +31,8 @@ internal sealed class Everything(params int[] extents) : LocalModel
     {
         measure.Mean("one", 1);
         measure.SliceCorrelator("slices", T.Exp(x[0]), x.Forward(0)[1]);
+        measure.Product("product", [x[0], T.Exp(x[1]), x.Forward(0)[0]]);
+        measure.Product("product", [x[1], x[1]]);
         measure.PointCorrelator("points", T.Cos(x[1]), x[0] + 1, lastTime: extents[0] - 1);
         measure.Mean("far", x[0] * x.Forward(0).Forward(0)[1]);
     }
@@ -103,11 +105,13 @@ internal sealed class SiteBySite(LocalModel model, Complex[] weights = null) : A
         foreach ((int k, Measurement measurement) in atSites[0].All.Select(one => one.Measurement).Index())
         {
             Complex At(int site, int which) => atSites[site % volume].All[k].Values[which].Value;
+            Complex Mean(int which) => Sum(volume, x => At(x, which)) / volume;
             for (int t = 0; t < measurement.Count; t++)
             {
                 values[filled++] = measurement.Kind switch
                 {
-                    MeasurementKind.Mean => Sum(volume, x => At(x, 0)) / volume,
+                    MeasurementKind.Mean => Mean(0),
+                    MeasurementKind.Product => Mean(0) * Mean(1) * Mean(2) + Mean(3) * Mean(4), // That of Everything.
                     MeasurementKind.PointCorrelator => Sum(slice, n => At(n, 0) * At(t * slice + n, 1)) / slice,
                     _ => Sum(volume, x => At(x, 0) * Sum(slice, n => At((x / slice + t) * slice + n, 1))) / volume,
                 };

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
 using LatticeWV.Tests.Execution;
+using LatticeWV.Tests.Processes;
 using static LatticeWV.Tests.Results.FreeField;
 using static LatticeWV.Tests.Results.SyntheticFolder;
 
@@ -78,6 +79,22 @@ internal sealed class DerivedRunTests
         _bench.RunHere("twice", "run.trajectories=20");
         _bench.RunHere("twice", "run.trajectories=20", "derived.ratio=", "derived.root=sqrt(phi4)");
         Assert.That(_bench.Summary("twice").GetProperty("derived").EnumerateObject().Select(one => one.Name), Is.EqualTo(new[] { "root" }));
+    }
+
+    [Test]
+    public void The_exports_give_the_errors_of_the_summary()
+    {
+        using var folder = new TempFolder();
+        JsonNode summary = Json("analyze", Root, "--jackknife", folder["samples.csv"], "--covariance", folder["covariance.csv"]);
+        const string Script = """
+            import sys, pandas as pd
+            ratio = pd.read_csv(sys.argv[1]).ratio_re
+            print(ratio[0], ratio[1:].std(ddof=0) * (len(ratio) - 2) ** 0.5, pd.read_csv(sys.argv[2], index_col=0).ratio.ratio ** 0.5)
+            """;
+        double[] printed = [.. Launch.Python(Script, folder["samples.csv"], folder["covariance.csv"]).Split().Select(double.Parse)];
+        (double value, double error) = ((double)summary["derived"]["ratio"]["re"], (double)summary["derived"]["ratio"]["re_error"]);
+        Assert.That((printed[0], printed[2]), Is.EqualTo((value, error)).Within(1e-12));
+        Assert.That(printed[1], Is.EqualTo(error).Within(20).Percent);
     }
 
     [Test]

@@ -1,4 +1,3 @@
-using LatticeWV.Runs.Scans;
 using LatticeWV.Sampling;
 using LatticeWV.Tests.Processes;
 using static LatticeWV.Tests.Results.FreeField;
@@ -67,11 +66,5 @@ internal sealed class EquationOfStateTests
         (int exitCode, string output, string error) = Invoke(["scan", folder.Write("free.toml", FreeInput), .. usual, .. options]);
         Assert.That(exitCode, Is.Zero, error);
         return output;
-    }
-
-    private static Dictionary<string, double?>[] Numbers(string path)
-    {
-        string[][] lines = [.. File.ReadLines(path).Select(line => line.Split(','))];
-        return [.. lines[1..].Select(cells => lines[0].Zip(cells.Select(ScanTable.Number)).ToDictionary())];
     }
 }

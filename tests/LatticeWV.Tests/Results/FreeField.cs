@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Runs.Scans;
 
 namespace LatticeWV.Tests.Results;
 
@@ -58,6 +59,13 @@ internal static class FreeField
         (int exitCode, string output, string error) = SyntheticFolder.Invoke([.. arguments, "--json"]);
         Assert.That(exitCode, Is.Zero, error);
         return JsonNode.Parse(output);
+    }
+
+    /// <summary>The rows of a CSV file, by column.</summary>
+    public static Dictionary<string, double?>[] Numbers(string path)
+    {
+        string[][] lines = [.. File.ReadLines(path).Select(line => line.Split(','))];
+        return [.. lines[1..].Select(cells => lines[0].Zip(cells.Select(ScanTable.Number)).ToDictionary())];
     }
 
     // The kernel is m² + 2 − 2 cos(p − iμ), and the slope its derivative by μ.

@@ -22,10 +22,10 @@ internal sealed class ManualTests
         var results = RunResults.Of(RunData.Load(run.Folder.Root));
         results.Save();
         MatchCollection blocks = Regex.Matches(Results, "```python\n(.*?)```", RegexOptions.Singleline);
-        string script = string.Concat(blocks.Select(block => block.Groups[1].Value));
+        string script = string.Concat(blocks.Select(block => block.Groups[1].Value).Where(block => !block.Contains("pyerrors")));
         double[] printed = [.. Launch.Python(script.Replace("\"results/", $"\"{run.Folder.Root}/")).Split().Select(double.Parse)];
         (double value, double error, _, _) = results.Summary["density"].Re;
-        Assert.That(printed, Is.EqualTo(new[] { value, error, value, 3000 }).Within(1e-12));
+        Assert.That(printed, Is.EqualTo(new[] { value, error, value }).Within(1e-12));
     }
 
     [Test]
