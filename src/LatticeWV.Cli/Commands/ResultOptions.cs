@@ -54,6 +54,7 @@ internal sealed class ResultOptions
             }
 
             string? objection = Path.GetExtension(path) != ".csv" ? "must be the name of a .csv file"
+                : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "is in a folder that does not exist"
                 : File.Exists(path) && File.ReadLines(path).FirstOrDefault("").StartsWith("trajectory,", StringComparison.Ordinal)
                     ? "holds the rows of a run"
                 : results.Verdict == Verdict.NoEstimates ? "the run is too short to have errors"

@@ -19,14 +19,21 @@ internal sealed record ErrorTarget(string? Name, double Size, bool IsPercentage)
         return isNumber && size > 0 && double.IsFinite(size) ? new ErrorTarget(name, size, isPercentage) : null;
     }
 
-    /// <summary>The error in units of the target. The imaginary part counts unless the quantity is real.</summary>
-    /// <param name="error">What to take as the error of a part.</param>
-    public double Excess(ObservableEstimate estimate, Func<Estimate, double> error)
+    /// <summary>The imaginary part counts unless the quantity is real, and no part counts whose error is mere rounding.</summary>
+    public static Estimate[] UncertainParts(ObservableEstimate estimate)
     {
-        (Estimate re, Estimate im) = (estimate.Re, estimate.Observable.IsReal ? new Estimate(0, 0, Freedom: 1) : estimate.Im);
-        double largest = Math.Max(error(re), error(im));
-        return largest == 0 ? 0 : largest / (IsPercentage ? Size / 100 * double.Hypot(re.Value, im.Value) : Size);
+        double rounding = Ratio.Rounding * (ModulusOf(estimate) + estimate.Re.Error + estimate.Im.Error);
+        Estimate[] parts = estimate.Observable.IsReal ? [estimate.Re] : [estimate.Re, estimate.Im];
+        return Array.FindAll(parts, part => !(part.Error <= rounding));
     }
 
+    /// <summary>The larger error in units of the target.</summary>
+    /// <param name="error">What to take as the error of a part.</param>
+    public double Excess(ObservableEstimate estimate, Func<Estimate, double> error) => UncertainParts(estimate)
+        .Select(part => error(part) / (IsPercentage ? Size / 100 * ModulusOf(estimate) : Size))
+        .Aggregate(0.0, Math.Max);
+
     public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{Size}{(IsPercentage ? "%" : "")}");
+
+    private static double ModulusOf(ObservableEstimate one) => double.Hypot(one.Re.Value, one.Observable.IsReal ? 0 : one.Im.Value);
 }

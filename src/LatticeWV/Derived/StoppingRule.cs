@@ -80,10 +80,8 @@ internal sealed class StoppingRule(IReadOnlyList<ErrorTarget> targets)
         target.Name is { } name ? derived[name] : derived.All.First();
 
     // The factor by which the run must grow for these errors to be well known. Null if none has an error.
-    private static double? Doubt(IEnumerable<ObservableEstimate> estimates) => estimates
-        .SelectMany(one => one.Observable.IsReal ? [one.Re] : (Estimate[])[one.Re, one.Im])
-        .Where(part => part.Error > 0)
-        .Max(part => (double?)LeastFreedom / part.Freedom);
+    private static double? Doubt(IEnumerable<ObservableEstimate> estimates) =>
+        estimates.SelectMany(ErrorTarget.UncertainParts).Max(part => (double?)LeastFreedom / part.Freedom);
 
     private static double UpperError(Estimate part) => part.Error * (1 + 1 / Math.Sqrt(2 * part.Freedom));
 }

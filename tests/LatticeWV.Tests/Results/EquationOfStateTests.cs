@@ -1,3 +1,4 @@
+using LatticeWV.Models.Thirring;
 using LatticeWV.Sampling;
 using LatticeWV.Tests.Processes;
 using static LatticeWV.Tests.Results.FreeField;
@@ -44,6 +45,19 @@ internal sealed class EquationOfStateTests
         Agrees(scan.Integrate("density")[0], Pressure(0) - Pressure(0.6), mostError: 0.005);
         Agrees(scan.Find("density", Density(WantedMu)), WantedMu, mostError: 0.05);
         Assert.That(scan.Find("density", 5), Is.Null);
+    }
+
+    // The true values are those of a transfer matrix.
+    [Test]
+    [Category("Slow")]
+    public void The_Thirring_model_has_its_exact_pressure()
+    {
+        var scan = new ParameterScan(mu => new Simulation(new StaggeredThirringModel([8, 6], mass: 0.25, g2: 0.25, mu)) { TargetError = "0.01" });
+        scan.Run([0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9]);
+        IReadOnlyDictionary<double, Expectation> pressure = scan.Integrate("density");
+        Agrees(pressure[0.3], 0.00156742, mostError: 0.003);
+        Agrees(pressure[0.6], 0.0200911, mostError: 0.004);
+        Agrees(pressure[0.9], 0.118926, mostError: 0.005);
     }
 
     [TestCase("model.mu=0,0.1", "--integrate", "dens", "the scan has no dens, only density")]

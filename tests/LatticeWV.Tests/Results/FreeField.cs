@@ -38,6 +38,13 @@ internal static class FreeField
 
     public static double Phi2(double mu) => OverMomenta(mu, (kernel, _) => 1 / kernel);
 
+    /// <summary>A particle and an antiparticle, which go around time in opposite directions.</summary>
+    public static double Correlator(int tau, double mu)
+    {
+        static double Propagator(double energy, int time) => Math.Exp(-energy * time) / (1 - Math.Exp(-energy * Slices));
+        return (Propagator(Mass + mu, tau) + Propagator(Mass - mu, Slices - tau)) / (2 * Math.Sinh(Mass));
+    }
+
     /// <summary>Holds an estimate against the truth, with a ceiling on its error.</summary>
     public static void Agrees(double value, double error, double truth, double mostError)
     {

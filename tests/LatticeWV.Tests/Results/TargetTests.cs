@@ -59,12 +59,29 @@ internal sealed class TargetTests
         Assert.That(bench.IsComplete("zero"), Is.False);
     }
 
+    // The density is rounding here, of which 1% is out of reach. So the other observables must tell when to stop.
     [Test]
-    public void A_loose_target_waits_for_an_error_that_can_be_trusted()
+    public void A_target_that_is_met_at_once_waits_for_errors_that_can_be_trusted()
     {
-        SimulationResult result = new Simulation(Model()) { Method = Method.Reweighting, TargetError = "100" }.Run();
-        Assert.That(result.Trajectories / result.Observables["density"].TauInt, Is.InRange(100, 2000));
+        var model = new Scalar([Slices], mass: 1, lambda: 0, mu: 0);
+        SimulationResult result = new Simulation(model) { Method = Method.Reweighting, TargetError = "1%" }.Run();
+        Assert.That(result.Trajectories / result.Observables["phi2"].TauInt, Is.InRange(100, 2000));
         Assert.That(result.Warnings, Is.Empty);
+    }
+
+    [Test]
+    [Category("Slow")]
+    public void Every_method_reaches_its_target([ValueSource(typeof(MeasureTests), nameof(MeasureTests.Methods))] Method method)
+    {
+        SimulationResult result = new Simulation(Model(0.5))
+        {
+            Method = method,
+            Derived = new Dictionary<string, string> { ["ratio"] = "phi4 / phi2^2" },
+            TargetErrors = new Dictionary<string, string> { ["ratio"] = "2%" },
+        }.Run();
+
+        Agrees(result.Derived["ratio"], truth: 2, mostError: 0.042);
+        Agrees(result.EffectiveMass("corr", periodic: false)[0], Math.Log(Correlator(0, 0.5) / Correlator(1, 0.5)), mostError: 0.1);
     }
 
     // phi4 is skewed, so that a run whose error looks small is low too. With 400 seeds, the rms pull is known to 3.5%.
