@@ -28,6 +28,8 @@ public abstract class LocalModel : Model
 
     internal sealed override bool IsHomogeneous => Kernels.Formula.IsHomogeneous;
 
+    internal sealed override bool HasEqualSites => Kernels.Formula.HasEqualSites;
+
     internal sealed override double SweepCost => Kernels.SweepCost + Plans.Sum(plan => plan.ForAction.HessianWork) / Variables;
 
     internal sealed override double GradientCost => Kernels.GradientCost + Plans.Sum(plan => plan.ForAction.GradientWork) / Variables;

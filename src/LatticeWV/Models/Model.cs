@@ -43,6 +43,9 @@ public abstract class Model
     /// <summary>Whether the action has the same couplings at every site, so that it binds to a lattice of any size.</summary>
     internal virtual bool IsHomogeneous => false;
 
+    /// <summary>Whether symmetries take any site to any other. They may change the signs of a fermion's hops.</summary>
+    internal virtual bool HasEqualSites => IsHomogeneous;
+
     /// <summary>
     /// The time of a sweep for each variable, where that of a hand-written SIMD stencil is 1. It is stated, never timed, so that
     /// the choices that rest on it repeat. The default is that of a tape.

@@ -39,7 +39,8 @@ internal sealed class SurfaceFit(Scatter rows)
             return (change, 0, 0);
         }
 
-        Matrix<double> Among(Func<int, int, double> entry) => Matrix<double>.Build.Dense(free.Length, free.Length, (a, b) => entry(free[a], free[b]));
+        Matrix<double> Among(Func<int, int, double> entry) =>
+            Matrix<double>.Build.Dense(free.Length, free.Length, (a, b) => entry(free[a], free[b]));
         Matrix<double> inverse = Among((a, b) => Hessian(a, b) * (a == b ? 1 + Ridge : 1)).Inverse();
         Column descent = Column.Build.Dense(free.Length, a => rows.Mean[free[a]]), step = inverse * descent;
         foreach ((int k, double part) in free.Zip(step))

@@ -1,20 +1,22 @@
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
 using LatticeWV.Tuning;
-using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Methods.Fitted;
 
 /// <summary>
-/// A flow cannot pass a pole or a cut of exp(−S), but a fit can, and no later diagnostic would see it. So Cauchy's theorem is put to
-/// the test, for one variable at a time: its integrals along the real axis and along its curve must agree, for 1 and for the observables.
+/// A flow cannot pass a pole or a cut of exp(−S), but a fit can, and no later diagnostic would see it. So Cauchy's theorem is tested
+/// for one variable at a time: its integrals along the real axis and along its curve must agree, for 1 and for the observables.
 /// </summary>
 internal sealed class ContourCheck : Instrument
 {
     // The trapezoidal rule converges exponentially here. The finer one is for a singularity that is near the curve, but not passed.
     private static readonly int[] Nodes = [128, 2048];
-    private const double Tolerance = 1e-5;
+    private const double Tolerance = 1e-5, WidthsTried = 3.2;
+
+    private const int MostHalvings = 3;
 
     // Beyond this, one variable stands for its component.
     private const int MostVariablesTried = 64;
@@ -23,10 +25,14 @@ internal sealed class ContourCheck : Instrument
 
     public static TuningStage Stage { get; } = new("checking the contour", Confirm);
 
+    /// <summary>Zeros of exp(−S) do no harm, and they are all that a determinant or a built-in model has.</summary>
+    public static bool MayPassSingularity(Model model) =>
+        model is { IsEntire: false, IsBuiltIn: false } and not LocalModel { Kernels.Formula.HasOnlyEntireFunctions: true };
+
     /// <summary>Lowers the surface until it passes.</summary>
     public static Plan Confirm(Plan plan)
     {
-        for (int halvings = 0; plan.Model is { IsEntire: false, IsBuiltIn: false }; halvings++)
+        for (int halvings = 0; MayPassSingularity(plan.Model); halvings++)
         {
             if (plan.Run(plan.Walk(length: 2, new ContourCheck()))[Mismatch].Count == 0)
             {
@@ -34,7 +40,7 @@ internal sealed class ContourCheck : Instrument
             }
 
             var settings = (FittedSettings)plan.Settings;
-            plan = halvings < 3 && plan.Given.Surface is null
+            plan = halvings < MostHalvings && plan.Given.Surface is null
                 ? plan with { Settings = settings with { Theta = [.. settings.Theta.Select(weight => weight / 2)] } }
                 : throw new TuningFailedException(
                     "A pole or a cut of exp(-S) or of an observable lies between the real surface and the fitted one, so fitted-hmc "
@@ -58,10 +64,12 @@ internal sealed class ContourCheck : Instrument
     private static bool Agree(Sighting sighting, int component, int globalSite, int nodes)
     {
         (Sampler sampler, var transition) = (sighting.Sampler, (FittedTransition)sighting.Sampler.Transition);
-        int site = Enumerable.Range(0, sampler.Lattice.Layout.Sites).FirstOrDefault(own => sampler.Lattice.GlobalSite(own) == globalSite, -1);
+        (Lattice lattice, var map) = (sampler.Lattice, (VariableMap)transition.Map);
+        int site = Enumerable.Range(0, lattice.Layout.Sites).FirstOrDefault(own => lattice.GlobalSite(own) == globalSite, -1);
         bool isAngle = sampler.Model.IsAngle(component);
-        double width = transition.Settings.Widths[component] is > 0 and var known ? known : Math.PI, reach = isAngle ? Math.PI : 3.2 * width;
-        using Field x = sampler.Lattice.Borrow(), z = sampler.Lattice.Borrow();
+        double width = transition.Settings.Widths[component] is > 0 and var known ? known : Math.PI;
+        double reach = isAngle ? Math.PI : WidthsTried * width;
+        using Field x = lattice.Borrow(), z = lattice.Borrow();
         x.Set(sighting.Chain.X);
         z.Set(sighting.Z);
         List<(Complex Action, Complex Dz, Complex[] Values)> points = [];
@@ -71,16 +79,17 @@ internal sealed class ContourCheck : Instrument
             double u = reach * (2.0 * node / nodes - 1), y = u / (2 * width);
             double b = isAngle ? 1 : Math.Exp(-Math.Pow(y, 8)), slopeOfB = isAngle ? 0 : -4 * Math.Pow(y, 7) * b / width;
             Set(x, u);
-            transition.Map.Trace(x);
-            (double f, double slope) = site < 0 ? (0, 0) : (transition.Map.Z[component, site].Imaginary, transition.Map.Stretch(component, site).Imaginary);
+            map.Trace(x);
+            (double f, double slope) = site < 0 ? (0, 0) : (map.Z[component, site].Imaginary, map.Stretch(component, site).Imaginary);
             Add(u, dz: -1);
-            Add(new Complex(u, b * f), dz: new Complex(1, sampler.Lattice.Communicator.Sum(b * slope + slopeOfB * f)));
+            Add(new Complex(u, b * f), dz: new Complex(1, lattice.Communicator.Sum(b * slope + slopeOfB * f)));
         }
 
         double least = points.Min(point => point.Action.Real);
         return Enumerable.Range(0, points[0].Values.Length).All(k =>
         {
-            Complex[] terms = [.. points.Select(point => Complex.Exp(least - point.Action) * point.Dz * point.Values[k]).Where(Complex.IsFinite)];
+            Complex[] terms =
+                [.. points.Select(point => Complex.Exp(least - point.Action) * point.Dz * point.Values[k]).Where(Complex.IsFinite)];
             return terms.Aggregate(Complex.Zero, Complex.Add).Magnitude <= Tolerance * terms.Sum(term => term.Magnitude);
         });
 
@@ -94,7 +103,8 @@ internal sealed class ContourCheck : Instrument
         {
             Set(z, value);
             Complex action = sampler.Action.Value(z);
-            points.Add((double.IsNaN(action.Real) ? double.PositiveInfinity : action, dz, [1, .. sampler.Observe(z).Take(ScatterReadings.MostObservables)]));
+            Complex[] values = [1, .. sampler.Observe(z).Take(MonitorColumns.MostPoleTerms)];
+            points.Add((double.IsNaN(action.Real) ? double.PositiveInfinity : action, dz, values));
         }
     }
 }

@@ -1,4 +1,5 @@
 using LatticeWV.Analysis;
+using LatticeWV.Lattices;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
@@ -16,37 +17,46 @@ internal sealed class FittedMethod : SamplingMethod
 
     public override Method Id => Method.FittedHmc;
 
-    public override IReadOnlyList<TuningStage> Stages { get; } = [HeatStage.Stage, ShapeStage.Uniform, ContourCheck.Stage, ShapeStage.Polish];
+    public override IReadOnlyList<TuningStage> Stages { get; } =
+        [HeatStage.Stage, ShapeStage.Uniform, ContourCheck.Stage, ShapeStage.Polish];
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [0] ? null : "must be 0 or left out for fitted-hmc, whose surface is no flow's";
 
     public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes)
     {
-        if (model.NeedsFlow || model.HasGroupLinks)
+        if (model.NeedsFlow)
         {
-            yield return ("method", "cannot be fitted-hmc, which needs flat variables and a real surface that can be sampled");
+            yield return ("method", "cannot be fitted-hmc, which needs a real surface that can be sampled");
         }
 
-        (long uniform, long singly) = (ShapeFunctions.Count * model.Components, ShapeFunctions.Count * model.Variables);
+        if (model is LinkModel && ContourCheck.MayPassSingularity(model))
+        {
+            yield return ("method", "cannot be fitted-hmc for links with a logarithm, a root or a quotient, whose poles it might pass");
+        }
+
+        (int kinds, string kind) = (FittedMap.KindsOf(model), model is LinkModel ? "kind of loop" : "component");
+        long uniform = ShapeFunctions.Count * kinds, singly = model is LinkModel ? uniform : ShapeFunctions.Count * model.Variables;
         if (wishes.Surface is { Count: int count } && count != uniform && count != singly)
         {
-            yield return ("surface", $"must have {ShapeFunctions.Count} numbers for each component or for each variable: {uniform} or {singly}");
+            string orSingly = singly == uniform ? "" : $", or {singly} with {ShapeFunctions.Count} for each variable";
+            yield return ("surface", $"must have {uniform} numbers, which is {ShapeFunctions.Count} for each {kind}{orSingly}");
         }
 
-        if (wishes.SurfaceWidths is { Count: int widths } && widths != model.Components)
+        if (wishes.SurfaceWidths is { Count: int widths } && widths != kinds)
         {
-            yield return ("surface_widths", $"must have one number for each of the model's {model.Components} components");
+            yield return ("surface_widths", $"must have one number for each {kind}, which makes {kinds}");
         }
     }
 
     public override Bid Bid(Outlook outlook) => outlook.Model switch
     {
         { NeedsFlow: true } => Methods.Bid.Refusal(NoRealSurface),
-        { HasGroupLinks: true } => Methods.Bid.Refusal("It needs flat variables."),
         { IsReal: true } => Methods.Bid.Refusal(NoSignProblem),
+        LinkModel { IsGaugeInvariant: true, Fermions: [], Extents.Count: > 1 } =>
+            Methods.Bid.Refusal("It lifts the loops around time, on which a gauge theory without fermions hardly depends."),
         _ => new Bid(
-            outlook.WorkOfPlainRow + outlook.Steps * WorkEstimate.OfStep(outlook.Model),
+            outlook.WorkOfPlainRow + outlook.Steps * FittedMap.WorkOf(outlook.Model),
             RowsToTune: 300,
             "It lifts each variable off its axis by a fitted function, at little more than the real surface's cost."),
     };
@@ -54,7 +64,7 @@ internal sealed class FittedMethod : SamplingMethod
     public override TunedSettings Read(Model model, SamplerWishes frozen) =>
         new FittedSettings(frozen.Surface.Tuned(), frozen.SurfaceWidths.Tuned(), Stride.Of(frozen)) { Heat = frozen.Heat };
 
-    public override long BytesPerWorker(Model model, Lattices.Decomposition decomposition, SamplerWishes wishes) =>
+    public override long BytesPerWorker(Model model, Decomposition decomposition, SamplerWishes wishes) =>
         WorkEstimate.PlainBytes(model, decomposition, ownFields: 8);
 
     public override Review Review(History history) => new FittedReview(history.Settings);

@@ -3,8 +3,8 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Methods.Fitted;
 
-/// <param name="Theta">The weights of the <see cref="ShapeFunctions"/>, for each component or else for each variable.</param>
-/// <param name="Widths">Those of the functions, for each component. With 0, a component that is no angle is only shifted.</param>
+/// <param name="Theta">The weights of the <see cref="ShapeFunctions"/>, for each component or kind of loop, or else for each variable.</param>
+/// <param name="Widths">Those of the functions, for each of the former. With 0, a component that is no angle is only shifted.</param>
 internal sealed record FittedSettings(IReadOnlyList<double> Theta, IReadOnlyList<double> Widths, Stride Stride) : TunedSettings(Stride)
 {
     /// <summary>The weights that the fit has found reason to move. Files do not hold them.</summary>
@@ -17,6 +17,5 @@ internal sealed record FittedSettings(IReadOnlyList<double> Theta, IReadOnlyList
     public override SamplerWishes SpellOut(SamplerWishes given) =>
         Stride.SpellOut(given) with { Method = Method.FittedHmc, FlowTime = [0], Surface = Theta, SurfaceWidths = Widths, Heat = Heat };
 
-    /// <summary>The functions of a variable cost about as much as four stencils.</summary>
-    public override double WorkOfSweep(Model model) => WorkEstimate.OfSweep(model) + WorkEstimate.OfStep(model);
+    public override double WorkOfSweep(Model model) => WorkEstimate.OfSweep(model) + FittedMap.WorkOf(model);
 }

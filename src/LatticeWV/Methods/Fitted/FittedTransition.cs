@@ -17,7 +17,7 @@ internal sealed class FittedTransition : Transition
     {
         (_sampler, Settings) = (sampler, settings);
         _dynamics = Dynamics.InRealVariables(sampler, Metric.Identity);
-        Map = new FittedMap(sampler.Model, settings, _dynamics.Workspace);
+        Map = FittedMap.For(sampler.Model, settings, _dynamics.Workspace);
         _surface = new FittedSurface(_dynamics.Frame, Map, _dynamics.Workspace);
     }
 
@@ -29,7 +29,7 @@ internal sealed class FittedTransition : Transition
 
     public override FlowField? TangentField => _dynamics.Flow.Field;
 
-    /// <summary>Since x is Re z, a configuration of any surface is a fair start.</summary>
+    /// <summary>Since z stays near x, a configuration of any surface is a fair start.</summary>
     public override bool Settle(ChainState chain)
     {
         chain.Resize(1);
@@ -45,7 +45,8 @@ internal sealed class FittedTransition : Transition
         Map.Trace(chain.X);
         Complex action = _sampler.Action.Value(Map.Z);
         double angle = Map.Angle - action.Imaginary;
-        return new Measurement(Complex.FromPolarCoordinates(1, angle), action, _sampler.Observe(Map.Z), FlowError: 0, 0, 0) { Angle = angle };
+        var weight = Complex.FromPolarCoordinates(1, angle);
+        return new Measurement(weight, action, _sampler.Observe(Map.Z), FlowError: 0, 0, 0) { Angle = angle };
     }
 
     public override void Flow(ChainState chain, Field z)
@@ -54,17 +55,16 @@ internal sealed class FittedTransition : Transition
         z.Set(Map.Z);
     }
 
-    /// <summary>The directions of E's elements are an orthonormal basis of the tangents.</summary>
     public override bool DrawTangent(ChainState chain, RandomStream random, Field u)
     {
-        Map.Trace(chain.X);
-        random.FillGaussian(u);
-        foreach ((int component, int site, _) in FittedMap.Variables(u.Lattice, isUniform: true))
+        if (Map is not VariableMap flat)
         {
-            Complex stretch = Map.Stretch(component, site);
-            u[component, site] = u[component, site].Real / stretch.Magnitude * stretch;
+            return false;
         }
 
+        flat.Trace(chain.X);
+        random.FillGaussian(u);
+        flat.ToTangent(u);
         return true;
     }
 

@@ -4,7 +4,7 @@ using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Methods.Fitted;
 
-/// <summary>The angle, and O_k = ∂S_eff/∂θ_k = i Σ (g_k ∂S − g_k′/E), summed over the variables that share θ_k.</summary>
+/// <summary>The angle of the weight, and O_k = ∂S_eff/∂θ_k.</summary>
 internal sealed class ShapeMeter : Instrument
 {
     // A round of some dozen rows can give no larger covariance.
@@ -20,23 +20,14 @@ internal sealed class ShapeMeter : Instrument
     {
         var transition = (FittedTransition)sighting.Sampler.Transition;
         (FittedMap map, FittedSettings settings, Lattice lattice) = (transition.Map, transition.Settings, sighting.Sampler.Lattice);
-        using Field xi = lattice.Borrow(), function = lattice.Borrow();
+        using Field xi = lattice.Borrow();
         map.Trace(sighting.Chain.X);
         sighting.Sampler.Action.FlowVector(map.Z, xi);
         PhaseMeter.Note(map.Angle - sighting.Sampler.Action.Value(map.Z).Imaginary, error: 0, tally);
-        var derivatives = new Complex[settings.Theta.Count];
-        for (int k = 0; k < ShapeFunctions.Count; k++)
-        {
-            map.Function(k, sighting.Chain.X, function);
-            foreach ((int component, int site, int group) in FittedMap.Variables(lattice, settings.IsUniform))
-            {
-                (Complex g, Complex force) = (function[component, site], Complex.Conjugate(xi[component, site]));
-                derivatives[ShapeFunctions.Count * group + k] += Complex.ImaginaryOne * (g.Real * force - g.Imaginary / map.Stretch(component, site));
-            }
-        }
-
-        lattice.Communicator.Sum(derivatives);
-        foreach ((int block, Complex[] own) in derivatives.All(Complex.IsFinite) ? derivatives.Chunk(ParametersTogether(settings)).Index() : [])
+        var slopes = new Complex[settings.Theta.Count];
+        map.AddSlopes(sighting.Chain.X, xi, slopes);
+        lattice.Communicator.Sum(slopes);
+        foreach ((int block, Complex[] own) in slopes.All(Complex.IsFinite) ? slopes.Chunk(ParametersTogether(settings)).Index() : [])
         {
             tally.Add(Derivatives[block], SurfaceFit.Row(own));
         }

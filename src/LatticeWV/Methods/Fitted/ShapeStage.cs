@@ -1,4 +1,5 @@
 using LatticeWV.Lattices;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Sampling.Monitoring;
 using LatticeWV.Tuning;
@@ -6,7 +7,7 @@ using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Methods.Fitted;
 
-/// <summary>Fits θ: first one set for each component, and then, where the couplings may differ from site to site, one for each variable.</summary>
+/// <summary>Fits θ: first one set for each component, and then, where the sites may differ, one for each variable.</summary>
 internal static class ShapeStage
 {
     private const string Name = "fitting the surface";
@@ -47,8 +48,14 @@ internal static class ShapeStage
     // Twice the rms. A variable that nothing confines, and that is not declared an angle, has no such size.
     private static double[] Widths(Plan plan)
     {
+        int kinds = FittedMap.KindsOf(plan.Model);
+        if (plan.Model is LinkModel || plan.Model.Angles.Length == kinds)
+        {
+            return new double[kinds];
+        }
+
         Tally tally = plan.Run(plan.Walk(plan.Within(Samples), new SizeMeter()) with { Settings = plan.PlainHmc, Branch = Branches.Real });
-        return [.. Enumerable.Range(0, plan.Model.Components).Select(c => Round.Tidy(2 * Math.Sqrt(tally[SizeMeter.Square[c]].MeanOr(0))))];
+        return [.. Enumerable.Range(0, kinds).Select(c => Round.Tidy(2 * Math.Sqrt(tally[SizeMeter.Square[c]].MeanOr(0))))];
     }
 
     // Returns the plan, and σ² before its last step.
@@ -70,13 +77,20 @@ internal static class ShapeStage
     {
         Plan plan = uniform.Plan;
         long sites = Box.VolumeOf(plan.Model.Extents);
-        if (plan.Model.IsHomogeneous || sites == 1 || plan.Model.Variables > MostVariablesFittedSingly || uniform.Variance < 10 * LeastGain)
+        bool mayDiffer = plan.Model is { HasEqualSites: false, Variables: <= MostVariablesFittedSingly } and not LinkModel && sites > 1;
+        if (!mayDiffer || uniform.Variance < 10 * LeastGain)
         {
             return plan;
         }
 
         var shared = (FittedSettings)plan.Settings;
-        double[] theta = [.. shared.Theta.Chunk(ShapeFunctions.Count).SelectMany(own => Enumerable.Repeat(own, (int)sites)).SelectMany(own => own)];
+        double[] theta =
+        [
+            .. from ofComponent in shared.Theta.Chunk(ShapeFunctions.Count)
+               from site in Enumerable.Range(0, (int)sites)
+               from weight in ofComponent
+               select weight,
+        ];
         (Plan singly, double variance) = Descend(plan with { Settings = shared with { Theta = theta, IsActive = new bool[theta.Length] } });
         return ((FittedSettings)singly.Settings).IsActive.Contains(true) && variance <= uniform.Variance ? singly : plan;
     }
@@ -89,7 +103,8 @@ internal static class ShapeStage
         (List<double> change, List<bool> isActive, double gain, double noise) = ([], [], 0, 0);
         for (int block = 0; block < settings.Theta.Count / width; block++)
         {
-            var fit = new SurfaceFit(tally.ScatterOf(ShapeMeter.Derivatives[block]) ?? throw new TuningFailedException("The action's gradient is not finite on the fitted surface."));
+            var fit = new SurfaceFit(tally.ScatterOf(ShapeMeter.Derivatives[block])
+                ?? throw new TuningFailedException("The action's gradient is not finite on the fitted surface."));
             bool[] isFree = [.. Enumerable.Range(0, width).Select(k => settings.IsActive[block * width + k] || fit.Pull(k) > LeastPull)];
             (double[] step, double promised, double ofNoise) = fit.Step(isFree);
             change.AddRange(step);
@@ -99,8 +114,9 @@ internal static class ShapeStage
 
         // The quadratic form holds while no variable moves by more than about half of its spread.
         part *= Math.Min(1, Math.Sqrt(plan.Model.Variables / gain) / 2);
-        settings = settings with { Theta = [.. settings.Theta.Zip(change, (old, step) => Round.Precise(old + part * step))], IsActive = isActive };
-        return (plan with { Settings = settings }, gain < LeastGain + 2 * noise, PhaseMeter.Variance(tally, plan.Model.IsEntire).Variance);
+        double[] theta = [.. settings.Theta.Zip(change, (old, step) => Round.Precise(old + part * step))];
+        plan = plan with { Settings = settings with { Theta = theta, IsActive = isActive } };
+        return (plan, gain < LeastGain + 2 * noise, PhaseMeter.Variance(tally, plan.Model.IsEntire).Variance);
     }
 
     private sealed class SizeMeter : Instrument

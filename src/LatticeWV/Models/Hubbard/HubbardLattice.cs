@@ -17,6 +17,9 @@ public sealed class HubbardLattice
     /// <summary>What is wrong with it, and with which parameter. Then it has no bonds.</summary>
     internal (string Parameter, string Cause)? Problem { get; }
 
+    /// <summary>False for a list of bonds.</summary>
+    internal bool IsRegular { get; private init; } = true;
+
     internal int Sites => (int)Box.VolumeOf(Extents);
 
     internal Bond[] Bonds => Problem is null ? _bonds.Value : [];
@@ -91,7 +94,7 @@ public sealed class HubbardLattice
             _ when bond.Amplitude.Imaginary != 0 || !Complex.IsFinite(bond.Amplitude) => "must have hoppings that are real and finite",
             _ => null,
         }).FirstOrDefault(found => found is not null);
-        return new(extents, () => list, cause is null ? null : (nameof(bonds), cause));
+        return new(extents, () => list, cause is null ? null : (nameof(bonds), cause)) { IsRegular = false };
     }
 
     private static HubbardLattice Periodic(IReadOnlyList<int> extents, double hopping, IEnumerable<int[]> steps, string? cause)

@@ -44,7 +44,7 @@ public sealed class HubbardModel : Model
         (Extents, Beta, U, Mu, Alpha) = ([slices, .. lattice.Extents], beta, u, mu, alpha ?? ProvisionalAlpha);
         HubbardModel With(double value) => new(lattice, slices, beta, u, mu, value);
         FreeParameter = alpha is null ? new FreeParameter(nameof(alpha), Alphas, Trapping, With) : null;
-        (Bonds, HoleSign) = (lattice.Bonds, lattice.IsBipartite ? 1 : -1);
+        (Bonds, HoleSign, HasEqualSites) = (lattice.Bonds, lattice.IsBipartite ? 1 : -1, lattice.IsRegular);
         LatticeFermion Hopping(double step) =>
             new(lattice.Sites, slices, Bonds.Select(bond => bond with { Amplitude = step * bond.Amplitude.Real }));
         Fermion = Hopping(TimeStep);
@@ -71,6 +71,8 @@ public sealed class HubbardModel : Model
     // In a block, a variable costs a row of each spin's whole Hessian, and its share of the copying. Fitted to timings.
     internal override double BlockGain =>
         FermionDeterminant.GainsFromBlocks(Fermion) ? SweepCost / (6 + 0.08 * Fermion.Slices * Fermion.Sites) : 1;
+
+    internal override bool HasEqualSites { get; }
 
     internal override FreeParameter? FreeParameter { get; }
 

@@ -17,7 +17,7 @@ internal sealed record CouplingTable
     /// <param name="periods">Divisors of the extents after which it repeats, if it does. Only that much is stored.</param>
     public CouplingTable(IReadOnlyList<int> extents, Func<IReadOnlyList<int>, Complex> atPosition, IEnumerable<int>? periods = null)
     {
-        (_extents, _periods) = ([.. extents], [.. periods ?? extents]);
+        (_extents, _periods, IsFermionSign) = ([.. extents], [.. periods ?? extents], periods is not null);
         long volume = Box.VolumeOf(_periods);
         _values = volume <= MostSites
             ? new Complex[volume]
@@ -36,6 +36,9 @@ internal sealed record CouplingTable
         IsReal = _values.All(value => value.Imaginary == 0);
         HasZeros = _values.Contains(Complex.Zero);
     }
+
+    /// <summary>Whether it is a staggered phase or the sign of antiperiodic time, which are the tables that have periods.</summary>
+    public bool IsFermionSign { get; }
 
     public bool IsReal { get; }
 

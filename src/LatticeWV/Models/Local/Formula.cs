@@ -69,6 +69,14 @@ internal sealed class Formula : ISiteValues<Symbol>
     /// <summary>Whether no coupling of the action depends on the position, as the boundary of a fermion does.</summary>
     public bool IsHomogeneous => Fermions.All is [] && !Node.Below(Terms).Any(node => node.Operation is Coupling);
 
+    /// <inheritdoc cref="Model.HasEqualSites"/>
+    public bool HasEqualSites => !Node.Below(Terms).Any(node => node.Operation is Coupling)
+        && !Node.Below(Fermions.Values).Any(node => node.Operation is Coupling { Table.IsFermionSign: false });
+
+    /// <summary>Whether no term, block or observable has a pole or a cut. A determinant then gives exp(−S) only zeros.</summary>
+    public bool HasOnlyEntireFunctions => !Node.Below([.. Terms, .. Fermions.Values, .. Fermions.Probes, .. Measured])
+        .Any(node => node.Operation is Call { IsEntire: false } && Node.Below([node]).Any(part => part.Operation is Variable));
+
     /// <summary>See <see cref="Flux"/>. Null unless this is a U(1) gauge theory.</summary>
     public Node? PlaquetteAngle { get; }
 

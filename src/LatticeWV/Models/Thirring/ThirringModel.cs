@@ -31,6 +31,8 @@ public sealed class ThirringModel : Model
     /// <inheritdoc/>
     public override bool IsReal => Mu == 0;
 
+    internal override bool HasEqualSites => true;
+
     internal override long BytesPerStage => 32L * Slices;
 
     internal int Slices { get; }
