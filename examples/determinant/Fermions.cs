@@ -12,35 +12,46 @@ public sealed class Fermions(int slices, double mass, double g2, double mu) : Au
 {
     public override IReadOnlyList<int> Extents => [slices];
 
-    public override IReadOnlyList<Observable> Observables => [new("density")];
+    public override IReadOnlyList<Observable> Observables => [new("density"), new("condensate")];
 
     public override bool IsAngle(int component) => true;
 
     public override T Action<T>(ReadOnlySpan<T> a)
     {
         T bosons = 0;
-        Span<T> dirac = stackalloc T[slices * slices];
-        dirac.Clear();
+        foreach (T link in a)
+        {
+            bosons += (1 - T.Cos(link)) / (2 * g2);
+        }
+
+        return bosons - LogDeterminant(Dirac(a));
+    }
+
+    public override void Observe<T>(ReadOnlySpan<T> a, Span<T> values)
+    {
+        values[0] = Derivative(a, "mu");
+        Span<T> inverse = Dirac(a);
+        Invert(inverse);
+        for (int t = 0; t < slices; t++)
+        {
+            values[1] += inverse[t * slices + t] / slices;
+        }
+    }
+
+    private Span<T> Dirac<T>(ReadOnlySpan<T> a)
+        where T : unmanaged, IComplexNumber<T>
+    {
+        Span<T> d = new T[slices * slices];
         for (int t = 0; t < slices; t++)
         {
             int next = (t + 1) % slices;
             double half = next == 0 ? -0.5 : 0.5; // Antiperiodic.
-            dirac[t * slices + t] = mass;
-            dirac[t * slices + next] += half * T.Exp(mu + T.I * a[t]);
-            dirac[next * slices + t] -= half * T.Exp(-mu - T.I * a[t]);
-            bosons += (1 - T.Cos(a[t])) / (2 * g2);
+            T hop = T.Exp(Parameter<T>("mu", mu) + T.I * a[t]);
+            d[t * slices + t] = mass;
+            d[t * slices + next] += half * hop;
+            d[next * slices + t] -= half / hop;
         }
 
-        return bosons - LogDeterminant(dirac);
-    }
-
-    // D depends on μ + iA, so ⟨∂S/∂A⟩ = 0 gives the density with no inverse of D.
-    public override void Observe<T>(ReadOnlySpan<T> a, Span<T> values)
-    {
-        values[0] = 0;
-        foreach (T link in a)
-        {
-            values[0] -= T.I * T.Sin(link) / (2 * g2 * slices);
-        }
+        return d;
     }
 }

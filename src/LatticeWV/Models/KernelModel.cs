@@ -13,6 +13,13 @@ namespace LatticeWV.Models;
 /// </remarks>
 public abstract class KernelModel : Model
 {
+    // The radius of Derivative's circle is this share of the parameter, or of the least size, over the number of variables.
+    private const double RelativeRadius = 1e-3, LeastSize = 0.01;
+
+    // The parameter that Derivative is moving on this thread, by how much, and the value that the action has given it.
+    [ThreadStatic]
+    private static (string? Name, Complex Shift, Complex? Value) _moved;
+
     /// <summary>S(z), for the weight exp(−S). Its imaginary part matters modulo 2π only.</summary>
     public abstract Complex Action(ReadOnlySpan<Complex> z);
 
@@ -24,6 +31,36 @@ public abstract class KernelModel : Model
 
     /// <summary>Sets one value for each of <see cref="Model.Observables"/>, as holomorphic functions of z.</summary>
     public abstract void Observe(ReadOnlySpan<Complex> z, Span<Complex> values);
+
+    /// <summary>For <see cref="Action"/>: a constant with a name, by which <see cref="Derivative"/> can differentiate.</summary>
+    protected static Complex Parameter(string name, Complex value) =>
+        name == _moved.Name ? (_moved.Value = value).Value + _moved.Shift : value;
+
+    /// <inheritdoc cref="AutoDiffModel.Derivative"/>
+    /// <remarks>It takes five calls of the action, and is good to about eight digits.</remarks>
+    protected Complex Derivative(ReadOnlySpan<Complex> z, string parameter)
+    {
+        try
+        {
+            _moved = (parameter, 0, null);
+            (Complex action, Complex sum) = (Action(z), 0);
+            Complex value = _moved.Value
+                ?? throw new ArgumentException($"for a derivative by {parameter}, the Action must use Parameter(\"{parameter}\", value)");
+
+            // Cauchy's formula on four points, for exp(−S), which unlike S has neither branches nor poles.
+            _moved.Shift = RelativeRadius * Math.Max(value.Magnitude, LeastSize) / z.Length;
+            for (int point = 0; point < 4; point++, _moved.Shift *= Complex.ImaginaryOne)
+            {
+                sum += Complex.Exp(action - Action(z)) / (4 * _moved.Shift);
+            }
+
+            return sum * Components / z.Length;
+        }
+        finally
+        {
+            _moved = default;
+        }
+    }
 
     internal sealed override LatticeAction Bind(Lattice lattice) => new NonlocalAction(lattice, () => new KernelExpansion(this));
 

@@ -69,11 +69,11 @@ internal sealed class UserProjectTests : IDisposable
     }
 
     [Test]
-    public void The_manual_shows_the_examples_as_they_are()
+    public void The_manual_shows_the_examples_as_they_are([Values("custom-models.md", "fermions.md")] string page)
     {
         string[] files = Directory.GetFiles(Checkout.PathOf("examples"), "*", SearchOption.AllDirectories);
         string sources = string.Concat(files.Where(file => Path.GetExtension(file) is ".cs" or ".toml").Select(File.ReadAllText));
-        MatchCollection listings = Regex.Matches(Manual, "```(?:csharp|toml)\n(.*?)```", RegexOptions.Singleline);
+        MatchCollection listings = Regex.Matches(File.ReadAllText(Checkout.PathOf($"docs/{page}")), "```(?:csharp|toml)\n(.*?)```", RegexOptions.Singleline);
 
         Assert.That(listings.Select(listing => listing.Groups[1].Value), Is.Not.Empty.And.All.Matches<string>(sources.Contains));
     }

@@ -3,7 +3,7 @@ using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
 namespace LatticeWV.Tests.Models;
 
-/// <summary>The inverse and the derivative by a parameter, in an <see cref="AutoDiffModel"/>.</summary>
+/// <summary>The inverse and the derivative by a parameter, in models that see the whole configuration.</summary>
 internal sealed class TapedMatrixTests
 {
     [Test]
@@ -43,6 +43,36 @@ internal sealed class TapedMatrixTests
     [Test]
     public void The_stated_cost_follows_the_tape() =>
         Assert.That(new DefinedThirring(64, 1, 1, 1).SweepCost / new DefinedThirring(32, 1, 1, 1).SweepCost, Is.InRange(2, 4));
+
+    [Test]
+    public void A_model_with_its_own_derivatives_gets_the_slope_too([Values(0, 1e-6, 0.4, 30)] double mass)
+    {
+        Complex[] z = [new(-0.7, 1e-9), new(0.2, 0.5), 1.5];
+        Complex expected = z.Select(x => 1 / (x + mass) - 2 * mass * x).Aggregate(Complex.Add) / 3;
+
+        Assert.That(Probe.Distance(new Probe(new Logarithms(mass)).Observe(z), [expected]), Is.LessThan(1e-8));
+    }
+
+    // S = Σ [m² z − ln(z + m)].
+    private sealed class Logarithms(double mass) : KernelModel
+    {
+        public override IReadOnlyList<int> Extents => [3];
+
+        public override IReadOnlyList<Observable> Observables => [new("slope")];
+
+        public override Complex Action(ReadOnlySpan<Complex> z)
+        {
+            Complex m = Parameter("mass", mass);
+            return z.ToArray().Select(x => m * m * x - Complex.Log(x + m)).Aggregate(Complex.Add);
+        }
+
+        public override void Gradient(ReadOnlySpan<Complex> z, Span<Complex> gradient) => throw new NotSupportedException();
+
+        public override void HessianTimes(ReadOnlySpan<Complex> z, ReadOnlySpan<Complex> v, Span<Complex> product) =>
+            throw new NotSupportedException();
+
+        public override void Observe(ReadOnlySpan<Complex> z, Span<Complex> values) => values[0] = Derivative(z, "mass");
+    }
 
     private sealed class Resolvent(int order, double mass, string measured = "mass") : AutoDiffModel
     {

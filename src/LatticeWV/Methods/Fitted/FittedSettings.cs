@@ -3,8 +3,8 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Methods.Fitted;
 
-/// <param name="Theta">The weights of the <see cref="ShapeFunctions"/>, for each component or kind of loop, or else for each variable.</param>
-/// <param name="Widths">Those of the functions, for each of the former. With 0, a component that is no angle is only shifted.</param>
+/// <param name="Theta">The weights of the <see cref="ShapeFunctions"/>, for each component, kind of loop or variable.</param>
+/// <param name="Widths">Those of the functions, for each component. With 0, a component that is no angle is only shifted.</param>
 internal sealed record FittedSettings(IReadOnlyList<double> Theta, IReadOnlyList<double> Widths, Stride Stride) : TunedSettings(Stride)
 {
     /// <summary>The weights that the fit has found reason to move. Files do not hold them.</summary>

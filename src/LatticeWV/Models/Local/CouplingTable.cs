@@ -62,8 +62,8 @@ internal sealed record CouplingTable
         return _values[index];
     }
 
-    public bool Equals(CouplingTable? other) =>
-        ReferenceEquals(this, other) || (other is not null && _periods.SequenceEqual(other._periods) && _values.SequenceEqual(other._values));
+    public bool Equals(CouplingTable? other) => ReferenceEquals(this, other)
+        || (other is not null && _periods.SequenceEqual(other._periods) && _values.SequenceEqual(other._values));
 
     public override int GetHashCode() => HashCode.Combine(_values[0], _values[^1]);
 
