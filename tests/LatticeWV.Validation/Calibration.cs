@@ -20,6 +20,8 @@ internal static class Calibration
     private static readonly Case[] Cases =
     [
         .. At("thirring 8 mass=1;g2=0.5;mu=1", (Method.WvHmc, 1000), (Method.Tlt, 600), (Method.Reweighting, 4000)),
+        .. At("thirring 8x6 mass=0.25;g2=0.25;mu=0.9", (Method.FittedHmc, 4000)).Select(one => one with { Observables = 2 }),
+        .. At("spin 16 beta=0.05;h=0.1;mu=3", (Method.FittedHmc, 1000)),
         .. At("thirring 8 mass=1;g2=0.5;mu=0.6", (Method.WvHmc, 600)),
         .. At("thirring 8 mass=1;g2=0.5;mu=1.3", (Method.WvHmc, 1000)),
         .. At(
@@ -44,17 +46,25 @@ internal static class Calibration
         foreach (Case one in Cases.Where(one => $"{one.Name} {Wording.Of(one.Method)}".Contains(filter, StringComparison.Ordinal)))
         {
             Summary[] runs = [.. Enumerable.Range(1, Seeds).AsParallel().AsOrdered().Select(seed => Sample(one, seed))];
-            Estimate[] found = [.. runs.Select(summary => ReferencePoint.Found(summary, one.Observable))];
-            double[] pulls = [.. found.Select(estimate => ReferencePoint.Pull(estimate, one.Truth))];
-            study.Ledger.Require(
-                $"pulls: {one.Name} {Wording.Of(one.Method)}",
-                Math.Abs(pulls.Mean()) < LargestMean && Math.Abs(pulls.RootMeanSquare() - 1) < LargestExcessOfRms,
-                $"has pulls of mean {pulls.Mean():F2} and rms {pulls.RootMeanSquare():F2}");
-            study.Row(
-                one.Name.Replace(';', ' '), Wording.Of(one.Method), one.Rows, one.Observable,
-                $"{found.Select(estimate => estimate.Error).Median():g2}", $"{pulls.Mean():+0.00;-0.00;0.00}", $"{pulls.RootMeanSquare():F2}",
-                Alarms(runs));
+            foreach ((string observable, Estimate truth) in one.Truths.Take(one.Observables))
+            {
+                Judge(study, one, runs, observable, truth);
+            }
         }
+    }
+
+    private static void Judge(Study study, Case one, Summary[] runs, string observable, Estimate truth)
+    {
+        Estimate[] found = [.. runs.Select(summary => ReferencePoint.Found(summary, observable))];
+        double[] pulls = [.. found.Select(estimate => ReferencePoint.Pull(estimate, truth))];
+        study.Ledger.Require(
+            $"pulls: {one.Name} {Wording.Of(one.Method)}",
+            Math.Abs(pulls.Mean()) < LargestMean && Math.Abs(pulls.RootMeanSquare() - 1) < LargestExcessOfRms,
+            $"has pulls of mean {pulls.Mean():F2} and rms {pulls.RootMeanSquare():F2}");
+        study.Row(
+            one.Name.Replace(';', ' '), Wording.Of(one.Method), one.Rows, observable,
+            $"{found.Select(estimate => estimate.Error).Median():g2}", $"{pulls.Mean():+0.00;-0.00;0.00}", $"{pulls.RootMeanSquare():F2}",
+            Alarms(runs));
     }
 
     private static Summary Sample(Case one, int seed)
@@ -77,12 +87,15 @@ internal static class Calibration
     private static IEnumerable<Case> At(string name, params (Method Method, int Rows)[] samplers)
     {
         var point = ReferencePoint.Named(name);
-        (string observable, Estimate truth) = point.Truths.First();
-        return samplers.Select(sampler => new Case(name, point.Input().Model, sampler.Method, sampler.Rows, observable, truth));
+        return samplers.Select(sampler => new Case(name, point.Input().Model, sampler.Method, sampler.Rows, point.Truths));
     }
 
     private static Case Of(string name, OneVariableThatMatters model, int rows) =>
-        new(name, model, Method.Auto, rows, "x", new Estimate(model.Moment(1).Real, 0));
+        new(name, model, Method.Auto, rows, [new("x", new Estimate(model.Moment(1).Real, 0))]);
 
-    private sealed record Case(string Name, Model Model, Method Method, int Rows, string Observable, Estimate Truth);
+    private sealed record Case(string Name, Model Model, Method Method, int Rows, IEnumerable<KeyValuePair<string, Estimate>> Truths)
+    {
+        /// <summary>How many of the first observables are judged.</summary>
+        public int Observables { get; init; } = 1;
+    }
 }

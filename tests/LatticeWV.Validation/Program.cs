@@ -18,6 +18,7 @@ internal static class Program
         ["hard-choice"] = Choice.RunHardPoints,
         ["phases"] = (study, _) => CrossChecks.PublishedPhases(study),
         ["four-dimensions"] = (study, _) => CrossChecks.GaugeTheoryInFourDimensions(study),
+        ["large-fermions"] = (study, _) => LargeFermions.Run(study),
         ["approximations"] = (study, _) => CrossChecks.Approximations(study),
         ["ergodicity"] = (study, _) => CrossChecks.Ergodicity(study),
         ["hubbard-cost"] = (study, _) => HubbardCost.Run(study),

@@ -28,6 +28,11 @@ internal static class Targets
         ("hubbard 4x2 slices=20;beta=6.4;hopping=1;u=8;mu=3", 30, []),
         ("hubbard 4x4 slices=10;beta=3.2;hopping=1;u=8;mu=3", 40, []),
         ("hubbard 6x6 slices=10;beta=2;hopping=1;u=4;mu=1.5", 60, []),
+        ("thirring 8x6 mass=0.25;g2=0.25;mu=0.9", 60, []),
+        ("thirring 16x6 mass=0.25;g2=0.25;mu=0.9", 300, []),
+        ("quarks 8x4 group=su3;fermions=staggered;fields=1;beta=0;mass=0.1;mu=0.35", 300, []),
+        ("quarks 4x4 group=u1;fermions=wilson;fields=2;beta=1;kappa=0.25;mu=1", 60, []),
+        ("spin 10x10x10 beta=0.125;h=0.02;mu=3", 60, []),
     ];
 
     /// <summary>Each point once, with the longest time that it gets.</summary>

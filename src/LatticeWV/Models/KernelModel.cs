@@ -14,7 +14,8 @@ namespace LatticeWV.Models;
 public abstract class KernelModel : Model
 {
     // The radius of Derivative's circle is this share of the parameter, or of the least size, over the number of variables.
-    private const double RelativeRadius = 1e-3, LeastSize = 0.01;
+    // It is made smaller if S changes by more than the last number.
+    private const double RelativeRadius = 1e-3, LeastSize = 0.01, LargestChange = 0.01;
 
     // The parameter that Derivative is moving on this thread, by how much, and the value that the action has given it.
     [ThreadStatic]
@@ -37,7 +38,7 @@ public abstract class KernelModel : Model
         name == _moved.Name ? (_moved.Value = value).Value + _moved.Shift : value;
 
     /// <inheritdoc cref="AutoDiffModel.Derivative"/>
-    /// <remarks>It takes five calls of the action, and is good to about eight digits.</remarks>
+    /// <remarks>It takes six calls of the action, and is good to about eight digits.</remarks>
     protected Complex Derivative(ReadOnlySpan<Complex> z, string parameter)
     {
         try
@@ -49,6 +50,7 @@ public abstract class KernelModel : Model
 
             // Cauchy's formula on four points, for exp(−S), which unlike S has neither branches nor poles.
             _moved.Shift = RelativeRadius * Math.Max(value.Magnitude, LeastSize) / z.Length;
+            _moved.Shift *= Math.Min(1, LargestChange / Complex.Log(Complex.Exp(action - Action(z))).Magnitude);
             for (int point = 0; point < 4; point++, _moved.Shift *= Complex.ImaginaryOne)
             {
                 sum += Complex.Exp(action - Action(z)) / (4 * _moved.Shift);

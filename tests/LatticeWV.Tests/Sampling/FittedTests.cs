@@ -35,7 +35,7 @@ internal sealed class FittedTests
 
         Summary summary = Sample(point.Input().Model, rows: 2000).Summary;
 
-        foreach ((string observable, Estimate truth) in point.Truths.Where(truth => truth.Key != "pressure"))
+        foreach ((string observable, Estimate truth) in point.Truths)
         {
             Assert.That(ReferencePoint.Pull(summary[observable].Re, truth), Is.InRange(-4, 4), observable);
         }
@@ -77,7 +77,7 @@ internal sealed class FittedTests
     public void Pole_terms_have_the_mean_zero_on_a_curved_surface()
     {
         Model model = InputFile.Parse(Thirring).Model;
-        var settings = new SamplerWishes { Method = Method.FittedHmc, Surface = [0.5, -0.5, 0.3, 0.2, 0.1, 0.2, -0.3, 0] };
+        var settings = new SamplerWishes { Method = Method.FittedHmc, Surface = [0.6, -0.4, 0.1, 0.1, 0.05, 0.1, -0.1, 0] };
         Measurement[] rows = [.. new Rig(model, settings, warmUp: 100).Run(6000).Select(row => row.Measurement)];
 
         foreach (string column in (string[])["pole", "pole_density", "force_0"])
