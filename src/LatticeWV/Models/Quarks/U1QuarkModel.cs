@@ -52,6 +52,6 @@ public sealed class U1QuarkModel : LocalModel
         measure.TimeProduct("inverse_polyakov_loop", T.Exp(-T.I * x[0]));
     }
 
-    private T[] Plaquettes<T>(Site<T> x)
+    private static T[] Plaquettes<T>(Site<T> x)
         where T : unmanaged, IComplexNumber<T> => [.. U1GaugeModel.PlaquetteAngles(x).Select(T.Cos)];
 }
