@@ -102,7 +102,7 @@ dist:
 	mkdir -p dist
 	$(call command,artifacts/archive/$(ARCHIVE),lib/latticewv)
 	$(DOTNET) pack src/LatticeWV $(RELEASE) --output artifacts/archive/$(ARCHIVE)/packages
-	cp -R LICENSE README.md docs examples jobs artifacts/archive/$(ARCHIVE)
+	cp -R LICENSE README.md CHANGELOG.md docs examples jobs artifacts/archive/$(ARCHIVE)
 	tar -C artifacts/archive -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
 
 clean:

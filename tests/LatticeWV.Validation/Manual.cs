@@ -1,14 +1,14 @@
-using System.Text.RegularExpressions;
-
 namespace LatticeWV.Validation;
 
-/// <summary>The pages of the manual hold each part's tables between the lines &lt;!-- NAME --&gt; and &lt;!-- end --&gt;.</summary>
+/// <summary>Each part's tables are a page of the manual, tables/NAME.md.</summary>
 internal static class Manual
 {
-    public static void Replace(string folder, string part, string tables)
+    public static void Write(string folder, string part, string tables)
     {
-        var place = new Regex($"(?<=<!-- {Regex.Escape(part)} -->\n).*?(?=<!-- end -->)", RegexOptions.Singleline);
-        string page = Directory.GetFiles(folder, "*.md").Single(file => place.IsMatch(File.ReadAllText(file)));
-        File.WriteAllText(page, place.Replace(File.ReadAllText(page), _ => tables + "\n"));
+        string version = typeof(Simulation).Assembly.GetName().Version!.ToString(fieldCount: 3);
+        string heading = $"# Validation: `{part}`\n\n"
+            + $"Made by version {version}. `make docs` writes this page, and [validation.md](../validation.md) explains it.\n";
+        string pages = Directory.CreateDirectory(Path.Combine(folder, "tables")).FullName;
+        File.WriteAllText(Path.Combine(pages, $"{part}.md"), heading + tables);
     }
 }

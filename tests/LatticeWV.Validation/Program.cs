@@ -2,8 +2,8 @@ namespace LatticeWV.Validation;
 
 /// <summary>
 /// Prints the tables of the manual. An argument chooses one part below. Text after its name and a colon, as in "targets:xy", chooses
-/// some of its rows; such text alone chooses rows of "table". With "--into FOLDER" first, whole parts also replace their tables in
-/// the pages there. Exits with 1 if a check fails that <see cref="ExpectedMisses"/> does not list.
+/// some of its rows; such text alone chooses rows of "table". With "--into FOLDER" first, whole parts are also written to
+/// FOLDER/tables. Exits with 1 if a check fails that <see cref="ExpectedMisses"/> does not list.
 /// </summary>
 internal static class Program
 {
@@ -34,7 +34,7 @@ internal static class Program
             Console.Write(tables);
             if (manual is not null && Parts.ContainsKey(part))
             {
-                Manual.Replace(manual, part, tables);
+                Manual.Write(manual, part, tables);
             }
         }
 

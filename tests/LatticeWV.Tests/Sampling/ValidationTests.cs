@@ -7,6 +7,18 @@ namespace LatticeWV.Tests.Sampling;
 /// <summary>Proof that make validate can fail.</summary>
 internal sealed class ValidationTests
 {
+    [Test]
+    public void A_generated_page_names_the_version_and_holds_only_the_new_tables()
+    {
+        using var folder = new TempFolder();
+        Manual.Write(folder.Root, "pulls", "old");
+        Manual.Write(folder.Root, "pulls", "new");
+
+        string version = System.Xml.Linq.XElement.Load(Checkout.PathOf("Directory.Build.props")).Descendants("Version").Single().Value;
+        string page = File.ReadAllText(Path.Combine(folder.Root, "tables", "pulls.md"));
+        Assert.That(page, Does.Contain($"Made by version {version}.").And.EndWith("\nnew").And.Not.Contain("old"));
+    }
+
     [TestCase("unlisted", 3.9, "Ok", false)]
     [TestCase("unlisted", -4.1, "Ok", true)]
     [TestCase("unlisted", 4.1, "Warnings", true)]
