@@ -11,6 +11,7 @@ internal static class Program
     private static readonly Dictionary<string, Action<Study, string>> Parts = new()
     {
         ["targets"] = Targets.Run,
+        ["unseen"] = Unseen.Family.Run,
         ["table"] = (study, filter) => ReferenceTable.Run(study, filter),
         ["worldvolume"] = (study, _) => ReferenceTable.Run(study, filter: "thirring", "sampler.method=wv-hmc"),
         ["pulls"] = Calibration.Run,

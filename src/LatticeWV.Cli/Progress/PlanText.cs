@@ -61,7 +61,8 @@ internal static class PlanText
         List<string> lines = [];
         foreach ((string key, string value) in entries)
         {
-            string setting = $"{key.Split('.', 2)[1]} = {(value is ['[', ..] && value.Length > Width && name == "tuned" ? "[...]" : value)}";
+            bool isLongFit = name == "tuned" && value is ['[', ..] && value.Length > Width;
+            string setting = $"{key.Split('.', 2)[1]} = {(isLongFit ? "[...]" : value)}";
             if (lines.Count > 0 && lines[^1].Length + setting.Length + 2 <= Width)
             {
                 lines[^1] += ", " + setting;

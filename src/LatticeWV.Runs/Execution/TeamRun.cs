@@ -43,7 +43,7 @@ internal sealed class TeamRun : IRunHost<StoredChain>, IDisposable
         {
             Rows = Settings.Trajectories * Settings.Chains / Settings.MeasureEvery,
             Workers = _worker.World.Size,
-            MayAverageRows = Settings is { MeasureEvery: 1, SaveEvery: 0 },
+            MayAverageRows = Settings is { MeasureEvery: 1, SaveEvery: 0 } && _plan.Input.Results.Targets is [],
         };
         var loop = new RunLoop(_sampler, _worker.World, _plan.Input.Sampler, budget, Settings.MeasureEvery)
         {

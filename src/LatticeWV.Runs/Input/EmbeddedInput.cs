@@ -14,6 +14,7 @@ internal static partial class EmbeddedInput
     }
 
     // The comment's first line is free text, unless a table begins there. Lines of // comments, such as a licence, may come before.
-    [GeneratedRegex(@"\A(?<before>(\s*//[^\n]*\n)*\s*/\*(\**(?=[ \t]*\[[a-z]+\][ \t]*[#\n])|[^\n]*\n))(?<toml>.*?)\*/", RegexOptions.Singleline)]
+    [GeneratedRegex(@"\A(?<before>(\s*//[^\n]*\n)*\s*/\*(\**(?=[ \t]*\[[a-z]+\][ \t]*[#\n])|[^\n]*\n))(?<toml>.*?)\*/",
+        RegexOptions.Singleline)]
     private static partial Regex OpeningComment();
 }

@@ -43,7 +43,8 @@ internal static class ModelCompiler
         var asWritten = CSharpCompilation.Create("UserModel", [usings, file], References(), Options);
 
         // Errors are shown in the code as it was written.
-        CompiledCode? guarded = StackGuards.AddTo(file) is { } changed ? Emit(asWritten.ReplaceSyntaxTree(file, changed), path, text) : null;
+        CompiledCode? guarded =
+            StackGuards.AddTo(file) is { } changed ? Emit(asWritten.ReplaceSyntaxTree(file, changed), path, text) : null;
         CompiledCode code = guarded is { Errors: null } ? guarded : Emit(asWritten, path, text);
         return code.Errors is null ? code with { Warnings = IntegerTraps.In(asWritten.GetSemanticModel(file)) } : code;
     }

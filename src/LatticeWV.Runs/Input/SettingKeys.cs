@@ -22,7 +22,8 @@ internal static class SettingKeys
 
     public static IReadOnlyList<Key> Sampler { get; } =
     [
-        new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"", string.Join(", ", Enum.GetValues<Method>().Select(one => Wording.Of(one)))),
+        new("sampler", "method", Choice(typeof(Method)), "\"wv-hmc\"",
+            string.Join(", ", Enum.GetValues<Method>().Select(one => Wording.Of(one)))),
         new("sampler", "flow_time", ListOf<double>(NotNegative), "[0.0, 0.12]",
             "[T0, T1]; one number for gt-hmc; for tlt also the whole ladder"),
         new("sampler", "metric", Metric, "\"auto\"", "of the flow: auto, identity, or a polynomial's coefficients"),

@@ -22,7 +22,8 @@ internal static class StackGuards
     {
         SyntaxNode[] nodes = [.. file.GetRoot().DescendantNodes()];
         ILookup<string?, SyntaxNode> functions = nodes.Where(node => NameOf(node) is not null).ToLookup(NameOf);
-        var mentions = functions.ToDictionary(group => group.Key!, group => group.SelectMany(Mentions).Where(functions.Contains).ToHashSet());
+        var mentions =
+            functions.ToDictionary(group => group.Key!, group => group.SelectMany(Mentions).Where(functions.Contains).ToHashSet());
         TextChange[] changes =
         [
             .. mentions.Keys.Where(name => MayCallItself(name, mentions)).SelectMany(name => functions[name]).SelectMany(CheckOnEntry),

@@ -149,7 +149,8 @@ internal static partial class TomlEntries
         _ => new BadValue("must be a plain value, not a table"),
     };
 
-    [GeneratedRegex(@"^\s*(?<key>""\w+""|[A-Za-z0-9_-]+(\.[A-Za-z0-9_-]+)*)\s*=\s*(?<value>[^#]*?)\s*(#.*)?$", RegexOptions.NonBacktracking)]
+    [GeneratedRegex(@"^\s*(?<key>""\w+""|[A-Za-z0-9_-]+(\.[A-Za-z0-9_-]+)*)\s*=\s*(?<value>[^#]*?)\s*(#.*)?$",
+        RegexOptions.NonBacktracking)]
     private static partial Regex Assignment();
 
     // A parameter may be called λ, which TOML 1.0 takes only in quotes.

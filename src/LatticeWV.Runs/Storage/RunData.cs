@@ -42,7 +42,8 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
         long fewestRows = input.Results.Targets is [] ? input.Run.Trajectories ?? 1 : 1;
         bool complete = marked && chains.All(rows => rows.Count >= fewestRows);
         bool mayGrow = (wasInUse || FolderLock.MayBeInUse(root)) && !(marked && File.Exists(folder.Complete));
-        bool owesStarts = StartsReport.AreOwed(input.Sampler.Starts, asked: census.Record is { } record ? record.Starts : input.Sampler.Starts);
+        int? askedStarts = census.Record is { } record ? record.Starts : input.Sampler.Starts;
+        bool owesStarts = StartsReport.AreOwed(input.Sampler.Starts, askedStarts);
         input = input with { Sampler = input.Sampler with { Report = StoredWarmUp.Read(folder), OwesStarts = owesStarts } };
         return new RunData(folder, input, chains, complete)
         {

@@ -8,7 +8,7 @@ namespace LatticeWV.Runs.Storage;
 /// <summary>The input of a run, as every checkpoint remembers it, and the rules for what a later input may change.</summary>
 /// <param name="Given">The entries as the user gave them, with the number of chains.</param>
 /// <param name="Used">The same with the tuned settings, once there are any.</param>
-/// <param name="Fingerprint">Of a user's model. It is coarser than the <see cref="Signature"/>, which the first releases did not write.</param>
+/// <param name="Fingerprint">Of a user's model. It is coarser than the <see cref="Signature"/>, which formats 1 and 2 lack.</param>
 internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IReadOnlyDictionary<string, string> Used, string? Fingerprint)
 {
     private const string OtherCode = "the model's code gives another action or other observables";

@@ -6,7 +6,7 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Runs.Storage;
 
-/// <summary>warm-up.json: each method's bid and what became of it. No chain depends on it, and every invocation writes it anew.</summary>
+/// <summary>warm-up.json: each method's bid and what became of it. No chain depends on it, and resuming restores it.</summary>
 internal static class StoredWarmUp
 {
     private static readonly JsonSerializerOptions Json = new()
@@ -23,13 +23,15 @@ internal static class StoredWarmUp
     /// <param name="report">Null for a run that a release before 1.2.0 has tuned.</param>
     public static void Write(RunFolder folder, WarmUpReport? report)
     {
+        string text = JsonSerializer.Serialize(report, Json) + "\n";
         if (report is null)
         {
             File.Delete(folder.WarmUp);
-            return;
         }
-
-        WholeFile.Write(folder.WarmUp, JsonSerializer.Serialize(report, Json) + "\n");
+        else if (!File.Exists(folder.WarmUp) || File.ReadAllText(folder.WarmUp) != text)
+        {
+            WholeFile.Write(folder.WarmUp, text);
+        }
     }
 
     /// <summary>Null if it is absent or damaged. The remedies are then the general ones.</summary>

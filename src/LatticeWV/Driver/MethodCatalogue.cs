@@ -41,10 +41,14 @@ internal static class MethodCatalogue
     }
 
     /// <summary>A method's bid in "auto", or why it cannot take the model with these wishes.</summary>
-    public static Bid BidOf(SamplingMethod method, Outlook outlook) => method.Bid(outlook) is var bid && bid.IsRefusal ? bid
-        : method.Problems(outlook.Model, outlook.Given).Select(problem => Bid.Refusal($"sampler.{problem.Key} {problem.Cause}.")).FirstOrDefault(bid);
+    public static Bid BidOf(SamplingMethod method, Outlook outlook) =>
+        (method.Bid(outlook), method.AllProblems(outlook.Model, outlook.Given).FirstOrDefault()) switch
+        {
+            ({ IsRefusal: false }, ({ } key, var cause)) => Bid.Refusal($"sampler.{key} {cause}."),
+            var (bid, _) => bid,
+        };
 
-    /// <summary>For a forecast. A method that the input names runs even where it would not bid, and then costs what one surface does.</summary>
+    /// <summary>For a forecast. A method that is named runs even where it would not bid, at the cost of one surface.</summary>
     public static Bid LikelyBid(SamplingMethod method, Outlook outlook) => method.Bid(outlook) is { IsRefusal: false } bid ? bid
         : method.Flows ? ThimbleMethod.OnOneSurface(outlook, "")
         : new Bid(outlook.WorkOfPlainRow, RowsToTune: 0, "");

@@ -1,5 +1,4 @@
 using LatticeWV.Methods;
-using LatticeWV.Methods.Reweighting;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
 
@@ -7,7 +6,7 @@ namespace LatticeWV.Driver;
 
 /// <summary>
 /// method = "auto". Every method bids, and those that could win are tuned and measured in turn, the cheapest first. If the leader's
-/// starts disagree, the next one takes over. No clock enters the choice.
+/// starts disagree, the next one takes over. Prices are counted work, so the clock can cut polish, and nothing else.
 /// </summary>
 /// <param name="fits">Whether a worker has room for a method.</param>
 internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, bool> fits)
@@ -33,20 +32,22 @@ internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, b
     /// <exception cref="TuningFailedException">No method can be tuned.</exception>
     public (Entrant Winner, Plan Plan) Run()
     {
-        _real = tuner.Shared(HeatStage.Stage, _real);
-        _entrants = [.. MethodCatalogue.All.Select(method => new Entrant(method, MethodCatalogue.BidOf(method, Outlook)) { Fits = fits(method) })];
+        _real = tuner.WithHeat(_real);
+        _entrants = [.. MethodCatalogue.All.Select(method => new Entrant(method, BidOf(method)) { Fits = fits(method) })];
         while (Rules.Next() is var (entrant, turn))
         {
             double before = _real.Rounds.Work;
             Entrant after = Take(entrant, turn);
             _entrants[_entrants.IndexOf(entrant)] = after with { Spent = entrant.Spent + _real.Rounds.Work - before };
-            _entrants = _entrants.ConvertAll(one => one.Trial is null ? one with { Bid = MethodCatalogue.BidOf(one.Method, Outlook) } : one);
+            _entrants = _entrants.ConvertAll(one => one.Trial is null ? one with { Bid = BidOf(one.Method) } : one);
         }
 
         return Rules.Best() is { } winner
             ? (winner, _plans[winner.Method])
-            : throw new TuningFailedException(string.Join("\n  ", Report(chosen: null).Select(one => one.ToString()).Prepend("No method can sample this model:")));
+            : throw new TuningFailedException($"No method can sample this model:\n  {string.Join("\n  ", Report(chosen: null))}");
     }
+
+    private Bid BidOf(SamplingMethod method) => MethodCatalogue.BidOf(method, Outlook);
 
     private Entrant Take(Entrant entrant, Turn turn)
     {
@@ -55,7 +56,7 @@ internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, b
         {
             if (turn == Turn.Finish)
             {
-                Plan leading = _plans[method] with { WorkLimit = double.PositiveInfinity, Starts = _real.Starts };
+                Plan leading = _plans[method] with { Starts = _real.Starts };
                 (_plans[method], Trial? confirmed, StartsReport starts) = tuner.Finish(method, leading, entrant.Trial);
                 _real = starts.Split is null ? _real : _real with { Starts = starts };
                 return entrant with { Trial = confirmed, Starts = starts };
@@ -63,7 +64,7 @@ internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, b
 
             double allowance = Rules.IsAffordable(entrant) ? Rules.Allowance(entrant) : double.PositiveInfinity;
             Plan plan = turn == Turn.Tune
-                ? tuner.Required(method, _real with { WorkLimit = _real.Rounds.Work + allowance }, entrant.Bid) with { WorkLimit = double.PositiveInfinity }
+                ? tuner.Required(method, _real with { WorkLimit = _real.Rounds.Work + allowance }, entrant.Bid)
                 : _plans[method];
             (_plans[method], Trial trial) = Tuner.Try(method, plan, (int?)(Growth * entrant.Trial?.Rows) ?? plan.AtLeast(Trial.FewestRows));
             return entrant with { Trial = trial };

@@ -12,7 +12,7 @@ internal static class RaceReport
         let verdict = Judge(entrant, rules, entrant == chosen)
         select new MethodReport(entrant.Method.Id, verdict.Standing, verdict.Reason)
         {
-            BidSeconds = Seconds(entrant.Bid.WorkPerRow * entrant.Bid.Penalty),
+            BidSeconds = Seconds(rules.Price(entrant with { Trial = null })),
             TuningSeconds = Seconds(entrant.Spent > 0 ? entrant.Spent : entrant.Bid.WorkToTune),
             SampleSeconds = entrant.Trial is null ? null : Seconds(rules.Price(entrant)),
             RowsPerSample = Known(entrant.Trial?.RowsPerSample),

@@ -38,7 +38,8 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
     // Without one, a method may take as long to tune as so many rows on the real surface, or ten runs. Beyond that it must be named.
     private const double MostRowsToTune = 3e5;
 
-    private readonly double _leastScatter = entrants.Select(one => one.Trial?.Scatter ?? double.NaN).Aggregate(double.NaN, double.MinNumber);
+    private readonly double _leastScatter =
+        entrants.Select(one => one.Trial?.Scatter ?? double.NaN).Aggregate(double.NaN, double.MinNumber);
 
     /// <summary>The penalty beyond which the run's rows give too few samples. A phase above one half always does.</summary>
     private double MostPenalty => Math.Max(4, (budget.Rows ?? (budget.AreRowsFree ? 1e6 : 2000)) / FewestSamples);
@@ -52,7 +53,7 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
     /// <summary>The work for one independent sample without a phase, of the observables as they are on the best surface.</summary>
     public double Price(Entrant entrant) => entrant.Trial is { } trial
         ? trial.WorkPerRow * trial.RowsPerSample * (trial.Scatter > 0 ? trial.Scatter / _leastScatter : 1)
-        : entrant.Bid.WorkPerRow * entrant.Bid.Penalty * Autocorrelation;
+        : entrant.Bid.WorkPerSample * Autocorrelation;
 
     /// <summary>The work that an entrant may spend on its tuning.</summary>
     public double Allowance(Entrant entrant)
@@ -77,7 +78,7 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
 
         // A trial goes on while there is hope. With no rival in sight, the run itself had better do that.
         bool HasHope(Entrant one) => one.Trial is { HasSignal: false } trial && trial.Penalty < MostPenalty && !one.IsTrapped
-            && (one.Spent < ShareOfRivals / 2 * budget.Work || untried.Length > 0);
+            && !IsOutdone(one) && (one.Spent < ShareOfRivals / 2 * budget.Work || untried.Length > 0);
         Entrant[] open = [.. untried, .. Running.Where(HasHope), .. Leader is { } leader ? [leader] : (Entrant[])[]];
         bool isExactInTime = open.Any(one => one.Method.IsExact && IsInTime(WorkFor(one, FewestSamples)));
         double samples = Math.Max(FewestSamples, Leader is null ? 0 : SamplesOf(Leader));
@@ -94,18 +95,24 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
         };
     }
 
-    /// <summary>The one to take if the race ends here: a sound one, else one that is trapped, else the best hope. Null if none was tried.</summary>
+    /// <summary>The one to take if the race ends here: a sound one, else a trapped one, else the best hope, if any.</summary>
     public Entrant? Best() => Leader
         ?? WithSignal.MinBy(Price)
         ?? Running.Where(one => one.Trial is not null).MinBy(one => one.Trial!.LogPenalty + Math.Log(one.Trial.WorkPerRow));
 
     /// <summary>The factor that the leader's autocorrelation costs. No rival is expected to do better.</summary>
-    private double Autocorrelation => WithSignal.Select(one => Math.Max(1, one.Trial!.RowsPerSample / one.Trial.Penalty)).DefaultIfEmpty(1).Min();
+    private double Autocorrelation =>
+        WithSignal.Select(one => Math.Max(1, one.Trial!.RowsPerSample / one.Trial.Penalty)).DefaultIfEmpty(1).Min();
+
+    // Plain reweighting cannot find a signal before a refinement of it does.
+    private bool IsOutdone(Entrant entrant) => entrant.Method is { Deforms: false, RefinesReweighting: false }
+        && Running.Any(one => one is { Method.RefinesReweighting: true, Trial: not null, IsTrapped: false });
 
     private bool IsInTime(double work) => budget.WallTime is null || work <= budget.Work;
 
     private double WorkFor(Entrant entrant, double samples) =>
-        (entrant.Trial is null ? entrant.Bid.WorkToTune : 0) + samples * Price(entrant) * (entrant.Trial is { HasSignal: true } ? 1 : Margin);
+        (entrant.Trial is null ? entrant.Bid.WorkToTune : 0)
+        + samples * Price(entrant) * (entrant.Trial is { HasSignal: true } ? 1 : Margin);
 
     // What the run would give with it.
     private double SamplesOf(Entrant entrant)

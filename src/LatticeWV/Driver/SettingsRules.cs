@@ -14,7 +14,7 @@ internal static class SettingsRules
     public static IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes)
     {
         SamplingMethod method = MethodCatalogue.Of(wishes);
-        foreach ((string Key, string Cause) problem in method.Problems(model, wishes))
+        foreach ((string Key, string Cause) problem in method.AllProblems(model, wishes))
         {
             yield return problem;
         }

@@ -8,11 +8,14 @@ using LatticeWV.Tuning.Starts;
 
 namespace LatticeWV.Driver;
 
-/// <summary>Takes a method through warm-up: its required stages, its polish, a trial of the very settings that result, and the starts.</summary>
+/// <summary>Takes a method through its required stages, its polish, a trial of the very settings that result, and the starts.</summary>
 internal sealed class Tuner
 {
     // Only a step shorter than the distance to a zero of exp(−S) gets there, and observables have poles at those zeros.
     private const double SpreadNearZeros = 16;
+
+    // Two short trials of the same settings do not differ by this factor.
+    private const double MostHarmOfPolish = 3;
 
     private readonly Dictionary<TuningStage, Plan> _shared = [];
 
@@ -29,14 +32,15 @@ internal sealed class Tuner
     /// <summary>The spread of the steps is added only here, so that their size is tuned for the bulk.</summary>
     public static (Plan Plan, Trial Trial) Try(SamplingMethod method, Plan plan, int rows)
     {
-        (plan, Trial trial) = Trial.Run(WithSpread(method, plan) with { Stage = $"trying {Wording.Of(method.Id)}" }, rows, method.CanFreezeSectors);
+        plan = WithSpread(method, plan) with { Stage = $"trying {Wording.Of(method.Id)}" };
+        (plan, Trial trial) = Trial.Run(plan, rows, method.CanFreezeSectors);
         return (plan with { Pacing = plan.Pacing with { Spread = 1 } }, trial);
     }
 
     public void Expect(double work) => ExpectedWork = work;
 
     /// <summary>Runs a stage that several methods begin with, unless one has.</summary>
-    public Plan Shared(TuningStage stage, Plan plan)
+    private Plan Shared(TuningStage stage, Plan plan)
     {
         if (!_shared.TryGetValue(stage, out Plan? after))
         {
@@ -45,6 +49,9 @@ internal sealed class Tuner
 
         return after with { WorkLimit = plan.WorkLimit, Heat = plan.Heat ?? after.Heat, Starts = plan.Starts ?? after.Starts };
     }
+
+    /// <summary>Finds out whether the real surface has wells, on which several bids depend.</summary>
+    public Plan WithHeat(Plan thermalised) => Shared(HeatStage.Stage, thermalised);
 
     public Plan Required(SamplingMethod method, Plan plan, Bid bid)
     {
@@ -55,24 +62,27 @@ internal sealed class Tuner
         }
 
         plan = plan.On($"{plan.Branch}/{Wording.Of(method.Id)}");
-        return method.Stages.Where(stage => stage is { SharedBranch: null, IsPolish: false }).Aggregate(plan, (before, stage) => stage.Apply(before));
+        IEnumerable<TuningStage> own = method.Stages.Where(stage => stage is { SharedBranch: null, IsPolish: false });
+        return own.Aggregate(plan, (before, stage) => stage.Apply(before)) with { WorkLimit = double.PositiveInfinity };
     }
 
     /// <param name="trial">Of the plan as it is, if it has had one.</param>
     public (Plan Plan, Trial? Trial, StartsReport Starts) Finish(SamplingMethod method, Plan plan, Trial? trial)
     {
-        int before = plan.Rounds.Count;
-        plan = method.Stages.Where(stage => stage.IsPolish).Aggregate(plan, (rough, stage) => stage.Apply(rough));
-        Expect(Math.Max(ExpectedWork, plan.Rounds.Work + (trial?.WorkPerRow ?? 0) * (Trial.FewestRows + DispersedStarts.FewestTrajectories)));
+        (Plan rough, int before) = (plan, plan.Rounds.Count);
+        plan = method.Stages.Where(stage => stage.IsPolish).Aggregate(plan, (earlier, stage) => stage.Apply(earlier));
+        double workLeft = (trial?.WorkPerRow ?? 0) * (Trial.FewestRows + DispersedStarts.FewestTrajectories);
+        Expect(Math.Max(ExpectedWork, plan.Rounds.Work + workLeft));
         if (plan.Budget.IsBare && trial is null)
         {
             plan = plan with { Settings = plan.Settings with { Stride = WithSpread(method, plan).Pacing.Stride } };
         }
         else if (trial is null || plan.Rounds.Count > before)
         {
-            // Polish changes a price too little for a short trial to tell, so a longer one before it stands.
+            // Polish changes a price too little for a short trial to tell, so a longer one before it stands. Unless it has done harm.
             (plan, Trial confirmed) = Try(method, plan, plan.Within(plan.AtLeast(Trial.FewestRows)));
-            trial = trial?.Rows > confirmed.Rows ? trial : confirmed;
+            bool hasDoneHarm = confirmed.LeastPrice > MostHarmOfPolish * trial?.WorkPerRow * trial?.RowsPerSample;
+            (plan, trial) = hasDoneHarm ? (rough, trial) : (plan, trial?.Rows > confirmed.Rows ? trial : confirmed);
         }
 
         bool isPutOff = DispersedStarts.ArePutOff(plan.Given, plan.Budget);

@@ -12,7 +12,8 @@ namespace LatticeWV.Driver;
 /// half-warm and finished chains where they stopped, and freezes nothing before all that is required is done. Collective over the world.
 /// </summary>
 /// <param name="chains">Those of this worker's team.</param>
-internal sealed class WarmUp(Sampler sampler, IReadOnlyList<ChainState> chains, ICommunicator world, SamplerWishes given, WarmUpBudget budget)
+internal sealed class WarmUp(
+    Sampler sampler, IReadOnlyList<ChainState> chains, ICommunicator world, SamplerWishes given, WarmUpBudget budget)
 {
     // Tuning at t = 0 takes some 10⁴ sweeps. Where nothing depends on it, it is made only if a sweep has less work than this.
     private const double MostWorkOfIdleTuning = 1e5;
@@ -117,10 +118,7 @@ internal sealed class WarmUp(Sampler sampler, IReadOnlyList<ChainState> chains, 
 
     private SamplerWishes FrozenWishes(Plan plan, Entrant chosen, IReadOnlyList<MethodReport> reports)
     {
-        // Where heat has joined the wells of the real surface, a run there must still show that it passes between them.
-        StartsReport starts = chosen.Starts.Tuned();
-        starts = starts with { Split = starts.Split ?? (plan.Settings.Heat > 1 && !chosen.Method.Deforms ? plan.Starts?.Split : null) };
-        SamplerWishes frozen = starts.SpellOut(plan.Settings.SpellOut(given));
+        SamplerWishes frozen = chosen.Starts.Tuned().SpellOut(plan.Settings.SpellOut(given));
 
         // Control variates need smooth observables and a right gradient, which a user's model need not have on the real surface.
         // An input that asks for that surface, or for a flow time, keeps the plain estimates.

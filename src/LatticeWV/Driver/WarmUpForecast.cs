@@ -21,10 +21,11 @@ internal static class WarmUpForecast
             : [(method, MethodCatalogue.LikelyBid(method, outlook))];
         yield return $"Thermalise, in about {Wording.Work(WorkToThermalise(outlook, chains))} of one core.";
         yield return bids.Length > 1 ? "Tune and try these methods, the cheapest first, until no other could win:" : "Tune and try:";
-        foreach ((SamplingMethod one, Bid bid) in bids.Where(one => !one.Bid.IsRefusal).OrderBy(one => one.Bid.WorkPerRow * one.Bid.Penalty))
+        foreach ((SamplingMethod one, Bid bid) in bids.Where(one => !one.Bid.IsRefusal).OrderBy(one => one.Bid.WorkPerSample))
         {
             IEnumerable<string> stages = one.Stages.Select(stage => stage.Name + (stage.IsPolish ? " (polish)" : "")).Distinct();
-            yield return $"  {Wording.Of(one.Id)}: about {Wording.Work(bid.WorkPerRow)} a row, after {Wording.Work(bid.WorkToTune)} of tuning.";
+            (string row, string tuning) = (Wording.Work(bid.WorkPerRow), Wording.Work(bid.WorkToTune));
+            yield return $"  {Wording.Of(one.Id)}: about {row} a row, after {tuning} of tuning.";
             yield return $"    {string.Join(", ", stages)}";
         }
 

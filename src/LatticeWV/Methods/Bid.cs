@@ -30,6 +30,8 @@ internal sealed record Bid(double WorkPerRow, double RowsToTune, string Reason)
 
     public bool IsRefusal => double.IsNaN(WorkPerRow);
 
+    public double WorkPerSample => WorkPerRow * Penalty;
+
     public double WorkToTune => WorkPerRow * (RowsToTune + Trial.FewestRows);
 
     public static Bid Refusal(string reason) => new(double.NaN, double.NaN, reason);

@@ -38,6 +38,9 @@ internal abstract class SamplingMethod
     /// <summary>Whether all its measurements are alike, so that several can be averaged in one row.</summary>
     public virtual bool HasOneSurface => true;
 
+    /// <summary>Whether it begins from plain reweighting and can only raise its phase, at about the same cost.</summary>
+    public virtual bool RefinesReweighting => false;
+
     /// <summary>False if each of its rows holds all sectors of the winding.</summary>
     public virtual bool CanFreezeSectors => true;
 
@@ -55,6 +58,12 @@ internal abstract class SamplingMethod
 
     /// <summary>What else it cannot do, by the key within [sampler].</summary>
     public virtual IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes) => [];
+
+    /// <summary>Those, and what follows from its kind.</summary>
+    public IEnumerable<(string Key, string Cause)> AllProblems(Model model, SamplerWishes wishes) =>
+        wishes.SamplesPerRow > 1 && !HasOneSurface
+            ? Problems(model, wishes).Append(("samples_per_row", $"must be 1 for {Wording.Of(Id)}, whose rows differ in their surface"))
+            : Problems(model, wishes);
 
     /// <summary>Why "auto" should not take it, or else what it expects to cost. Its <see cref="Problems"/> are refusals too.</summary>
     public abstract Bid Bid(Outlook outlook);

@@ -59,7 +59,8 @@ internal sealed record CodeSignature(string Shape, CodeSignature.Reading[] Readi
     private static double OfAction(Complex action) => Compress(action.Real + Math.Sin(action.Imaginary + 1));
 
     private static double OfObservables(Complex[] values) =>
-        Enumerable.Range(1, values.Length - 1).Sum(i => Math.Cos(i) * Compress(values[i].Real) + Math.Sin(i) * Compress(values[i].Imaginary));
+        Enumerable.Range(1, values.Length - 1)
+            .Sum(i => Math.Cos(i) * Compress(values[i].Real) + Math.Sin(i) * Compress(values[i].Imaginary));
 
     // So that no large value hides the others in a sum.
     private static double Compress(double value) => double.IsFinite(value) ? Math.Asinh(value) : NotFinite;

@@ -69,7 +69,7 @@ internal sealed class Dynamics : IDisposable
         action,
         metric.IsIdentity ? model.CreateGeometry(action.Lattice) : new MetricGeometry(action.Lattice, metric) { Angles = model.Angles });
 
-    /// <summary>For a method that moves on a <see cref="PotentialSurface"/>. It solves nothing, so it gets the solver that holds least.</summary>
+    /// <summary>For a method on a <see cref="PotentialSurface"/>. It solves nothing, so it gets the solver that holds least.</summary>
     public static Dynamics InRealVariables(Sampler sampler, Metric metric) =>
         new(sampler.Model, sampler.Action, Numerics.Plain(sampler.Model, metric) with { Solver = Solver.Simplified });
 

@@ -42,7 +42,7 @@ internal sealed record Numerics
         PhaseTolerance = wishes.PhaseTolerance,
     };
 
-    /// <summary>For HMC in real variables, where nothing is solved. A chain that comes down from a flow needs only a rough Jacobian.</summary>
+    /// <summary>For HMC in real variables, which solves nothing. A chain that comes down from a flow needs a rough Jacobian.</summary>
     public static Numerics Plain(Model model, Metric metric) =>
         Of(model, new SamplerWishes { Solver = Solver.Accelerated }) with { Metric = metric };
 
@@ -50,7 +50,8 @@ internal sealed record Numerics
     public double WorkOfSweep(Model model)
     {
         int flow = DormandPrince.Stages * FlowSteps;
-        double factoring = Solver == Solver.Dense ? WorkEstimate.DenseDeterminantSweeps(model, flow) * model.BlockGain / (model.Dimension * flow) : 1;
+        double factoring =
+            Solver == Solver.Dense ? WorkEstimate.DenseDeterminantSweeps(model, flow) * model.BlockGain / (model.Dimension * flow) : 1;
         return factoring * WorkEstimate.OfSweep(model, Metric);
     }
 

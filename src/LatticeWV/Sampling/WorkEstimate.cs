@@ -11,8 +11,8 @@ internal static class WorkEstimate
     /// <summary>What a unit of counted work takes on a core of today. Forecasts made before any timing rest on it.</summary>
     public const double SecondsPerWork = 1.5e-9;
 
-    // Starting a sweep costs as much as sweeping this many variables.
-    private const int SweepOverhead = 40;
+    // The work of starting a sweep and the sums around it, and the variables that a sweep's last vector holds in vain.
+    private const int SweepOverhead = 200, IdleVariables = 8;
 
     // The dense matrix costs N flows a step. The accelerated solver breaks even with it at these N, as measured on the scalar field.
     private const int BreakEvenAtFixedTime = 24, BreakEvenOnWorldvolume = 64;
@@ -52,13 +52,14 @@ internal static class WorkEstimate
     }
 
     /// <summary>In the unit of work: one variable swept by a stencil, which takes about a nanosecond.</summary>
-    public static double OfSweep(Model model) => (model.Variables + SweepOverhead) * model.SweepCost;
+    public static double OfSweep(Model model) => (model.Variables + IdleVariables) * model.SweepCost + SweepOverhead;
 
     /// <summary>The same with the passes of a metric, each of which is about half a stencil.</summary>
-    public static double OfSweep(Model model, Metric metric) => OfSweep(model) + (model.Variables + SweepOverhead) * (metric.Root.Count - 1);
+    public static double OfSweep(Model model, Metric metric) =>
+        OfSweep(model) + (model.Variables + SweepOverhead / 2) * (metric.Root.Count - 1);
 
     /// <summary>What the integrator adds to the sweeps of a step.</summary>
-    public static double OfStep(Model model) => 4 * (model.Variables + SweepOverhead);
+    public static double OfStep(Model model) => 4 * model.Variables + SweepOverhead;
 
     /// <summary>The rest of a row's work.</summary>
     public static double BesideSweeps(Model model) => WorkPerVariable * model.Variables + WorkPerRow;
@@ -66,8 +67,9 @@ internal static class WorkEstimate
     /// <summary>Of a row on the real surface, whose trajectory has so many steps.</summary>
     public static double OfPlainRow(Model model, int steps) => (steps + 2) * OfSweep(model) + steps * OfStep(model) + BesideSweeps(model);
 
-    /// <summary>Whether ln det E comes from the dense matrix without a trial of probes. Up to 128 variables the fewest cost as much.</summary>
-    public static bool PrefersDense(Model model) => model.Variables <= (model.Footprint == Footprint.Local ? 128 : DenseJacobian.MostVariables);
+    /// <summary>Whether ln det E comes from the dense matrix at once. Up to 128 variables the fewest probes cost as much.</summary>
+    public static bool PrefersDense(Model model) =>
+        model.Variables <= (model.Footprint == Footprint.Local ? 128 : DenseJacobian.MostVariables);
 
     /// <summary>The iterates that Anderson mixing combines.</summary>
     public static int AndersonMemory(Model model, Solver solver) =>

@@ -14,12 +14,12 @@ internal static class FlowTimeSearch
     private const double Growth = 0.4;
 
     // In that unit ln σ² falls at a rate between these. It is 2 for a source, and 4 for a complex mass.
-    private const double SlowestDecay = 1, FastestDecay = 7;
+    private const double SlowestDecay = 1, UsualDecay = 4, FastestDecay = 7;
 
     // Surfaces that fail are closed in on so often.
     private const int MostFailures = 3;
 
-    /// <summary>Surveys surfaces until <see cref="Next"/> stops. Returns the plan with those that are usable, and the time to take.</summary>
+    /// <summary>Surveys until <see cref="Next"/> stops. Returns the plan with the usable surveys, and the time to take.</summary>
     public static (Plan Plan, double T) Run(Plan plan, Func<Plan, double, (Plan Plan, Survey Survey)> visit)
     {
         List<Survey> tried = [plan.Surveys[0]];
@@ -57,7 +57,13 @@ internal static class FlowTimeSearch
         Survey[] usable = [.. tried.Where(survey => survey.IsUsable)];
         Survey top = usable[^1], best = usable.Skip(1).Where(survey => survey.IsResolved).MinBy(survey => survey.LogPrice) ?? top;
         double advance = Math.Max(SafeAdvance * unit, Growth * top.T);
-        if (usable is [.., var below, _])
+        if (usable is not [.., var below, _])
+        {
+            // A mild phase is cured soon, and a flow that goes on can spoil it again.
+            double needed = Math.Max(ShortestAdvance, Math.Log(1 + top.PhaseVariance) / UsualDecay) * unit;
+            advance = top.IsResolved ? Math.Min(advance, needed) : advance;
+        }
+        else
         {
             // A wild σ² is known too roughly for one dearer survey to mean anything, and a fold doubles it.
             int dearer = usable.Count(survey => survey.T > best.T);

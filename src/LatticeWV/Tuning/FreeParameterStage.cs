@@ -13,26 +13,29 @@ internal static class FreeParameterStage
     // Enough to resolve an average phase of about 0.3.
     private const int Samples = 96;
 
-    // Noise alone seldom raises the cost by this factor, so the least one has been passed.
-    private const double ClearlyDearer = 1.5;
+    // Noise alone can make so many candidates in a row look dearer.
+    private const int MostDearer = 1;
 
     /// <param name="plan">Thermalised at the model's provisional value.</param>
     public static double Choose(Plan plan, FreeParameter parameter)
     {
         // From the mildest phase, which is the best hope if none stands out of the noise.
-        (double best, double leastCost) = (parameter.Candidates[plan.Model.IsReal ? 0 : ^1], double.PositiveInfinity);
+        List<(double Value, double Variance)> seen = [];
+        double best = parameter.Candidates[plan.Model.IsReal ? 0 : ^1];
         foreach (double value in plan.Model.IsReal ? [] : parameter.Candidates.Reverse())
         {
             plan = plan with { Model = parameter.Fix(value), Stage = $"choosing {parameter.Name}: {value}" };
             (plan, Tally tally) = plan.Sample(plan.AtLeast(Samples), settling: 4, new PhaseMeter());
             (double variance, bool isResolved) = PhaseMeter.Variance(tally, plan.Model.IsEntire);
-            double cost = parameter.Trapping(value) * Math.Exp(variance);
-            if (!isResolved || cost > ClearlyDearer * leastCost)
+
+            // σ² rises along the candidates, so a greater one before was the noise of a slow chain.
+            variance = isResolved ? variance : double.PositiveInfinity;
+            seen = [.. seen.Select(one => (one.Value, Math.Min(one.Variance, variance))), (value, variance)];
+            best = seen.MinBy(one => parameter.Trapping(one.Value) * Math.Exp(one.Variance)).Value;
+            if (seen.Count(one => one.Value > best) > MostDearer)
             {
                 break;
             }
-
-            (best, leastCost) = cost < leastCost ? (value, cost) : (best, leastCost);
         }
 
         return best;

@@ -42,7 +42,7 @@ internal sealed record Plan(Rounds Rounds, Model Model, SamplerWishes Given, Tun
 
     public string Branch { get; init; } = Branches.Real;
 
-    /// <summary>Plain HMC on the real surface or, for a model that <see cref="Model.NeedsFlow"/>, on the one that stands in for it.</summary>
+    /// <summary>Plain HMC on the real surface or, for a model that <see cref="Model.NeedsFlow"/>, on its stand-in.</summary>
     public TunedSettings PlainHmc { get; init; } = Settings;
 
     public Metric Metric { get; init; } = Metric.Identity;
@@ -98,7 +98,8 @@ internal sealed record Plan(Rounds Rounds, Model Model, SamplerWishes Given, Tun
     public Plan On(string branch) => branch == Branch ? this : this with { Branch = branch, WorkPerTrajectory = double.PositiveInfinity };
 
     /// <summary>A round in which each chain makes so many trajectories with the settings as they are.</summary>
-    public Round Walk(int length, params Instrument[] instruments) => new(Stage, Model, Branch, Settings, length) { Instruments = instruments };
+    public Round Walk(int length, params Instrument[] instruments) =>
+        new(Stage, Model, Branch, Settings, length) { Instruments = instruments };
 
     /// <summary>Looks at the chains where they stand.</summary>
     public Tally Look(params Instrument[] instruments) => Run(Walk(length: 0, instruments));

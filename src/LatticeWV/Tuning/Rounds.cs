@@ -21,7 +21,12 @@ internal sealed class Rounds
     /// <param name="known">Its chains that may know of earlier rounds.</param>
     /// <param name="part">The name under which chains keep their <see cref="WarmUpState"/>.</param>
     public Rounds(
-        Sampler sampler, IEnumerable<ChainState> chains, IEnumerable<ChainState> known, ICommunicator world, WarmUpBudget budget, string part)
+        Sampler sampler,
+        IEnumerable<ChainState> chains,
+        IEnumerable<ChainState> known,
+        ICommunicator world,
+        WarmUpBudget budget,
+        string part)
     {
         (_sampler, _world, _budget, Budget) = (sampler, world, budget, budget);
         _chains = [.. chains.Select(chain => (chain, chain.Part<WarmUpState>(part)))];

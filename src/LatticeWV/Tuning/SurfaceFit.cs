@@ -19,6 +19,9 @@ internal sealed class SurfaceFit(Scatter rows)
 
     private readonly int _count = rows.Mean.Length / 2;
 
+    /// <summary>Minus the gradient of ln Z_q.</summary>
+    public double[] Descent => rows.Mean[.._count];
+
     public static Scatter Row(IReadOnlyList<Complex> derivatives) =>
         Scatter.Of([.. derivatives.Select(one => one.Real), .. derivatives.Select(one => one.Imaginary)]);
 

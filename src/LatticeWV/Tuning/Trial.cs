@@ -22,7 +22,7 @@ internal sealed record Trial(double Rows, double WorkPerRow, double Penalty, boo
     /// <summary>The likeliest ln of the penalty. It ranks methods that have no signal.</summary>
     public double LogPenalty { get; init; } = Math.Log(Penalty);
 
-    /// <summary>Rows × error²/⟨|O − R|²⟩, with the phase and the autocorrelation, in the geometric mean over the first observables.</summary>
+    /// <summary>Rows × error²/⟨|O − R|²⟩, with the phase and the autocorrelation: a geometric mean over the first observables.</summary>
     public double RowsPerSample { get; init; } = Penalty;
 
     /// <summary>That ⟨|O − R|²⟩, which differs between surfaces. NaN if it is not known.</summary>
@@ -38,6 +38,9 @@ internal sealed record Trial(double Rows, double WorkPerRow, double Penalty, boo
 
     /// <summary>Whether the winding never changed, though several rows should have been in other sectors.</summary>
     public bool IsFrozen { get; init; }
+
+    /// <summary>The work of a sample, were the rows independent.</summary>
+    public double LeastPrice => WorkPerRow * Penalty;
 
     /// <summary>Returns the plan with the settings that were tried.</summary>
     /// <param name="watchesSectors">False for a method that sums over them.</param>
@@ -59,7 +62,8 @@ internal sealed record Trial(double Rows, double WorkPerRow, double Penalty, boo
     {
         Complex[] weights = BlockMeter.Sums(tally, BlockMeter.Weight), moduli = BlockMeter.Sums(tally, BlockMeter.Modulus);
         ComplexEstimate phase = new Ratio([weights], [moduli], spacing: 1) { HasModulus = true }.Estimate();
-        double unevenness = Math.Pow(tally[BlockMeter.Moduli].Rms / tally[BlockMeter.Moduli].Mean, 2), work = tally[MotionReadings.Work].Mean;
+        double unevenness = Math.Pow(tally[BlockMeter.Moduli].Rms / tally[BlockMeter.Moduli].Mean, 2);
+        double work = tally[MotionReadings.Work].Mean;
         double penalty = unevenness / Math.Pow(phase.Value.Magnitude, 2), moved = tally[MotionReadings.SquareDistance].Count;
         if (Significance.IsResolved(phase) && moved > RowsPerPenalty / 2 * penalty)
         {
@@ -83,7 +87,10 @@ internal sealed record Trial(double Rows, double WorkPerRow, double Penalty, boo
         double logPenalty = variance + Math.Log(double.MaxNumber(unevenness, 1));
         return isResolved && logPenalty < Math.Log(moved / 2) && variance < Math.Log(RowsPerPenalty)
             ? new Trial(rows, work, Math.Exp(logPenalty), HasSignal: true) { AveragePhase = Math.Exp(-variance / 2) }
-            : new Trial(rows, work, Math.Max(rows / RowsPerPenalty, Math.Exp(logPenalty / 2)), HasSignal: false) { LogPenalty = logPenalty };
+            : new Trial(rows, work, Math.Max(rows / RowsPerPenalty, Math.Exp(logPenalty / 2)), HasSignal: false)
+            {
+                LogPenalty = logPenalty,
+            };
     }
 
     /// <summary>F O, F and |F|, summed over all chains in each part of the round.</summary>

@@ -3,7 +3,7 @@ using LatticeWV.Sampling;
 
 namespace LatticeWV.Tuning;
 
-/// <summary>What the run has to spend, by which warm-up judges what is worth doing. Work is counted, as <see cref="WorkEstimate"/> does.</summary>
+/// <summary>What the run has to spend, by which warm-up judges what is worth doing. <see cref="WorkEstimate"/> counts the work.</summary>
 /// <param name="Trajectories">Per chain on the deformed surface. Left out, it follows from their cost.</param>
 /// <param name="WallTime">Of one invocation.</param>
 /// <param name="AreRowsFree">Whether the run's length is left open, so that many cheap trajectories may replace a few dear ones.</param>
@@ -23,7 +23,7 @@ internal sealed record WarmUpBudget(int? Trajectories, TimeSpan? WallTime, bool 
     /// <summary>The measurements of all chains together, if the run's length is given.</summary>
     public long? Rows { get; init; }
 
-    /// <summary>Whether a row may hold several samples. It may not if rows are to match saved configurations, or if some are not measured.</summary>
+    /// <summary>Whether a row may hold several samples. Not if rows are saved or skipped, or the run may end early.</summary>
     public bool MayAverageRows { get; init; }
 
     /// <summary>Of the whole run.</summary>

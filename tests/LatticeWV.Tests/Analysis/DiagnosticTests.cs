@@ -31,6 +31,10 @@ internal sealed class DiagnosticTests
             Extra(Thimble with { Settings = Thimble.Settings with { SplitIn = "winding", SplitBetween = [0, 1] } }, "winding", row => row.Number % 16 == 0 ? 1 : 0));
         yield return Bad(Problem.FrozenSector, "one passage",
             Extra(Thimble, "winding", row => row.Number > 1200 ? 1 : 0));
+        yield return Bad(Problem.FrozenSector, "no visit to sectors that have weight",
+            Extra(Thimble with { Settings = Thimble.Settings with { SectorWeight = 0.2 } }, "winding", _ => 0));
+        yield return Bad(Problem.FewSamples, "forty rows", Thimble with { Shift = 0, Lengths = [40] });
+        yield return Bad(Problem.NoStarts, "starts that are owed", Thimble with { Settings = Thimble.Settings with { OwesStarts = true } });
         yield return Bad(Problem.Identity, "a boundary term", WithIdentity(Thimble, offset: 1));
         yield return Bad(Problem.HeavyTail, "a pole", (Thimble with { Shift = 0 }).SpoilMeasurements((one, _, _) =>
             one with { Observables = Plus(one, Complex.Pow(one.Observables[1], -1)) }));

@@ -81,11 +81,11 @@ internal sealed class DamageTests : IDisposable
     [Test]
     public void A_checkpoint_of_a_later_format_is_refused_and_kept()
     {
-        const string Relabel = "import h5py, sys; f = h5py.File(sys.argv[1], 'r+'); f.attrs.modify('format_version', 3); f.close()";
+        const string Relabel = "import h5py, sys; f = h5py.File(sys.argv[1], 'r+'); f.attrs.modify('format_version', 4); f.close()";
         Launch.Python(Relabel, Chain.Checkpoint);
         byte[] later = File.ReadAllBytes(Chain.Checkpoint);
 
-        Assert.That(Finish().Exited(2).Error, Does.Contain("is of format 3"));
+        Assert.That(Finish().Exited(2).Error, Does.Contain("is of format 4"));
         Assert.That(File.ReadAllBytes(Chain.Checkpoint), Is.EqualTo(later));
     }
 

@@ -3,7 +3,6 @@ using LatticeWV.Runs.Hdf5;
 using LatticeWV.Runs.Input;
 using LatticeWV.Sampling;
 using LatticeWV.Tests.Processes;
-using LatticeWV.Tuning;
 
 namespace LatticeWV.Tests.Execution;
 
@@ -147,7 +146,7 @@ internal sealed class ResumeTests
         using var bench = new Workbench(Workbench.Tuned);
 
         Assert.That(
-            () => bench.RunHere("out", "model.mu=50", "model.extents=[4, 4]", "sampler.method=", "sampler.flow_time=", "run.warmup="),
+            () => bench.RunHere("out", "model.mu=50", "model.extents=[4, 4]", "sampler.method=gt-hmc", "sampler.flow_time=", "run.warmup="),
             Throws.TypeOf<RunFailedException>().With.Message.Contains("parameters").And.Not.Message.Contains("flow_time"));
     }
 
@@ -169,24 +168,5 @@ internal sealed class ResumeTests
 
         Assert.That(bench.Run(".").Exited(2).Error, Does.Contain("would overwrite"));
         Assert.That(File.ReadAllText(own), Is.EqualTo("# mine"));
-    }
-
-    private sealed class Interrupter(int after) : RunObserver, IDisposable
-    {
-        private readonly CancellationTokenSource _stop = new();
-
-        public int Seen { get; private set; }
-
-        public CancellationToken Token => _stop.Token;
-
-        public override void WarmingUp(WarmUpProgress progress)
-        {
-            if (++Seen >= after)
-            {
-                _stop.Cancel();
-            }
-        }
-
-        public void Dispose() => _stop.Dispose();
     }
 }

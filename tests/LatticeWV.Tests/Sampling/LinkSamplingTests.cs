@@ -98,11 +98,11 @@ internal sealed class LinkSamplingTests
     public void The_probed_phase_is_the_dense_one([Values(2, 3)] int colours)
     {
         var model = new WilsonGaugeModel(colours, colours == 2 ? [8, 8] : [4, 4], new Complex(colours + 1, 1.5));
-        var rig = new Rig(model, Flowed with { Phase = PhaseMethod.Probing, ProbeDistance = 3, PhaseTolerance = 1e-3 });
+        var rig = new Rig(model, Flowed with { Phase = PhaseMethod.Probing, ProbeDistance = 5, PhaseTolerance = 1e-3 });
         Assert.That(rig.Dynamics.Frame.Trace(rig.Chain.X, rig.Chain.FlowTime));
-        Phase probed = rig.Dynamics.JacobianPhase(new RandomStream(3, 0, 0));
-        Assert.That(Math.Abs(probed.Angle), Is.GreaterThan(1));
-        Assert.That(Math.IEEERemainder(probed.Angle - rig.Dynamics.LogDeterminant().Imaginary, Math.Tau), Is.Zero.Within(0.005));
+        double probed = rig.Dynamics.JacobianPhase(new RandomStream(3, 0, 0)).Angle;
+        Assert.That(Math.Abs(probed), Is.GreaterThan(1));
+        Assert.That(Math.IEEERemainder(probed - rig.Dynamics.LogDeterminant().Imaginary, Math.Tau), Is.Zero.Within(0.005));
     }
 
     [Test]

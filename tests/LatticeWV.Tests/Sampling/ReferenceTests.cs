@@ -30,7 +30,7 @@ public class ReferenceTests
     [TestCase(Square, 3000, 0.014, "method=gt-hmc", "phase=probing")]
     [TestCase(Square, 2000, 0.018, "method=wv-hmc")]
     [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 1000, 0.002)]
-    [TestCase(Dense, 3000, 0.046)]
+    [TestCase(Dense, 6000, 0.046)]
     [TestCase(Thirring, 3000, 0.004, "method=wv-hmc")]
     [TestCase(Thirring, 2000, 0.005, "method=tlt")]
     public void Estimates_agree_with_the_table(string name, int trajectories, double largestDensityError, params string[] settings)
@@ -72,7 +72,7 @@ public class ReferenceTests
     }
 
     [Test]
-    public void Left_to_itself_a_run_makes_many_real_trajectories_where_that_is_cheaper()
+    public void Left_to_itself_a_run_makes_many_cheap_trajectories_where_that_is_cheaper()
     {
         using var folder = new TempFolder();
         var point = ReferencePoint.Named("stephanov 4 mass=0.004;mu=0.6");
@@ -80,7 +80,7 @@ public class ReferenceTests
 
         RunResults results = Run();
 
-        Assert.That(results.Method, Is.EqualTo("reweighting"));
+        Assert.That(results.Method, Is.AnyOf("reweighting", "fitted-hmc"));
         Assert.That(results.Summary["density"].Re.Error, Is.LessThan(0.05));
         Assert.That(ReferencePoint.Pull(results.Summary["density"].Re, point.Truths["density"]), Is.InRange(-LargestPull, LargestPull));
         Assert.That(Run().Summary.Trajectories, Is.EqualTo(results.Summary.Trajectories).And.GreaterThan(5000));

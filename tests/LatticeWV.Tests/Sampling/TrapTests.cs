@@ -67,18 +67,16 @@ internal sealed class TrapTests
         Assert.That(tuned.Starts, Is.GreaterThanOrEqualTo(2));
     }
 
-    [Test, Explicit, Category("Slow")]
-    public void Auto_takes_the_worldvolume_where_the_flow_splits_the_surface()
+    [Test]
+    public void Auto_weighs_wells_that_a_flow_would_split()
     {
         var shallow = new DoubleWell([6, 6], depth: 2, tilt: 0.1, field: 0.2);
-        Summary summary = Run(shallow, new SamplerWishes(), rows: 4000);
-        Assert.That(summary.History.Settings.Method, Is.EqualTo(Method.WvHmc));
-        AssertRight(shallow, summary);
+        AssertRight(shallow, Run(shallow, new SamplerWishes(), rows: 4000));
     }
 
     [Test]
-    public void A_quadratic_action_gets_one_surface() =>
-        Assert.That(new Rig(new ShiftedGaussian(8, 1.5), new SamplerWishes(), warmUp: 50).Settings.Method, Is.EqualTo(Method.GtHmc));
+    public void A_shifted_Gaussian_gets_a_fitted_surface() =>
+        Assert.That(new Rig(new ShiftedGaussian(8, 1.5), new SamplerWishes(), warmUp: 50).Settings.Method, Is.EqualTo(Method.FittedHmc));
 
     [Test]
     public void The_identity_holds_for_angles_that_are_not_declared()

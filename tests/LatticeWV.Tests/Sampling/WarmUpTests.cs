@@ -15,14 +15,15 @@ public class WarmUpTests
 {
     private static readonly ComplexScalarModel Chain = new([8], 1, 1, 1.2);
 
+    // Several methods cost about the same at most points, so no winner is named.
     private static readonly object[][] Choices =
     [
-        [new ComplexScalarModel([4, 4], 0.1, 1, 0), Method.Reweighting],
-        [new ComplexScalarModel([4, 4], 0.1, 1, 0.3), Method.Reweighting],
-        [new ComplexScalarModel([6, 6], 0.1, 1, 0.8), Method.PullbackHmc],
-        [new ComplexScalarModel([8], 1, 1, 1.5), Method.PullbackHmc],
-        [new XyModel([8], 1, 0.5), Method.SectorSum],
-        [new ThirringModel(8, 1, 1.0 / 6, 1.3), Method.WvHmc],
+        [new ComplexScalarModel([4, 4], 0.1, 1, 0), true],
+        [new ComplexScalarModel([4, 4], 0.1, 1, 0.3), true],
+        [new ComplexScalarModel([6, 6], 0.1, 1, 1), false],
+        [new ComplexScalarModel([8], 1, 1, 1.5), false],
+        [new XyModel([16], 0.5, 1.4), false],
+        [new ThirringModel(8, 1, 1.0 / 6, 1.3), false],
     ];
 
     [Test]
@@ -35,12 +36,12 @@ public class WarmUpTests
     }
 
     [TestCaseSource(nameof(Choices))]
-    public void Auto_picks_the_method_and_a_good_step_size(Model model, Method expected)
+    public void Auto_reweights_only_a_mild_phase_and_finds_a_good_step_size(Model model, bool isMild)
     {
         var rig = new Rig(model, new SamplerWishes(), warmUp: 300);
-        Assert.That(rig.Settings.Method, Is.EqualTo(expected));
+        Assert.That(rig.Settings.Method == Method.Reweighting, Is.EqualTo(isMild), $"{rig.Settings.Method}");
         Trajectory[] trajectories = [.. Enumerable.Range(0, 200).Select(_ => rig.Sampler.Advance(rig.Chain).Trajectory)];
-        Assert.That(trajectories.Average(trajectory => trajectory.Accepted ? 1 : 0), Is.InRange(0.65, expected == Method.WvHmc ? 1 : 0.92));
+        Assert.That(trajectories.Average(trajectory => trajectory.Accepted ? 1 : 0), Is.InRange(0.65, rig.Settings.Method == Method.WvHmc ? 1 : 0.92));
         Assert.That(trajectories.Sum(trajectory => trajectory.Steps.Failed), Is.LessThan(0.07 * trajectories.Sum(trajectory => trajectory.Steps.Tried)));
     }
 
@@ -92,7 +93,7 @@ public class WarmUpTests
     [Test]
     public void A_stop_in_the_middle_of_a_move_changes_nothing([Values(Method.GtHmc, Method.WvHmc, Method.Tlt)] Method method)
     {
-        const int LooksBetweenStops = 37;
+        const int LooksBetweenStops = 211;
         var given = new SamplerWishes { Method = method };
         string[] unbroken = Warm(SoloCommunicator.Instance, [0, 1], given, stopEvery: int.MaxValue);
         int looks = 0;

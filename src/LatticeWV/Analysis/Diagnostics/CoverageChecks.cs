@@ -13,8 +13,8 @@ internal static class CoverageChecks
     // The least length of a run, in units of the winding's τ_int: about two dozen passages.
     private const double ShortestRun = 50;
 
-    // So many rows that are due in other sectors do not fall short by a factor of four by chance.
-    private const double FewestDue = 16;
+    // Warm-up knows the weight of other sectors roughly. So many rows that are due there do not fall short by this factor by chance.
+    private const double FewestDue = 16, Shortfall = 10;
 
     // A landmark can flicker to the stray's value in a region that is not the stray's. So a chain must stay there: for this
     // share of its length, and at most for so many trajectories.
@@ -27,7 +27,7 @@ internal static class CoverageChecks
         "The chain has not been compared with dispersed starts.",
         "If it is trapped in one region, the estimates are wrong, and no other diagnostic would tell.",
         $"Run the same command again, with at least {StartsReport.FewestRowsForVerdict} run.trajectories: it makes the starts, "
-            + "and keeps its rows.");
+            + "and keeps its rows. If they cannot move on this surface, start a new run with a smaller sampler.flow_time.");
 
     // Warm-up had only a few trajectories to judge by. A chain that has since stayed on both sides has answered it.
     private static Warning? Trapped(Summary summary)
@@ -63,13 +63,13 @@ internal static class CoverageChecks
         double tau = GammaMethod.Mean(winding).TauInt, weight = summary.History.Settings.SectorWeight ?? 0, due = weight / (1 + weight);
         string? finding =
             elsewhere > LeastShareOfSectors && summary.Trajectories < ShortestRun * tau
-                ? $"The winding number hardly changes: its tau_int is at least {tau:F0} trajectories, and the run has {summary.Trajectories}."
-            : due > LeastShareOfSectors / 2 && elsewhere < due / 4 && due * winding.Count > FewestDue
-                ? $"The winding number hardly changes: other sectors hold {100 * due:0.#}% of the weight, and {100 * elsewhere:0.##}% of the rows."
+                ? $"its tau_int is at least {tau:F0} trajectories, and the run has {summary.Trajectories}"
+            : due > LeastShareOfSectors / 2 && elsewhere < due / Shortfall && due * winding.Count > FewestDue
+                ? $"other sectors hold at least {100 * due:0.#}% of the weight, and {100 * elsewhere:0.##}% of the rows"
             : null;
         return finding is null ? null : new Warning(
             Problem.FrozenSector,
-            finding,
+            $"The winding number hardly changes: {finding}.",
             "The sectors are not weighed rightly, which biases the estimates and flatters the average phase.",
             $"{Remedies.ForTrap(summary)} Or extend this run at least tenfold.");
     }

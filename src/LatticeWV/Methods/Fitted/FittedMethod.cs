@@ -17,6 +17,8 @@ internal sealed class FittedMethod : SamplingMethod
 
     public override Method Id => Method.FittedHmc;
 
+    public override bool RefinesReweighting => true;
+
     public override IReadOnlyList<TuningStage> Stages { get; } =
         [HeatStage.Stage, ShapeStage.Uniform, ContourCheck.Stage, ShapeStage.Polish];
 

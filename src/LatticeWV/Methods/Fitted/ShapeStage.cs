@@ -37,7 +37,13 @@ internal static class ShapeStage
     {
         int samples = plan.Spare / 2;
         bool isWorthIt = IsNeeded(plan) && samples > Samples && ((FittedSettings)plan.Settings).IsUniform;
-        return isWorthIt ? ContourCheck.Confirm(Improve(Improve(plan, samples, part: 1).Plan, samples, part: 0.5).Plan) : plan;
+        if (!isWorthIt)
+        {
+            return plan;
+        }
+
+        (plan, LineSearch search, _) = Improve(plan, samples, new LineSearch(Trust: 1));
+        return ContourCheck.Confirm(Improve(plan, samples, search with { Trust = 0.5 }).Plan);
     })
     {
         IsPolish = true,
@@ -61,13 +67,12 @@ internal static class ShapeStage
     // Returns the plan, and σ² before its last step.
     private static (Plan Plan, double Variance) Descend(Plan plan)
     {
+        // A variable's step ignores that its neighbours move too.
+        var search = new LineSearch(Trust: ((FittedSettings)plan.Settings).IsUniform ? 1 : 0.7);
         double variance = double.NaN;
-        bool hasArrived = false;
-        for (int round = 0; round < MostRounds && !hasArrived; round++)
+        for (int round = 0; round < MostRounds && !search.IsOver; round++)
         {
-            // A variable's step ignores that its neighbours move too.
-            double part = ((FittedSettings)plan.Settings).IsUniform ? 1 : 0.7;
-            (plan, hasArrived, variance) = Improve(plan, plan.AtLeast(Samples), part);
+            (plan, search, variance) = Improve(plan, plan.AtLeast(Samples), search);
         }
 
         return (plan, variance);
@@ -95,12 +100,12 @@ internal static class ShapeStage
         return ((FittedSettings)singly.Settings).IsActive.Contains(true) && variance <= uniform.Variance ? singly : plan;
     }
 
-    private static (Plan Plan, bool HasArrived, double Variance) Improve(Plan plan, int samples, double part)
+    private static (Plan Plan, LineSearch Search, double Variance) Improve(Plan plan, int samples, LineSearch search)
     {
         (plan, Tally tally) = (plan with { Pacing = plan.Pacing.Afresh() }).Sample(samples, settling: 4, new ShapeMeter());
         var settings = (FittedSettings)plan.Settings;
         int width = ShapeMeter.ParametersTogether(settings);
-        (List<double> change, List<bool> isActive, double gain, double noise) = ([], [], 0, 0);
+        (List<double> change, List<double> descent, List<bool> isActive, double gain, double noise) = ([], [], [], 0, 0);
         for (int block = 0; block < settings.Theta.Count / width; block++)
         {
             var fit = new SurfaceFit(tally.ScatterOf(ShapeMeter.Derivatives[block])
@@ -108,15 +113,17 @@ internal static class ShapeStage
             bool[] isFree = [.. Enumerable.Range(0, width).Select(k => settings.IsActive[block * width + k] || fit.Pull(k) > LeastPull)];
             (double[] step, double promised, double ofNoise) = fit.Step(isFree);
             change.AddRange(step);
+            descent.AddRange(fit.Descent);
             isActive.AddRange(isFree);
             (gain, noise) = (gain + promised, noise + ofNoise);
         }
 
         // The quadratic form holds while no variable moves by more than about half of its spread.
-        part *= Math.Min(1, Math.Sqrt(plan.Model.Variables / gain) / 2);
-        double[] theta = [.. settings.Theta.Zip(change, (old, step) => Round.Precise(old + part * step))];
-        plan = plan with { Settings = settings with { Theta = theta, IsActive = isActive } };
-        return (plan, gain < LeastGain + 2 * noise, PhaseMeter.Variance(tally, plan.Model.IsEntire).Variance);
+        double reach = Math.Min(1, Math.Sqrt(plan.Model.Variables / gain) / 2);
+        search = search.Next([.. descent], [.. change.Select(step => reach * step)], isSettled: gain < LeastGain + 2 * noise);
+        double[] theta = [.. settings.Theta.Zip(search.Move, (old, step) => Round.Precise(old + step))];
+        plan = plan with { Settings = settings with { Theta = theta, IsActive = search.IsRetreating ? settings.IsActive : isActive } };
+        return (plan, search, PhaseMeter.Variance(tally, plan.Model.IsEntire).Variance);
     }
 
     private sealed class SizeMeter : Instrument

@@ -28,7 +28,8 @@ internal sealed class ReweightingMethod : SamplingMethod
         ? Methods.Bid.Refusal(NoRealSurface)
         : new Bid(outlook.WorkOfPlainRow, RowsToTune: 0, "Its rows are the cheapest, and it leaves the phase as it is.");
 
-    public override TunedSettings Read(Model model, SamplerWishes frozen) => new RealSurfaceSettings(Stride.Of(frozen)) { Heat = frozen.Heat };
+    public override TunedSettings Read(Model model, SamplerWishes frozen) =>
+        new RealSurfaceSettings(Stride.Of(frozen)) { Heat = frozen.Heat };
 
     public override Review Review(History history) => new RealSurfaceReview();
 

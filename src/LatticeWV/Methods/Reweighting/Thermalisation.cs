@@ -7,7 +7,7 @@ using LatticeWV.Tuning.Instruments;
 
 namespace LatticeWV.Methods.Reweighting;
 
-/// <summary>The first stage of every warm-up, at t = 0 if the model allows, where trajectories are cheap. It finds the model's scales.</summary>
+/// <summary>The first stage of every warm-up, at t = 0 if the model allows. It finds the model's scales.</summary>
 internal static class Thermalisation
 {
     // The first round shows the stiffness of a field that is nearly warm, and the second finishes the job.
@@ -31,7 +31,8 @@ internal static class Thermalisation
         (double coolingSize, Tally tally) = LeaveColdStart(plan, isBrief);
 
         // ΔH grows as √N Δs², so on more than a few dozen variables the step shrinks as their fourth root.
-        plan = plan with { Pacing = new Pacing(coolingSize * Math.Min(1, 3 / Math.Pow(plan.Model.Variables, 0.25)), CoolingSteps * coolingSize) };
+        double firstSize = coolingSize * Math.Min(1, 3 / Math.Pow(plan.Model.Variables, 0.25));
+        plan = plan with { Pacing = new Pacing(firstSize, CoolingSteps * coolingSize) };
         Instrument[] instruments = [new CurvatureMeter(), new LapseMeter(), new PhaseMeter(), .. NaivePhase.MetersFor(plan.Model)];
         Tally settled = new();
         for (int round = 0; round < (isBrief ? 0 : TuningRounds); round++)
@@ -39,7 +40,7 @@ internal static class Thermalisation
             (plan, tally) = plan.Sample(Trajectories * Math.Min(2, plan.Budget.Chains), settling: 0, instruments);
 
             // The first round still drifts.
-            Pacing pacing = round == 0 ? new Pacing(plan.Pacing.Size, plan.Pacing.Length) : plan.Pacing.Afresh();
+            Pacing pacing = round == 0 ? new Pacing(plan.Pacing.Size, plan.Pacing.Length) : plan.Pacing;
             plan = plan with { Pacing = pacing with { Length = TypicalLength(plan, tally) } };
             settled = round == 0 ? settled : Tally.Total(settled, tally);
         }
@@ -63,7 +64,7 @@ internal static class Thermalisation
         };
     }
 
-    /// <summary>Takes the chain to the real point next to its z. A saved configuration's flow is unknown here, and x may be nearer.</summary>
+    /// <summary>Takes the chain to the real point next to its z. A saved configuration's flow is unknown, so x may be nearer.</summary>
     public static void Land(Sampler sampler, ChainState chain)
     {
         const int StepsOfAnyFlow = 32;

@@ -13,6 +13,8 @@ namespace LatticeWV.Methods.Sectors;
 /// </summary>
 internal sealed class SectorSumMethod : SamplingMethod
 {
+    private const string Needs = "needs an entire action of angles: spins on 3 or more slices, or links in 2 dimensions";
+
     // The ensemble differs from the real surface's, and each chain gets this long to reach it before its phase is judged.
     private const int Settling = 100;
 
@@ -34,6 +36,8 @@ internal sealed class SectorSumMethod : SamplingMethod
 
     public override bool SumsOverPoints => true;
 
+    public override bool RefinesReweighting => true;
+
     public override bool CanFreezeSectors => false;
 
     public override IReadOnlyList<TuningStage> Stages { get; } =
@@ -47,13 +51,12 @@ internal sealed class SectorSumMethod : SamplingMethod
         times is [0] ? null : "must be 0 or left out for sector-sum, which samples the real surface";
 
     public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes) =>
-        model is { IsEntire: true, NeedsFlow: false, Angles: not [] } && SectorShift.Exists(model)
-            ? []
-            : [("method", "cannot be sector-sum, which needs an entire action of angles: spins on 3 or more slices, or links in 2 dimensions")];
+        Suits(model) ? [] : [("method", $"cannot be sector-sum, which {Needs}")];
 
     /// <summary>The sum never has the worse phase, and its smaller variance makes up for its dearer rows.</summary>
-    public override Bid Bid(Outlook outlook) =>
-        new(outlook.WorkOfPlainRow, RowsToTune: 3 * JudgedTrajectories, "It sums the sectors of the winding in each configuration.")
+    public override Bid Bid(Outlook outlook) => !Suits(outlook.Model)
+        ? Methods.Bid.Refusal($"It {Needs}.")
+        : new(outlook.WorkOfPlainRow, RowsToTune: 3 * JudgedTrajectories, "It sums the sectors of the winding in each configuration.")
         {
             Penalty = 0.5,
         };
@@ -61,6 +64,8 @@ internal sealed class SectorSumMethod : SamplingMethod
     public override TunedSettings Read(Model model, SamplerWishes frozen) => SectorSumSettings.Read(frozen);
 
     public override Review Review(History history) => new SectorSumReview();
+
+    private static bool Suits(Model model) => model is { IsEntire: true, NeedsFlow: false, Angles: not [] } && SectorShift.Exists(model);
 
     // Where the phase is wild, a rare region in which it is calm can hold much of the integral, as a total charge of 0 does.
     private static Plan AgainstWildPhase(Plan plan)

@@ -73,11 +73,14 @@ internal static class LadderTuning
         {
             plan = plan with { Settings = new LadderSettings(ladder, top.Numerics, plan.Pacing.Stride) { Heat = plan.Heat } };
             int samples = plan.Within(plan.AtLeast(2 * StrideStage.Samples));
-            (plan, Tally tally) = samples > 0 ? plan.Sample(samples, 0, new SwapMeter(), new OvershootMeter(ladder, plan.Curvature)) : (plan, seen);
+            Instrument[] meters = [new SwapMeter(), new OvershootMeter(ladder, plan.Curvature)];
+            (plan, Tally tally) = samples > 0 ? plan.Sample(samples, settling: 0, meters) : (plan, seen);
             seen = Tally.Total(seen, tally);
             ladder = given is not { Count: > 2 } && left > 2 ? Improve(ladder, tally) : ladder;
         }
 
-        return given is not null && OvershootMeter.Objection(seen, top.T) is { } objection ? throw new TuningFailedException(objection) : plan;
+        return given is not null && OvershootMeter.Objection(seen, top.T) is { } objection
+            ? throw new TuningFailedException(objection)
+            : plan;
     }
 }

@@ -35,7 +35,8 @@ internal sealed class TemperingMethod : SamplingMethod
     public override Bid Bid(Outlook outlook)
     {
         Bid one = ThimbleMethod.OnOneSurface(outlook, "Its ladder of surfaces reaches down to where heat can join wells.");
-        double swaps = 8 * WorkEstimate.DenseDeterminantSweeps(outlook.Model, 2 * DormandPrince.Stages) * WorkEstimate.OfSweep(outlook.Model);
+        double determinant = WorkEstimate.DenseDeterminantSweeps(outlook.Model, 2 * DormandPrince.Stages);
+        double swaps = 8 * determinant * WorkEstimate.OfSweep(outlook.Model);
         return WhyNotFlow(outlook.Model) is { } reason
             ? Methods.Bid.Refusal(reason)
             : one with { WorkPerRow = 5 * one.WorkPerRow + swaps, Penalty = 3 * one.Penalty };

@@ -46,7 +46,8 @@ internal static class AccuracyStages
         for (; given.ProbeDistance is null && distance < model.Extents.Sum() / 2; distance += 2)
         {
             Numerics numerics = surface.Numerics with { ProbeDistance = distance, PhaseTolerance = given.PhaseTolerance };
-            Tally tally = (plan with { Stage = "choosing the probes", Settings = surface with { Numerics = numerics } }).Look(new ProbeMeter());
+            Plan probing = plan with { Stage = "choosing the probes", Settings = surface with { Numerics = numerics } };
+            Tally tally = probing.Look(new ProbeMeter());
             if (mayBeDense && tally[ProbeMeter.RelativeCost].Mean > 1)
             {
                 return null;

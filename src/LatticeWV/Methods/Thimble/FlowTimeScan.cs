@@ -51,7 +51,8 @@ internal static class FlowTimeScan
         const double Poor = 4;
         (double top, Survey lowest) = (((ThimbleSettings)plan.Settings).T, plan.Surveys[0]);
         bool mayRise = plan.Starts?.Split is null && lowest.PhaseVariance > Poor * Poor;
-        return plan.Given.FlowTime?[0] ?? plan.Surveys.LastOrDefault(one => mayRise && one.T < top / 1.5 && one.PhaseVariance > Poor, lowest).T;
+        return plan.Given.FlowTime?[0]
+            ?? plan.Surveys.LastOrDefault(one => mayRise && one.T < top / 1.5 && one.PhaseVariance > Poor, lowest).T;
     }
 
     private static Plan Run(Plan plan)
@@ -67,7 +68,8 @@ internal static class FlowTimeScan
         if (t > 0)
         {
             plan = t <= plan.Surveys[^1].T ? plan : AccuracyStages.ChooseFlowSteps(plan);
-            numerics = numerics with { FlowSteps = ((ThimbleSettings)plan.Settings).Numerics.FlowSteps, ProbeDistance = AccuracyStages.ChooseProbes(plan) };
+            int flowSteps = ((ThimbleSettings)plan.Settings).Numerics.FlowSteps;
+            numerics = numerics with { FlowSteps = flowSteps, ProbeDistance = AccuracyStages.ChooseProbes(plan) };
         }
 
         return plan with { Settings = new ThimbleSettings(t, numerics, plan.Pacing.Stride) };
@@ -104,7 +106,8 @@ internal static class FlowTimeScan
 
     private static (Plan, Survey) Visit(Plan plan, double t)
     {
-        (plan, Tally tally) = At(plan, t).Sample(plan.AtLeast(Samples), settling: 2, new LapseMeter(), new FlowErrorMeter(), new PhaseMeter());
+        Instrument[] meters = [new LapseMeter(), new FlowErrorMeter(), new PhaseMeter()];
+        (plan, Tally tally) = At(plan, t).Sample(plan.AtLeast(Samples), settling: 2, meters);
         if (MotionReadings.AreStuck(tally) || tally[FlowErrorMeter.LogFlowSteps].Count == 0)
         {
             return (plan, Survey.Unusable(t));

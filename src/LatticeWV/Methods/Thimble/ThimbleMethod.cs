@@ -16,9 +16,10 @@ internal sealed class ThimbleMethod : SamplingMethod
 
     public override bool SolvesConstraint => true;
 
-    public override IReadOnlyList<TuningStage> Stages { get; } = [MetricStage.Stage, FlowTimeScan.Stage, StrideStage.Rough, StrideStage.Polish];
+    public override IReadOnlyList<TuningStage> Stages { get; } =
+        [MetricStage.Stage, FlowTimeScan.Stage, StrideStage.Rough, StrideStage.Polish];
 
-    /// <summary>What the paper's methods cost on one surface. A step flows the dense matrix, or some dozen vectors, there and back.</summary>
+    /// <summary>What the paper's methods cost on one surface. A step flows the dense matrix, or some dozen vectors.</summary>
     public static Bid OnOneSurface(Outlook outlook, string reason)
     {
         const int FlowSteps = 2, VectorsOfStencil = 40, MostVectors = 400, RowsToTune = 200;

@@ -176,7 +176,8 @@ internal sealed class Tape(int variables, Tape.Scratch scratch)
         long bytes = (long)_count * Unsafe.SizeOf<Node>();
         if (bytes > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes * LargestShareOfMemory)
         {
-            throw new BadInputException($"its Action has made {_count} operations, too many for the memory. Look for a loop that never ends");
+            throw new BadInputException(
+                $"its Action has made {_count} operations, too many for the memory. Look for a loop that never ends");
         }
 
         Array.Resize(ref _nodes, checked(_count + _count / 2));

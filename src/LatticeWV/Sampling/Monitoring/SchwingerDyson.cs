@@ -37,7 +37,8 @@ internal sealed class SchwingerDyson
     }
 
     /// <summary>Whether the action confines all variables of a component.</summary>
-    public bool IsConfined(int component) => _isFree?.AsSpan(component * _lattice.Layout.Sites, _lattice.Layout.Sites).Contains(true) is not true;
+    public bool IsConfined(int component) =>
+        _isFree?.AsSpan(component * _lattice.Layout.Sites, _lattice.Layout.Sites).Contains(true) is not true;
 
     /// <summary>(v·∂S − div v)/N.</summary>
     public Complex At(Field z)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using LatticeWV.Lattices;
 using LatticeWV.Sampling;
 using LatticeWV.Sampling.Monitoring;
@@ -10,29 +11,34 @@ namespace LatticeWV.Tuning.Instruments;
 /// </summary>
 internal sealed class SectorMeter : Instrument
 {
-    private static readonly Reading Sector = new("sector"), Modulus = new("own_weight"), Neighbours = new("neighbours_weight");
+    private static readonly Reading Sector = new("sector"), Sums = new("sector_weights");
 
     private SectorShift? _shift;
 
-    /// <summary>The weight of both neighbours together. Their phases are left out, so that it errs high.</summary>
-    public static double WeightOfNeighbours(Tally tally) => tally[Neighbours].Sum / tally[Modulus].Sum is > 0 and var weight ? weight : 0;
+    /// <summary>The weight of both neighbours together. Where the phase leaves only noise, that without the phases bounds it.</summary>
+    public static double WeightOfNeighbours(Tally tally) =>
+        MemoryMarshal.Cast<double, Complex>(tally.SumOf(Sums)) is [var own, var up, var down, var moduli]
+        && Math.Min((up.Magnitude + down.Magnitude) / own.Magnitude, moduli.Imaginary / moduli.Real) is > 0 and var weight
+            ? weight
+            : 0;
 
     public static bool HasMoved(Tally tally) => tally[Sector].Variance > 0;
 
     public override void Read(Sighting sighting, Tally tally)
     {
-        Sampler sampler = sighting.Sampler;
-        _shift ??= new SectorShift(sampler.Model, sampler.Lattice);
-        using Field shifted = sampler.Lattice.Borrow();
-        double weight = sighting.Measured.Weight.Magnitude, action = sighting.Measured.Action.Real, ratio = 0;
-        foreach (int turns in (ReadOnlySpan<int>)[1, _shift.Count - 1])
-        {
-            _shift.Apply(sighting.Z, turns, shifted);
-            ratio += Math.Min(1, Math.Exp(action - sampler.Action.Value(shifted).Real));
-        }
+        _shift ??= new SectorShift(sighting.Sampler.Model, sighting.Sampler.Lattice);
+        (Complex own, Complex up, Complex down) = (sighting.Measured.Weight, Shifted(sighting, 1), Shifted(sighting, _shift.Count - 1));
+        Complex[] weights = [own, up, down, new(own.Magnitude, up.Magnitude + down.Magnitude)];
+        tally.Accumulate(Sums, weights.All(Complex.IsFinite) ? MemoryMarshal.Cast<Complex, double>(weights) : []);
+        tally.Add(Sector, Winding.Of(sighting.Sampler, sighting.Z));
+    }
 
-        tally.Add(Sector, Winding.Of(sampler, sighting.Z));
-        tally.Add(Modulus, weight);
-        tally.Add(Neighbours, weight * ratio);
+    // No row counts for more than its own weight, since a few would otherwise rule the mean.
+    private Complex Shifted(Sighting sighting, int turns)
+    {
+        using Field shifted = sighting.Sampler.Lattice.Borrow();
+        _shift.Tuned().Apply(sighting.Z, turns, shifted);
+        Complex gain = sighting.Measured.Action - sighting.Sampler.Action.Value(shifted);
+        return sighting.Measured.Weight * Complex.FromPolarCoordinates(Math.Exp(Math.Min(0, gain.Real)), gain.Imaginary);
     }
 }

@@ -98,7 +98,8 @@ internal static class DispersedStarts
         private Tally Seen(int points)
         {
             int missing = (points - (int)_seen[MotionReadings.Sweeps].Count) / _chains;
-            return missing <= 0 ? _seen : _seen = Tally.Total(_seen, plan.Run(plan.Walk(missing, new LandmarkMeter()) with { Chains = _chains }));
+            Round more = plan.Walk(missing, new LandmarkMeter()) with { Chains = _chains };
+            return missing <= 0 ? _seen : _seen = Tally.Total(_seen, plan.Run(more));
         }
     }
 }

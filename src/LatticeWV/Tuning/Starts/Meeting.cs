@@ -2,7 +2,7 @@ using MathNet.Numerics.Statistics;
 
 namespace LatticeWV.Tuning.Starts;
 
-/// <summary>Judges the path of a start, the stray, against that of the chain, the home. Each point lists the landmarks, with Re S last.</summary>
+/// <summary>Holds the path of a start, the stray, against the chain's, the home. A point lists the landmarks, with Re S last.</summary>
 /// <remarks>
 /// It has joined in a landmark once the median of its latest half has been between the home's first and ninth deciles. That takes a few
 /// updates where all is well, so only a suspect costs much.
@@ -15,7 +15,7 @@ internal static class Meeting
     // A region whose Re S is higher by this much, and by three errors more, has no weight to speak of.
     private const double NegligibleRise = 10;
 
-    /// <summary>The first landmark in which the stray has stayed apart, with both medians. Null if it has joined, or has no weight.</summary>
+    /// <summary>The first landmark in which the stray has stayed apart, with both medians. Null if it joined, or has no weight.</summary>
     public static (int Landmark, double Home, double Stray)? Apart(IReadOnlyList<double[]> home, IReadOnlyList<double[]> stray)
     {
         double rounding = 1e-7 * home[^1].Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
@@ -31,7 +31,8 @@ internal static class Meeting
 
         int action = home[0].Length - 1, first = Enumerable.Range(0, action + 1).FirstOrDefault(IsApart, -1);
         double error = AtHome(action).StandardDeviation() / Math.Sqrt(stray.Count / 2.0);
-        bool isNegligible = stray.Count > 2 * LookEvery && !(Median(action, stray.Count) - AtHome(action).Median() < NegligibleRise + 3 * error);
+        double rise = Median(action, stray.Count) - AtHome(action).Median();
+        bool isNegligible = stray.Count > 2 * LookEvery && !(rise < NegligibleRise + 3 * error);
         return first < 0 || isNegligible ? null : (first, AtHome(first).Median(), Median(first, stray.Count));
     }
 

@@ -78,6 +78,7 @@ internal readonly record struct ComplexCode(Real Re, Real Im)
             Choose(isLeft, Real.Of(Vector.Abs, smaller), larger),
             Choose(isLeft, Choose(isBelow, -larger, larger), smaller));
 
-        static Real Choose(Real condition, Real then, Real otherwise) => Real.Of(Vector.ConditionalSelect<double>, condition, then, otherwise);
+        static Real Choose(Real condition, Real then, Real otherwise) =>
+            Real.Of(Vector.ConditionalSelect<double>, condition, then, otherwise);
     }
 }

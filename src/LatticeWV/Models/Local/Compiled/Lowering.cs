@@ -115,7 +115,8 @@ internal sealed class Lowering(PassPlan plan, int pass)
     // A long series in Horner's form is deeper than one thread's stack.
     private static ComplexCode OnNewStack(Func<ComplexCode> work)
     {
-        Task<ComplexCode> task = Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task<ComplexCode> task =
+            Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         Task.WaitAny(task); // Other ways of waiting may run it on this stack.
         return task.GetAwaiter().GetResult();
     }
