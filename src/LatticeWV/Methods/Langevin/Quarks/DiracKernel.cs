@@ -13,24 +13,34 @@ internal sealed unsafe class DiracKernel : IStencilKernel<DiracKernel.Product>
     private readonly SpinAndColour _form;
     private readonly Lattice _lattice;
     private readonly Field _matrices;
-    private readonly Leg[] _legs;
-    private readonly Source[] _sources;
-    private readonly Vector<long>[] _isSecond;
     private readonly Term[] _terms;
+    private readonly int _legs;
     private readonly PinnedMemory _memory = new();
-    private readonly ComplexLanes* _gathered, _sum;
-    private readonly ComplexLanes** _spinors;
+    private readonly ComplexLanes* _copied, _sum;
+
+    // For each block and leg, where the spinor starts in the input, or the complement of where it starts among those copied.
+    private readonly int* _starts;
+    private readonly Copy[][] _copies;
 
     public DiracKernel(SpinAndColour form, Sublattice target, Field matrices)
     {
         (_form, _lattice, _matrices) = (form, target.Lattice, matrices);
-        _legs = [.. form.Matrices.Select(matrix => matrix.Leg).Distinct()];
-        _isSecond = [.. Enumerable.Range(0, _lattice.Layout.Blocks).Select(target.IsSecond)];
-        _sources = [.. from block in Enumerable.Range(0, _lattice.Layout.Blocks) from leg in _legs select SourceOf(target, block, leg)];
-        _terms = [.. form.Terms.Select(term => new Term(Array.IndexOf(_legs, form.Matrices[term.Matrix].Leg), term))];
-        _gathered = _memory.Allocate<ComplexLanes>(_legs.Length * _lattice.Components);
-        _sum = _memory.Allocate<ComplexLanes>(_lattice.Components);
-        _spinors = (ComplexLanes**)_memory.Allocate<nint>(_legs.Length);
+        Leg[] legs = [.. form.Matrices.Select(matrix => matrix.Leg).Distinct()];
+        (_legs, int order, int blocks) = (legs.Length, _lattice.Components, _lattice.Layout.Blocks);
+        _terms = [.. form.Terms.Select(term => new Term(Array.IndexOf(legs, form.Matrices[term.Matrix].Leg), term))];
+        _copied = _memory.Allocate<ComplexLanes>(_legs * order);
+        _sum = _memory.Allocate<ComplexLanes>(order);
+        _starts = _memory.Allocate<int>(blocks * _legs);
+        _copies = new Copy[blocks][];
+        for (int block = 0; block < blocks; block++)
+        {
+            Copy[] sources = [.. legs.Select((leg, index) => SourceOf(target, block, leg, index * order))];
+            _copies[block] = [.. sources.Where(source => !source.IsInPlace)];
+            foreach ((int leg, Copy source) in sources.Index())
+            {
+                _starts[block * _legs + leg] = source.IsInPlace ? source.From : ~source.To;
+            }
+        }
     }
 
     private interface IColours
@@ -63,81 +73,83 @@ internal sealed unsafe class DiracKernel : IStencilKernel<DiracKernel.Product>
         where T : struct, IColours
     {
         nint order = _lattice.Components, elements = _matrices.Lattice.Components;
-        ComplexLanes* input = (ComplexLanes*)product.Input.DataToRead, output = (ComplexLanes*)product.Output.Data + start * order;
-        ComplexLanes* plus = product.Plus is null ? null : (ComplexLanes*)product.Plus.DataToRead + start * order;
-        ComplexLanes* matrices = (ComplexLanes*)_matrices.DataToRead + start * elements, sum = _sum;
-        for (int block = start; block < end; block++, matrices += elements, output += order)
+        ComplexLanes* input = (ComplexLanes*)product.Input.DataToRead, output = (ComplexLanes*)product.Output.Data;
+        ComplexLanes* plus = product.Plus is null ? null : (ComplexLanes*)product.Plus.DataToRead;
+        ComplexLanes* matrices = (ComplexLanes*)_matrices.DataToRead + start * elements;
+        for (nint block = start; block < end; block++, matrices += elements)
         {
-            FindSpinors(input, block);
+            CopySpinors(input, block);
             if (order == T.Count)
             {
-                SumWithoutSpin<T>(matrices);
+                SumWithoutSpin<T>(matrices, input, _starts + block * _legs);
             }
             else
             {
-                SumWithSpin<T>(matrices);
+                SumWithSpin<T>(matrices, input, _starts + block * _legs);
             }
 
             (Vector<double> sign, ComplexLanes weight) = (new(product.Sign), ComplexLanes.Of(product.Weight));
-            for (nint i = 0; i < order; i++)
+            for (nint i = block * order, k = 0; k < order; i += T.Count, k += T.Count)
             {
-                output[i] = plus is null ? sign * sum[i] : (sign * sum[i]).Plus(weight, *plus++);
+                ComplexLanes* sum = _sum + k;
+                ComplexLanes a = sign * sum[0], b = T.Count > 1 ? sign * sum[1] : default, c = T.Count > 2 ? sign * sum[2] : default;
+                if (plus is not null)
+                {
+                    AddMultiple<T>(weight, plus + i, ref a, ref b, ref c);
+                }
+
+                Store<T>(output + i, a, b, c);
             }
         }
     }
 
     // A spinor whose lanes lie elsewhere is first copied into place.
     [MethodImpl(Inline)]
-    private void FindSpinors(ComplexLanes* input, int block)
+    private void CopySpinors(ComplexLanes* input, nint block)
     {
-        nint order = _lattice.Components;
-        ReadOnlySpan<Source> sources = _sources.AsSpan(block * _legs.Length, _legs.Length);
-        for (int leg = 0; leg < sources.Length; leg++)
+        nint planes = 2 * _lattice.Components;
+        foreach (ref readonly Copy copy in _copies[block].AsSpan())
         {
-            Source source = sources[leg];
-            ComplexLanes* spinor = input + source.Block * order, copy = _gathered + leg * order;
-            _spinors[leg] = source.IsInPlace ? spinor : copy;
-            for (nint i = 0; !source.IsInPlace && i < order; i++)
+            Vector<double>* from = (Vector<double>*)(input + copy.From), to = (Vector<double>*)(_copied + copy.To);
+            Vector<double>* own = (Vector<double>*)input + block * planes;
+            (Vector<long> moves, int rotation) = (copy.Moves, copy.Rotation);
+            for (nint i = 0; i < planes; i++)
             {
-                ComplexLanes value = source.Rotates ? spinor[i].Rotate(source.Step) : spinor[i];
-                if (source.Blends)
-                {
-                    Vector<long> moves = source.Step > 0 ? _isSecond[block] : ~_isSecond[block];
-                    ComplexLanes own = input[block * order + i];
-                    value = new(Vector.ConditionalSelect(moves, value.Re, own.Re), Vector.ConditionalSelect(moves, value.Im, own.Im));
-                }
-
-                copy[i] = value;
+                to[i] = Vector.ConditionalSelect(moves, rotation == 0 ? from[i] : Simd.Rotate(from[i], rotation), own[i]);
             }
         }
     }
 
+    [MethodImpl(Inline)]
+    private ComplexLanes* SpinorAt(ComplexLanes* input, nint start) => start >= 0 ? input + start : _copied + ~start;
+
     // Each leg then has one matrix.
     [MethodImpl(Inline)]
-    private void SumWithoutSpin<T>(ComplexLanes* matrix)
+    private void SumWithoutSpin<T>(ComplexLanes* matrix, ComplexLanes* input, int* starts)
         where T : struct, IColours
     {
         ComplexLanes a = default, b = default, c = default;
-        for (ComplexLanes** spinor = _spinors, last = spinor + _legs.Length; spinor < last; spinor++, matrix += T.Count * T.Count)
+        for (int* last = starts + _legs; starts < last; starts++, matrix += T.Count * T.Count)
         {
-            AddProduct<T>(matrix, *spinor, ref a, ref b, ref c);
+            AddProduct<T>(matrix, SpinorAt(input, *starts), ref a, ref b, ref c);
         }
 
         Store<T>(_sum, a, b, c);
     }
 
     [MethodImpl(Hot)]
-    private void SumWithSpin<T>(ComplexLanes* matrices)
+    private void SumWithSpin<T>(ComplexLanes* matrices, ComplexLanes* input, int* starts)
         where T : struct, IColours
     {
         ComplexLanes* sum = _sum;
         new Span<ComplexLanes>(sum, _lattice.Components).Clear();
         foreach ((int leg, SpinTerm term) in _terms)
         {
+            ComplexLanes* spinor = SpinorAt(input, starts[leg]);
             ComplexLanes a = default, b = default, c = default;
             foreach (Share share in term.Projection)
             {
-                AddMultiple<T>(ComplexLanes.Of(share.Factor), _spinors[leg] + share.Index * T.Count, ref a, ref b, ref c);
+                AddMultiple<T>(ComplexLanes.Of(share.Factor), spinor + share.Index * T.Count, ref a, ref b, ref c);
             }
 
             ComplexLanes* matrix = matrices + term.Matrix * T.Count * T.Count;
@@ -223,22 +235,27 @@ internal sealed unsafe class DiracKernel : IStencilKernel<DiracKernel.Product>
         }
     }
 
-    private Source SourceOf(Sublattice target, int block, Leg leg)
+    private Copy SourceOf(Sublattice target, int block, Leg leg, int to)
     {
         int directions = _lattice.Extents.Length;
         Vector<long> moves = !target.IsHalf || leg.Direction < directions - 1 ? Vector<long>.AllBitsSet
-            : leg.Step > 0 ? _isSecond[block] : ~_isSecond[block];
-        int entry = leg.Step == 0 || moves == Vector<long>.Zero
-            ? block
-            : _lattice.Stencil!.Neighbours[2 * (block * directions + leg.Direction) + (leg.Step > 0 ? 0 : 1)];
-        bool blends = moves != Vector<long>.Zero && moves != Vector<long>.AllBitsSet;
-        return new Source(entry >= 0 ? entry : ~entry, (sbyte)leg.Step, Rotates: entry < 0, blends, IsInPlace: entry >= 0 && !blends);
+            : leg.Step > 0 ? target.IsSecond(block) : ~target.IsSecond(block);
+        if (leg.Step == 0 || moves == Vector<long>.Zero)
+        {
+            return new Copy(block * _lattice.Components, to, Rotation: 0, Vector<long>.AllBitsSet);
+        }
+
+        int entry = _lattice.Stencil!.Neighbours[2 * (block * directions + leg.Direction) + (leg.Step > 0 ? 0 : 1)];
+        return new Copy((entry >= 0 ? entry : ~entry) * _lattice.Components, to, entry >= 0 ? 0 : leg.Step, moves);
     }
 
     internal readonly record struct Product(Field Input, Field Output, double Sign, Complex Weight, Field? Plus) : ISweep;
 
-    /// <param name="Blends">Whether some lanes find their neighbour in the block itself.</param>
-    private readonly record struct Source(int Block, sbyte Step, bool Rotates, bool Blends, bool IsInPlace);
+    /// <param name="Moves">The lanes that take the neighbour. The others find theirs in the block itself.</param>
+    private readonly record struct Copy(int From, int To, int Rotation, Vector<long> Moves)
+    {
+        public bool IsInPlace => Rotation == 0 && Moves == Vector<long>.AllBitsSet;
+    }
 
     private readonly record struct Term(int Leg, SpinTerm Spin);
 
