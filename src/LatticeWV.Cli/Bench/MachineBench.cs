@@ -24,6 +24,8 @@ internal sealed record MachineBench(
     /// <summary>Of one worker alone.</summary>
     public MethodTiming[] Methods { get; init; } = [];
 
+    public required LangevinTiming Langevin { get; init; }
+
     /// <summary>A bench of small lattices alone is meant to be quick, and gets a smaller lattice and less time.</summary>
     public static MethodTiming[] MeasureMethods(int largest, Action<string> announce) => largest < MethodSide * MethodSide
         ? MethodTiming.MeasureAll([MethodSide / 2, MethodSide / 2], MethodSeconds / 20, announce)
@@ -63,7 +65,11 @@ internal sealed record MachineBench(
             : TeamTiming.MeasureAll([16, 16], TurnSeconds / 40, team);
         StepTiming[] plain = [.. steps.Where(step => step is { Extents.Length: 2, FlowTime: 0.01, ReverseCheck: false })];
         ScalingPrediction[] predicted = plain.Length > 0 ? ScalingPrediction.From(plain, team.Size) : [];
-        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, links, determinants, rows, predicted);
+        announce("steps of complex Langevin, and the Dirac operator");
+        return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, links, determinants, rows, predicted)
+        {
+            Langevin = LangevinTiming.Measure(Fits, team),
+        };
     }
 
     public void Print(TextWriter output)
@@ -96,6 +102,7 @@ internal sealed record MachineBench(
             "The Thirring model on one worker: its gradient and action, against OpenBLAS's inverse of the half-size matrix",
             ["lattice", "gradient ms", "Hessian ms", "OpenBLAS ms", "ratio"],
             Determinants.Select(Cells));
+        Langevin.Print(output, Kernels.Select(kernel => kernel.PeakGflops).DefaultIfEmpty(double.NaN).Max());
         if (Team is not [])
         {
             TextTable.Write(

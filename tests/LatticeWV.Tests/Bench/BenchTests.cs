@@ -22,6 +22,7 @@ public class BenchTests
         Assert.That(
             bench["determinants"]!.AsArray().Select(one => (double)one!["gradient_seconds"]!), Has.Exactly(2).Items.And.All.Positive);
         Assert.That((double)bench["links"]![0]!["flops_per_link"]!, Is.InRange(1000, 1500));
+        Assert.That(bench["langevin"]!["dirac"]!.AsArray().Select(one => (double)one!["gflops"]!), Has.Exactly(2).Positive);
         Assert.That(
             bench["methods"]!.AsArray().Select(method => (string)method!["method"]!),
             Is.EquivalentTo(["reweighting", "gt-hmc", "wv-hmc", "tlt", "pullback-hmc"]));
