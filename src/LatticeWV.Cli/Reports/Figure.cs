@@ -9,6 +9,13 @@ internal sealed record Figure(Plot Plot, string Caption)
 
     public static Point At(double x, Estimate estimate) => new(x, estimate.Value, estimate.Error);
 
+    public static Figure Of(Chart chart)
+    {
+        var curve = new Curve(null, [.. chart.Points.Select(point => At(point.X, point.Y))], chart.IsLine ? Mark.Line : Mark.Points);
+        var plot = new Plot(chart.XLabel, chart.YLabel, [curve]) { LogX = chart.IsLogarithmic, LogY = chart.IsLogarithmic };
+        return new Figure(plot with { Height = UsualHeight }, chart.Caption);
+    }
+
     /// <summary>Evenly spaced items, at most so many.</summary>
     public static T[] Thinned<T>(IReadOnlyList<T> items, int most) => [.. Every(Stride(items.Count, most), items)];
 

@@ -26,7 +26,10 @@ internal static class HistoryFigures
         }
 
         yield return History(summary, "Re action", row => row.Measurement?.Action.Real, "It should not drift, nor differ between chains.");
-        yield return History(summary, "arg F", row => row.Measurement?.Weight.Phase, "The narrower the band, the milder the sign problem.");
+        if (summary.Review.HasAcceptTest)
+        {
+            yield return History(summary, "arg F", row => row.Measurement?.Weight.Phase, "The narrower the band, the milder the sign problem.");
+        }
     }
 
     public static IEnumerable<Figure> OfObservables(Summary summary, IEnumerable<Part> parts) =>

@@ -45,7 +45,8 @@ internal static class ReportPage
             </div>
             {(hasEstimates ? Section("Derived quantities", Quantities(results)) : "")}
             {(hasEstimates ? Correlators(groups.Families, results.Derived.Masses) : "")}
-            {Section("The sign problem", Figures(PhaseFigures.Of(results, naive)))}
+            {Section("Tests of the method", Figures(summary.Review.Charts.Select(Figure.Of)))}
+            {Section("The sign problem", Figures(summary.Review.HasAcceptTest ? PhaseFigures.Of(results, naive) : []))}
             {ByObservable("Histories", HistoryFigures.OfChains(summary), parts => HistoryFigures.OfObservables(summary, parts), groups)}
             {ByObservable("Flow time", FlowTimeFigures.OfRun(summary), parts => FlowTimeFigures.OfObservables(summary, parts), groups)}
             {Section("Autocorrelation", Figures(HistoryFigures.Autocorrelations(summary, groups)))}

@@ -1,5 +1,7 @@
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
+using LatticeWV.Sampling;
 
 namespace LatticeWV.Runs.Execution;
 
@@ -37,19 +39,21 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
 
     /// <summary>The fastest layout. The number of chains is settled first, so that a resumed run, which knows it, gets the same.</summary>
     /// <exception cref="BadInputException">There is none.</exception>
-    public static Layout Choose(Model model, int? chains, int[]? grid, Resources resources, bool mayHaveMetric = false)
+    public static Layout Choose(Model model, int? chains, int[]? grid, Resources resources, SamplerWishes? wishes = null)
     {
+        bool canDecompose = MethodCatalogue.CanDecompose(model, wishes ?? new SamplerWishes());
+        bool mayHaveMetric = wishes is { MayHaveMetric: true } && MethodCatalogue.Of(wishes).StartsFromHmc;
         if ((long)resources.Ranks * resources.Threads > MostWorkers)
         {
             throw new BadInputException(
                 $"{resources.Ranks} ranks of {resources.Threads} threads are too many: a run can have at most {MostWorkers} workers.");
         }
 
-        grid = model.Footprint == Footprint.Local ? grid : [.. model.Extents.Select(_ => 1)];
+        grid = canDecompose ? grid : [.. model.Extents.Select(_ => 1)];
         int count = chains ?? DefaultChains(model, grid, resources, mayHaveMetric ? SitesWorthAWorkerWithMetric : SitesWorthAWorker);
         IEnumerable<Layout> withNoIdleTeam = Candidates(model, count, grid, resources).Where(layout => layout.Teams <= count);
         return withNoIdleTeam.MinBy(layout => (layout.Cost, layout.Threads))
-            ?? throw new BadInputException(WhyNone(model, count, grid, resources));
+            ?? throw new BadInputException(WhyNone(model, canDecompose, count, grid, resources));
     }
 
     /// <summary>Team 0 has the most.</summary>
@@ -81,12 +85,12 @@ internal sealed record Layout(int Ranks, int Threads, int Chains, Decomposition 
         .Distinct()
         .Order();
 
-    private static string WhyNone(Model model, int chains, int[]? grid, Resources resources)
+    private static string WhyNone(Model model, bool canDecompose, int chains, int[]? grid, Resources resources)
     {
         int threads = resources.ThreadsGiven ? resources.Threads : 1, workers = resources.Ranks * threads;
         string have = Quantity.Count(resources.Ranks, "rank") + (threads == 1 ? "" : $" of {threads} threads");
         string chainCount = Quantity.Count(chains, "chain");
-        if (model.Footprint != Footprint.Local)
+        if (!canDecompose)
         {
             return "This model cannot be decomposed, because its action is not a nearest-neighbour stencil: "
                 + "each worker runs whole chains.\n"

@@ -60,7 +60,7 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
             request.Threads ?? (ranks is null ? request.Cores ?? request.Job.DefaultThreads : 1),
             ThreadsGiven: request.Threads is not null,
             Launched: ranks is not null || request.Job.Launched);
-        var layout = Layout.Choose(input.Model, input.Run.Chains, input.Grid, resources, input.Sampler.MayHaveMetric);
+        var layout = Layout.Choose(input.Model, input.Run.Chains, input.Grid, resources, input.Sampler);
         VectorWidth.RequireSame(job);
         int? wantedBits = input.VectorBits ?? resumed?.VectorBits;
         RunInput settled = input with

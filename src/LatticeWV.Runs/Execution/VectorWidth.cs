@@ -1,6 +1,6 @@
 using System.Runtime.Intrinsics;
+using LatticeWV.Driver;
 using LatticeWV.Lattices;
-using LatticeWV.Models;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Storage;
@@ -77,7 +77,7 @@ internal static class VectorWidth
     // MPI has not started, so every rank would have to compile a source.
     private static bool IsLocal(string file, string[] sets) => InputFile.Peek(file, sets)(ModelReader.SourceKey) is string source
         ? ModelSource.LooksLocal(source)
-        : InputFile.Read(file, sets).Model.Footprint == Footprint.Local;
+        : InputFile.Read(file, sets) is var input && MethodCatalogue.CanDecompose(input.Model, input.Sampler);
 
     private static bool HasSuitableShape(Func<Key, object?> values, int workers)
     {

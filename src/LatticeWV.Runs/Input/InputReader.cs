@@ -32,7 +32,7 @@ internal sealed class InputReader(EntryReader entries, ModelReader table)
                 entries.Report($"model.{free}", $"must be given with run.start_from: {Remedy}");
             }
 
-            if (grid is not null && GridProblem(model, grid) is { } problem)
+            if (grid is not null && GridProblem(model, sampler, grid) is { } problem)
             {
                 entries.Report(SettingKeys.Grid.FullName, problem);
             }
@@ -73,9 +73,9 @@ internal sealed class InputReader(EntryReader entries, ModelReader table)
         }
     }
 
-    private static string? GridProblem(Model model, int[] grid) => grid switch
+    private static string? GridProblem(Model model, SamplerWishes sampler, int[] grid) => grid switch
     {
-        _ when model.Footprint != Footprint.Local => grid.Any(parts => parts > 1)
+        _ when !MethodCatalogue.CanDecompose(model, sampler) => grid.Any(parts => parts > 1)
             ? "this model cannot be decomposed, because its action is not local; "
                 + "leave the grid out, and the ranks run independent chains"
             : null,

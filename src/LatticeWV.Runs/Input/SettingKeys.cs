@@ -62,6 +62,8 @@ internal static class SettingKeys
         new("sampler", "surface_widths", ListOf<double>(NotNegative), "1.0", "fitted-hmc: where each component's functions level off"),
         new("sampler", "flattening", Number(x => x is >= 0 and < 1, "be from 0 to below 1"), "0.1", "sector-sum: lowers its barriers"),
         new("sampler", "side_samples", Whole<int>(0, 100), "4", "sector-sum: further points that a row averages over"),
+        new("sampler", "noise_vectors", Whole<int>(0, 1000), "1", "langevin: for the quarks' drift; 0 takes the exact determinant"),
+        new("sampler", "cross_check", Flag, "true", "langevin: warm-up compares it with an exact method on a small lattice"),
         new("sampler", "constraint_tolerance", Tolerance, "1e-8", "on the residual |B| of a step"),
         new("sampler", "reverse_check", Flag, "true", "a step counts only if it can be retraced"),
         new("sampler", "cache_megabytes", NotNegative, "1024", "per worker, for the stages of a flow"),

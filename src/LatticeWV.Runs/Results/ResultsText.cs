@@ -50,6 +50,7 @@ internal static class ResultsText
             ? "These estimates mean nothing: the average phase is compatible with zero."
             : "These estimates mean nothing: the run has too few independent samples.",
         Verdict.Warnings => $"Read the {Quantity.Count(results.Warnings.Count, "warning")} before using these estimates.",
+        _ when !results.IsExact => "All diagnostics passed, but complex Langevin is not exact: its check holds only to its own precision.",
         _ => $"All diagnostics passed ({Tested(results.Summary)}); no run can rule out a region that it never saw.",
     };
 
@@ -73,7 +74,11 @@ internal static class ResultsText
 
         yield return ("measurements", $"{results.Measurements}{(results.Window is { } window ? $" in the window {window}" : "")}"
             + (double.IsFinite(summary.EffectiveSamples) ? $", worth {summary.EffectiveSamples:F0} independent ones without a phase" : ""));
-        yield return ("acceptance", Describe(summary.Motion));
+        if (summary.Review.HasAcceptTest)
+        {
+            yield return ("acceptance", Describe(summary.Motion));
+        }
+
         if (summary.Embedded is { } embedded)
         {
             yield return ("  at fixed t", Describe(embedded));
@@ -90,7 +95,11 @@ internal static class ResultsText
             yield return ("accuracy", $"flow {accuracy.FlowError.Value:0.0e0}{phase}");
         }
 
-        yield return ("average phase", $"{summary.AveragePhase.Re}, imaginary part {summary.AveragePhase.Im}");
+        if (summary.Review.HasAcceptTest)
+        {
+            yield return ("average phase", $"{summary.AveragePhase.Re}, imaginary part {summary.AveragePhase.Im}");
+        }
+
         if (summary.Identity is var (re, im))
         {
             yield return ("identity", $"{re}, imaginary part {im}; both should be 0");

@@ -80,6 +80,7 @@ internal static class RunPool
         return results with
         {
             Method = string.Join('+', parts.Select(part => part.Method).Distinct()),
+            IsExact = parts.All(part => part.IsExact),
             Measurements = parts.Sum(part => part.Measurements),
             Warnings =
             [

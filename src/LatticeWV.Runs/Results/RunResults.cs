@@ -13,6 +13,9 @@ internal sealed record RunResults(RunData Run, Summary Summary, DerivedResults D
     /// <summary>As the input spells it.</summary>
     public string Method { get; init; } = Wording.Of(Run.Input.Sampler.Method);
 
+    /// <summary>Whether the method converges to the true values whenever its chain is ergodic.</summary>
+    public bool IsExact { get; init; } = MethodCatalogue.Of(Run.Input.Sampler).IsExact;
+
     /// <summary>How many were pooled. See <see cref="RunPool"/>.</summary>
     public int Runs { get; init; } = 1;
 

@@ -23,7 +23,7 @@ internal static class Configurations
     public static void Write(
         string path, ChainState chain, Field z, Measurement measured, long trajectory, RunInput used, Action<string> warn)
     {
-        NamedField[] fields = [new(X, chain.X, IsComplex: used.Model is LinkModel), new(Z, z, IsComplex: true)];
+        NamedField[] fields = [new(X, chain.X, IsComplex: used.Model is LinkModel || chain.IsComplex), new(Z, z, IsComplex: true)];
         var attributes = Attributes(chain, trajectory, used).Concat(KeptConfigurations.AttributesOf(measured, chain)).ToDictionary();
         FieldFile.Write(path, fields, attributes, warn);
     }
@@ -97,7 +97,10 @@ internal static class Configurations
         bool isPullback = source.Contains("method = \"pullback-hmc\"");
         bool hasMetric = source.Any(line => line.StartsWith("metric = ", StringComparison.Ordinal) && !line.Contains('"'));
         double flowTime = isPullback || hasMetric ? 0 : (double)attributes[FlowTimeAttribute];
-        chain.StartFrom(x, flowTime, isThermalised: isPullback || !hasMetric, hash);
+
+        // Complex Langevin's x is off the real surface, which other methods must first find.
+        chain.IsComplex = source.Contains("method = \"langevin\"");
+        chain.StartFrom(x, flowTime, isThermalised: !chain.IsComplex && (isPullback || !hasMetric), hash);
     }
 
     /// <summary>About so many values of z, for a plot, from configurations that are spread over the run.</summary>

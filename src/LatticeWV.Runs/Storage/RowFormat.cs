@@ -52,7 +52,11 @@ internal sealed record RowFormat
 
     public static RowFormat Of(RunInput input) => new(input.Model.Observables, CorrelatorInline(input))
     {
-        ExtraColumns = [.. MethodCatalogue.Columns, .. MonitorColumns.Of(input.Model)],
+        ExtraColumns =
+        [
+            .. MethodCatalogue.Columns,
+            .. MonitorColumns.Of(input.Model).Union(MethodCatalogue.Of(input.Sampler).LateColumns(input.Model)),
+        ],
     };
 
     public static bool CorrelatorInline(RunInput input) => input.Run.CorrelatorInCsv ?? input.Model.Extents[0] <= MostSlicesInline;

@@ -56,6 +56,13 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
     /// <summary>Not collective: a failure on the first worker ends the job.</summary>
     public void Append(Row row)
     {
+        // Warm-up may have chosen a method with columns of its own.
+        if (Rows == 0 && _writer is not null && MethodCatalogue.Of(state.Tuned!).LateColumns(given.Model).Count > 0)
+        {
+            _writer.Dispose();
+            _writer = new RowWriter(folder, RowFormat.Of(given.With(state.Tuned!)));
+        }
+
         Rows = row.Number;
         _lock?.ConfirmIfDue();
         _writer?.Append(row);
@@ -77,7 +84,9 @@ internal sealed class StoredChain(ChainState state, ChainFolder folder, RunInput
             RowMark mark = _team.FromFirst(() =>
             {
                 _lock!.Confirm();
-                return _writer!.Sync();
+
+                // Until the first row, the header may change.
+                return Rows > 0 ? _writer!.Sync() : default;
             });
             Checkpoints.Write(folder, state, new ChainPosition(Rows, mark), given, warn);
             _checkpointed = now;

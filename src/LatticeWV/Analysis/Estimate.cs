@@ -49,6 +49,10 @@ internal readonly record struct ComplexEstimate(Estimate Re, Estimate Im)
 {
     public Complex Value => new(Re.Value, Im.Value);
 
+    /// <summary>With a systematic error of each part added in quadrature.</summary>
+    public ComplexEstimate WidenedBy(Complex error) => error == 0 ? this : new(
+        Re with { Error = double.Hypot(Re.Error, error.Real) }, Im with { Error = double.Hypot(Im.Error, error.Imaginary) });
+
     /// <summary>
     /// With the error of the fluctuations along the value, which those of the parts do not give, as they are correlated.
     /// The Γ method finds it only where it is asked to.
@@ -63,4 +67,11 @@ internal sealed record ObservableEstimate(Observable Observable, Estimate Re, Es
     public ComplexEstimate? Plain { get; init; }
 
     public string Name => Observable.Name;
+
+    /// <inheritdoc cref="ComplexEstimate.WidenedBy"/>
+    public ObservableEstimate WidenedBy(Complex error)
+    {
+        (Estimate re, Estimate im) = new ComplexEstimate(Re, Im).WidenedBy(error);
+        return this with { Re = re, Im = im, Jackknife = Jackknife.WidenedBy(error) };
+    }
 }

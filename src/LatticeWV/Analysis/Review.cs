@@ -13,6 +13,15 @@ internal class Review
     /// <summary>Lines for the table of how the run went.</summary>
     public virtual IEnumerable<(string Name, string Value)> Facts => [];
 
+    /// <summary>Plots for the report.</summary>
+    public virtual IEnumerable<Chart> Charts => [];
+
+    /// <summary>Whether its updates are trajectories of HMC, and its rows have a phase.</summary>
+    public virtual bool HasAcceptTest => true;
+
+    /// <summary>What the error of a function of the means must hold beside their fluctuations, for each of its parts.</summary>
+    public virtual Complex SystematicError(Func<Ensemble, Complex> mean) => 0;
+
     /// <summary>The diagnostics that need only chains of some length.</summary>
     public virtual IEnumerable<Warning?> OfMotion(Summary summary) => [];
 

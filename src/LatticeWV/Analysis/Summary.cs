@@ -1,6 +1,7 @@
 using LatticeWV.Analysis.Diagnostics;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
 
 namespace LatticeWV.Analysis;
 
@@ -63,8 +64,10 @@ internal sealed class Summary
         Func<Motion> motion = ensemble.Begin(() => Motion.Of(chains, update => update.Trajectory));
         Func<Motion?> embedded = ensemble.Begin(() => Motion.OfEmbedded(chains));
         Func<Accuracy> accuracy = ensemble.Begin(() => Accuracy.Of(ensemble));
-        Observables = Estimates(ensemble, history.Observables);
+        Observables = [.. Estimates(ensemble, history.Observables)
+            .Select((one, index) => one.WidenedBy(review.SystematicError(rows => rows.Expectation(index).Value)))];
         (AveragePhase, WeightTail, Identity) = (phase(), weightTail(), identity());
+        Identity = Identity?.WidenedBy(review.SystematicError(rows => rows.Expectation(MonitorColumns.Identity.In).Value));
         (Motion, Embedded, Accuracy) = (motion(), embedded(), accuracy());
         double slowest = Scalars.Select(one => one.Re.TauInt).DefaultIfEmpty(double.NaN).Max();
         EffectiveSamples = ensemble.WeightedCount * ensemble.Spacing / (2 * slowest);

@@ -12,6 +12,8 @@ internal sealed record Entrant(SamplingMethod Method, Bid Bid)
     /// <summary>Null until it has led, and has been polished and given its dispersed starts.</summary>
     public StartsReport? Starts { get; init; }
 
+    public CrossCheck? CrossCheck { get; init; }
+
     /// <summary>Why it is out, in whole sentences.</summary>
     public string? Failure { get; init; }
 

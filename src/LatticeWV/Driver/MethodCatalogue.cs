@@ -1,6 +1,7 @@
 using LatticeWV.Analysis;
 using LatticeWV.Methods;
 using LatticeWV.Methods.Fitted;
+using LatticeWV.Methods.Langevin;
 using LatticeWV.Methods.Pullback;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Methods.Sectors;
@@ -25,6 +26,7 @@ internal static class MethodCatalogue
         PullbackMethod.Instance,
         SectorSumMethod.Instance,
         FittedMethod.Instance,
+        LangevinMethod.Instance,
     ];
 
     /// <summary>The names in <see cref="Measurement.Extras"/>. Every run has all their columns, as its method may still be open.</summary>
@@ -52,6 +54,9 @@ internal static class MethodCatalogue
     public static Bid LikelyBid(SamplingMethod method, Outlook outlook) => method.Bid(outlook) is { IsRefusal: false } bid ? bid
         : method.Flows ? ThimbleMethod.OnOneSurface(outlook, "")
         : new Bid(outlook.WorkOfPlainRow, RowsToTune: 0, "");
+
+    /// <inheritdoc cref="SamplingMethod.CanDecompose"/>
+    public static bool CanDecompose(Model model, SamplerWishes wishes) => Of(wishes).CanDecompose(model, wishes);
 
     public static TunedSettings Read(Model model, SamplerWishes frozen) => Of(frozen).Read(model, frozen);
 

@@ -9,7 +9,8 @@ namespace LatticeWV.Driver;
 /// starts disagree, the next one takes over. Prices are counted work, so the clock can cut polish, and nothing else.
 /// </summary>
 /// <param name="fits">Whether a worker has room for a method.</param>
-internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, bool> fits)
+/// <param name="check">Compares a method that is not exact with one that is, and throws unless they agree.</param>
+internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, bool> fits, Func<SamplingMethod, Plan, CrossCheck?> check)
 {
     // A trial without a signal is made again, so many times longer.
     private const int Growth = 4;
@@ -57,9 +58,10 @@ internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, b
             if (turn == Turn.Finish)
             {
                 Plan leading = _plans[method] with { Starts = _real.Starts };
+                CrossCheck? crossCheck = check(method, leading);
                 (_plans[method], Trial? confirmed, StartsReport starts) = tuner.Finish(method, leading, entrant.Trial);
                 _real = starts.Split is null ? _real : _real with { Starts = starts };
-                return entrant with { Trial = confirmed, Starts = starts };
+                return entrant with { Trial = confirmed, Starts = starts, CrossCheck = crossCheck };
             }
 
             double allowance = Rules.IsAffordable(entrant) ? Rules.Allowance(entrant) : double.PositiveInfinity;

@@ -29,6 +29,10 @@ internal sealed class Tuner
         return model.NeedsFlow ? FlowedStart.Run(cold, isBrief) : Thermalisation.Run(cold, isBrief);
     }
 
+    /// <summary>The plan with which a method's stages begin.</summary>
+    public static Plan Begin(SamplingMethod method, Rounds rounds, Model model, SamplerWishes given, bool isBrief) =>
+        method.StartsFromHmc ? Thermalise(rounds, model, given, isBrief) : Thermalisation.Begin(rounds, model, given);
+
     /// <summary>The spread of the steps is added only here, so that their size is tuned for the bulk.</summary>
     public static (Plan Plan, Trial Trial) Try(SamplingMethod method, Plan plan, int rows)
     {

@@ -1,3 +1,4 @@
+using LatticeWV.Analysis;
 using LatticeWV.Lattices;
 using LatticeWV.Methods;
 using LatticeWV.Models;
@@ -22,6 +23,7 @@ internal sealed class WarmUp(
     private readonly Model _model = sampler.Model;
     private Rounds? _rounds;
     private Race? _race;
+    private Func<string, WarmUpBudget, Rounds>? _roundsApart;
 
     public MoveWatch? Watch { get; init; }
 
@@ -67,13 +69,19 @@ internal sealed class WarmUp(
         }
 
         _rounds = new Rounds(sampler, cold, chains, world, budget, WarmUpState.Tuning) { KeepGoing = keepGoing, Watch = Watch };
+        List<string> parts = [WarmUpState.Tuning];
+        _roundsApart = (part, own) =>
+        {
+            parts.Add(part);
+            return _rounds = new Rounds(sampler, cold, chains, world, own, part) { KeepGoing = keepGoing, IsApart = true };
+        };
         (SamplerWishes tuned, Plan plan) = Tune(_rounds);
         SamplerWishes frozen = earlier ?? tuned;
         Configure(frozen);
         foreach (ChainState chain in cold)
         {
             Branches.Adopt(chain, plan.Branch);
-            chain.Part<WarmUpState>(WarmUpState.Tuning).Miniature = null;
+            parts.ForEach(part => chain.Part<WarmUpState>(part).Miniature = null);
         }
 
         if (world.Any(!cold.All(sampler.Transition.Settle)))
@@ -89,14 +97,17 @@ internal sealed class WarmUp(
     {
         SamplingMethod method = MethodCatalogue.Of(given);
         var guess = Outlook.Guess(_model, given);
-        _tuner.Expect(WarmUpForecast.WorkToThermalise(guess, budget.Chains) + MethodCatalogue.LikelyBid(method, guess).WorkToTune);
+        double toThermalise = method.StartsFromHmc ? WarmUpForecast.WorkToThermalise(guess, budget.Chains) : 0;
+        _tuner.Expect(toThermalise + MethodCatalogue.LikelyBid(method, guess).WorkToTune);
         double? freeValue = _model.FreeParameter is { } parameter
             ? FreeParameterStage.Choose(Tuner.Thermalise(rounds, _model, given, isBrief: false), parameter)
             : null;
         bool isIdle = given is { StepSize: not null, Steps: not null } && (given.FlowTime is not null || !method.Deforms);
         bool isBrief = isIdle && (budget.IsBare || WorkEstimate.OfSweep(_model) > MostWorkOfIdleTuning);
-        Plan plan = Tuner.Thermalise(rounds, ModelWith(freeValue), given, isBrief);
-        (Entrant chosen, plan) = method == Automatic.Instance ? RunRace(plan) : RunAlone(method, plan);
+        Plan Begin(SamplingMethod first) => Tuner.Begin(first, rounds, ModelWith(freeValue), given, isBrief);
+        (Entrant chosen, Plan plan) = method != Automatic.Instance
+            ? RunAlone(method, Begin(method))
+            : WithoutRace(guess, Begin) ?? RunRace(Begin(method));
         IReadOnlyList<MethodReport> reports = _race?.Report(chosen) ?? RaceReport.Of([chosen], new RaceRules([chosen], budget, 0), chosen);
         return (FrozenWishes(plan, chosen, reports) with { FreeValue = freeValue }, plan);
     }
@@ -104,16 +115,46 @@ internal sealed class WarmUp(
     private (Entrant, Plan) RunRace(Plan plan)
     {
         double memory = -world.Max(-Memory);
-        _race = new Race(_tuner, plan, method => method.BytesPerWorker(plan.Model, sampler.Lattice.Decomposition, given) <= memory);
+        bool Fits(SamplingMethod method) => method.BytesPerWorker(plan.Model, sampler.Lattice.Decomposition, given) <= memory;
+        _race = new Race(_tuner, plan, Fits, Check);
         return _race.Run();
+    }
+
+    // The race begins with HMC on the real surface. If even that outlasts the run, only a method that does without it can be in time.
+    private (Entrant, Plan)? WithoutRace(Outlook guess, Func<SamplingMethod, Plan> begin)
+    {
+        double toRace = WarmUpForecast.WorkToThermalise(guess, budget.Chains);
+        bool IsQuicker(SamplingMethod method) => !method.StartsFromHmc && MethodCatalogue.BidOf(method, guess).WorkToTune < toRace;
+        try
+        {
+            return budget.WallTime is not null && toRace > budget.Work && MethodCatalogue.All.FirstOrDefault(IsQuicker) is { } quicker
+                ? RunAlone(quicker, begin(quicker))
+                : null;
+        }
+        catch (TuningFailedException)
+        {
+            return null;
+        }
+    }
+
+    // A method that the input names runs whatever the outcome, and its summary tells.
+    private CrossCheck? Check(SamplingMethod method, Plan plan)
+    {
+        CrossCheck? check = method.IsExact || given.CrossCheck is false ? null : new CrossChecker(method, plan, _roundsApart.Tuned()).Run();
+        _rounds = plan.Rounds;
+        return method.IsExact || given.Method == method.Id || check is { Passed: true }
+            ? check
+            : throw new TuningFailedException($"It is not exact, and did not pass a check {check?.Description ?? "against an exact method"}.");
     }
 
     private (Entrant, Plan) RunAlone(SamplingMethod method, Plan plan)
     {
         Bid bid = MethodCatalogue.LikelyBid(method, new Outlook(plan.Model, given, plan.PlainHmc.Stride.Steps));
         double before = plan.Rounds.Work;
-        (plan, Trial? trial, StartsReport starts) = _tuner.Finish(method, _tuner.Required(method, plan, bid), trial: null);
-        return (new Entrant(method, bid) { Trial = trial, Starts = starts, Spent = plan.Rounds.Work - before }, plan);
+        plan = _tuner.Required(method, plan, bid);
+        CrossCheck? check = Check(method, plan);
+        (plan, Trial? trial, StartsReport starts) = _tuner.Finish(method, plan, trial: null);
+        return (new Entrant(method, bid) { Trial = trial, Starts = starts, CrossCheck = check, Spent = plan.Rounds.Work - before }, plan);
     }
 
     private SamplerWishes FrozenWishes(Plan plan, Entrant chosen, IReadOnlyList<MethodReport> reports)
@@ -123,7 +164,8 @@ internal sealed class WarmUp(
         // Control variates need smooth observables and a right gradient, which a user's model need not have on the real surface.
         // An input that asks for that surface, or for a flow time, keeps the plain estimates.
         bool isPlain = given.Method == Method.Reweighting || given.FlowTime is [0] || (given.Method == Method.Auto && _model.IsReal);
-        bool hasPoles = !_model.IsEntire && (_model.IsBuiltIn || !isPlain || chosen.Method.Id == Method.FittedHmc);
+        bool hasPoles = chosen.Method.IsExact && !_model.IsEntire
+            && (_model.IsBuiltIn || !isPlain || chosen.Method.Id == Method.FittedHmc);
         return RunLength.SpellOut(frozen, chosen, plan.Budget) with
         {
             PoleScale = given.PoleScale ?? (hasPoles ? Round.Tidy(Math.Sqrt(plan.Curvature)) : null),
@@ -131,6 +173,7 @@ internal sealed class WarmUp(
             SectorWeight = given.SectorWeight ?? (chosen.Trial is { SectorWeight: > 1e-4 and var weight } ? weight : null),
             Report = new WarmUpReport(reports)
             {
+                CrossCheck = chosen.CrossCheck,
                 CalmestFlowTime = plan.Surveys.Skip(1).Where(survey => survey.IsResolved).MinBy(survey => survey.PhaseVariance)?.T,
             },
         };
@@ -143,9 +186,11 @@ internal sealed class WarmUp(
         if (StartsReport.AreOwed(frozen.Starts, given.Starts) && (isLong || !DispersedStarts.ArePutOff(given, budget)))
         {
             _rounds = new Rounds(sampler, chains, chains, world, budget, part: "starts") { KeepGoing = keepGoing, Watch = Watch };
-            Plan plan = Tuner.Thermalise(_rounds, ModelWith(frozen.FreeValue), given, isBrief: false).On("kept");
-            plan = plan with { Settings = MethodCatalogue.Read(plan.Model, frozen) };
-            frozen = DispersedStarts.Try(plan, MethodCatalogue.Of(frozen).Deforms).SpellOut(frozen);
+            SamplingMethod method = MethodCatalogue.Of(frozen);
+            Plan plan = Tuner.Begin(method, _rounds, ModelWith(frozen.FreeValue), given, isBrief: false).On("kept");
+            TunedSettings settings = method.Read(plan.Model, frozen);
+            plan = plan with { Settings = settings, PlainHmc = method.StartsFromHmc ? plan.PlainHmc : settings };
+            frozen = DispersedStarts.Try(plan, method.Deforms).SpellOut(frozen);
         }
 
         foreach (ChainState chain in chains)

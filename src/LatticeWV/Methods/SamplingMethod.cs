@@ -26,6 +26,9 @@ internal abstract class SamplingMethod
     /// <summary>Whether its estimates converge to the true values whenever its chain is ergodic.</summary>
     public virtual bool IsExact => true;
 
+    /// <summary>Whether its stages follow thermalisation by HMC. If not, they begin with a cold chain.</summary>
+    public virtual bool StartsFromHmc => true;
+
     /// <summary>Whether it samples anything but the real surface.</summary>
     public virtual bool Deforms => true;
 
@@ -52,6 +55,12 @@ internal abstract class SamplingMethod
 
     /// <summary>Whether a configuration stands for several points: see <see cref="Transition.MeanAt"/>.</summary>
     public virtual bool SumsOverPoints => false;
+
+    /// <summary>Further such names, which only the runs of this method have.</summary>
+    public virtual IReadOnlyList<string> LateColumns(Model model) => [];
+
+    /// <summary>Whether workers can share the lattice of one chain.</summary>
+    public virtual bool CanDecompose(Model model, SamplerWishes wishes) => model.Footprint == Footprint.Local;
 
     /// <summary>What is wrong with the shape of sampler.flow_time, reading on from the key's name. Null if it fits.</summary>
     public abstract string? FlowTimeProblem(IReadOnlyList<double> times);

@@ -63,6 +63,8 @@ public abstract class LocalModel : Model
     public abstract void Observe<T>(Site<T> x, Measurements<T> measure)
         where T : unmanaged, IComplexNumber<T>;
 
+    internal sealed override Model? OnLattice(int[] extents) => SmallerCopies.Of(this, extents);
+
     internal sealed override LatticeAction Bind(Lattice lattice) =>
         Bind(lattice, (fermion, values) => new ExactDeterminant(fermion, values));
 

@@ -83,7 +83,9 @@ public abstract class Model
     internal virtual int VariateSums => 0;
 
     /// <summary>Whether it has variates, and the long waves which they remove.</summary>
-    internal bool GainsFromVariates => VariateSums > 0 && Box.VolumeOf(Extents) >= FewestSitesWithLongWaves;
+    internal bool GainsFromVariates => VariateSums > 0 && HasLongWaves;
+
+    internal bool HasLongWaves => Box.VolumeOf(Extents) >= FewestSitesWithLongWaves;
 
     /// <summary>Whether its variables are elements of SU(N).</summary>
     internal bool HasGroupLinks => Coordinates < Components;
@@ -98,7 +100,7 @@ public abstract class Model
     internal int[] Angles => [.. Enumerable.Range(0, Components).Where(IsAngle)];
 
     /// <summary>Whether it comes with this library, whose tests vouch for it.</summary>
-    internal bool IsBuiltIn => GetType().Assembly == typeof(Model).Assembly;
+    internal virtual bool IsBuiltIn => GetType().Assembly == typeof(Model).Assembly;
 
     /// <summary>One worker's part of the lattice. Collective.</summary>
     internal Lattice CreateLattice(ICommunicator communicator, int[] grid) =>
@@ -106,6 +108,9 @@ public abstract class Model
 
     /// <summary>The whole lattice, for one worker.</summary>
     internal Lattice CreateLattice() => CreateLattice(SoloCommunicator.Instance, [.. Extents.Select(_ => 1)]);
+
+    /// <summary>The same model with other extents. Null if it has no such form.</summary>
+    internal virtual Model? OnLattice(int[] extents) => null;
 
     /// <summary>The space in which its configurations live.</summary>
     internal virtual Geometry CreateGeometry(Lattice lattice) => new FlatGeometry(lattice) { Angles = Angles };

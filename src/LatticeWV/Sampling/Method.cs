@@ -26,4 +26,7 @@ public enum Method
 
     /// <summary>HMC on a surface of a few fitted numbers, at the cost of the real one. For fermions and other flat variables.</summary>
     FittedHmc,
+
+    /// <summary>Complex Langevin, for any volume. It is not exact, and is checked against a method that is.</summary>
+    Langevin,
 }

@@ -17,6 +17,8 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     private const double StartSpread = 0.1;
 
     private readonly StabilisationWatch _stabilisation = new();
+    private readonly Dictionary<string, object> _kept = [];
+    private LatticeAction _action = model.Bind(lattice);
     private Transition? _transition;
     private Monitors? _monitors;
 
@@ -26,7 +28,7 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
 
     public ulong Seed => seed;
 
-    public LatticeAction Action { get; private set; } = model.Bind(lattice);
+    public LatticeAction Action => _transition?.NoisyAction ?? _action;
 
     public Transition Transition => _transition ?? throw new InvalidOperationException("The sampler has not been configured.");
 
@@ -44,12 +46,18 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     public void Use(Model variant)
     {
         _transition?.Dispose();
-        (Model, Action, _transition, _monitors) = (variant, variant.Bind(lattice), null, null);
+        _kept.Clear();
+        (Model, _action, _transition, _monitors) = (variant, variant.Bind(lattice), null, null);
     }
+
+    /// <summary>Work space of a method that outlives its settings.</summary>
+    public T Kept<T>(string name, Func<T> create)
+        where T : notnull => (T)(_kept.GetValueOrDefault(name) ?? (_kept[name] = create()));
 
     public void Configure(TunedSettings settings)
     {
         _transition?.Dispose();
+        _transition = null;
         _transition = settings.Bind(this);
     }
 
@@ -67,7 +75,7 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     {
         _stabilisation.Forget();
         Measurement measured = _stabilisation.AddTo(Transition.Measure(chain, MeasurementRandom(chain)));
-        return measured with { Extras = measured.Extras.Plus(Monitors.Measure(chain)) };
+        return Transition.MeasuresMonitors ? measured : measured with { Extras = measured.Extras.Plus(Monitors.Measure(chain)) };
     }
 
     /// <summary>The model's observables at z.</summary>

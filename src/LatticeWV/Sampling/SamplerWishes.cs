@@ -118,6 +118,12 @@ internal sealed record SamplerWishes
     /// <summary>The further points near the chain's own over which each of its rows is averaged.</summary>
     public int? SideSamples { get; init; }
 
+    /// <summary>Those from which langevin estimates the quarks' drift in a step. With 0 the determinant is exact.</summary>
+    public int? NoiseVectors { get; init; }
+
+    /// <summary>Whether a method that is not exact is compared with one that is. Left out, it is.</summary>
+    public bool? CrossCheck { get; init; }
+
     /// <summary>On |B|, and on the relative residual of projections.</summary>
     public double ConstraintTolerance { get; init; } = 1e-6;
 

@@ -1,5 +1,6 @@
 using LatticeWV.Flows;
 using LatticeWV.Lattices;
+using LatticeWV.Models;
 
 namespace LatticeWV.Sampling;
 
@@ -9,6 +10,12 @@ namespace LatticeWV.Sampling;
 /// </summary>
 internal abstract class Transition : IDisposable
 {
+    /// <summary>One that stands in for the model's, whose determinants would be too dear. It has no ln det D in its value.</summary>
+    public virtual LatticeAction? NoisyAction => null;
+
+    /// <summary>Whether its measurements hold the <see cref="Monitoring.Monitors"/> already.</summary>
+    public virtual bool MeasuresMonitors => false;
+
     /// <summary>Brings a chain of warm-up from wherever it stands to where these settings want it. False if it cannot get there.</summary>
     public abstract bool Settle(ChainState chain);
 

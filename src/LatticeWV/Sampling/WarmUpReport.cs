@@ -52,6 +52,9 @@ internal sealed record MethodReport(Method Method, Standing Standing, string Rea
 /// <summary>Why warm-up chose as it did, and how far it has come.</summary>
 internal sealed record WarmUpReport(IReadOnlyList<MethodReport> Methods)
 {
+    /// <summary>For a method that is not exact.</summary>
+    public CrossCheck? CrossCheck { get; init; }
+
     /// <summary>The stage within which it was stopped, or null if it is over.</summary>
     public string? StoppedIn { get; init; }
 

@@ -44,6 +44,9 @@ internal sealed class Rounds
 
     public MoveWatch? Watch { get; init; }
 
+    /// <summary>Whether every round runs on a small chain of its own, as those on a <see cref="Miniature"/> do.</summary>
+    public bool IsApart { get; init; }
+
     /// <summary>That on which the next decision rests.</summary>
     public WarmUpBudget Budget { get; private set; }
 
@@ -130,7 +133,7 @@ internal sealed class Rounds
 
     private Func<ChainState, WarmUpState, WarmUpProgress> MovesOf(Round round)
     {
-        if (round.Model is not Miniature)
+        if (round.Model is not Miniature && !IsApart)
         {
             var moves = new RoundMoves(_sampler, round);
             return (chain, state) => moves.Next(chain, state.Progress, Watch);

@@ -13,7 +13,7 @@ internal sealed record WarmUpBudget(int? Trajectories, TimeSpan? WallTime, bool 
     public const double ShareOfWallTime = 0.2;
 
     // Without a wall time, a run is taken to be worth so many core-seconds.
-    private const double UsualSeconds = 20;
+    private const double UsualSeconds = 20, UsualRows = 2000;
 
     public int Chains { get; init; } = 1;
 
@@ -29,6 +29,12 @@ internal sealed record WarmUpBudget(int? Trajectories, TimeSpan? WallTime, bool 
     /// <summary>Of the whole run.</summary>
     [JsonIgnore]
     public double Work => (WallTime?.TotalSeconds * Workers ?? UsualSeconds) / WorkEstimate.SecondsPerWork;
+
+    /// <summary>The same, once the work of a row is known.</summary>
+    public double WorkOfRun(double workPerRow) =>
+        Rows is { } rows ? Math.Min(rows * workPerRow, WallTime is null ? double.PositiveInfinity : Work)
+        : WallTime is null ? Math.Max(Work, UsualRows * Chains * workPerRow)
+        : Work;
 
     /// <summary>Whether the input asks for no trajectories beyond the unavoidable.</summary>
     [JsonIgnore]

@@ -23,6 +23,11 @@ internal static class MotionChecks
 
     public static IEnumerable<Warning?> All(Summary summary)
     {
+        if (!summary.Review.HasAcceptTest)
+        {
+            return summary.Trajectories > 0 ? summary.Review.OfMotion(summary) : [];
+        }
+
         if (summary.History.Chains.All(rows => rows.Count < FewestRows))
         {
             return [];

@@ -28,8 +28,10 @@ internal sealed unsafe class ComplexLinks : ComplexSpace
 
     // A link's coordinates lie no later than its matrix, so they overwrite only what has been read.
     [MethodImpl(Hot)]
-    public override void ToDrift(Field z, Field slope)
+    public override void ToDrift(Field z, Field slope, double step)
     {
+        // Noise and drift do not commute. That weakens the action by εC/24, with the adjoint Casimir C = 2N, at the first order.
+        var factor = new Vector<double>(1 + step * _shape.Colours / 12);
         ComplexLanes* point = (ComplexLanes*)z.DataToRead, site = (ComplexLanes*)slope.Data;
         LinkShape shape = _shape;
         for (int block = 0; block < Lattice.Layout.Blocks; block++, point += shape.Components, site += shape.Components)
@@ -42,6 +44,11 @@ internal sealed unsafe class ComplexLinks : ComplexSpace
             for (int link = 0; link < shape.Links; link++)
             {
                 _group.Drift(Link(point, link), Link(site, link), site + shape.FirstCoordinate(link));
+            }
+
+            for (int coordinate = shape.Scalars; coordinate < shape.Coordinates; coordinate++)
+            {
+                site[coordinate] = factor * site[coordinate];
             }
 
             for (int spare = shape.Coordinates; spare < shape.Components; spare++)

@@ -19,8 +19,8 @@ internal class ComplexSpace(Geometry geometry)
     /// <summary>The real degrees of freedom of the whole Lattice.</summary>
     public double Dimension => (double)Coordinates * Lattice.Volume;
 
-    /// <summary>Replaces conj ∂S(z) by the drift.</summary>
-    public virtual void ToDrift(Field z, Field slope)
+    /// <summary>Replaces conj ∂S(z) by the drift that a step of this size needs.</summary>
+    public virtual void ToDrift(Field z, Field slope, double step)
     {
         slope.Conjugate();
         slope.Set(-1, slope);

@@ -17,30 +17,36 @@ internal sealed class Curvature(Stepper stepper)
     /// LS/N = (∇²S − ∂S·∂S)/N, the rate at which the process changes the action on average. Its mean is zero by parts, but for boundary
     /// terms. The Laplacian is estimated along one random direction.
     /// </summary>
-    public Complex RateOfAction(Field z, double step, RandomStream random)
+    /// <param name="z">It is spoilt.</param>
+    /// <returns>That, and the rms of the drift.</returns>
+    public (Complex Rate, double Drift) RateOfAction(Field z, double step, RandomStream random)
     {
-        using Field direction = z.Lattice.Borrow(), drift = z.Lattice.Borrow(), change = z.Lattice.Borrow();
-        double shift = Shift * Math.Sqrt(step);
-        stepper.Noise.Start(random);
-        stepper.Noise.Fill(step: 0, shift, direction);
+        using Field drift = z.Lattice.Borrow(), other = z.Lattice.Borrow();
         stepper.Drift(z, random.Skip(1), drift);
-        Change(z, drift, direction, random.Skip(1), change);
-        Complex laplacian = -direction.LocalHermitianDot(change) / (shift * shift);
 
         // The square of one noisy estimate would be too large by its variance.
         if (stepper.Vectors is null)
         {
-            change.Set(drift);
+            other.Set(drift);
         }
         else
         {
-            stepper.Drift(z, random.Skip(2), change);
+            stepper.Drift(z, random.Skip(2), other);
         }
 
-        change.Conjugate();
-        Span<Complex> rate = [laplacian - change.LocalHermitianDot(drift)];
-        z.Lattice.Communicator.Sum(rate);
-        return rate[0] / Space.Dimension;
+        other.Conjugate();
+        (Complex square, double size) = (other.LocalHermitianDot(drift), drift.LocalDot(drift));
+
+        (Field direction, double shift) = (other, Shift * Math.Sqrt(step));
+        stepper.Noise.Start(random);
+        stepper.Noise.Fill(step: 0, shift, direction);
+        Complex before = direction.LocalHermitianDot(drift);
+        Space.Move(z, direction);
+        stepper.Drift(z, random.Skip(1), drift);
+        Complex laplacian = (before - direction.LocalHermitianDot(drift)) / (shift * shift);
+        Span<Complex> sums = [laplacian - square, size];
+        z.Lattice.Communicator.Sum(sums);
+        return (sums[0] / Space.Dimension, Math.Sqrt(sums[1].Real / Space.Dimension));
     }
 
     /// <summary>About the largest singular value λ of the Hessian at z. Steps beyond 2/λ are unstable.</summary>

@@ -12,6 +12,9 @@ internal readonly record struct DriftRecord(double Largest, double Tamed, bool R
 {
     /// <summary>Of a solve for the quarks. It ends the series as a runaway.</summary>
     public SolveFailure Failure { get; init; }
+
+    /// <summary>From the start to the end, as an rms over the variables.</summary>
+    public double Distance { get; init; }
 }
 
 /// <summary>Keeps the largest drift of one worker's coordinates, and tames any that would throw a step off.</summary>

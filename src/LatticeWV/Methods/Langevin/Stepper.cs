@@ -34,9 +34,9 @@ internal class Stepper(LatticeAction action, ComplexSpace space)
         : new FlatStepper(action, new ComplexSpace(model.CreateGeometry(action.Lattice))) { Vectors = vectors };
 
     /// <summary>With an action of its own, whose determinants come from noise vectors.</summary>
-    public static Stepper WithNoisyDeterminants(LocalModel model, Lattice lattice)
+    public static Stepper WithNoisyDeterminants(LocalModel model, Lattice lattice, int count = 1)
     {
-        (var vectors, int colours) = (new NoiseVectors(), (model as LinkModel)?.Colours ?? 1);
+        (var vectors, int colours) = (new NoiseVectors { Count = count }, (model as LinkModel)?.Colours ?? 1);
         return For(model, model.Bind(lattice, (fermion, values) => new NoisyDeterminant(fermion, values, vectors, colours)), vectors);
     }
 
@@ -56,8 +56,9 @@ internal class Stepper(LatticeAction action, ComplexSpace space)
             return record with { RanAway = true };
         }
 
+        double distance = x.DistanceTo(moved) / Math.Sqrt(x.Lattice.Variables);
         x.Set(moved);
-        return record;
+        return record with { Distance = distance };
     }
 
     /// <summary>The point z at which a chain that rests at x is measured: half a step's noise further on.</summary>
@@ -73,9 +74,13 @@ internal class Stepper(LatticeAction action, ComplexSpace space)
     /// <summary>The coordinates of K(z). With noisy determinants it is an estimate, which equal streams make with equal vectors.</summary>
     public void Drift(Field z, RandomStream random, Field drift)
     {
-        Vectors?.Start(random, samples: 1);
-        Drift(z, drift);
+        DrawVectors(random);
+        action.FlowVector(z, drift);
+        space.ToDrift(z, drift, step: 0);
     }
+
+    /// <summary>Says where the noise vectors of the action's next results come from, if it has any.</summary>
+    public void DrawVectors(RandomStream random) => Vectors?.Start(random, samples: 1);
 
     protected static double HalfWidth(double step) => Math.Sqrt(step / 2);
 
@@ -92,17 +97,12 @@ internal class Stepper(LatticeAction action, ComplexSpace space)
 
             Noise.Fill(n, HalfWidth(step), move);
             space.Move(z, move);
-            Drift(z, drift);
+            action.FlowVector(z, drift);
+            space.ToDrift(z, drift, step);
             Watch.Tame((ComplexLanes*)drift.Data, drift.Length / (2 * SiteLayout.Lanes));
             move.Add(step, drift);
             space.Move(z, move);
             space.Cool(z);
         }
-    }
-
-    private void Drift(Field z, Field drift)
-    {
-        action.FlowVector(z, drift);
-        space.ToDrift(z, drift);
     }
 }

@@ -84,5 +84,7 @@ public sealed class ComplexScalarModel : Model
         }
     }
 
+    internal override Model OnLattice(int[] extents) => new ComplexScalarModel(extents, Mass, Lambda, Mu);
+
     internal override LatticeAction Bind(Lattice lattice) => new ComplexScalarAction(this, lattice);
 }

@@ -10,15 +10,15 @@ namespace LatticeWV.Sampling.Monitoring;
 /// They have mean zero by parts. For a Gaussian, O − G would be constant with v = H⁻¹∂O/2. The sums span O and the action's terms,
 /// and a few widths of B stand in for H⁻¹.
 /// </remarks>
-internal sealed class SmoothVariates(Model model, LatticeAction action)
+internal sealed class SmoothVariates(Model model, LatticeAction action, int mostSmoothings = int.MaxValue)
 {
     // For each direction. They spread a point over 0, 2 and 6 sites.
     private static readonly int[] Rounds = [0, 1, 8];
 
     private readonly Smoothing[] _smoothings =
-        [.. Rounds.Take(SmoothingsOf(model)).Select(rounds => new Smoothing(action.Lattice, rounds * model.Extents.Count))];
+        [.. Rounds.Take(SmoothingsOf(model, mostSmoothings)).Select(rounds => new Smoothing(action.Lattice, rounds * model.Extents.Count))];
 
-    public static int CountOf(Model model) => SmoothingsOf(model) * model.VariateSums;
+    public static int CountOf(Model model, int mostSmoothings = int.MaxValue) => SmoothingsOf(model, mostSmoothings) * model.VariateSums;
 
     /// <summary>By smoothing, and then by sum.</summary>
     public Complex[] At(Field z)
@@ -39,5 +39,5 @@ internal sealed class SmoothVariates(Model model, LatticeAction action)
     }
 
     // An action of angles holds their differences alone, so that its forces have no long waves to keep.
-    private static int SmoothingsOf(Model model) => model.Angles.Length == model.Components ? 1 : Rounds.Length;
+    private static int SmoothingsOf(Model model, int most) => model.Angles.Length == model.Components ? 1 : Math.Min(most, Rounds.Length);
 }

@@ -62,7 +62,7 @@ internal sealed class Dispersal(int first, int count, double size)
         using Field shift = sampler.Lattice.Borrow();
         shift.SetUniform(_ => SignOf(start) * uniform * (uniform > 10 ? Math.Max(size, 1) : size));
         chain.X.Add(1, shift);
-        if (canDescend && uniform + random > 1)
+        if (canDescend && uniform + random > 1 && sampler.Transition.NoisyAction is null)
         {
             Descent.Run(sampler.Action, chain.X);
         }

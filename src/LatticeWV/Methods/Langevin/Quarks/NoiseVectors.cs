@@ -8,6 +8,9 @@ internal sealed class NoiseVectors
     private RandomStream _random;
     private int _drawn;
 
+    /// <summary>The unit of <see cref="Samples"/>.</summary>
+    public int Count { get; init; } = 1;
+
     /// <summary>How many vectors each estimate averages. With none, the determinants add nothing.</summary>
     public int Samples { get; private set; }
 
@@ -20,7 +23,8 @@ internal sealed class NoiseVectors
     public SolveFailure Failure { get; set; }
 
     /// <summary>Equal starts give equal vectors.</summary>
-    public void Start(RandomStream random, int samples) => (_random, _drawn, Samples, Failure) = (random, 0, samples, SolveFailure.None);
+    public void Start(RandomStream random, int samples) =>
+        (_random, _drawn, Samples, Failure) = (random, 0, samples * Count, SolveFailure.None);
 
     /// <summary>The stream of the next vector.</summary>
     public RandomStream Next() => new(SiteNoise.KeyOf(_random).Key, _random.Chain, _drawn++);
