@@ -30,6 +30,9 @@ public sealed class SimulationResult
     /// <summary>The method that was used.</summary>
     public Method Method { get; }
 
+    /// <summary>False for complex Langevin, which can converge to wrong values.</summary>
+    public bool IsExact => MethodCatalogue.Of(_run.Tuned).IsExact;
+
     /// <summary>The flow times that were used.</summary>
     public IReadOnlyList<double> FlowTime { get; }
 

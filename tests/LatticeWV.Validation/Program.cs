@@ -22,6 +22,7 @@ internal static class Program
         ["large-fermions"] = (study, _) => LargeFermions.Run(study),
         ["approximations"] = (study, _) => CrossChecks.Approximations(study),
         ["ergodicity"] = (study, _) => CrossChecks.Ergodicity(study),
+        ["langevin"] = LangevinTrust.Run,
         ["hubbard-cost"] = (study, _) => HubbardCost.Run(study),
     };
 

@@ -96,8 +96,9 @@ internal sealed record RunPlan(RunInput Input, RunFolder Folder, Layout Layout, 
     }
 
     // A run that has begun may go on in stretches of any length.
-    private string? DeterminantProblem(double memory) =>
-        DeterminantSize.Problem(Input.Model, Layout.Threads, memory, Resumed is null ? Input.Run.WallTime : TimeSpan.MaxValue);
+    private string? DeterminantProblem(double memory) => MethodCatalogue.CanDecompose(Input.Model, Input.Sampler)
+        ? null
+        : DeterminantSize.Problem(Input.Model, Layout.Threads, memory, Resumed is null ? Input.Run.WallTime : TimeSpan.MaxValue);
 
     private string? SizeProblem() => FieldBytes <= LargestField ? null
         : $"The {Quantity.Shape(Input.Model.Extents)} lattice is too large for {Quantity.Count(Layout.TeamSize, "worker")}: "

@@ -82,7 +82,8 @@ internal sealed class LaterResults(RunData run, RunInput observer, Action<string
         KeptPoint[] points = [.. new[] { kept.Usable[0], kept.Usable[^1] }.Select(one => kept.Read(one.Chain, one.Row))];
         double[] actions = [.. points.Select(NewMeasurement().ActionAt).Select(action => action.Real)];
         double difference = actions[1] - actions[0] - (points[1].Measurement.Action - points[0].Measurement.Action).Real;
-        if (actions is not [0, 0] && !(Math.Abs(difference) <= Rounding * (1 + Math.Abs(actions[0]))))
+        if (MethodCatalogue.Of(run.Input.Sampler).IsExact && actions is not [0, 0]
+            && !(Math.Abs(difference) <= Rounding * (1 + Math.Abs(actions[0]))))
         {
             remark("The source's action is not the run's. It is not used: the results are expectation values for the run's action.");
         }

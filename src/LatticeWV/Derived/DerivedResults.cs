@@ -21,7 +21,8 @@ internal sealed class DerivedResults
         Quantities = quantities;
         foreach (DerivedFormula formula in formulas.All)
         {
-            quantities.Add(means(formula.Name).Estimate(new Observable(formula.Name, IsReal(formula))));
+            Complex systematic = summary.Review.SystematicError(rows => Means(rows, Ratio.JackknifeBins, keepsRows: false)(formula.Name).Value);
+            quantities.Add(means(formula.Name).Estimate(new Observable(formula.Name, IsReal(formula))).WidenedBy(systematic));
         }
 
         // Without a phase to divide by, every quantity would repeat the run's own warning.

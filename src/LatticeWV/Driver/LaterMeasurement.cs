@@ -29,9 +29,11 @@ internal sealed class LaterMeasurement(Model observer, Func<Model> sampled, Samp
 
     public Measurement Of(KeptPoint point)
     {
-        if (!MethodCatalogue.Of(used).SumsOverPoints)
+        if (MethodCatalogue.Of(used) is { SumsOverPoints: false } method)
         {
-            return point.Measurement with { Observables = Observe(point.Z), Rung = null };
+            // The columns of a method that is not exact belong to more than this one point.
+            Extras extras = method.IsExact ? point.Measurement.Extras : default;
+            return point.Measurement with { Observables = Observe(point.Z), Rung = null, Extras = extras };
         }
 
         // The other points are made anew, and the weight with them. So even other random numbers than the row had would do.

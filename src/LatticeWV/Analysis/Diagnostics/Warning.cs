@@ -37,6 +37,7 @@ internal enum Problem
     FailedSteps,
     UncheckedSteps,
     UnevenWeights,
+    StepBias,
     JacobianBias,
     BranchCut,
     PhaseError,

@@ -1,4 +1,5 @@
 using LatticeWV.Analysis;
+using LatticeWV.Analysis.Diagnostics;
 using LatticeWV.Lattices;
 using LatticeWV.Methods.Langevin.Quarks;
 using LatticeWV.Models;
@@ -58,5 +59,22 @@ internal sealed class LangevinMethod : SamplingMethod
             ? WorkEstimate.Bytes(model, decomposition, Fields + QuarkCost.NumbersPerSite(model) / model.Components, isDense: false)
             : WorkEstimate.Bytes(model, decomposition, Fields, isDense: false) + (long)(model.ActionBytes / decomposition.Workers);
 
-    public override Review Review(History history) => new LangevinReview(history);
+    public override Review Review(History history) =>
+        history.Ensemble.Measurements is [var first, ..] && double.IsNaN(first.Extras[LangevinColumns.Drift])
+            ? new OfSavedConfigurations()
+            : new LangevinReview(history);
+
+    private sealed class OfSavedConfigurations : Review
+    {
+        public override bool HasAcceptTest => false;
+
+        public override IEnumerable<Warning?> OfAccuracy(Summary summary) =>
+        [
+            new(
+                Problem.StepBias,
+                "Saved configurations of complex Langevin are those of its finer step, and are not extrapolated to zero step.",
+                "The estimates have a bias of the second order in the step, which their errors do not include.",
+                "Add these observables to the model, and start a new run."),
+        ];
+    }
 }

@@ -13,15 +13,16 @@ internal sealed class LangevinReview : Review
 
     private readonly History _history;
     private readonly StepBias _bias;
-    private readonly DriftTests _tests;
     private readonly StepTotals _steps;
 
     public LangevinReview(History history)
     {
         (_history, _bias) = (history, new StepBias(history));
-        _tests = new DriftTests(history.Ensemble, _bias);
+        Tests = new DriftTests(history.Ensemble, _bias);
         _steps = history.Chains.SelectMany(rows => rows).Aggregate(default(StepTotals), (sum, row) => sum.Plus(row.Update.Trajectory.Steps));
     }
+
+    public DriftTests Tests { get; }
 
     public override bool HasAcceptTest => false;
 
@@ -36,35 +37,35 @@ internal sealed class LangevinReview : Review
             double step = _history.Settings.StepSize ?? double.NaN;
             string share = _history.Scalars is [var (index, name), ..] ? $"; that of {name} has {Math.Abs(BiasOf(index).Real):0.0e0}" : "";
             yield return ("step", $"extrapolated to 0 from {step:g3} and {step / 2:g3}, and the errors include what may be left{share}");
-            yield return ("drift", $"at most {LargestDrift:g3}, with the tail index {_tests.Tail.Index}; {_steps.Diverged} runaways");
-            yield return (_tests.HeightName.Replace('_', ' '), $"{_tests.Heights.Mean:g2}");
-            yield return ("boundary term", $"{_tests.BoundaryTerm.Re}, imaginary part {_tests.BoundaryTerm.Im}; both should be 0");
+            yield return ("drift", $"at most {LargestDrift:g3}, with the tail index {Tests.Tail.Index}; {_steps.Diverged} runaways");
+            yield return (Tests.HeightName.Replace('_', ' '), $"{Tests.Heights.Mean:g2}");
+            yield return ("boundary term", $"{Tests.BoundaryTerm.Re}, imaginary part {Tests.BoundaryTerm.Im}; both should be 0");
         }
     }
 
-    public override IEnumerable<Chart> Charts => _tests.Cuts.Length < GammaMethod.FewestEntries ? [] :
+    public override IEnumerable<Chart> Charts => Tests.Cuts.Length < GammaMethod.FewestEntries ? [] :
     [
-        new("largest drift", "share of the rows above it", Survival(_tests.LargestDrifts))
+        new("largest drift", "share of the rows above it", Survival(Tests.LargestDrifts))
         {
             IsLogarithmic = true,
             Caption = "The tail of the drift. It should bend down ever more steeply. A straight line is a power law, and a failure.",
         },
-        new("cut on the rms drift", "boundary term", [.. Ranks(_tests.Cuts.Length).Select(BoundaryTermAt)])
+        new("cut on the rms drift", "boundary term", [.. Ranks(Tests.Cuts.Length).Select(BoundaryTermAt)])
         {
             Caption = "The mean rate of change of the action, in the rows below a cut. It should level off at 0 before the last points.",
         },
-        new("identity", "distance from 0, in errors", [.. _tests.Identities.Select((zero, i) => (i + 1.0, InErrors(zero.Re)))])
+        new("identity", "distance from 0, in errors", [.. Tests.Identities.Select((zero, i) => (i + 1.0, InErrors(zero.Re)))])
         {
             Caption = "The Schwinger-Dyson identities. Each should be compatible with 0.",
         },
-        new("measurement of chain 0", _tests.HeightName.Replace('_', ' '), Thinned(_tests.Heights.Chains[0]))
+        new("measurement of chain 0", Tests.HeightName.Replace('_', ' '), Thinned(Tests.Heights.Chains[0]))
         {
             IsLine = true,
             Caption = "The distance from the real surface. It should stay small, and should not grow.",
         },
     ];
 
-    private double LargestDrift => _tests.LargestDrifts.Chains.SelectMany(chain => chain).DefaultIfEmpty(double.NaN).Max();
+    private double LargestDrift => Tests.LargestDrifts.Chains.SelectMany(chain => chain).DefaultIfEmpty(double.NaN).Max();
 
     // On the run's own lattice, its rows take the place of those that warm-up made.
     private CrossCheck? Check => field ??= _history.Settings.Report?.CrossCheck is { IsOnOwnLattice: true } own
@@ -76,7 +77,7 @@ internal sealed class LangevinReview : Review
     /// <summary>There is no flow, and no phase.</summary>
     public override IEnumerable<Warning?> OfAccuracy(Summary summary) => [];
 
-    public override IEnumerable<Warning?> OfMotion(Summary summary) => [.. _tests.Warnings(_steps), CheckWarning()];
+    public override IEnumerable<Warning?> OfMotion(Summary summary) => [.. Tests.Warnings(_steps), CheckWarning()];
 
     public override void AddTo(JsonObject json) => json["langevin"] = new JsonObject
     {
@@ -84,10 +85,10 @@ internal sealed class LangevinReview : Review
         ["failed_solves"] = _steps.Unconverged,
         ["tamed_drifts"] = _steps.Bounced,
         ["largest_drift"] = Number(LargestDrift),
-        ["drift_tail_index"] = Number(_tests.Tail.Index.Value),
-        [_tests.HeightName] = Number(_tests.Heights.Mean),
-        ["boundary_term"] = ResultJson.Of(_tests.BoundaryTerm),
-        ["identities"] = List(_tests.Identities, ResultJson.Of),
+        ["drift_tail_index"] = Number(Tests.Tail.Index.Value),
+        [Tests.HeightName] = Number(Tests.Heights.Mean),
+        ["boundary_term"] = ResultJson.Of(Tests.BoundaryTerm),
+        ["identities"] = List(Tests.Identities, ResultJson.Of),
         ["step_error"] = Named(_history.Scalars.Select(scalar => (scalar.Name, new JsonObject
         {
             ["re"] = Number(Math.Abs(BiasOf(scalar.Index).Real)),
@@ -132,7 +133,7 @@ internal sealed class LangevinReview : Review
             "Start a new run with more run.wall_time and without sampler.cross_check, or compare with an exact method yourself."),
     };
 
-    private (double, Estimate) BoundaryTermAt(int rank) => (_tests.Cuts[rank], _tests.BelowCut(_tests.Cuts[rank]).Re);
+    private (double, Estimate) BoundaryTermAt(int rank) => (Tests.Cuts[rank], Tests.BelowCut(Tests.Cuts[rank]).Re);
 
     private static Estimate InErrors(Estimate zero) => new(zero.Value / zero.Error, 1);
 
