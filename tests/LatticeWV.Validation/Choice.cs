@@ -67,7 +67,7 @@ internal static class Choice
             (chosen, own) = At(++look, Method.Auto);
         }
 
-        IEnumerable<Method> others = MethodCatalogue.All.Select(method => method.Id)
+        IEnumerable<Method> others = MethodCatalogue.All.Where(method => method.IsExact).Select(method => method.Id)
             .Where(method => method != chosen && !SettingsRules.Problems(one.Model, new SamplerWishes { Method = method }).Any());
         (Method Method, double Price)[] rivals = [.. others.Select(method => At(look, method))];
         if (look == 0 && one.Looks.Length > 1 && rivals.Where(rival => 2 * own / rival.Price > LargestFactor).ToArray() is [_, ..] close)

@@ -87,6 +87,7 @@ internal static class RunPool
                 .. results.Summary.Warnings.Where(warning => OfThePool.Contains(warning.Problem)).Select(Notice.Of),
                 .. results.Derived.Warnings.Where(warning => warning.Problem != Problem.TooShort).Select(Notice.Of),
                 .. Disagreement(parts),
+                .. LostSystematicError(results.Summary, parts),
                 .. parts.SelectMany(part => part.Warnings.Select(notice => Within(part.Run, notice))),
             ],
         };
@@ -121,6 +122,16 @@ internal static class RunPool
                 "Analyse each alone, and run them longer.");
         }
     }
+
+    private static IEnumerable<Notice> LostSystematicError(Summary pool, RunResults[] parts) =>
+        (from scalar in pool.History.Scalars
+         let error = parts.Max(part => Math.Abs(part.Summary.Review.SystematicError(rows => rows.Expectation(scalar.Index).Value).Real))
+         where error > pool[scalar.Name].Re.Error / 2
+         select new Notice(
+             Wording.Of(Problem.StepBias),
+             $"The step of complex Langevin may leave a bias of {error:g2} in {scalar.Name}.",
+             "The error of a pool of runs with different settings does not include that.",
+             "Add it in quadrature, or give all runs the same sampler.step_size and sampler.steps.")).Take(1);
 
     private static Estimate Difference(Estimate a, Estimate b) =>
         new(a.Value - b.Value, double.Hypot(a.Error, b.Error), Freedom: Math.Min(a.Freedom, b.Freedom));

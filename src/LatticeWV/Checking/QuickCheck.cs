@@ -9,6 +9,8 @@ namespace LatticeWV.Checking;
 /// </summary>
 internal static class QuickCheck
 {
+    private const int SmallExtent = 4;
+
     private const string RealSurfaceOnly = "Only reweighting, which stays on the real surface, can sample such a model.";
 
     /// <summary>Why the model cannot be sampled by this method, in whole sentences, or null.</summary>
@@ -17,6 +19,12 @@ internal static class QuickCheck
         if (model.IsBuiltIn)
         {
             return null;
+        }
+
+        // Complex Langevin takes lattices whose exact determinant is out of reach.
+        if (method == Method.Langevin && model.Footprint != Footprint.Local)
+        {
+            model = model.OnLattice([.. model.Extents.Select(extent => Math.Min(extent, SmallExtent))]) ?? model;
         }
 
         bool mayFlow = method != Method.Reweighting && !(method == Method.Auto && model.IsReal);

@@ -15,7 +15,7 @@ internal sealed class DriftTests
 {
     public const string Remedy = "Use an exact method: start a new run without sampler.method, on a smaller lattice if need be.";
 
-    private const string MayBeWrong = "Complex Langevin then converges to wrong values, by any number of errors.";
+    private const string MayBeWrong = "Complex Langevin may then converge to wrong values, by any number of errors.";
 
     // The index of a tail that falls exponentially is about ln of the number of draws behind it, which is in the thousands.
     private const double LeastTailIndex = 6;
@@ -25,6 +25,9 @@ internal sealed class DriftTests
 
     // Where gauge theories have been compared with exact results, they went wrong from about here.
     private const double LargestUnitarityNorm = 0.1;
+
+    // The norm of a gauge theory creeps up from 0 for a long time, which is harmless below this.
+    private const double SmallUnitarityNorm = 0.01;
 
     // From the first quarter of the run to the last.
     private const double LargestGrowth = 2;
@@ -123,8 +126,10 @@ internal sealed class DriftTests
 
         double Median(double from, double to) => Heights.Part(from, to) is { Count: > 0 } part ? part.Quantiles(0.5)[0] : double.NaN;
         (double early, double late, string name) = (Median(0, 0.25), Median(0.75, 1), HeightName.Replace('_', ' '));
-        string? finding = late > LargestGrowth * early + Ratio.Rounding ? $"The {name} grows, from {early:g2} to {late:g2}."
-            : HeightName == LangevinColumns.UnitarityNorm && late > LargestUnitarityNorm ? $"The {name} is {late:g2}, far from SU(N)."
+        bool hasLinks = HeightName == LangevinColumns.UnitarityNorm;
+        string? finding = late > Math.Max(LargestGrowth * early, hasLinks ? SmallUnitarityNorm : Ratio.Rounding)
+                ? $"The {name} grows, from {early:g2} to {late:g2}."
+            : hasLinks && late > LargestUnitarityNorm ? $"The {name} is {late:g2}, far from SU(N)."
             : null;
         return finding is null ? null : new Warning(Problem.Excursion, finding, MayBeWrong, Remedy);
     }

@@ -1,0 +1,145 @@
+using LatticeWV.Analysis;
+using LatticeWV.Analysis.Diagnostics;
+using LatticeWV.Driver;
+using LatticeWV.Methods.Langevin;
+using LatticeWV.Models;
+using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Models.Xy;
+using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+using MathNet.Numerics;
+
+namespace LatticeWV.Tests.Langevin;
+
+/// <summary>Whole runs, against true values: those that are right must pass, and those that are wrong must not.</summary>
+[Parallelizable(ParallelScope.All)]
+public class VerdictTests
+{
+    private static readonly SamplerWishes Named = new() { Method = Method.Langevin };
+    private static readonly SamplerWishes Bare = Named with { CrossCheck = false, Starts = 0, ControlVariates = false };
+
+    // The true value is the transfer matrix's, from the reference table.
+    [Test]
+    public void A_sound_run_is_right_and_says_what_it_was_checked_against()
+    {
+        Summary summary = Run(new ComplexScalarModel([8], mass: 1, lambda: 1, mu: 1), Named, rows: 4000);
+        AssertRight(summary["density"].Re, 0.074308, largestError: 0.01);
+        Assert.That(summary.Warnings, Is.Empty);
+        Assert.That(summary.Review.Facts.Single(fact => fact.Name == "checked").Value, Does.Contain("on the same lattice: density is"));
+    }
+
+    [Test]
+    public void The_bias_of_a_large_step_is_extrapolated_away_and_the_error_holds_the_rest()
+    {
+        Summary summary = Run(new Quartic(), Bare with { StepSize = 0.1, Steps = 4 }, rows: 2000);
+        static Complex Weight(double x) => Complex.Exp(-Quartic.Mass * x * x / 2 - Math.Pow(x, 4) / 8);
+        double truth = (ContourIntegrate.GaussLegendre(x => x * x * Weight(x), -8, 8, 128) / ContourIntegrate.GaussLegendre(Weight, -8, 8, 128)).Real;
+        AssertRight(summary["square"].Re, truth, largestError: 6e-4);
+
+        Estimate coarse = new StepBias(summary.History).Coarse.Expectation(0).Estimate().Re;
+        Estimate statistical = summary.History.Ensemble.Expectation(0).Estimate().Re;
+        Assert.That(Math.Abs(coarse.Value - truth), Is.GreaterThan(5 * coarse.Error));
+        Assert.That(summary["square"].Re.Error, Is.EqualTo(double.Hypot(statistical.Error, (statistical.Value - coarse.Value) / 8)).Within(1e-9));
+    }
+
+    // A bias of the first order would leave 0.004.
+    [Test]
+    public void The_step_is_of_the_second_order_on_a_group()
+    {
+        Summary summary = Run(new FreeLinks(), Bare with { StepSize = 0.2, Steps = 4 }, rows: 3000);
+        double truth = SpecialFunctions.BesselI(2, FreeLinks.Beta) / SpecialFunctions.BesselI(1, FreeLinks.Beta);
+        AssertRight(summary["trace"].Re, truth, largestError: 5e-4);
+    }
+
+    // The true density is 0.038.
+    [Test]
+    public void The_disordered_xy_model_is_flagged_and_its_runaways_leave_numbers()
+    {
+        Summary summary = Run(new XyModel([8, 4], beta: 0.7, mu: 0.3), Named with { Starts = 0 }, rows: 1000);
+        Assert.That(summary.Warnings.Select(one => one.Problem), Is.SupersetOf([Problem.Runaway, Problem.DriftTail, Problem.ExactMethodDisagrees]));
+        Assert.That(summary.Observables.All(one => double.IsFinite(one.Re.Value + one.Re.Error + one.Im.Value + one.Im.Error)));
+    }
+
+    // The process stays on one side of a zero of high order, where it obeys every identity.
+    [Test]
+    public void Only_the_exact_method_shows_a_wrong_value_that_has_no_tail()
+    {
+        Summary summary = Run(new Barrier(), Named with { Starts = 0 }, rows: 1000);
+        Assert.That(summary.Warnings.Select(one => one.Problem), Is.EqualTo([Problem.ExactMethodDisagrees]));
+    }
+
+    [Test]
+    public void A_run_without_its_check_does_not_pass() => Assert.That(
+        Run(new Quartic(), Bare, rows: 300).Warnings.Select(one => one.Problem), Is.EqualTo([Problem.Unchecked]));
+
+    // LS is -1 in most rows. A few, whose drift is huge, make up for that in the mean.
+    [TestCase(0, false)]
+    [TestCase(1, true)]
+    public void A_boundary_term_shows_below_a_cut(double term, bool isFound)
+    {
+        const int Rows = 2000, Far = 500;
+        string[] names = [LangevinColumns.Drift, .. Parts(""), .. Parts(LangevinColumns.Coarse)];
+        static string[] Parts(string prefix) => [prefix + LangevinColumns.Rate.Real, prefix + LangevinColumns.Rate.Imaginary];
+        var random = new Random(1);
+        Row RowAt(int number)
+        {
+            double rate = random.NextDouble() - 0.5 + term * (number % Far == 0 ? Far - 1 : -1);
+            var extras = new Extras(names, [number % Far == 0 ? 100 : random.NextDouble(), rate, 0, rate, 0]);
+            return new Row(number, default, 0, new Measurement(1, 0, [], 0, 0, 0) { Extras = extras });
+        }
+
+        var history = new History([], Bare, [[.. Enumerable.Range(1, Rows).Select(RowAt)]], isEntire: true, LatticeWV.Analysis.Window.Everything);
+        IEnumerable<Warning?> warnings = new DriftTests(history.Ensemble, new StepBias(history)).Warnings(default);
+        Assert.That(warnings.Any(warning => warning?.Problem == Problem.BoundaryTerm), Is.EqualTo(isFound));
+    }
+
+    private static void AssertRight(Estimate estimate, double truth, double largestError)
+    {
+        Assert.That(estimate.Value, Is.EqualTo(truth).Within(4 * estimate.Error));
+        Assert.That(estimate.Error, Is.LessThan(largestError));
+    }
+
+    private static Summary Run(Model model, SamplerWishes given, int rows)
+    {
+        var budget = new WarmUpBudget(Trajectories: null, WallTime: null) { Rows = rows };
+        (SamplerWishes frozen, List<Row>[] chains) = new RunInMemory(1, rows, CancellationToken.None).Run(model, given, budget, seed: 1);
+        return MethodCatalogue.Summarise(model.Observables, frozen, chains, model.IsEntire);
+    }
+
+    private sealed class Quartic : LocalModel
+    {
+        public static readonly Complex Mass = new(3, 1);
+
+        public override IReadOnlyList<int> Extents => [1024];
+
+        public override bool IsEntire => true;
+
+        public override void Action<T>(Site<T> x, ActionTerms<T> action) =>
+            action.Add("well", (Mass.Real + T.I * Mass.Imaginary) * x[0] * x[0] / 2 + x[0] * x[0] * x[0] * x[0] / 8);
+
+        public override void Observe<T>(Site<T> x, Measurements<T> measure) => measure.Mean("square", x[0] * x[0], isReal: false);
+    }
+
+    private sealed class FreeLinks : LinkModel
+    {
+        public const double Beta = 2;
+
+        public override IReadOnlyList<int> Extents => [512];
+
+        public override int Colours => 2;
+
+        public override void Action<T>(Site<T> x, ActionTerms<T> action) => action.Add("field", -Beta * x.Link(0).Trace / 2);
+
+        public override void Observe<T>(Site<T> x, Measurements<T> measure) => measure.Mean("trace", x.Link(0).Trace / 2);
+    }
+
+    private sealed class Barrier : LocalModel
+    {
+        public override IReadOnlyList<int> Extents => [1];
+
+        public override void Action<T>(Site<T> x, ActionTerms<T> action) =>
+            action.Add("wells", x[0] * x[0] / 2 - 8 * T.Log((x[0] + 0.1) * (x[0] + 0.1)));
+
+        public override void Observe<T>(Site<T> x, Measurements<T> measure) => measure.Mean("x", x[0]);
+    }
+}
