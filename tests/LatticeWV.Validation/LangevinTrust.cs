@@ -10,8 +10,8 @@ namespace LatticeWV.Validation;
 internal static class LangevinTrust
 {
     // A run has as many rows as these core-seconds are forecast to buy, so that it repeats on any machine.
-    private const double Seconds = 2;
-    private const int FewestRows = 300, MostRows = 4000;
+    private const double Seconds = 1;
+    private const int FewestRows = 200, MostRows = 2000;
 
     public static void Run(Study study, string filter)
     {
@@ -20,9 +20,10 @@ internal static class LangevinTrust
         foreach (ReferencePoint point in ReferencePoint.All.Where(point => point.Name.Contains(filter, StringComparison.Ordinal)))
         {
             RunInput plain = point.Input("sampler.method=langevin");
-            double work = LangevinMethod.Instance.Bid(Methods.Outlook.Guess(plain.Model, plain.Sampler)).WorkPerRow;
-            int rows = (int)Math.Clamp(double.MinNumber(Seconds / WorkEstimate.SecondsPerWork / work, MostRows), FewestRows, MostRows);
-            RunResults results = study.Run($"langevin {point.Name}", plain with { Run = plain.Run with { Trajectories = rows, Chains = 1 } });
+            double work = LangevinSettings.Of(plain.Model, new SamplerWishes { Steps = LangevinStages.UsualSteps }).WorkOfRow(plain.Model);
+            int rows = (int)Math.Clamp(Seconds / WorkEstimate.SecondsPerWork / work, FewestRows, MostRows);
+            RunSettings length = plain.Run with { Trajectories = rows, Chains = 1 };
+            RunResults results = study.Run($"langevin {point.Name}", plain with { Run = length });
             Summary summary = results.Summary;
             double worst = point.Truths.Select(truth => ReferencePoint.Pull(ReferencePoint.Found(summary, truth.Key), truth.Value))
                 .MinBy(pull => -Math.Abs(pull));

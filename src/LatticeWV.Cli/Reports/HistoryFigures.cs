@@ -28,7 +28,8 @@ internal static class HistoryFigures
         yield return History(summary, "Re action", row => row.Measurement?.Action.Real, "It should not drift, nor differ between chains.");
         if (summary.Review.HasAcceptTest)
         {
-            yield return History(summary, "arg F", row => row.Measurement?.Weight.Phase, "The narrower the band, the milder the sign problem.");
+            const string Remark = "The narrower the band, the milder the sign problem.";
+            yield return History(summary, "arg F", row => row.Measurement?.Weight.Phase, Remark);
         }
     }
 

@@ -21,7 +21,8 @@ internal sealed class DerivedResults
         Quantities = quantities;
         foreach (DerivedFormula formula in formulas.All)
         {
-            Complex systematic = summary.Review.SystematicError(rows => Means(rows, Ratio.JackknifeBins, keepsRows: false)(formula.Name).Value);
+            Complex ValueIn(Ensemble rows) => Means(rows, Ratio.JackknifeBins, keepsRows: false)(formula.Name).Value;
+            Complex systematic = summary.Review.SystematicError(ValueIn);
             quantities.Add(means(formula.Name).Estimate(new Observable(formula.Name, IsReal(formula))).WidenedBy(systematic));
         }
 

@@ -59,7 +59,8 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
     // The largest first. Time keeps four slices, as two have no sign problem.
     private static IEnumerable<Model> Lattices(Model model)
     {
-        int[] Within(int time, int space) => [.. model.Extents.Select((extent, direction) => Math.Min(extent, direction == 0 ? time : space))];
+        int[] Within(int time, int space) =>
+            [.. model.Extents.Select((extent, direction) => Math.Min(extent, direction == 0 ? time : space))];
         Model[] smaller =
         [
             .. ((int[][])[Within(model.Extents.Count > 2 ? 4 : 8, 4), Within(4, 4), Within(4, 2)])
@@ -75,7 +76,8 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
     private CrossCheck? CheckOn(Model small)
     {
         Rounds rounds = roundsFor($"check on {string.Join('x', small.Extents)}", _budget);
-        (int Index, Observable Item)[] observables = [.. small.Observables.Index().Where(one => one.Item.Separation is null).Take(MostObservables)];
+        (int Index, Observable Item)[] observables =
+            [.. small.Observables.Index().Where(one => one.Item.Separation is null).Take(MostObservables)];
         var meter = new MeanMeter([.. observables.Select(one => (Func<Measurement, Complex>)(row => row.Observables[one.Index]))]);
         _tuner = new Tuner();
         Tally Measure(Plan plan, double work)
@@ -95,7 +97,8 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
             // On its own lattice a run that the input names will speak for itself.
             bool isOwn = small == tuned.Model, waitsForRun = isOwn && tuned.Given.Method == doubtful.Id;
             Tally exact = Measure(exactPlan, waitsForRun ? Work : Work / 2);
-            Tally? other = waitsForRun ? null : Measure(Tuned(doubtful, real with { Given = new SamplerWishes { Method = doubtful.Id } }), Work / 4);
+            Plan named = real with { Given = new SamplerWishes { Method = doubtful.Id } };
+            Tally? other = waitsForRun ? null : Measure(Tuned(doubtful, named), Work / 4);
             IEnumerable<Comparison> comparisons =
                 from one in observables.Index()
                 from isImaginary in (bool[])[false, true]
@@ -118,7 +121,8 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
     private (SamplingMethod Method, Plan Plan)? BestExact(Plan real)
     {
         var outlook = new Outlook(real.Model, real.Given, real.PlainHmc.Stride.Steps);
-        var bids = MethodCatalogue.All.Where(method => method.IsExact).Select(method => (Method: method, Bid: MethodCatalogue.BidOf(method, outlook)));
+        var bids = MethodCatalogue.All.Where(method => method.IsExact)
+            .Select(method => (Method: method, Bid: MethodCatalogue.BidOf(method, outlook)));
         List<(SamplingMethod Method, Plan Plan, Trial Trial)> tried = [];
         double limit = real.Rounds.Work + Work / 2;
         foreach ((SamplingMethod method, Bid bid) in bids.Where(one => !one.Bid.IsRefusal).OrderBy(one => one.Bid.WorkToTune))

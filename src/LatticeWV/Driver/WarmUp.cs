@@ -142,9 +142,10 @@ internal sealed class WarmUp(
     {
         CrossCheck? check = method.IsExact || given.CrossCheck is false ? null : new CrossChecker(method, plan, _roundsApart.Tuned()).Run();
         _rounds = plan.Rounds;
+        string outcome = check?.Description ?? "against an exact method";
         return method.IsExact || given.Method == method.Id || check is { Passed: true }
             ? check
-            : throw new TuningFailedException($"It is not exact, and did not pass a check {check?.Description ?? "against an exact method"}.");
+            : throw new TuningFailedException($"It is not exact, and did not pass a check {outcome}.");
     }
 
     private (Entrant, Plan) RunAlone(SamplingMethod method, Plan plan)

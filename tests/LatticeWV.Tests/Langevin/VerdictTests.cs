@@ -15,6 +15,8 @@ namespace LatticeWV.Tests.Langevin;
 [Parallelizable(ParallelScope.All)]
 public class VerdictTests
 {
+    private const double Beta = 2;
+
     private static readonly SamplerWishes Named = new() { Method = Method.Langevin };
     private static readonly SamplerWishes Bare = Named with { CrossCheck = false, Starts = 0, ControlVariates = false };
 
@@ -31,15 +33,15 @@ public class VerdictTests
     [Test]
     public void The_bias_of_a_large_step_is_extrapolated_away_and_the_error_holds_the_rest()
     {
-        Summary summary = Run(new Quartic(), Bare with { StepSize = 0.1, Steps = 4 }, rows: 2000);
-        static Complex Weight(double x) => Complex.Exp(-Quartic.Mass * x * x / 2 - Math.Pow(x, 4) / 8);
-        double truth = (ContourIntegrate.GaussLegendre(x => x * x * Weight(x), -8, 8, 128) / ContourIntegrate.GaussLegendre(Weight, -8, 8, 128)).Real;
-        AssertRight(summary["square"].Re, truth, largestError: 6e-4);
+        Summary summary = Run(new Rotors(), Bare with { StepSize = 0.3, Steps = 4 }, rows: 2000);
+        double truth = SpecialFunctions.BesselI(1, Beta) / SpecialFunctions.BesselI(0, Beta);
+        AssertRight(summary["cosine"].Re, truth, largestError: 1.5e-3);
 
         Estimate coarse = new StepBias(summary.History).Coarse.Expectation(0).Estimate().Re;
         Estimate statistical = summary.History.Ensemble.Expectation(0).Estimate().Re;
         Assert.That(Math.Abs(coarse.Value - truth), Is.GreaterThan(5 * coarse.Error));
-        Assert.That(summary["square"].Re.Error, Is.EqualTo(double.Hypot(statistical.Error, (statistical.Value - coarse.Value) / 8)).Within(1e-9));
+        double error = double.Hypot(statistical.Error, (statistical.Value - coarse.Value) / 8);
+        Assert.That(summary["cosine"].Re.Error, Is.EqualTo(error).Within(1e-9));
     }
 
     // A bias of the first order would leave 0.004.
@@ -47,7 +49,7 @@ public class VerdictTests
     public void The_step_is_of_the_second_order_on_a_group()
     {
         Summary summary = Run(new FreeLinks(), Bare with { StepSize = 0.2, Steps = 4 }, rows: 3000);
-        double truth = SpecialFunctions.BesselI(2, FreeLinks.Beta) / SpecialFunctions.BesselI(1, FreeLinks.Beta);
+        double truth = SpecialFunctions.BesselI(2, Beta) / SpecialFunctions.BesselI(1, Beta);
         AssertRight(summary["trace"].Re, truth, largestError: 5e-4);
     }
 
@@ -70,7 +72,7 @@ public class VerdictTests
 
     [Test]
     public void A_run_without_its_check_does_not_pass() => Assert.That(
-        Run(new Quartic(), Bare, rows: 300).Warnings.Select(one => one.Problem), Is.EqualTo([Problem.Unchecked]));
+        Run(new Rotors(), Bare, rows: 300).Warnings.Select(one => one.Problem), Is.EqualTo([Problem.Unchecked]));
 
     // LS is -1 in most rows. A few, whose drift is huge, make up for that in the mean.
     [TestCase(0, false)]
@@ -106,24 +108,19 @@ public class VerdictTests
         return MethodCatalogue.Summarise(model.Observables, frozen, chains, model.IsEntire);
     }
 
-    private sealed class Quartic : LocalModel
+    private sealed class Rotors : LocalModel
     {
-        public static readonly Complex Mass = new(3, 1);
-
-        public override IReadOnlyList<int> Extents => [1024];
+        public override IReadOnlyList<int> Extents => [512];
 
         public override bool IsEntire => true;
 
-        public override void Action<T>(Site<T> x, ActionTerms<T> action) =>
-            action.Add("well", (Mass.Real + T.I * Mass.Imaginary) * x[0] * x[0] / 2 + x[0] * x[0] * x[0] * x[0] / 8);
+        public override void Action<T>(Site<T> x, ActionTerms<T> action) => action.Add("field", -Beta * T.Cos(x[0]));
 
-        public override void Observe<T>(Site<T> x, Measurements<T> measure) => measure.Mean("square", x[0] * x[0], isReal: false);
+        public override void Observe<T>(Site<T> x, Measurements<T> measure) => measure.Mean("cosine", T.Cos(x[0]));
     }
 
     private sealed class FreeLinks : LinkModel
     {
-        public const double Beta = 2;
-
         public override IReadOnlyList<int> Extents => [512];
 
         public override int Colours => 2;

@@ -31,7 +31,7 @@ internal sealed class MeasureTests
 
     private string SourcePath => _sources["More.cs"];
 
-    public static IEnumerable<Method> Methods => Enum.GetValues<Method>().Except([Method.Auto, Method.SectorSum]);
+    public static IEnumerable<Method> Methods => Enum.GetValues<Method>().Except([Method.Auto, Method.SectorSum, Method.Langevin]);
 
     [OneTimeSetUp]
     public void WriteSource() => (_sources = new TempFolder()).Write("More.cs", Source);

@@ -45,8 +45,8 @@ internal sealed class DriftTests
         Tail = TailOf(LargestDrifts);
         Cuts = [.. ensemble.Measurements.Select(row => row.Extras[LangevinColumns.Drift]).OrderDescending()];
         BoundaryTerm = BelowCut(Cuts.ElementAtOrDefault(Math.Min(RowsBeyondCut, Cuts.Length / 100)));
-        IEnumerable<ComplexColumn> variates = Enumerable.InfiniteSequence(0, 1).Select(MonitorColumns.Variate).TakeWhile(one => Has(one.Real));
-        Identities = [.. variates.Select(column => MeanOf(column.In))];
+        IEnumerable<ComplexColumn> variates = Enumerable.InfiniteSequence(0, 1).Select(MonitorColumns.Variate);
+        Identities = [.. variates.TakeWhile(column => Has(column.Real)).Select(column => MeanOf(column.In))];
     }
 
     public string HeightName { get; }
@@ -69,8 +69,9 @@ internal sealed class DriftTests
 
     public static bool IsPowerLaw(Tail tail) => tail.Index.Value < LeastTailIndex;
 
-    /// <summary>⟨θ(cut − |K|) LS⟩, whose limit is the boundary term (Scherzer, Seiler, Sexty and Stamatescu, arXiv:1808.05187).</summary>
-    public ComplexEstimate BelowCut(double cut) => MeanOf(row => row.Extras[LangevinColumns.Drift] <= cut ? LangevinColumns.Rate.In(row) : 0);
+    /// <summary>⟨θ(cut − |K|) LS⟩, whose limit is the boundary term (Scherzer et al., arXiv:1808.05187).</summary>
+    public ComplexEstimate BelowCut(double cut) =>
+        MeanOf(row => row.Extras[LangevinColumns.Drift] <= cut ? LangevinColumns.Rate.In(row) : 0);
 
     public IEnumerable<Warning?> Warnings(StepTotals steps) =>
         [Runaway(steps), FailedSolve(steps), HeavyDrift(steps), NonZeroBoundaryTerm(), BrokenIdentity(), FarFromRealSurface()];
@@ -78,9 +79,8 @@ internal sealed class DriftTests
     private ComplexEstimate MeanOf(Func<Measurement, Complex> quantity) =>
         _ensemble.Expectation(quantity).Estimate().WidenedBy(_bias.Of(rows => rows.Expectation(quantity).Value));
 
-    private Warning? Runaway(StepTotals steps) => steps.Diverged + _ensemble.Measurements.Count(row => row.Weight == 0) is not (> 0 and var count)
-        ? null
-        : new Warning(
+    private Warning? Runaway(StepTotals steps) =>
+        steps.Diverged + _ensemble.Measurements.Count(row => row.Weight == 0) is not (> 0 and var count) ? null : new Warning(
             Problem.Runaway,
             $"The process ran away or overflowed {count} times. After a runaway it starts again from the real surface.",
             "The estimates leave out where it was going, and may be wrong by any number of errors.",
@@ -134,7 +134,10 @@ internal sealed class DriftTests
         return finding is null ? null : new Warning(Problem.Excursion, finding, MayBeWrong, Remedy);
     }
 
-    private static Estimate? Farthest(ComplexEstimate[] zeros) =>
-        Worst([.. zeros.SelectMany(zero => (Estimate[])[zero.Re, zero.Im]).Where(part => part.Error > Ratio.Rounding).Select(part => (0, part))])
-            ?.Difference;
+    private static Estimate? Farthest(ComplexEstimate[] zeros) => Worst([
+        .. from zero in zeros
+           from part in (Estimate[])[zero.Re, zero.Im]
+           where part.Error > Ratio.Rounding
+           select (zero, part),
+    ])?.Difference;
 }

@@ -29,7 +29,8 @@ internal static class LangevinColumns
     /// <summary>In the order in which a measurement has them.</summary>
     public static string[] Of(Model model)
     {
-        ComplexColumn[] zeros = [Rate, MonitorColumns.Identity, .. Enumerable.Range(0, RowMeter.VariatesOf(model)).Select(MonitorColumns.Variate)];
+        IEnumerable<ComplexColumn> variates = Enumerable.Range(0, RowMeter.VariatesOf(model)).Select(MonitorColumns.Variate);
+        ComplexColumn[] zeros = [Rate, MonitorColumns.Identity, .. variates];
         return
         [
             LargestDrift, Drift, model.HasGroupLinks ? UnitarityNorm : ImaginaryNorm, SolveFailure, MonitorColumns.Winding,

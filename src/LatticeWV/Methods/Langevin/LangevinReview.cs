@@ -19,7 +19,8 @@ internal sealed class LangevinReview : Review
     {
         (_history, _bias) = (history, new StepBias(history));
         Tests = new DriftTests(history.Ensemble, _bias);
-        _steps = history.Chains.SelectMany(rows => rows).Aggregate(default(StepTotals), (sum, row) => sum.Plus(row.Update.Trajectory.Steps));
+        _steps = history.Chains.SelectMany(rows => rows)
+            .Aggregate(default(StepTotals), (sum, row) => sum.Plus(row.Update.Trajectory.Steps));
     }
 
     public DriftTests Tests { get; }
@@ -147,5 +148,9 @@ internal sealed class LangevinReview : Review
     }
 
     private static (double, Estimate)[] Thinned(double[] values) =>
-        [.. values.Index().Where(one => one.Index % (values.Length / MostPoints + 1) == 0).Select(one => (one.Index + 1.0, new Estimate(one.Item, 0)))];
+    [
+        .. from one in values.Index()
+           where one.Index % (values.Length / MostPoints + 1) == 0
+           select (one.Index + 1.0, new Estimate(one.Item, 0)),
+    ];
 }

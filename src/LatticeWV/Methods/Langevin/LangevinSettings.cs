@@ -41,7 +41,8 @@ internal sealed record LangevinSettings(Stride Stride, int NoiseVectors, bool Ha
     /// <summary>A forecast of a row's counted work.</summary>
     public double WorkOfRow(Model model)
     {
-        double step = 3 * WorkOfSweep(model) + WorkEstimate.OfStep(model) + QuarkCost.SolvesOfStep * NoiseVectors * QuarkCost.OfUsualSolve(model);
+        double solves = QuarkCost.SolvesOfStep * NoiseVectors * QuarkCost.OfUsualSolve(model);
+        double step = 3 * WorkOfSweep(model) + WorkEstimate.OfStep(model) + solves;
         return Stride.Steps * step + SweepsOfMeasurement(model) * WorkOfSweep(model) + WorkEstimate.BesideSweeps(model);
     }
 }

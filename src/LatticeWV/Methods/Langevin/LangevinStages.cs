@@ -18,15 +18,15 @@ internal static class LangevinStages
     // However weak the action, the noise of a step must stay well within an angle's period, or a group's radius.
     private const double LargestCompactStep = 0.08;
 
-    // A round whose drift had to be tamed halves the step, so many times at most. If that does not help, the step is not at fault.
-    private const int MostHalvings = 3;
+    // A round with a runaway halves the step, so many times at most. If that does not help, the step is not at fault.
+    private const int MostHalvings = 2;
 
     // Rounds of thermalisation double from the first length, until two agree or one has the last.
     private const int FirstLength = 8, LastLength = 256;
 
     private const int MostObservables = 3, MostSteps = 1024, FewestRowsOfRun = 2000, RowsOfPilot = 128;
 
-    // The run's own errors, which control variates make smaller, may be so many times the bound on the step's bias.
+    // The run's statistical errors, which control variates make smaller, should be so many times the bound on the step's bias.
     private const double ErrorsPerBias = 2, GainOfVariates = 2;
 
     public static TuningStage Thermalise { get; } = new("thermalising by Langevin steps", Thermalised);
@@ -39,23 +39,28 @@ internal static class LangevinStages
     {
         var settings = LangevinSettings.Of(plan.Model, plan.Given);
         plan = plan with { Settings = settings with { Stride = new Stride(LargestCompactStep, plan.Given.Steps ?? UsualSteps) } };
-        Tally last = plan.Run(plan.Walk(length: 0, new StiffnessMeter()) with { Prepare = plan.Rounds.HasColdChains ? StartInOrder : null });
+        Round first = plan.Walk(length: 0, new StiffnessMeter());
+        Tally last = plan.Run(plan.Rounds.HasColdChains ? first with { Prepare = StartInOrder } : first);
         (MeanMeter means, int count) = Watched(plan.Model);
-        int halvings = 0, longest = plan.Budget.Trajectories is int asked ? Math.Max(FirstLength, asked / 2) : LastLength;
+        int wildRounds = 0, steps = UsualSteps, longest = plan.Budget.Trajectories is int asked ? Math.Max(FirstLength, asked / 2) : LastLength;
 
         // The field stiffens as it warms, so the first round is careful.
         double size = StableStep(plan.Model, last) / 4;
         for (int length = FirstLength, round = 0; ; round++)
         {
-            plan = WithStride(plan, size, plan.Settings.Stride.Steps);
+            plan = WithStride(plan, size, steps);
             Tally tally = plan.Run(plan.Walk(length, new StiffnessMeter(), means));
             plan = plan with { Made = plan.Made + length, WorkPerTrajectory = tally[MotionReadings.Work].Mean };
-            bool isWild = tally[MotionReadings.Failure].Sum > 0 && halvings < MostHalvings && plan.Given.StepSize is null;
-            halvings += isWild ? 1 : 0;
-            size = Math.ScaleB(StableStep(plan.Model, tally), -halvings);
+            bool isWild = tally[MotionReadings.Failure].Sum > 0 && round > 0 && wildRounds <= MostHalvings && plan.Given.StepSize is null;
+            wildRounds += isWild ? 1 : 0;
+
+            // A row keeps its time, so that a smaller step hides no runaway.
+            int division = wildRounds > MostHalvings ? 1 : 1 << wildRounds;
+            (size, steps) = (StableStep(plan.Model, tally) / division, UsualSteps * division);
             if (!isWild && round > 1 && (length >= longest || Enumerable.Range(0, count).All(quantity => Agree(last, tally, quantity))))
             {
-                return WithStride(plan, size, plan.Settings.Stride.Steps);
+                double work = plan.WorkPerTrajectory * (plan.Given.Steps ?? steps) / plan.Settings.Stride.Steps;
+                return WithStride(plan, size, steps) with { WorkPerTrajectory = work };
             }
 
             (last, length) = (tally, round == 0 || isWild ? length : Math.Min(2 * length, longest));
@@ -96,7 +101,8 @@ internal static class LangevinStages
         double Shrinking(int observable)
         {
             Estimate bias = means.Mean(tally, count + observable).Re;
-            double excess = ErrorsPerBias * gain * (Math.Abs(bias.Value) - 2 * bias.Error) / (Error(observable + 1) * Math.Sqrt(made / rowsOfRun));
+            double errorOfRun = Error(observable + 1) * Math.Sqrt(made / rowsOfRun) / gain;
+            double excess = ErrorsPerBias * (Math.Abs(bias.Value) - 2 * bias.Error) / errorOfRun;
             return excess > 1 ? Math.Min(Math.Pow(excess, 0.4), 4) : 1;
         }
 
@@ -105,7 +111,8 @@ internal static class LangevinStages
         double tau = Enumerable.Range(0, count).Select(one => made * Math.Pow(Error(one), 2) / (2 * MeanMeter.Scatter(tally, one).Variance))
             .Where(double.IsFinite).Append(1).Max();
         double longer = Math.Min(tau * shrinking, plan.Budget.Rows is null ? rowsOfRun / FewestRowsOfRun : shrinking);
-        return WithStride(plan, plan.Settings.Stride.Size / shrinking, (int)Math.Clamp(UsualSteps * longer, UsualSteps, MostSteps));
+        (double size, int steps, _, _) = plan.Settings.Stride;
+        return WithStride(plan, size / shrinking, (int)Math.Min(steps * Math.Max(1, longer), MostSteps));
     }
 
     // The action, the first observables, and then the bound on the bias of each of those, which is not counted.

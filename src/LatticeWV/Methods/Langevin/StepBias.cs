@@ -23,7 +23,7 @@ internal sealed class StepBias(History history)
     private static History CoarseHistory(History history)
     {
         ComplexColumn[] columns = [.. history.Observables.Select(LangevinColumns.CoarseValue)];
-        string[] names = [.. (history.Ensemble.Measurements.FirstOrDefault()?.Extras.Names ?? []).Where(name => name != LangevinColumns.Drift)];
+        string[] names = history.Ensemble.Measurements.FirstOrDefault()?.Extras.Names ?? [];
         string[] sources = [LangevinColumns.Drift, .. names.Select(name => LangevinColumns.Coarse + name).Intersect(names)];
         string[] targets = [LangevinColumns.Drift, .. sources.Skip(1).Select(name => name[LangevinColumns.Coarse.Length..])];
         Row Coarser(Row row) => row.Measurement is not { } measured ? row : row with

@@ -26,7 +26,7 @@ internal static class QuarkCost
 
     public static double OfIteration(Model model) => Entries(model).Average() * WorkPerEntry * Box.VolumeOf(model.Extents);
 
-    /// <summary>Their weights and values, the operator's own copy of those, and the solver's vectors, in complex numbers at a site.</summary>
+    /// <summary>The complex numbers at a site: weights and values, the operator's copy of those, and the solver's vectors.</summary>
     public static int NumbersPerSite(Model model) =>
         model is LocalModel local ? 7 * local.Kernels.Formula.Weights + local.Fermions.Sum(fermion => 10 * fermion.Operator.Order) : 0;
 
