@@ -20,7 +20,8 @@ internal sealed record MethodTiming(int[] Extents, string Method, double? FlowTi
     /// <param name="seconds">Of sampling, for each method. Its warm-up takes up to as long again.</param>
     public static MethodTiming[] MeasureAll(int[] extents, double seconds, Action<string> announce) =>
     [
-        .. MethodCatalogue.All.Where(method => method.IsExact && !method.Problems(ModelOn(extents), new SamplerWishes()).Any()).Select(method =>
+        .. MethodCatalogue.All.Where(method => method.IsExact && !method.Problems(ModelOn(extents), new SamplerWishes()).Any())
+            .Select(method =>
         {
             announce($"{Wording.Of(method.Id)} to an error bar");
             return Measure(extents, method.Id, seconds);
