@@ -66,12 +66,12 @@ public class RunTests
     {
         using var bench = new Workbench(Scalar);
         RunInput input = InputFile.Parse(Scalar);
-        var whole = new ResumeTests.Interrupter(int.MaxValue);
+        var whole = new Interrupter(int.MaxValue);
         Runner.Run(new RunRequest(input, bench["whole"].Root) { Threads = 1, Observer = whole });
         int legs = 0;
         for (StopReason stop = StopReason.Signal; stop != StopReason.None; legs++)
         {
-            using var interrupter = new ResumeTests.Interrupter(whole.Seen / 12);
+            using var interrupter = new Interrupter(whole.Seen / 12);
             stop = Runner.Run(new RunRequest(input, bench["legs"].Root) { Threads = 1, Observer = interrupter, Stop = interrupter.Token }).Stop;
             Assert.That(legs, Is.LessThan(100), "each leg gets further");
         }

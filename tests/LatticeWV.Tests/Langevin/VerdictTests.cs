@@ -33,8 +33,8 @@ public class VerdictTests
     [Test]
     public void The_bias_of_a_large_step_is_extrapolated_away_and_the_error_holds_the_rest()
     {
-        Summary summary = Run(new Rotors(), Bare with { StepSize = 0.3, Steps = 4 }, rows: 2000);
-        double truth = SpecialFunctions.BesselI(1, Beta) / SpecialFunctions.BesselI(0, Beta);
+        Summary summary = Run(new Rotors(), Bare with { StepSize = 0.3, Steps = 2 }, rows: 6000);
+        double truth = SpecialFunctions.BesselI(2, Beta) / SpecialFunctions.BesselI(0, Beta);
         AssertRight(summary["cosine"].Re, truth, largestError: 1.5e-3);
 
         Estimate coarse = new StepBias(summary.History).Coarse.Expectation(0).Estimate().Re;
@@ -116,7 +116,7 @@ public class VerdictTests
 
         public override void Action<T>(Site<T> x, ActionTerms<T> action) => action.Add("field", -Beta * T.Cos(x[0]));
 
-        public override void Observe<T>(Site<T> x, Measurements<T> measure) => measure.Mean("cosine", T.Cos(x[0]));
+        public override void Observe<T>(Site<T> x, Measurements<T> measure) => measure.Mean("cosine", T.Cos(2 * x[0]));
     }
 
     private sealed class FreeLinks : LinkModel
