@@ -98,7 +98,8 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
     /// <summary>The one to take if the race ends here: a sound one, else a trapped one, else the best hope, if any.</summary>
     public Entrant? Best() => Leader
         ?? WithSignal.MinBy(Price)
-        ?? Running.Where(one => one.Trial is not null).MinBy(one => one.Trial!.LogPenalty + Math.Log(one.Trial.WorkPerRow));
+        ?? Running.Where(one => one.Trial is not null && !IsOutdone(one))
+            .MinBy(one => one.Trial!.LogPenalty + Math.Log(one.Trial.WorkPerRow));
 
     /// <summary>The factor that the leader's autocorrelation costs. No rival is expected to do better.</summary>
     private double Autocorrelation =>
