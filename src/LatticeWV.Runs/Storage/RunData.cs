@@ -43,7 +43,7 @@ internal sealed record RunData(RunFolder Folder, RunInput Input, IReadOnlyList<I
         bool complete = marked && chains.All(rows => rows.Count >= fewestRows);
         bool mayGrow = (wasInUse || FolderLock.MayBeInUse(root)) && !(marked && File.Exists(folder.Complete));
         int? askedStarts = census.Record is { } record ? record.Starts : input.Sampler.Starts;
-        bool owesStarts = StartsReport.AreOwed(input.Sampler.Starts, askedStarts);
+        bool owesStarts = StartsReport.AreOwed(input.Sampler, askedStarts);
         input = input with { Sampler = input.Sampler with { Report = StoredWarmUp.Read(folder), OwesStarts = owesStarts } };
         return new RunData(folder, input, chains, complete)
         {

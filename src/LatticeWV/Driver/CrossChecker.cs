@@ -24,12 +24,10 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
     // An exact method with a larger penalty makes way for the next, if that can be paid for.
     private const double MildPenalty = 10;
 
-    private const int MostObservables = 8, FewestRows = 256, MostRows = 1 << 20;
+    private const int MostObservables = 8, FewestRows = 256, MostRows = 1 << 20, MostRowsOfTrial = 2048;
+    private const double ShareOfTrial = 1.0 / 16;
 
     private readonly WarmUpBudget _budget = BudgetOf(tuned);
-
-    // It remembers the stages that methods share, on one lattice.
-    private Tuner _tuner = new();
 
     private double Work => _budget.Work;
 
@@ -72,41 +70,37 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
         return model.Dimension <= MostOfOwnLattice || smaller is [] ? [model, .. smaller] : smaller;
     }
 
+    private static Quote? PartOf(ComplexEstimate mean, bool isImaginary) => (isImaginary ? mean.Im : mean.Re).Quoted;
+
     // Null if no exact method has a signal there.
     private CrossCheck? CheckOn(Model small)
     {
-        Rounds rounds = roundsFor($"check on {string.Join('x', small.Extents)}", _budget);
         (int Index, Observable Item)[] observables =
             [.. small.Observables.Index().Where(one => one.Item.Separation is null).Take(MostObservables)];
         var meter = new MeanMeter([.. observables.Select(one => (Func<Measurement, Complex>)(row => row.Observables[one.Index]))]);
-        _tuner = new Tuner();
-        Tally Measure(Plan plan, double work)
-        {
-            int length = plan.LengthFor((int)Math.Clamp(work / plan.WorkPerTrajectory, FewestRows, MostRows));
-            return rounds.Run(plan.Walk(length, meter) with { Stage = "checking against an exact method", Settling = length / 16 });
-        }
-
+        var tuner = new Tuner();
         try
         {
+            Rounds rounds = roundsFor($"check on {string.Join('x', small.Extents)}", _budget);
             Plan real = Tuner.Thermalise(rounds, small, new SamplerWishes(), isBrief: false);
-            if (BestExact(real) is not var (method, exactPlan))
+            if (BestExact(tuner, real) is not { } best)
             {
                 return null;
             }
 
-            // On its own lattice a run that the input names will speak for itself.
+            // On its own lattice, a run that the input names will speak for itself.
             bool isOwn = small == tuned.Model, waitsForRun = isOwn && tuned.Given.Method == doubtful.Id;
-            Tally exact = Measure(exactPlan, waitsForRun ? Work : Work / 2);
+            Tally exact = Measure(best, meter, share: waitsForRun ? 1 : 0.5);
             Plan named = real with { Given = new SamplerWishes { Method = doubtful.Id } };
-            Tally? other = waitsForRun ? null : Measure(Tuned(doubtful, named), Work / 4);
+            Tally? other = waitsForRun ? null : Measure(Try(tuner, doubtful, named, Trial.FewestRows), meter, share: 0.25);
             IEnumerable<Comparison> comparisons =
                 from one in observables.Index()
                 from isImaginary in (bool[])[false, true]
-                let part = (Func<Tally, Quote?>)(tally => (meter.Mean(tally, one.Index) is var (re, im) && isImaginary ? im : re).Quoted)
-                let truth = part(exact)
+                let truth = PartOf(meter.Mean(exact, one.Index), isImaginary)
+                let found = other is null ? null : PartOf(meter.Mean(other, one.Index), isImaginary)
                 where truth is not null
-                select new Comparison(one.Item.Item.Name, isImaginary, truth, other is null ? null : part(other));
-            return new CrossCheck(small.Extents, [.. comparisons], method.Id)
+                select new Comparison(one.Item.Item.Name, isImaginary, truth, found);
+            return new CrossCheck(small.Extents, [.. comparisons], best.Method.Id)
             {
                 IsOnOwnLattice = isOwn,
                 BrokeDown = other?[MotionReadings.Failure].Sum > 0,
@@ -118,25 +112,25 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
         }
     }
 
-    private (SamplingMethod Method, Plan Plan)? BestExact(Plan real)
+    private Tried? BestExact(Tuner tuner, Plan real)
     {
         var outlook = new Outlook(real.Model, real.Given, real.PlainHmc.Stride.Steps);
         var bids = MethodCatalogue.All.Where(method => method.IsExact)
             .Select(method => (Method: method, Bid: MethodCatalogue.BidOf(method, outlook)));
-        List<(SamplingMethod Method, Plan Plan, Trial Trial)> tried = [];
+        List<Tried> sound = [];
         double limit = real.Rounds.Work + Work / 2;
         foreach ((SamplingMethod method, Bid bid) in bids.Where(one => !one.Bid.IsRefusal).OrderBy(one => one.Bid.WorkToTune))
         {
-            if (tried.Any(one => one.Trial.Penalty < MildPenalty) || real.Rounds.Work + bid.WorkToTune > limit)
+            if (sound.Any(one => one.Trial.Penalty < MildPenalty) || real.Rounds.Work + bid.WorkToTune > limit)
             {
                 break;
             }
 
             try
             {
-                Plan plan = Tuned(method, real with { WorkLimit = limit });
-                (plan, Trial trial) = Tuner.Try(method, plan, (int)Math.Clamp(Work / 16 / bid.WorkPerRow, Trial.FewestRows, MostRows));
-                tried.AddRange(trial is { HasSignal: true, IsFrozen: false } ? [(method, plan, trial)] : []);
+                int rows = (int)Math.Clamp(ShareOfTrial * Work / bid.WorkPerRow, Trial.FewestRows, MostRowsOfTrial);
+                Tried tried = Try(tuner, method, real with { WorkLimit = limit }, rows);
+                sound.AddRange(tried.Trial is { HasSignal: true, IsFrozen: false } ? [tried] : []);
             }
             catch (TuningFailedException)
             {
@@ -144,10 +138,25 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
             }
         }
 
-        return tried.OrderBy(one => one.Trial.WorkPerRow * one.Trial.RowsPerSample).Select(one => (one.Method, one.Plan))
-            .Cast<(SamplingMethod, Plan)?>().FirstOrDefault();
+        return sound.MinBy(one => one.Trial.WorkPerRow * one.Trial.RowsPerSample);
     }
 
-    private Plan Tuned(SamplingMethod method, Plan real) =>
-        _tuner.Required(method, real, MethodCatalogue.LikelyBid(method, Outlook.Guess(real.Model, real.Given)));
+    private static Tried Try(Tuner tuner, SamplingMethod method, Plan real, int rows)
+    {
+        Plan plan = tuner.Required(method, real, MethodCatalogue.LikelyBid(method, Outlook.Guess(real.Model, real.Given)));
+        (plan, Trial trial) = Tuner.Try(method, plan, rows);
+        return new Tried(method, plan, trial);
+    }
+
+    // With a wall time, a slow machine makes the check less precise, but never drops it.
+    private Tally Measure(Tried tried, MeanMeter meter, double share)
+    {
+        (_, Plan plan, Trial trial) = tried;
+        double workByClock = tuned.Budget.WallTime is null ? 0 : trial.SecondsPerRow / WorkEstimate.SecondsPerWork;
+        double rows = Math.Clamp(share * Work / Math.Max(trial.WorkPerRow, workByClock), FewestRows, MostRows);
+        int length = plan.LengthFor((int)rows);
+        return plan.Rounds.Run(plan.Walk(length, meter) with { Stage = "checking against an exact method", Settling = length / 16 });
+    }
+
+    private sealed record Tried(SamplingMethod Method, Plan Plan, Trial Trial);
 }

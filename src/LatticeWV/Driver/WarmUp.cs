@@ -46,7 +46,7 @@ internal sealed class WarmUp(
         {
             SamplerWishes frozen = WithStarts(Freeze(keepGoing), keepGoing) with { CacheMegabytes = given.CacheMegabytes };
             Configure(frozen);
-            return frozen with { OwesStarts = StartsReport.AreOwed(frozen.Starts, given.Starts) };
+            return frozen with { OwesStarts = StartsReport.AreOwed(frozen, given.Starts) };
         }
         catch (OperationCanceledException)
         {
@@ -184,7 +184,7 @@ internal sealed class WarmUp(
     private SamplerWishes WithStarts(SamplerWishes frozen, Func<WarmUpProgress, bool> keepGoing)
     {
         bool isLong = budget.AreRowsFree || budget.Rows >= StartsReport.FewestRowsForVerdict;
-        if (StartsReport.AreOwed(frozen.Starts, given.Starts) && (isLong || !DispersedStarts.ArePutOff(given, budget)))
+        if (StartsReport.AreOwed(frozen, given.Starts) && (isLong || !DispersedStarts.ArePutOff(given, budget)))
         {
             _rounds = new Rounds(sampler, chains, chains, world, budget, part: "starts") { KeepGoing = keepGoing, Watch = Watch };
             SamplingMethod method = MethodCatalogue.Of(frozen);
@@ -197,7 +197,7 @@ internal sealed class WarmUp(
         foreach (ChainState chain in chains)
         {
             chain.DropBranches();
-            chain.Tuned = chain.Tuned?.Starts == frozen.Starts ? chain.Tuned : frozen;
+            chain.Tuned = (chain.Tuned?.Starts, chain.Tuned?.SplitIn) == (frozen.Starts, frozen.SplitIn) ? chain.Tuned : frozen;
         }
 
         return frozen;

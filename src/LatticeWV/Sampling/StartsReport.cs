@@ -12,7 +12,7 @@ internal sealed record StartsReport(int Tried, Split? Split)
     public const int FewestRowsForVerdict = 100;
 
     /// <summary>Whether a run lacks starts that its input has not turned off. Release 1.0.0 knew none, and gives no count.</summary>
-    public static bool AreOwed(int? tried, int? asked) => tried < Math.Min(asked ?? Fewest, Fewest);
+    public static bool AreOwed(SamplerWishes used, int? asked) => used.SplitIn is null && used.Starts < Math.Min(asked ?? Fewest, Fewest);
 
     public SamplerWishes SpellOut(SamplerWishes given) => Split is null
         ? given with { Starts = Tried }
