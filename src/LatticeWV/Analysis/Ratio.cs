@@ -49,11 +49,12 @@ internal sealed class Ratio
         return parts with { Modulus = GammaMethod.FromDeviations(Value.Magnitude, re.Zip(im, (x, y) => cos * x + sin * y)) };
     }
 
-    /// <summary>Of |δR_i|.</summary>
+    /// <summary>Of |δR_i|, unless those are mere rounding.</summary>
     public Tail Tail()
     {
         (Series re, Series im) = Deviations();
-        return Analysis.Tail.Of(re.Zip(im, (x, y) => x * x + y * y));
+        Series squares = re.Zip(im, (x, y) => x * x + y * y);
+        return Math.Sqrt(squares.Mean) > Rounding * Value.Magnitude ? Analysis.Tail.Of(squares) : Analysis.Tail.Unknown;
     }
 
     public ComplexEstimate BinnedJackknife() => Jackknife.Estimate(Value, JackknifeSamples(JackknifeBins));

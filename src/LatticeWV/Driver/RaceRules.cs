@@ -106,7 +106,7 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
         WithSignal.Select(one => Math.Max(1, one.Trial!.RowsPerSample / one.Trial.Penalty)).DefaultIfEmpty(1).Min();
 
     // Plain reweighting cannot find a signal before a refinement of it does.
-    private bool IsOutdone(Entrant entrant) => entrant.Method is { Deforms: false, RefinesReweighting: false }
+    private bool IsOutdone(Entrant entrant) => entrant.Method.IsReweighting
         && Running.Any(one => one is { Method.RefinesReweighting: true, Trial: not null, IsTrapped: false });
 
     private bool IsInTime(double work) => budget.WallTime is null || work <= budget.Work;

@@ -59,7 +59,7 @@ internal sealed class Tuner
 
     public Plan Required(SamplingMethod method, Plan plan, Bid bid)
     {
-        Expect(plan.Rounds.Work + bid.WorkToTune + DispersedStarts.FewestTrajectories * bid.WorkPerRow);
+        Expect(plan.Rounds.Work + (plan.Budget.IsBare ? 0 : bid.WorkToTune + DispersedStarts.FewestTrajectories * bid.WorkPerRow));
         foreach (TuningStage stage in method.Stages.Where(stage => stage.SharedBranch is not null))
         {
             plan = Shared(stage, plan);

@@ -164,9 +164,9 @@ internal sealed class WarmUp(
 
         // Control variates need smooth observables and a right gradient, which a user's model need not have on the real surface.
         // An input that asks for that surface, or for a flow time, keeps the plain estimates.
-        bool isPlain = given.Method == Method.Reweighting || given.FlowTime is [0] || (given.Method == Method.Auto && _model.IsReal);
+        bool isPlain = MethodCatalogue.Of(given).IsReweighting || given.FlowTime is [0] || (given.Method == Method.Auto && _model.IsReal);
         bool hasPoles = chosen.Method.IsExact && !_model.IsEntire
-            && (_model.IsBuiltIn || !isPlain || chosen.Method.Id == Method.FittedHmc);
+            && (_model.IsBuiltIn || !isPlain || chosen.Method is { Deforms: true, RefinesReweighting: true });
         return RunLength.SpellOut(frozen, chosen, plan.Budget) with
         {
             PoleScale = given.PoleScale ?? (hasPoles ? Round.Tidy(Math.Sqrt(plan.Curvature)) : null),

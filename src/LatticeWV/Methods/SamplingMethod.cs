@@ -44,6 +44,8 @@ internal abstract class SamplingMethod
     /// <summary>Whether it begins from plain reweighting and can only raise its phase, at about the same cost.</summary>
     public virtual bool RefinesReweighting => false;
 
+    public bool IsReweighting => Id == Method.Reweighting;
+
     /// <summary>False if each of its rows holds all sectors of the winding.</summary>
     public virtual bool CanFreezeSectors => true;
 

@@ -33,6 +33,8 @@ internal sealed class DiagnosticTests
             Extra(Thimble, "winding", row => row.Number > 1200 ? 1 : 0));
         yield return Bad(Problem.FrozenSector, "no visit to sectors that have weight",
             Extra(Thimble with { Settings = Thimble.Settings with { SectorWeight = 0.2 } }, "winding", _ => 0));
+        yield return Bad(Problem.FrozenSector, "a plateau with log-normal excursions", (Thimble with { Shift = 0 }).SpoilMeasurements((one, _, _) =>
+            one with { Observables = [1.5 + Math.Exp(8 * one.Observables[1].Real - 35), .. one.Observables[1..]] }));
         yield return Bad(Problem.FewSamples, "forty rows", Thimble with { Shift = 0, Lengths = [40] });
         yield return Bad(Problem.NoStarts, "starts that are owed", Thimble with { Settings = Thimble.Settings with { OwesStarts = true } });
         yield return Bad(Problem.Identity, "a boundary term", WithIdentity(Thimble, offset: 1));

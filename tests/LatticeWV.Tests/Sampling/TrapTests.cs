@@ -4,6 +4,7 @@ using LatticeWV.Driver;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Models.ComplexScalar;
+using LatticeWV.Models.Hubbard;
 using LatticeWV.Models.RealTime;
 using LatticeWV.Models.Thirring;
 using LatticeWV.Sampling;
@@ -77,6 +78,15 @@ internal sealed class TrapTests
     [Test]
     public void A_shifted_Gaussian_gets_a_fitted_surface() =>
         Assert.That(new Rig(new ShiftedGaussian(8, 1.5), new SamplerWishes(), warmUp: 50).Settings.Method, Is.EqualTo(Method.FittedHmc));
+
+    // Two and three particles have about equal weight here, and the chain cannot pass from one to the other.
+    [Test]
+    public void A_cold_sector_of_fermions_is_flagged([Values(2.55, 2.62)] double mu)
+    {
+        var cold = new HubbardModel([2], slices: 60, beta: 30, hopping: 1, u: 4, mu, alpha: 0.005);
+        Summary summary = Run(cold, new SamplerWishes { Method = Method.Reweighting }, rows: 400);
+        Assert.That(summary.Warnings[0].Problem, Is.AnyOf(Problem.Trapped, Problem.FrozenSector));
+    }
 
     [Test]
     public void The_identity_holds_for_angles_that_are_not_declared()

@@ -20,7 +20,7 @@ internal static class CoverageChecks
     // share of its length, and at most for so many trajectories.
     private const double ShareOfStay = 0.01, LongestStay = 24;
 
-    public static IEnumerable<Warning?> All(Summary summary) => [Trapped(summary), FrozenSector(summary), NoStarts(summary)];
+    public static IEnumerable<Warning?> All(Summary summary) => [Trapped(summary), FrozenSector(summary) ?? Plateau(summary), NoStarts(summary)];
 
     private static Warning? NoStarts(Summary summary) => !summary.History.Settings.OwesStarts ? null : new Warning(
         Problem.NoStarts,
@@ -53,6 +53,34 @@ internal static class CoverageChecks
     {
         int rows = (int)Math.Ceiling(Math.Min(ShareOfStay * chain.Length, LongestStay / spacing));
         return [.. chain.Chunk(rows).Take(chain.Length / rows).Select(ArrayStatistics.MedianInplace)];
+    }
+
+    // Within one sector a particle number differs from a whole number by the weights of the next sectors on that configuration. If
+    // these have no mean, because each decade is nearly as common as the last, then the other sectors' true weight is never seen.
+    private static Warning? Plateau(Summary summary)
+    {
+        const double Flat = 1e-3, Rounding = 1e-13;
+        foreach ((int index, string name) in summary.History.IsEntire ? [] : summary.History.Scalars)
+        {
+            Series trace = summary.History.Ensemble.Trace(one => one.Observables[index].Real);
+            if (trace.Quantiles(0.25, 0.5, 0.75) is not [double low, double level, double high] || !(high - low < Flat * Math.Abs(level)))
+            {
+                continue;
+            }
+
+            double[] largest = [.. trace.Chains.SelectMany(chain => chain)
+                .Select(value => Math.Max(Math.Abs(value / level - 1), Rounding)).OrderDescending().Take((int)Math.Sqrt(trace.Count))];
+            if (largest.Length >= Tail.Leaders && largest.Average(value => Math.Log(value / largest[^1])) > 1)
+            {
+                return new Warning(
+                    Problem.FrozenSector,
+                    $"{name} keeps the value {level:g6}, but for rare excursions whose sizes span many decades.",
+                    "The chain stays in one sector, such as one particle number, and others may hold any share of the weight.",
+                    "Start a new run at a higher temperature, or with other parameters, where the chain passes between the sectors.");
+            }
+        }
+
+        return null;
     }
 
     private static Warning? FrozenSector(Summary summary)

@@ -59,12 +59,32 @@ internal sealed class Dispersal(int first, int count, double size)
             return;
         }
 
+        if (canDescend && start >= Kinds)
+        {
+            MakeStatic(sampler.Random(chain), (1 + start % 3) * size, chain.X);
+            return;
+        }
+
         using Field shift = sampler.Lattice.Borrow();
         shift.SetUniform(_ => SignOf(start) * uniform * (uniform > 10 ? Math.Max(size, 1) : size));
         chain.X.Add(1, shift);
         if (canDescend && uniform + random > 1 && sampler.Transition.NoisyAction is null)
         {
             Descent.Run(sampler.Action, chain.X);
+        }
+    }
+
+    // Later starts are random in space and constant in time, as mean fields are. Each favours a state of its own.
+    private static void MakeStatic(RandomStream random, double largest, Field x)
+    {
+        Lattice lattice = x.Lattice;
+        long slice = lattice.Volume / lattice.Decomposition.Extents[0];
+        for (int component = 0; component < lattice.Components; component++)
+        {
+            for (int site = 0; site < lattice.Layout.Sites; site++)
+            {
+                x[component, site] = largest * (2 * random.Uniform(component * slice + lattice.GlobalSite(site) % slice) - 1);
+            }
         }
     }
 

@@ -33,8 +33,13 @@ internal static class DispersedStarts
 
         plan = plan with { Stage = Name, WorkLimit = double.PositiveInfinity };
         var home = new Home(plan);
-        int fewest = plan.Given.Starts ?? Math.Max(StartsReport.Fewest, plan.Starts is { Split: not null } earlier ? earlier.Tried : 0);
-        int most = plan.Given.Starts ?? Dispersal.Kinds, tried = 0;
+
+        // Where a quantity is conserved there are sectors, and few starts fall into another.
+        bool hasSectors = !plan.Model.IsEntire && Meeting.IsConserving(home.Path(Home.Shortest));
+        int most = plan.Given.Starts ?? (hasSectors ? 2 : 1) * Dispersal.Kinds, tried = 0;
+        int fewest = plan.Given.Starts is not null || hasSectors
+            ? most
+            : Math.Max(StartsReport.Fewest, plan.Starts is { Split: not null } earlier ? earlier.Tried : 0);
         double limit = plan.Rounds.Work + Share * plan.Budget.Work;
         for (int first = 0, count; first < most && (tried < fewest || plan.Rounds.Work < limit); first += count)
         {
@@ -85,7 +90,7 @@ internal static class DispersedStarts
     /// <summary>The path of chain 0, or of the first two if they share the work. It is made as long as the starts need.</summary>
     private sealed class Home(Plan plan)
     {
-        private const int Shortest = 32;
+        public const int Shortest = 32;
 
         private readonly int _chains = Math.Min(2, plan.Budget.Chains);
         private Tally _seen = new();

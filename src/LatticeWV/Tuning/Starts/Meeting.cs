@@ -12,8 +12,12 @@ internal static class Meeting
     /// <summary>It is looked at after every so many updates, from twice as many on.</summary>
     public const int LookEvery = 4;
 
-    // A region whose Re S is higher by this much, and by three errors more, has no weight to speak of.
+    // A region has no weight to speak of if its Re S is higher by this much, and by what its entropy could make up for. That grows
+    // with the variables, as the variance of Re S does: half of that allows each to be 30% wider.
     private const double NegligibleRise = 10;
+
+    // A quantity that varies by less than this share of itself is conserved.
+    private const double Constant = 1e-6;
 
     /// <summary>The first landmark in which the stray has stayed apart, with both medians. Null if it joined, or has no weight.</summary>
     public static (int Landmark, double Home, double Stray)? Apart(IReadOnlyList<double[]> home, IReadOnlyList<double[]> stray)
@@ -30,11 +34,15 @@ internal static class Meeting
         }
 
         int action = home[0].Length - 1, first = Enumerable.Range(0, action + 1).FirstOrDefault(IsApart, -1);
-        double error = AtHome(action).StandardDeviation() / Math.Sqrt(stray.Count / 2.0);
         double rise = Median(action, stray.Count) - AtHome(action).Median();
-        bool isNegligible = stray.Count > 2 * LookEvery && !(rise < NegligibleRise + 3 * error);
+        bool isNegligible = stray.Count > 2 * LookEvery && !(rise < NegligibleRise + AtHome(action).Variance() / 2);
         return first < 0 || isNegligible ? null : (first, AtHome(first).Median(), Median(first, stray.Count));
     }
+
+    /// <summary>Whether an observable keeps one value other than 0, as a particle number does in a cold sector.</summary>
+    public static bool IsConserving(IReadOnlyList<double[]> home) => Enumerable.Range(1, home[0].Length - 2)
+        .Select(landmark => home.Select(point => point[landmark]).ToArray())
+        .Any(values => values.InterquartileRange() < Constant * Math.Abs(values.Median()) && Math.Abs(values.Median()) > Constant);
 
     /// <summary>Whether it moved in under a tenth of its updates, which says nothing about regions.</summary>
     public static bool IsStuck(IReadOnlyList<double[]> path) =>
