@@ -98,7 +98,7 @@ internal sealed class WarmUp(
         SamplingMethod method = MethodCatalogue.Of(given);
         var guess = Outlook.Guess(_model, given);
         double toThermalise = method.StartsFromHmc ? WarmUpForecast.WorkToThermalise(guess, budget.Chains) : 0;
-        _tuner.Expect(toThermalise + MethodCatalogue.LikelyBid(method, guess).WorkToTune);
+        _tuner.Expect(toThermalise + (budget.IsBare ? 0 : MethodCatalogue.LikelyBid(method, guess).WorkToTune));
         double? freeValue = _model.FreeParameter is { } parameter
             ? FreeParameterStage.Choose(Tuner.Thermalise(rounds, _model, given, isBrief: false), parameter)
             : null;

@@ -12,13 +12,13 @@ public class MemoryTests
     public void The_estimate_is_within_a_factor_of_one_and_a_half_of_the_peak(
         [Values(Method.Reweighting, Method.FittedHmc, Method.PullbackHmc, Method.GtHmc, Method.WvHmc, Method.Auto)] Method method)
     {
-        var model = new ComplexScalarModel([16, 12], 1, 1, 1.2);
+        var model = new ComplexScalarModel([12, 6], 1, 1, 1.3);
         var given = new SamplerWishes { Method = method, Starts = 2 };
         var rig = new Rig(model, given, warmUp: 8);
         rig.Run(2);
 
         double estimate = MethodCatalogue.Of(given).BytesPerWorker(model, rig.Lattice.Decomposition, given);
 
-        Assert.That(estimate / (rig.Lattice.FieldCount * rig.Lattice.FieldBytes), Is.InRange(1 / 1.5, 1.5), $"{rig.Lattice.FieldCount} fields, {estimate / rig.Lattice.FieldBytes}");
+        Assert.That(estimate / (rig.Lattice.FieldCount * rig.Lattice.FieldBytes), Is.InRange(1 / 1.5, 1.5));
     }
 }
