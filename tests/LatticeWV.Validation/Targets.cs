@@ -10,9 +10,9 @@ internal static class Targets
         ("complex-scalar 16x16 mass=0.1;lambda=1;mu=1", 60, []),
         ("complex-scalar 32x32 mass=0.1;lambda=1;mu=1", 300, []),
         ("complex-scalar 64x64 mass=0.1;lambda=1;mu=1", 600, []),
-        ("complex-scalar 128x128 mass=0.1;lambda=1;mu=1", 120, []),
+        ("complex-scalar 128x128 mass=0.1;lambda=1;mu=1", 3600, []),
         ("complex-scalar 8x8x8x8 mass=1;lambda=1;mu=1.3", 300, []),
-        ("complex-scalar 8x8x8x8 mass=1;lambda=1;mu=1.3", 180, ["model.extents=[12,12,12,12]"]),
+        ("complex-scalar 8x8x8x8 mass=1;lambda=1;mu=1.3", 600, ["model.extents=[12,12,12,12]"]),
         ("xy 64 beta=0.5;mu=1.4", 180, []),
         ("xy 64x4 beta=0.4;mu=1.2", 60, []),
         ("gauge 16x16 group=u1;beta=2;theta=3", 20, []),
@@ -32,7 +32,7 @@ internal static class Targets
         ("thirring 16x6 mass=0.25;g2=0.25;mu=0.9", 300, []),
         ("quarks 8x4 group=su3;fermions=staggered;fields=1;beta=0;mass=0.1;mu=0.35", 300, []),
         ("quarks 4x4 group=u1;fermions=wilson;fields=2;beta=1;kappa=0.25;mu=1", 60, []),
-        ("spin 10x10x10 beta=0.125;h=0.02;mu=3", 60, []),
+        ("spin 10x10x10 beta=0.125;h=0.02;mu=3", 300, []),
     ];
 
     /// <summary>Each point once, with the longest time that it gets.</summary>

@@ -16,7 +16,7 @@ internal sealed record MachineBench(
 {
     // On this lattice the naive phase is lost in the noise, and every flowed method gets some hundred rows in that time.
     private const int MethodSide = 8;
-    private const double MethodSeconds = 8;
+    private const double MethodSeconds = 8, SecondsOfLargeLattice = 20;
 
     // Several rows, and less time than a core's speed takes to drift.
     private const double TurnSeconds = 1;
@@ -29,7 +29,11 @@ internal sealed record MachineBench(
     /// <summary>A bench of small lattices alone is meant to be quick, and gets a smaller lattice and less time.</summary>
     public static MethodTiming[] MeasureMethods(int largest, Action<string> announce) => largest < MethodSide * MethodSide
         ? MethodTiming.MeasureAll([MethodSide / 2, MethodSide / 2], MethodSeconds / 20, announce)
-        : MethodTiming.MeasureAll([MethodSide, MethodSide], MethodSeconds, announce);
+        :
+        [
+            .. MethodTiming.MeasureAll([MethodSide, MethodSide], MethodSeconds, announce),
+            .. MethodTiming.MeasureLarge(SecondsOfLargeLattice, announce),
+        ];
 
     /// <param name="largest">No lattice has more than this number squared of sites. At least 16.</param>
     public static MachineBench Measure(int largest, ICommunicator team, Action<string> announce)
@@ -114,8 +118,8 @@ internal sealed record MachineBench(
 
         TextTable.Write(
             output,
-            $"The density to 1% at mu = {MethodTiming.Mu}, with everything tuned, scaled from a short run on one core",
-            ["lattice", "method", "t", "rows", "core-seconds"],
+            $"The density to 1% at mu = {MethodTiming.Mu} (on 8^4, m = 1 and mu = 1.3), all tuned, scaled from a short run on one core",
+            ["lattice", "method", "t", "rows", "core-seconds", "with warm-up"],
             Methods.Select(Cells));
         string network = $"{1e6 * ScalingPrediction.LatencySeconds} us and {ScalingPrediction.BytesPerSecond / 1e9} GB/s a rank";
         (string strong, string weak) = ($"ms on {ScalingPrediction.StrongSide}^2", $"ms on {ScalingPrediction.WeakSide}^2 a rank");
@@ -148,7 +152,10 @@ internal sealed record MachineBench(
         [Name(row.Extents), row.Method, 1e3 * row.AloneSeconds, 1e3 * row.TeamSeconds, row.SpeedUp, row.SpeedUpOfChains];
 
     private static object[] Cells(MethodTiming method) =>
-        [Name(method.Extents), method.Method, method.FlowTime ?? 0, method.Rows, method.CoreSecondsToOnePercent ?? (object)"no signal"];
+    [
+        Name(method.Extents), method.Method, method.FlowTime ?? 0, method.Rows,
+        method.CoreSecondsToOnePercent ?? (object)"no signal", method.CoreSecondsWithWarmUp ?? (object)"",
+    ];
 
     private static object[] Cells(ScalingPrediction scaling) =>
         [scaling.Ranks, 1e3 * scaling.StrongSeconds, scaling.StrongEfficiency, 1e3 * scaling.WeakSeconds, scaling.WeakEfficiency];

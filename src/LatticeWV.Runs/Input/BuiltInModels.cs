@@ -185,12 +185,16 @@ internal static class BuiltInModels
             new("model", "steps", Whole<int>(1), "2", "in real time, each way"),
             new("model", "thermal_steps", Whole<int>(2), "4", "in imaginary time; an even number"),
             Extents("[2]", "space only; leave it out for quantum mechanics"),
+            new("model", "spatial_mean", Flag, "true", "whether to measure the correlator of the mean over space too"),
         ],
-        a => new RealTimeModel(AsReal(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3]), AsCount(a[4]), AsCount(a[5]), AsList(a[6])))
+        a => new RealTimeModel(AsReal(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3]), AsCount(a[4]), AsCount(a[5]), AsList(a[6]))
+        {
+            MeasuresSpatialMean = a[7] is true,
+        })
     {
         Problems = a =>
             RealTimeModel.Problems(AsReal(a[0]), AsReal(a[1]), AsReal(a[2]), AsReal(a[3]), AsCount(a[4]), AsCount(a[5]), AsList(a[6])),
-        Defaults = new Dictionary<string, object?> { ["extents"] = null },
+        Defaults = new Dictionary<string, object?> { ["extents"] = null, ["spatial_mean"] = null },
     };
 
     // An argument that could not be read is NaN, whatever its kind.

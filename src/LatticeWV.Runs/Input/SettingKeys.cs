@@ -51,6 +51,7 @@ internal static class SettingKeys
         new("sampler", "flow_tolerance", Tolerance, "1e-6", "relative error of the flowed configuration"),
         new("sampler", "flow_steps", Whole<int>(1, 100_000), "4", "Runge-Kutta steps in one flow"),
         new("sampler", "back_steps", Whole<int>(0, 100_000), "4", "pullback-hmc: steps back along the real surface"),
+        new("sampler", "guide", Guide, "\"auto\"", "pullback-hmc: auto, none, or the factors that its flow gives the terms"),
         new("sampler", "fit", ListOf<double>(Real), "0.0", "pullback-hmc: the weights of the sums in J"),
         new("sampler", "fit_offset", Real, "0.0", "pullback-hmc and sector-sum: the constant in ln F"),
         new("sampler", "log_polynomial", ListOf<double>(Real), "[0.9, -0.26]", "pullback-hmc: the part of log E that gets many probes"),
@@ -95,6 +96,15 @@ internal static class SettingKeys
 
     public static PropertyInfo PropertyOf(object settings, Key key) =>
         settings.GetType().GetProperties().Single(property => Spelling.Same(property.Name, key.Name));
+
+    private static object Guide(object value, string folder) => value switch
+    {
+        string name when Spelling.Same(name, "auto") => GuideWish.Auto,
+        string name when Spelling.Same(name, "none") => GuideWish.None,
+        _ => ListOf<double>(Real)(value, folder) is double[] factors
+            ? new GuideWish(factors)
+            : new BadValue("must be \"auto\", \"none\" or a list of finite numbers"),
+    };
 
     private static object Metric(object value, string folder) => value switch
     {

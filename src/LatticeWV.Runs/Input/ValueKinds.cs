@@ -122,6 +122,7 @@ internal static partial class ValueKinds
         string text => $"\"{string.Concat(text.Select(Escaped))}\"",
         Enum choice => Format(JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString())),
         MetricWish metric => Format(metric.IsIdentity ? "identity" : metric.Root ?? (object)"auto"),
+        GuideWish guide => Format(guide.Factors is [] ? "none" : guide.Factors ?? (object)"auto"),
         TimeSpan time => Format(Duration.Format(time)),
         IReadOnlyList<double> and [double only] => Format(only),
         System.Collections.IEnumerable list => $"[{string.Join(", ", list.Cast<object>().Select(Format))}]",

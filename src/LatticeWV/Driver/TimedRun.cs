@@ -11,6 +11,8 @@ namespace LatticeWV.Driver;
 /// <param name="Seconds">Of sampling.</param>
 internal sealed record TimedRun(Summary Summary, double Seconds)
 {
+    public double WarmUpSeconds { get; private init; }
+
     /// <param name="seconds">Of sampling. Warm-up plans for a run of three times as long.</param>
     /// <param name="patience">The seconds after which a warm-up that cannot keep to its time is given up.</param>
     /// <exception cref="RunFailedException">Warm-up failed, or was given up.</exception>
@@ -29,6 +31,7 @@ internal sealed record TimedRun(Summary Summary, double Seconds)
             ?? throw new RunFailedException($"Warm-up has not ended after {patience} s.");
 
         List<Row> rows = [];
+        double warmUpSeconds = clock.Elapsed.TotalSeconds;
         clock.Restart();
         while (clock.Elapsed.TotalSeconds < seconds)
         {
@@ -36,7 +39,10 @@ internal sealed record TimedRun(Summary Summary, double Seconds)
         }
 
         double spent = clock.Elapsed.TotalSeconds;
-        return new TimedRun(MethodCatalogue.Summarise(model.Observables, frozen, [rows], model.IsEntire), spent);
+        return new TimedRun(MethodCatalogue.Summarise(model.Observables, frozen, [rows], model.IsEntire), spent)
+        {
+            WarmUpSeconds = warmUpSeconds,
+        };
     }
 
     /// <summary>The time in which an estimate of this run would reach an error.</summary>

@@ -1,4 +1,5 @@
 using LatticeWV.Methods;
+using LatticeWV.Methods.Pullback.RealTime;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Methods.Thimble;
 using LatticeWV.Models;
@@ -26,7 +27,9 @@ internal sealed class Tuner
     public static Plan Thermalise(Rounds rounds, Model model, SamplerWishes given, bool isBrief)
     {
         Plan cold = Thermalisation.Begin(rounds, model, given);
-        return model.NeedsFlow ? FlowedStart.Run(cold, isBrief) : Thermalisation.Run(cold, isBrief);
+        return WhitenedStart.Suits(model, given) ? WhitenedStart.Run(cold)
+            : model.NeedsFlow ? FlowedStart.Run(cold, isBrief)
+            : Thermalisation.Run(cold, isBrief);
     }
 
     /// <summary>The plan with which a method's stages begin.</summary>

@@ -16,14 +16,17 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
     public Lattice Lattice => action.Lattice;
 
     /// <summary>The same field with the metric in single precision, for probes and preconditioners.</summary>
-    public FlowField Rough => field ??= new(action, geometry) { IsRough = true };
+    public FlowField Rough => field ??= new(action, geometry) { IsRough = true, Metric = Metric };
+
+    /// <summary>The A in ξ = A conj ∂S, or null for the identity. RATTLE needs it to be the geometry's own.</summary>
+    public IFieldFilter? Metric { get; init; } = geometry.InverseMetric;
 
     private bool IsRough { get; init; }
 
     /// <summary>Runs the stages in order, with ξ for the gradient and its derivative for the Hessian.</summary>
     public void Run(ReadOnlySpan<Stage> stages)
     {
-        if (geometry.InverseMetric is null)
+        if (Metric is null)
         {
             action.Run(stages);
             return;
@@ -43,14 +46,15 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
             stage.Kind = stage.IsGradient ? StageKind.RealGradient : StageKind.RealHessian;
         }
 
-        if (geometry.InverseMetric is not { } inverseMetric)
+        if (Metric is not { } inverseMetric)
         {
             RunWithoutMetric(stage, isReal);
             return;
         }
 
         using Field derivative = Lattice.Borrow();
-        _inner.Set(derivative, 1, stage.Kind, stage.Input, stage.Background).Damping = stage.Damping;
+        _inner.Set(derivative, 1, stage.Kind, stage.Input, stage.Background);
+        (_inner.Damping, _inner.Guide) = (stage.Damping, stage.Guide);
         action.Run([_inner]);
         if (IsRough)
         {
@@ -73,7 +77,7 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
             stage.Kind = isReal ? StageKind.TransposedRealHessian : StageKind.TransposedHessian;
         }
 
-        if (geometry.InverseMetric is not { } inverseMetric)
+        if (Metric is not { } inverseMetric)
         {
             RunWithoutMetric(stage, isReal);
             return;
@@ -81,7 +85,7 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
 
         using Field raised = Lattice.Borrow();
         inverseMetric.Apply(stage.Input, raised, 1, [], [], isReal);
-        _inner.Set(stage.Output, stage.Scale, stage.Kind, raised, stage.Background);
+        _inner.Set(stage.Output, stage.Scale, stage.Kind, raised, stage.Background).Guide = stage.Guide;
         for (int j = 0; j < stage.Terms.Length; j++)
         {
             _inner.Plus(stage.Weights[j], stage.Terms[j]);
@@ -108,7 +112,7 @@ internal sealed class FlowField(LatticeAction action, Geometry geometry)
     /// <summary>The same for the stages of <see cref="LatticeAction.RunBlock"/>.</summary>
     public void RunBlock(ReadOnlySpan<Stage> stages)
     {
-        if (geometry.InverseMetric is null)
+        if (Metric is null)
         {
             action.RunBlock(stages);
         }

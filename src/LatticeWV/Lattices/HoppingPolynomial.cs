@@ -4,7 +4,7 @@ namespace LatticeWV.Lattices;
 /// A real polynomial p(u) in the mean over neighbours, (u v)_n = Σ_μ w_μ (v_{n+μ} + v_{n−μ})/2 with Σ w_μ = 1. In momentum space
 /// u = Σ w_μ cos k_μ. Each degree costs one pass. Collective.
 /// </summary>
-internal sealed class HoppingPolynomial
+internal sealed class HoppingPolynomial : IFieldFilter
 {
     /// <summary>The kernel has code for no more.</summary>
     public const int MostDirections = 4;

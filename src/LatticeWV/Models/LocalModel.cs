@@ -42,6 +42,10 @@ public abstract class LocalModel : Model
 
     internal sealed override int TermCount => Kernels.Formula.Terms.Length + Fermions.Length;
 
+    internal sealed override bool TakesGuide => true;
+
+    internal sealed override bool HasComplexGuide => Kernels.HasComplexGuide;
+
     internal sealed override int VariateSums => IsEntire ? Kernels.VariateFormulas.Count : 0;
 
     internal LocalKernels Kernels => _kernels ?? LazyInitializer.EnsureInitialized(ref _kernels, () => new(new Formula(this)));

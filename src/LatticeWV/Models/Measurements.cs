@@ -67,15 +67,12 @@ public sealed class Measurements<T>
     /// Measures name_t = (1/V_s) Σ_n source(0, n) sink(t, n) for t = 0…lastTime: both at one place n, with the source at time 0.
     /// It serves where the action changes with time.
     /// </summary>
-    public void PointCorrelator(string name, T source, T sink, int lastTime, bool isReal = true)
-    {
-        if (lastTime < 0 || lastTime >= _slices)
-        {
-            throw new ArgumentException($"the correlator {name} cannot reach time {lastTime}: times run from 0 to {_slices - 1}");
-        }
+    public void PointCorrelator(string name, T source, T sink, int lastTime, bool isReal = true) =>
+        All.Add((new Measurement(MeasurementKind.PointCorrelator, name, TimesUpTo(lastTime, name), isReal), [source, sink]));
 
-        All.Add((new Measurement(MeasurementKind.PointCorrelator, name, lastTime + 1, isReal), [source, sink]));
-    }
+    /// <summary>Measures name_t = A(0) B(t) for t = 0…lastTime, where A and B are the means of source and sink over a slice.</summary>
+    public void MeanCorrelator(string name, T source, T sink, int lastTime, bool isReal = true) =>
+        All.Add((new Measurement(MeasurementKind.MeanCorrelator, name, TimesUpTo(lastTime, name), isReal), [source, sink]));
 
     /// <summary>Measures (1/V_s) Σ_n tr[M(0, n) M(1, n) …]/N, with the product once around time.</summary>
     public void PolyakovLoop(string name, LinkMatrix<T> matrix, bool isReal = true) =>
@@ -128,4 +125,8 @@ public sealed class Measurements<T>
     /// <summary>The index among the observables of a mean, or of a meson's first time.</summary>
     internal int PlaceOf(string name, MeasurementKind kind = MeasurementKind.Mean) =>
         All.Select(one => one.Measurement).TakeWhile(one => one.Name != name || one.Kind != kind).Sum(one => one.Count);
+
+    private int TimesUpTo(int lastTime, string name) => lastTime >= 0 && lastTime < _slices
+        ? lastTime + 1
+        : throw new ArgumentException($"the correlator {name} cannot reach time {lastTime}: times run from 0 to {_slices - 1}");
 }

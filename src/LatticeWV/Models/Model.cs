@@ -79,6 +79,12 @@ public abstract class Model
     /// <summary>How many terms <see cref="LatticeAction.Terms"/> splits the action into.</summary>
     internal virtual int TermCount => 1;
 
+    /// <summary>Whether its sweeps heed a <see cref="Stage.Guide"/>.</summary>
+    internal virtual bool TakesGuide => false;
+
+    /// <summary>Whether a guide's factors may be complex. Where a symmetry makes all estimates real, the best ones are too.</summary>
+    internal virtual bool HasComplexGuide => false;
+
     /// <summary>How many sums Q give <see cref="LatticeAction.Variates"/>. Only a local action without singularities has any.</summary>
     internal virtual int VariateSums => 0;
 

@@ -61,6 +61,9 @@ internal sealed class Stage : ISweep
 
     public double Damping { get; set; }
 
+    /// <summary>If set, the factors w_k with which Σ w_k S_k takes the place of S. See <see cref="Model.TakesGuide"/>.</summary>
+    public Complex[]? Guide { get; set; }
+
     /// <summary>Whether the input is the point, and no vector at the background.</summary>
     public bool IsGradient => Kind is StageKind.Gradient or StageKind.RealGradient;
 

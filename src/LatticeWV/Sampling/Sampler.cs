@@ -38,8 +38,15 @@ internal sealed class Sampler(Model model, Lattice lattice, ulong seed)
     public ChainState NewChain(int index)
     {
         var chain = new ChainState(index, lattice);
-        Model.CreateGeometry(lattice).DrawPoint(Random(chain), StartSpread, chain.X);
+        Cool(chain);
         return chain;
+    }
+
+    /// <summary>Takes a chain back to such a start.</summary>
+    public void Cool(ChainState chain)
+    {
+        Model.CreateGeometry(lattice).DrawPoint(Random(chain), StartSpread, chain.X);
+        chain.FlowTime = 0;
     }
 
     /// <summary>Goes on with another value of the model's <see cref="FreeParameter"/>. It must then be configured anew.</summary>

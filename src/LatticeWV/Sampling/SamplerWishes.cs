@@ -87,6 +87,9 @@ internal sealed record SamplerWishes
     /// <summary>The steps back along the real surface with which pullback-hmc's map begins.</summary>
     public int? BackSteps { get; init; }
 
+    /// <summary>What that map follows. Left out, it is fitted unless the flow time is given.</summary>
+    public GuideWish? Guide { get; init; }
+
     /// <summary>The weights in its J of the sums along that map.</summary>
     public IReadOnlyList<double>? Fit { get; init; }
 

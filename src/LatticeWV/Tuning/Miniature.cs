@@ -1,3 +1,4 @@
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 
@@ -6,8 +7,8 @@ namespace LatticeWV.Tuning;
 /// <summary>The action of a large homogeneous lattice on a small one, where the same time buys many times the rows.</summary>
 internal sealed class Miniature : Model
 {
-    // About 16², 6³ or 4⁴ sites, which is some times the range of E.
-    private const int FewestSites = 200;
+    // About 16², 6³ or 4⁴ sites, which is some times the range of E. Links couple more weakly, and cost far more.
+    private const int FewestSites = 200, FewestSitesOfLinks = 36;
 
     // A lattice that is not so many times larger is tuned as it is.
     private const double LeastMagnification = 3;
@@ -27,29 +28,31 @@ internal sealed class Miniature : Model
     /// <summary>The ratio of the volumes, and so of the variances of all that is extensive.</summary>
     public double Magnification => (double)_large.Variables / Variables;
 
-    /// <summary>
-    /// The factor by which the large lattice's angle varies still more. Waves of over twice this lattice's length flow slowly, and
-    /// nothing here stands for them. On 64² it is about 4.
-    /// </summary>
-    public double ExcessOfLongWaves => Math.Max(1, Math.Pow(_large.Extents.Max() / (2.0 * Extents.Max()), 2));
+    public bool IsGaugeInvariant => _large is LinkModel { IsGaugeInvariant: true };
 
     internal override Footprint Footprint => Footprint.Local;
 
     internal override double SweepCost => _large.SweepCost;
 
+    internal override int Coordinates => _large.Coordinates;
+
     internal override int TermCount => _large.TermCount;
+
+    internal override bool TakesGuide => _large.TakesGuide;
+
+    internal override bool HasComplexGuide => _large.HasComplexGuide;
 
     /// <summary>Null if a smaller lattice cannot stand for the model's, or would save little.</summary>
     public static Miniature? Of(Model model)
     {
-        if (model is LinkModel or not { IsHomogeneous: true, IsEntire: true })
+        if (model is not { IsHomogeneous: true, IsEntire: true, NeedsFlow: false })
         {
             return null;
         }
 
         int[] Within(int side) => [.. model.Extents.Select(extent => Math.Min(extent, side))];
-        int side = 2;
-        while (Box.VolumeOf(Within(side)) < FewestSites && side < model.Extents.Max())
+        int side = 4;
+        while (Box.VolumeOf(Within(side)) < (model.HasGroupLinks ? FewestSitesOfLinks : FewestSites) && side < model.Extents.Max())
         {
             side += 2;
         }
@@ -61,7 +64,16 @@ internal sealed class Miniature : Model
     /// <summary>It is 1 for any other model.</summary>
     public static double MagnificationOf(Model model) => (model as Miniature)?.Magnification ?? 1;
 
+    /// <summary>
+    /// The factor by which the large lattice's angle varies more. It exceeds the magnification, as waves of over twice this lattice's
+    /// length flow slowly, and nothing here stands for them. It is 1 for any other model.
+    /// </summary>
+    public static double ScaleOfAngle(Model model) => model is not Miniature small ? 1
+        : small.Magnification * Math.Max(1, Math.Pow(small._large.Extents.Max() / (2.0 * small.Extents.Max()), 2));
+
     public override bool IsAngle(int component) => _large.IsAngle(component);
+
+    internal override Geometry CreateGeometry(Lattice lattice) => _large.CreateGeometry(lattice);
 
     internal override LatticeAction Bind(Lattice lattice) => _large.Bind(lattice);
 }

@@ -21,6 +21,7 @@ internal sealed class LocalPhysicsTests
     [TestCase("gauge 16x16 group=u1;beta=2;theta=3", Method.Auto, 0.002)]
     [TestCase("gauge 4x4 group=u1;beta=2+1i;theta=0", Method.Reweighting, 0.02)]
     [TestCase("real-time mass=1;lambda=24;a=0.2;beta=0.8;steps=2;thermal_steps=4", Method.Auto, 0.04)]
+    [TestCase("real-time mass=1;lambda=1;a=0.2;beta=0.8;steps=8;thermal_steps=4", Method.PullbackHmc, 0.03, 8000)]
     public void Estimates_agree_with_the_table(string name, Method method, double largestError, int rows = 2000)
     {
         var point = ReferencePoint.Named(name);
@@ -47,18 +48,22 @@ internal sealed class LocalPhysicsTests
 
     // These 32 variables would get the accelerated solver in any other model.
     [Test]
-    public void The_free_field_in_real_time_is_an_oscillator_for_each_momentum()
+    public void The_free_field_in_real_time_is_an_oscillator_for_each_momentum([Values(Method.GtHmc, Method.PullbackHmc)] Method method)
     {
         const int Sites = 4, Steps = 2;
-        var model = new RealTimeModel(mass: 2, lambda: 0, a: 0.2, beta: 0.8, Steps, thermalSteps: 4, extents: [Sites]);
+        var model = new RealTimeModel(mass: 2, lambda: 0, a: 0.2, beta: 0.8, Steps, thermalSteps: 4, extents: [Sites])
+        {
+            MeasuresSpatialMean = true,
+        };
         Complex[][] modes = [.. Enumerable.Range(0, Sites).Select(n => FreeCorrelator(4 + 2 - 2 * Math.Cos(Math.Tau * n / Sites), Steps))];
 
-        SimulationResult result = new Simulation(model) { Method = Method.GtHmc, Warmup = 200, Trajectories = 2000, Chains = 1 }.Run();
+        SimulationResult result = new Simulation(model) { Method = method, Warmup = 200, Trajectories = 2000, Chains = 1 }.Run();
 
         Assert.That(result.FlowTime, Is.All.GreaterThan(0));
         for (int k = 0; k <= Steps; k++)
         {
             AssertNear(result.Observables[$"correlator_{k}"], modes.Select(mode => mode[k]).Aggregate(Complex.Add) / Sites, 0.02);
+            AssertNear(result.Observables[$"mean_correlator_{k}"], modes[0][k] / Sites, 0.01);
         }
     }
 

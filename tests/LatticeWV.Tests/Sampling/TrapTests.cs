@@ -64,7 +64,7 @@ internal sealed class TrapTests
     {
         var oscillator = new RealTimeModel(mass: 1, lambda: 1, a: 0.2, beta: 0.8, steps: 2, thermalSteps: 4);
         SamplerWishes tuned = new Rig(oscillator, new SamplerWishes(), warmUp: 200).Settings;
-        Assert.That(tuned.Method, Is.EqualTo(Method.GtHmc));
+        Assert.That(tuned.Method, Is.AnyOf(Method.GtHmc, Method.PullbackHmc));
         Assert.That(tuned.Starts, Is.GreaterThanOrEqualTo(2));
     }
 

@@ -14,11 +14,12 @@ internal static class FitStage
     private const int Rows = 24;
 
     /// <summary>From J = 0. J moves the ensemble, and E's spectrum with it, so the probes are chosen before and after.</summary>
-    public static TuningStage Rough { get; } = new(Name, plan => IsNeeded(plan) && !IsCarriedOver(plan) ? Roughly(plan) : plan);
+    public static TuningStage Rough { get; } = new(Name, plan =>
+        IsNeeded(plan) && !IsCarriedOver(plan) && !HasRows(plan) ? Roughly(plan) : plan);
 
     /// <summary>A J that a miniature gave needs only a correction.</summary>
     public static TuningStage Final { get; } = new(Name, plan =>
-        Settle(IsNeeded(plan) ? Refit(plan, (IsCarriedOver(plan) ? 2 : 5) * Rows) : plan));
+        Settle(IsNeeded(plan) ? Refit(plan, (IsCarriedOver(plan) ? 3 : 5) * Rows) : plan));
 
     public static TuningStage Polish { get; } = new(Name, plan =>
         IsNeeded(plan) && plan.Spare >= 2 * Rows ? Settle(Refit(plan, plan.Spare)) : plan)
@@ -27,10 +28,11 @@ internal static class FitStage
     };
 
     /// <summary>A miniature's fit must be as much better as its lattice is smaller.</summary>
-    public static Plan OnMiniature(Plan small, double magnification) => Refit(Roughly(small), (int)(Rows * Math.Min(magnification, Rows)));
+    public static Plan OnMiniature(Plan small, double magnification) =>
+        Refit(GuideStage.Stage.Apply(Roughly(small)) with { Stage = Name }, (int)(Rows * Math.Min(magnification, Rows)));
 
     /// <summary>
-    /// Brings chains from the real surface to a map and J that a miniature gave. Taken at once, the map of some site would fold.
+    /// Brings chains from the real surface to a map and J that were found elsewhere. Taken at once, the map of some site would fold.
     /// To first order J is proportional to the flow time.
     /// </summary>
     public static Plan Approach(Plan plan)
@@ -47,6 +49,9 @@ internal static class FitStage
     }
 
     private static bool IsNeeded(Plan plan) => plan.Given.Fit is null && !plan.Budget.IsBare;
+
+    // The fit of a guide has then fitted J too.
+    private static bool HasRows(Plan plan) => plan.Settings is PullbackSettings { FitRows: not [], Schedule.Guide.IsNone: false };
 
     private static bool IsCarriedOver(Plan plan) => ((PullbackSettings)plan.Settings).IsFromMiniature;
 

@@ -1,3 +1,4 @@
+using LatticeWV.Methods.Pullback.RealTime;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
@@ -6,7 +7,7 @@ using LatticeWV.Tuning.Instruments;
 namespace LatticeWV.Methods.Pullback;
 
 /// <summary>
-/// Chooses the flow time and the steps of the map. The map and J are local, so a large lattice finds both on its
+/// Chooses the flow time, the steps and the guide of the map. The map and J are local, so a large lattice finds both on its
 /// <see cref="Miniature"/>, where the same time buys many times the rows.
 /// </summary>
 internal static class MapStage
@@ -14,6 +15,9 @@ internal static class MapStage
     // A longer flow costs more steps, which balances what it saves at this σ². It also makes the probes noisier, so the target
     // rises by twice their noise.
     private const double Target = 0.1;
+
+    // A guide makes each step count, so the flow goes on only while σ² is above this times ln of what one more step would cost.
+    private const double GuidedTarget = 0.7;
 
     // A step is at most this long for the typical mode, and for the stiffest, for which the map would otherwise fold.
     private const double LongestTypicalStep = 0.55, LongestStiffStep = 1.3;
@@ -25,6 +29,9 @@ internal static class MapStage
     private const int Samples = 32;
 
     private const int MostSteps = 200;
+
+    // A time has three digits, and so may exceed a whole number of steps by this much.
+    private const double Slack = 0.05;
 
     public static TuningStage Stage { get; } = new("choosing the map", Run);
 
@@ -46,42 +53,81 @@ internal static class MapStage
     // The map roughens the potential, so it takes a somewhat smaller step. Until a measurement's cost is known, trajectories are short.
     private static Plan ForTheMap(Plan plan) => plan with
     {
-        Pacing = plan.Pacing.Obeying(plan.Given) with { Size = 0.8 * plan.Pacing.Size, Longest = MetricStage.Radians / Math.Sqrt(plan.Curvature) },
+        Pacing = plan.Pacing.Obeying(plan.Given) with
+        {
+            Size = 0.8 * plan.Pacing.Size,
+            Longest = MetricStage.Radians / Math.Sqrt(plan.Curvature),
+        },
     };
 
     private static Plan Find(Plan plan)
     {
         if (plan.Given is { FlowTime: [double whole], BackSteps: int back, FlowSteps: int forward })
         {
-            return plan with { Settings = WithSchedule(plan, new FlowSchedule(whole, back, forward)) };
+            return Eased(plan with { Settings = WithSchedule(plan, new FlowSchedule(whole, back, forward)) });
         }
 
-        var real = new RealSurfaceSettings(plan.PlainHmc.Stride) { Metric = plan.Metric };
-        Tally look = plan.Run(plan.Walk(length: 0, new StiffnessMeter()) with { Settings = real, Branch = Branches.Real });
-        double stiffness = Math.Exp(look[StiffnessMeter.LogStiffness].MeanOr(0));
+        double stiffness = plan.Model.NeedsFlow ? WhitenedStart.Stiffness(plan) : StiffnessOnRealSurface(plan);
         double longestStep = Math.Min(LongestTypicalStep / plan.Curvature, LongestStiffStep / stiffness);
-        (Plan, Survey) VisitAt(Plan from, double t) => Visit(At(from, t, longestStep), t);
-        plan = plan with { Surveys = [plan.Surveys[0] with { PhaseVariance = ForLargeLattice(plan) * plan.Surveys[0].PhaseVariance }] };
+        Survey first = plan.Surveys[0];
+        plan = plan with { Surveys = [first with { PhaseVariance = Miniature.ScaleOfAngle(plan.Model) * first.PhaseVariance }] };
+        if (plan.Given.FlowTime is null && IsGuidedInSearch(plan))
+        {
+            return FindGuided(plan, longestStep);
+        }
+
+        (Plan, Survey) VisitAt(Plan from, double t) => Visit(Eased(At(from, t, longestStep)), t);
         (plan, double time) = plan.Given.FlowTime is not [double given] ? FlowTimeSearch.Run(plan, VisitAt)
             : plan.Budget.IsBare ? (plan, given)
             : (FlowTimeSearch.Visit(plan, given, VisitAt).Plan, given);
         return time > 0 ? At(plan, time, longestStep) : throw plan.Unreachable(Round.Tidy(longestStep / 8));
     }
 
-    private static double ForLargeLattice(Plan plan) => plan.Model is Miniature small ? small.Magnification * small.ExcessOfLongWaves : 1;
+    private static double StiffnessOnRealSurface(Plan plan)
+    {
+        var real = new RealSurfaceSettings(plan.Pacing.Stride) { Metric = plan.Metric };
+        int configurations = plan.Budget.IsBare ? 0 : Samples / 4;
+        Tally look = plan.Run(plan.Walk(configurations, new StiffnessMeter()) with { Settings = real, Branch = Branches.Real });
+        return Math.Exp(look[StiffnessMeter.LogStiffness].MeanOr(0));
+    }
+
+    // A guide belongs to one schedule. So only surveyed ones can be taken, and their steps may as well have their full length.
+    private static Plan FindGuided(Plan plan, double longestStep)
+    {
+        List<(Plan Plan, Survey Survey)> visited = [];
+        (plan, _) = FlowTimeSearch.Run(plan, (from, asked) =>
+        {
+            double filled = Math.Ceiling(asked / longestStep - Slack) * longestStep;
+            bool haveAllWorked = visited.TrueForAll(one => one.Survey.IsUsable) && filled > from.Surveys[^1].T + Slack * longestStep;
+            double t = haveAllWorked ? Round.Tidy(filled) : asked;
+            visited.Add((from, Survey.Unusable(t)));
+            return visited[^1] = Visit(GuideStage.Fit(At(from, t, longestStep), movesMetric: false), t);
+        });
+        Plan best = visited.Where(one => one.Survey.IsUsable).OrderBy(one => one.Survey.LogPrice).FirstOrDefault().Plan
+            ?? throw plan.Unreachable(Round.Tidy(longestStep / 8));
+        return best with { Stage = plan.Stage, Surveys = plan.Surveys, Made = plan.Made };
+    }
+
+    // On a miniature a guide makes a short flow look good. The long waves of the large lattice need the flow's time all the same.
+    private static bool IsGuidedInSearch(Plan plan) => GuideStage.IsWanted(plan) && plan.Model is not Miniature;
+
+    // No search leads up to a time that is given.
+    private static Plan Eased(Plan plan) => plan.Given.FlowTime is null || plan.Budget.IsBare ? plan : FitStage.Approach(plan);
 
     private static Plan At(Plan plan, double t, double longestStep)
     {
-        int StepsOf(double longest) => (int)Math.Clamp(Math.Ceiling(t / longest), 1, MostSteps);
+        int StepsOf(double longest) => (int)Math.Clamp(Math.Ceiling(t / longest - Slack), 1, MostSteps);
         Survey near = plan.Surveys.Skip(1).MinBy(survey => Math.Abs(survey.T - t)) ?? plan.Surveys[0];
         int forward = plan.Given.FlowSteps ?? StepsOf(double.MinNumber(longestStep, near.T / near.FlowSteps));
-        PullbackSettings settings = WithSchedule(plan, new FlowSchedule(t, plan.Given.BackSteps ?? StepsOf(longestStep), forward));
+        int back = plan.Given.BackSteps ?? (plan.Model.NeedsFlow ? 0 : StepsOf(longestStep));
+        PullbackSettings settings = WithSchedule(plan, new FlowSchedule(t, back, forward));
         return plan with { Settings = settings, Pacing = plan.Pacing.Afresh() };
     }
 
     private static PullbackSettings WithSchedule(Plan plan, FlowSchedule schedule)
     {
         ProbePlan? probes = ProbeStage.IsDense(plan.Model, plan.Given) ? null : ProbePlan.RoughFor(plan.Model);
+        schedule = plan.Given.Guide?.Factors is { } factors ? schedule with { Guide = new Guide(factors) } : schedule;
         return new PullbackSettings(plan.Metric, schedule, probes, plan.Pacing.Stride) { Fit = plan.Given.Fit ?? [0] };
     }
 
@@ -99,15 +145,17 @@ internal static class MapStage
         FlowSchedule schedule = ((PullbackSettings)plan.Settings).Schedule;
         (double variance, bool isResolved) = PhaseMeter.Variance(tally, plan.Model.IsEntire);
         double noise = magnification * Math.Pow(tally[PhaseMeter.PhaseError].Rms, 2);
-        return (plan, new Survey(t, plan.Pacing.Size, ForLargeLattice(plan) * variance, isResolved, Cost: schedule.Sweeps * Math.Exp(noise))
+        double drift = magnification * tally[AngleMeter.Drift].Variance, cost = schedule.Sweeps * Math.Exp(noise);
+        bool isGuided = !schedule.Guide.IsNone;
+        return (plan, new Survey(t, plan.Pacing.Size, Miniature.ScaleOfAngle(plan.Model) * variance, isResolved, cost)
         {
-            FlowSteps = schedule.ForwardSteps * Math.Pow(magnification * tally[AngleMeter.Drift].Variance / StepVariance, 0.25),
-            Target = Target + 2 * noise,
+            FlowSteps = isGuided ? 0 : schedule.ForwardSteps * Math.Pow(drift / StepVariance, 0.25),
+            Target = isGuided ? GuidedTarget * Math.Log(1 + 1.0 / schedule.ForwardSteps) : Target + 2 * noise,
             IsUsable = !MotionReadings.AreStuck(tally),
         });
     }
 
-    /// <summary>The angle with all of the probes' noise, of which a row samples only a part. F itself may overflow until J is fitted.</summary>
+    /// <summary>The angle with all of the probes' noise, of which a row samples a part. F may overflow until J is fitted.</summary>
     private sealed class AngleMeter : PullbackInstrument
     {
         /// <summary>How much the forward steps change Im S.</summary>

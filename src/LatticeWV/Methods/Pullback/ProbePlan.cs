@@ -36,7 +36,7 @@ internal sealed record ProbePlan(IReadOnlyList<double> Polynomial, ProbeLevel Ma
 
     /// <summary>Links have many components, and so little noise that neighbours alone need probes of their own.</summary>
     public static ProbePlan RoughFor(Model model) =>
-        model is LinkModel ? Rough with { Main = new ProbeLevel(new ProbePattern(Colours: null, Distance: 1), [0]) } : Rough;
+        model.HasGroupLinks ? Rough with { Main = new ProbeLevel(new ProbePattern(Colours: null, Distance: 1), [0]) } : Rough;
 
     /// <summary>One probe for each component.</summary>
     public ProbeLevel Remainder => new(ProbePattern.AllSites, RemainderMeans);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LatticeWV.Flows;
 using LatticeWV.Lattices;
 
@@ -86,6 +87,7 @@ internal sealed class ProbeSet
     }
 
     // SplitMix64 (Steele, Lea and Flood, 2014). A sign is asked for many times, and Philox would be slow.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Sign(ulong key, uint globalSite, int component)
     {
         ulong bits = key + (ulong)((long)globalSite * _components + component) * 0x9E3779B97F4A7C15;

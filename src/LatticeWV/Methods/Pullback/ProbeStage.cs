@@ -9,7 +9,7 @@ namespace LatticeWV.Methods.Pullback;
 internal sealed class ProbeStage(Plan tuning)
 {
     // Means and noise are taken over about so many variables, on so many configurations.
-    private const int VariablesToSee = 30_000, FewestConfigurations = 4, MostConfigurations = 20;
+    private const int VariablesToSee = 10_000, FewestConfigurations = 4, MostConfigurations = 12;
 
     // The remainder's noise without its means may have this variance. With them it has about half.
     private const double RemainderVariance = 0.15;
@@ -36,16 +36,16 @@ internal sealed class ProbeStage(Plan tuning)
     private const int FewestSublattices = 32;
 
     private readonly SamplerWishes _given = tuning.Given;
-    private readonly int _configurations = tuning.Budget.IsBare ? 0
-        : (int)Math.Ceiling(Math.Clamp(VariablesToSee / tuning.Model.Variables, FewestConfigurations, MostConfigurations) / (double)tuning.Budget.Chains);
+    private readonly int _configurations = tuning.Budget.IsBare ? 0 : (int)Math.Ceiling(
+        Math.Clamp(VariablesToSee / tuning.Model.Variables, FewestConfigurations, MostConfigurations) / (double)tuning.Budget.Chains);
 
     private readonly double _magnification = Miniature.MagnificationOf(tuning.Model);
 
     public static TuningStage Stage { get; } = new("choosing the probes", plan => new ProbeStage(plan).Run());
 
-    public static bool IsDense(Model model, SamplerWishes wishes) => wishes.Phase == PhaseMethod.Auto && ProbePattern.Of(wishes) is null
-        ? model.Footprint != Footprint.Local || WorkEstimate.PrefersDense(model)
-        : wishes.Phase == PhaseMethod.Dense;
+    public static bool IsDense(Model model, SamplerWishes wishes) => model.NeedsFlow || wishes.Phase == PhaseMethod.Dense
+        || (wishes.Phase == PhaseMethod.Auto && ProbePattern.Of(wishes) is null
+            && (model.Footprint != Footprint.Local || WorkEstimate.PrefersDense(model)));
 
     /// <summary>What the determinant costs for one row.</summary>
     private static double Pushes(Model model, PullbackSettings settings) => settings.SweepsOfMeasurement(model) / settings.Schedule.Sweeps;
@@ -193,7 +193,8 @@ internal sealed class ProbeStage(Plan tuning)
     {
         plan = plan with { Main = new ProbeLevel(pattern, [0]), RemainderMeans = [0] };
         // Gauge transformations average every coupling of two links to zero.
-        Tally tally = tuning.Model is LinkModel { IsGaugeInvariant: true } ? new() : Look(settings, plan, new CouplingMeter());
+        bool isGaugeTheory = tuning.Model is LinkModel { IsGaugeInvariant: true } or Miniature { IsGaugeInvariant: true };
+        Tally tally = isGaugeTheory ? new() : Look(settings, plan, new CouplingMeter());
         return plan with
         {
             Main = new ProbeLevel(pattern, _given.ProbeMeans ?? CouplingMeter.Means(tally, CouplingMeter.Main, tuning.Model.Coordinates)),

@@ -1,6 +1,7 @@
 using LatticeWV.Flows;
 using LatticeWV.Geometries;
 using LatticeWV.Lattices;
+using LatticeWV.Methods.Pullback.RealTime;
 using LatticeWV.Models;
 
 namespace LatticeWV.Methods.Pullback;
@@ -23,6 +24,7 @@ internal sealed class PullbackMap
     private readonly Stage _stage;
     private readonly Field[] _nodes, _middles;
     private readonly Field? _strayedEnd;
+    private readonly Complex[]?[] _guides;
     private bool? _hasDampedHessian;
 
     public PullbackMap(FlowField field, FlowSchedule schedule, Workspace workspace)
@@ -31,9 +33,13 @@ internal sealed class PullbackMap
         _nodes = [.. Enumerable.Range(0, schedule.Steps + 1).Select(_ => workspace.Take())];
         _middles = [.. Enumerable.Range(0, schedule.Steps).Select(_ => workspace.Take())];
         _strayedEnd = Geometry.IsCurved ? workspace.Take() : null;
+        _guides = [.. Enumerable.Range(0, schedule.Steps).Select(step => schedule.Guide.At(schedule.PartAt(step), field.Action.TermCount))];
     }
 
     public FlowSchedule Schedule { get; }
+
+    /// <summary>If set, a real symmetric matrix that takes x to the start of the steps.</summary>
+    public IFieldFilter? Whitening { get; init; }
 
     public FlowField Field => _field;
 
@@ -49,10 +55,24 @@ internal sealed class PullbackMap
     private bool CanGoBackTogether =>
         !Geometry.IsCurved && Schedule.BackSteps > 0 && (_hasDampedHessian ??= _field.Action.Spectrum(_nodes[0]) is not null);
 
+    /// <summary>The map along a field or, in real time, along the same with the metric of the <see cref="NearestGaussian"/>.</summary>
+    public static PullbackMap For(Model model, FlowField field, FlowSchedule schedule, Workspace workspace)
+    {
+        if (!model.NeedsFlow)
+        {
+            return new PullbackMap(field, schedule, workspace);
+        }
+
+        var gaussian = NearestGaussian.Of(model);
+        var evened = new FlowField(field.Action, field.Geometry) { Metric = new WaveFilter(field.Lattice, gaussian.Metric) };
+        return new PullbackMap(evened, schedule, workspace) { Whitening = new WaveFilter(field.Lattice, gaussian.Whitening(schedule)) };
+    }
+
     /// <summary>Maps x and keeps the way. A flow that blows up leaves NaN or infinities.</summary>
     public void Trace(Field x)
     {
         _nodes[0].Set(x);
+        Whiten(_nodes[0]);
         for (int step = 0; step < Schedule.Steps; step++)
         {
             Advance(_field, step, StageKind.Gradient, _nodes[step], _middles[step], _nodes[step + 1]);
@@ -67,9 +87,10 @@ internal sealed class PullbackMap
     public void Push(Field v0, Field v, bool isRough = false)
     {
         using Field middle = Lattice.Borrow();
-        if (Geometry.IsCurved)
+        if (Geometry.IsCurved || Whitening is not null)
         {
             v.Set(v0);
+            Whiten(v);
             Geometry.ToVector(_nodes[0], v);
             v0 = v;
         }
@@ -120,6 +141,7 @@ internal sealed class PullbackMap
     {
         double h = Schedule.SizeOf(step);
         bool isReal = Schedule.IsBack(step);
+        _stage.Guide = _guides[step];
         if (step == Schedule.Steps - 1)
         {
             Geometry.RetractCovector(_strayedEnd ?? Z, p);
@@ -137,10 +159,22 @@ internal sealed class PullbackMap
         p.Set(ofStart);
     }
 
+    /// <summary>Applies the <see cref="Whitening"/>, which is its own transpose, to the real part of a field.</summary>
+    public void Whiten(Field v)
+    {
+        if (Whitening is not null)
+        {
+            using Field before = Lattice.Borrow();
+            before.Set(v);
+            Whitening.Apply(before, v, 1, [], [], isReal: true);
+        }
+    }
+
     private void Advance(FlowField field, int step, StageKind kind, Field start, Field middle, Field end)
     {
         double h = Schedule.SizeOf(step);
         bool isReal = Schedule.IsBack(step) && kind != StageKind.DampedHessian;
+        _stage.Guide = _guides[step];
         field.Run(_stage.Set(middle, h * FirstSlope, kind, start, _nodes[step]).Plus(1, start), isReal);
         field.Run(_stage.Set(end, h * SecondSlope, kind, middle, _middles[step]).Plus(OfStart, start).Plus(OfMiddle, middle), isReal);
     }

@@ -2,6 +2,7 @@ using LatticeWV.Analysis;
 using LatticeWV.Checking;
 using LatticeWV.Geometries;
 using LatticeWV.Lattices;
+using LatticeWV.Methods.Pullback.RealTime;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
@@ -16,7 +17,9 @@ namespace LatticeWV.Methods.Pullback;
 internal sealed class PullbackMethod : SamplingMethod
 {
     // The chain, the dynamics, the map's work space and the probes' tables; Arnoldi's vectors; the steps before they are tuned.
-    private const int FixedFields = 34, AssumedLogSteps = 10, AssumedSteps = 6;
+    private const int FixedFields = 30, AssumedLogSteps = 10, AssumedSteps = 6;
+
+    private const string UnitsOfPaper = "The input has a setting in the units of the paper's flow, which its own metric would change.";
 
     public static PullbackMethod Instance { get; } = new();
 
@@ -27,16 +30,22 @@ internal sealed class PullbackMethod : SamplingMethod
     public override bool Flows => true;
 
     public override IReadOnlyList<TuningStage> Stages { get; } =
-        [MetricStage.Stage, MapStage.Stage, FitStage.Rough, ProbeStage.Stage, FitStage.Final, FitStage.Polish];
+        [MetricStage.Stage, MapStage.Stage, FitStage.Rough, ProbeStage.Stage, GuideStage.Stage, FitStage.Final, FitStage.Polish];
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [> 0] ? null : "must be one number above 0 for pullback-hmc";
 
     public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes)
     {
-        if (model.NeedsFlow)
+        if (model.NeedsFlow && WhitenedStart.Problem(model) is { } cause)
         {
-            yield return ("method", "cannot be pullback-hmc, because this model's real surface cannot be sampled");
+            yield return ("method", $"cannot be pullback-hmc, because {cause}");
+        }
+
+        if (model.NeedsFlow && (wishes.BackSteps > 0 || wishes.Phase == PhaseMethod.Probing) && wishes.Method == Id)
+        {
+            string key = wishes.BackSteps > 0 ? "back_steps" : "phase";
+            yield return (key, "must be left out: in real time the map has no steps back, and its determinant is dense");
         }
 
         if (wishes.Phase == PhaseMethod.Auto && model.Footprint != Footprint.Local && DenseProblem(model) is { } size)
@@ -57,6 +66,24 @@ internal sealed class PullbackMethod : SamplingMethod
             }
         }
 
+        if (wishes.Guide is { Factors: not [] } && !model.TakesGuide)
+        {
+            yield return ("guide", "must be \"none\" here: it needs a local action with named terms");
+        }
+        else if (wishes.Guide is { Factors: [_, ..] factors } && factors.Count != Guide.CountFor(model))
+        {
+            yield return ("guide", $"must have {Guide.CountFor(model)} numbers: a factor for each term, at each of {Guide.Times} times"
+                + (model.HasComplexGuide ? ", and then their imaginary parts" : ""));
+        }
+        else if (wishes is { Guide.Factors: [_, ..], FlowTime: null })
+        {
+            yield return ("guide", "belongs to one flow, so it needs flow_time too");
+        }
+        else if (wishes is { Guide: { Factors: null }, Fit: not null })
+        {
+            yield return ("fit", "belongs to one map, so it cannot go with guide = \"auto\"");
+        }
+
         if (wishes is { ProbeColours: not null, ProbeDistance: not null })
         {
             yield return ("probe_colours", "takes the place of probe_distance: give one of them");
@@ -70,12 +97,14 @@ internal sealed class PullbackMethod : SamplingMethod
 
     public override Bid Bid(Outlook outlook)
     {
-        const int RowsToTune = 500;
+        const int RowsToTune = 600;
         Model model = outlook.Model;
         ProbePlan? probes = ProbeStage.IsDense(model, outlook.Given) ? null : ProbePlan.RoughFor(model);
-        var typical = new PullbackSettings(Metric.Identity, new FlowSchedule(1, AssumedSteps / 2, AssumedSteps / 2), probes, default);
+        var schedule = new FlowSchedule(1, model.NeedsFlow ? 0 : AssumedSteps / 2, AssumedSteps / 2);
+        var typical = new PullbackSettings(Metric.Identity, schedule, probes, default);
         double sweeps = outlook.Steps * PullbackSettings.PushesPerStep * typical.Schedule.Sweeps + typical.SweepsOfMeasurement(model);
-        return WhyNotOneFlowedSurface(outlook) is { } reason
+        bool keepsToPaper = model.NeedsFlow && WhitenedStart.Problem(model) is null && !WhitenedStart.Suits(model, outlook.Given);
+        return (WhyNotOneFlowedSurface(outlook) ?? (keepsToPaper ? UnitsOfPaper : null)) is { } reason
             ? Methods.Bid.Refusal(reason)
             : new Bid(
                 outlook.WorkOfPlainRow + sweeps * typical.WorkOfSweep(model),
@@ -87,8 +116,11 @@ internal sealed class PullbackMethod : SamplingMethod
 
     public override long BytesPerWorker(Model model, Decomposition decomposition, SamplerWishes wishes)
     {
-        int steps = (wishes.BackSteps ?? AssumedSteps) + (wishes.FlowSteps ?? AssumedSteps);
-        int fields = FixedFields + 2 * steps + (wishes.LogSteps ?? AssumedLogSteps);
+        int steps = (wishes.BackSteps ?? AssumedSteps / 2) + (wishes.FlowSteps ?? AssumedSteps / 2);
+
+        // The fit of a guide traces a second map.
+        int maps = wishes.Guide is { Factors: null } || wishes is { Guide: null, FlowTime: null } ? 2 : 1;
+        int fields = FixedFields + 2 * steps * maps + (wishes.LogSteps ?? AssumedLogSteps);
 
         // One copy is for the probes, and one for the forerunner.
         long copies = 2 * WorkEstimate.BytesOfCopy(model, decomposition, fields);

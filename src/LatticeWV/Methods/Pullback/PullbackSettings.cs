@@ -1,4 +1,5 @@
 using LatticeWV.Geometries;
+using LatticeWV.Methods.Pullback.RealTime;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Tuning;
@@ -25,7 +26,10 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
 
     public static PullbackSettings Read(SamplerWishes frozen)
     {
-        var schedule = new FlowSchedule(frozen.FlowTime.Tuned()[0], frozen.BackSteps.Tuned(), frozen.FlowSteps.Tuned());
+        var schedule = new FlowSchedule(frozen.FlowTime.Tuned()[0], frozen.BackSteps.Tuned(), frozen.FlowSteps.Tuned())
+        {
+            Guide = new Guide(frozen.Guide?.Factors ?? []),
+        };
         ProbePlan? probes = frozen.Phase == PhaseMethod.Dense ? null : new ProbePlan(
             frozen.LogPolynomial.Tuned(),
             new ProbeLevel(ProbePattern.Of(frozen).Tuned(), frozen.ProbeMeans.Tuned()),
@@ -40,7 +44,8 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
 
     public override Transition Bind(Sampler sampler) => new PullbackTransition(sampler, this);
 
-    public override double WorkOfSweep(Model model) => WorkEstimate.OfSweep(model, Metric);
+    public override double WorkOfSweep(Model model) =>
+        WorkEstimate.OfSweep(model, Metric) + (model.NeedsFlow ? WaveFilter.WorkFor(model.Extents, model.Components) : 0);
 
     public override double SweepsOfMeasurement(Model model) => Probes is { } plan
         ? Schedule.Sweeps * plan.Pushes(plan.Main.Pattern.ColoursOn(model.Extents), model.Coordinates)
@@ -52,6 +57,7 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
         FlowTime = [Schedule.T],
         BackSteps = Schedule.BackSteps,
         FlowSteps = Schedule.ForwardSteps,
+        Guide = Schedule.Guide.IsNone && given.Guide is null ? null : new GuideWish(Schedule.Guide.Factors),
         Fit = Fit,
         FitOffset = Offset,
         Phase = Probes is null ? PhaseMethod.Dense : PhaseMethod.Probing,

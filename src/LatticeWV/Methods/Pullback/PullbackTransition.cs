@@ -15,9 +15,11 @@ internal sealed class PullbackTransition : Transition
     {
         (_sampler, _settings) = (sampler, settings);
         _dynamics = Dynamics.InRealVariables(sampler, settings.Metric);
-        Map = new PullbackMap(_dynamics.Flow.Field, settings.Schedule, _dynamics.Workspace);
+        Map = PullbackMap.For(sampler.Model, _dynamics.Flow.Field, settings.Schedule, _dynamics.Workspace);
         Surface = new PulledBackSurface(_dynamics.Frame, Map, settings.Fit, _dynamics.Workspace);
     }
+
+    public PullbackSettings Settings => _settings;
 
     public PullbackMap Map { get; }
 

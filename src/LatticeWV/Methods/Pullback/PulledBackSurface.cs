@@ -33,6 +33,7 @@ internal sealed class PulledBackSurface(Frame frame, PullbackMap map, IReadOnlyL
         }
 
         _sums.SubtractGradient(_fit, node: 0, p);
+        map.Whiten(p);
         map.Field.RaiseRealPart(x, p, Gradient);
     }
 }

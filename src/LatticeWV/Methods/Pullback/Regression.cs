@@ -24,7 +24,8 @@ internal static class Regression
     {
         int count = prior.Length;
         double freedom = batches.Sum(batch => batch.Count - 1);
-        Matrix<double> scatter = batches.Select(batch => CreateMatrix.Dense(count + 1, count + 1, batch.Products)).Aggregate((a, b) => a + b);
+        Matrix<double> Products(Scatter batch) => CreateMatrix.Dense(count + 1, count + 1, batch.Products);
+        Matrix<double> scatter = batches.Select(Products).Aggregate((a, b) => a + b);
         bool Varies(int i) => scatter[i, i] > freedom * Math.Pow(Rounding * batches[0].Mean[i], 2);
         Column scale = Column.Build.Dense(count, i => Varies(i) ? 1 / Math.Sqrt(scatter[i, i]) : 0);
 

@@ -38,9 +38,9 @@ internal sealed class RegressionMeter : PullbackInstrument
         return settings with { Fit = fit };
     }
 
-    protected override void Read(PullbackTransition transition, Sighting sighting, Tally tally)
+    /// <param name="logVolume">ln|det E| on the map's last trace.</param>
+    public static void Note(PullbackTransition transition, double logVolume, Tally tally)
     {
-        double logVolume = transition.Determinant.Measure(sighting.Random).Value.Real;
         double[] sums = transition.Surface.Sums.Values();
         int perNode = sums.Length / transition.Map.Nodes.Count;
         double[] row = [.. Used(transition.Map.Schedule, perNode).Select(group => group.Sum(index => sums[index])), logVolume];
@@ -50,6 +50,9 @@ internal sealed class RegressionMeter : PullbackInstrument
             tally.Add(Rows, Scatter.Of(row));
         }
     }
+
+    protected override void Read(PullbackTransition transition, Sighting sighting, Tally tally) =>
+        Note(transition, transition.Determinant.Measure(sighting.Random).Value.Real, tally);
 
     // The sums of nodes that are evenly spread over each leg of the map, with the start, the turning point and the end among them.
     private static int[][] Used(FlowSchedule schedule, int perNode)

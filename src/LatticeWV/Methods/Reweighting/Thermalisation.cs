@@ -46,7 +46,7 @@ internal static class Thermalisation
         }
 
         (double size, double curvature) = (plan.Pacing.Size, Math.Exp(tally[CurvatureMeter.LogCurvature].MeanOr(0)));
-        if (plan.Model is LinkModel)
+        if (plan.Model.HasGroupLinks)
         {
             // However weak the action, RATTLE's straight step must end close to the group. Gauge modes have no curvature, so the mean
             // says too little of the modes that flow.

@@ -26,7 +26,10 @@ internal static class FlowTimeScan
     // The flow's error goes as (t λ)⁶/steps⁵.
     private const double StepsExponent = (DormandPrince.Order + 1.0) / DormandPrince.Order;
 
-    public static TuningStage Stage { get; } = new("choosing the flow time", Run) { SharedBranch = $"{Branches.Real}/flow" };
+    public static TuningStage Stage { get; } = new("choosing the flow time", plan => Run(FlowedStart.Ensure(plan)))
+    {
+        SharedBranch = $"{Branches.Real}/flow",
+    };
 
     /// <summary>What was given, but for a slow solver, and with no more of the Jacobian's phase than a survey needs.</summary>
     public static Numerics Rough(Plan plan, int flowSteps, int probeDistance)

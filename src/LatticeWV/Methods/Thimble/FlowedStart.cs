@@ -13,6 +13,19 @@ internal static class FlowedStart
     // The stiffest mode has stretched by the exponential of this. Less would leave the soft modes very wide.
     private const double StiffestFlow = 0.5;
 
+    /// <summary>In a race that began on another method's surface, whose x means nothing here, the chains start anew.</summary>
+    public static Plan Ensure(Plan plan)
+    {
+        if (!plan.Model.NeedsFlow || plan.PlainHmc is ThimbleSettings)
+        {
+            return plan;
+        }
+
+        Plan cold = Thermalisation.Begin(plan.Rounds, plan.Model, plan.Given) with { Branch = plan.Branch, WorkLimit = plan.WorkLimit };
+        cold.Run(cold.Walk(length: 0) with { Stage = plan.Stage, Prepare = (sampler, chain) => sampler.Cool(chain) });
+        return Run(cold, isBrief: false) with { Stage = plan.Stage };
+    }
+
     /// <inheritdoc cref="Thermalisation.Run"/>
     public static Plan Run(Plan plan, bool isBrief)
     {

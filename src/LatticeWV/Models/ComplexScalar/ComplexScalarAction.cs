@@ -36,10 +36,8 @@ internal sealed class ComplexScalarAction(ComplexScalarModel model, Lattice latt
 
     public override void TermGradient(Field z, ReadOnlySpan<double> weights, Field result)
     {
-        var (square, quartic, even, odd, spatial) = Couplings;
-        var weighted = new Couplings(weights[0] * square, weights[1] * quartic, weights[2] * even, weights[3] * odd, weights[4] * spatial);
         Sweeps++;
-        _kernel.Run([_termStage.Set(result, 1, StageKind.Gradient, z, z)], weighted);
+        _kernel.Run([_termStage.Set(result, 1, StageKind.Gradient, z, z)], Couplings.Times(weights));
     }
 
     public override void Observe(Field z, Span<Complex> values)

@@ -7,7 +7,11 @@ namespace LatticeWV.Models.ComplexScalar;
 internal readonly record struct SiteSums(Complex Phi2, Complex Phi4, Complex Forward, Complex Backward, Complex Spatial);
 
 /// <summary>The factors of the terms. In the action they are 2d + m², λ, cosh μ, sinh μ and 1.</summary>
-internal readonly record struct Couplings(double Square, double Quartic, double Even, double Odd, double Spatial);
+internal readonly record struct Couplings(double Square, double Quartic, double Even, double Odd, double Spatial)
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Couplings Times(ReadOnlySpan<double> w) => new(w[0] * Square, w[1] * Quartic, w[2] * Even, w[3] * Odd, w[4] * Spatial);
+}
 
 /// <summary>
 /// The SIMD site loops of the complex scalar. With the free part
@@ -161,9 +165,10 @@ internal sealed unsafe class ComplexScalarKernel(ComplexScalarModel model, Latti
         where TKind : struct, IKind
     {
         bool damped = TKind.Value == StageKind.DampedHessian;
-        Vector<double> diagonal = new(2 * _couplings.Square), cosh = new(-2 * _couplings.Even), spatial = new(-2 * _couplings.Spatial);
-        Vector<double> sinh = new(2 * _couplings.Odd * (damped ? -stage.Damping : 1));
-        Vector<double> quartic = new(4 * _couplings.Quartic), twiceQuartic = new(8 * _couplings.Quartic), damping = new(-stage.Damping);
+        Couplings couplings = stage.Guide is { } w ? _couplings.Times([w[0].Real, w[1].Real, w[2].Real, w[3].Real, w[4].Real]) : _couplings;
+        Vector<double> diagonal = new(2 * couplings.Square), cosh = new(-2 * couplings.Even), spatial = new(-2 * couplings.Spatial);
+        Vector<double> sinh = new(2 * couplings.Odd * (damped ? -stage.Damping : 1));
+        Vector<double> quartic = new(4 * couplings.Quartic), twiceQuartic = new(8 * couplings.Quartic), damping = new(-stage.Damping);
         Vector<double> scaleRe = new(stage.Scale), scaleIm = new(damped ? stage.Scale : -stage.Scale);
         Doublet* input = (Doublet*)stage.Input.Data, background = (Doublet*)stage.Background.Data, output = (Doublet*)stage.Output.Data;
 

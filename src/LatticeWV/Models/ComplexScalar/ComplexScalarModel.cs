@@ -58,6 +58,8 @@ public sealed class ComplexScalarModel : Model
 
     internal override int TermCount => 5;
 
+    internal override bool TakesGuide => true;
+
     internal override int VariateSums => TermCount;
 
     /// <summary>Everything that is wrong with these parameters.</summary>

@@ -10,6 +10,7 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
     private readonly Complex[] _terms = new Complex[kernels.Formula.Terms.Length];
     private readonly Stage _termStage = new(lattice);
     private readonly BoundKernel?[] _stages = new BoundKernel?[Enum.GetValues<StageKind>().Length];
+    private readonly BoundKernel?[] _guidedStages = new BoundKernel?[Enum.GetValues<StageKind>().Length];
     private readonly Dictionary<Smoothing, double[]> _smoothings = [];
 
     /// <summary>What the determinants have set before each stage, if the model has any.</summary>
@@ -132,12 +133,10 @@ internal sealed class LocalAction(LocalKernels kernels, Lattice lattice) : Latti
 
     private BoundKernel KernelOf(Stage stage)
     {
-        BoundKernel kernel = _stages[(int)stage.Kind] ??= new(kernels.Stages[stage.Kind].Value, Lattice, Weights);
-        if (stage.Kind == StageKind.DampedHessian)
-        {
-            kernel.SetParameters([stage.Damping]);
-        }
-
+        BoundKernel kernel = stage.Guide is null
+            ? _stages[(int)stage.Kind] ??= new(kernels.Stages[stage.Kind].Value, Lattice, Weights)
+            : _guidedStages[(int)stage.Kind] ??= new(kernels.GuidedStages[stage.Kind].Value, Lattice, Weights);
+        kernel.SetParameters(stage.Damping, stage.Guide);
         return kernel;
     }
 }

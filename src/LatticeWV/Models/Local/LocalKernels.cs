@@ -14,6 +14,9 @@ internal sealed class LocalKernels
     /// <summary>With more variables in one site's formula, the Hessian's elements cost much more than a product with it.</summary>
     private const int MostVariablesPreconditioned = 24;
 
+    /// <summary>The parameter before it is the damping.</summary>
+    private const int FirstFactorOfGuide = 1;
+
     // The graph is for one thread at a time.
     private readonly Lock _graphLock = new();
     private readonly Partial[] _partials;
@@ -30,11 +33,11 @@ internal sealed class LocalKernels
         Terms = Values("Terms", () => formula.Terms);
         Measured = Values("Measured", () => formula.Measured);
         PlaquetteAngle = Values("PlaquetteAngle", () => [formula.PlaquetteAngle!]);
-        Stages = (formula.Links is { } shape ? StagesOfLinks(shape) : FlatStages())
-            .ToDictionary(stage => stage.Key, stage => Sweep($"{stage.Key}", stage.Value));
-        Node[] allTerms = [.. formula.Terms, .. formula.Fermions.Terms];
-        TermGradient = Sweep("TermGradient", () =>
-            Gather(ByVariables(graph.Sum(allTerms.Select((term, k) => graph.Leaf(new Parameter(k, IsReal: false)) * term)))));
+        Dictionary<StageKind, Func<Node[]>> plain = StagesOf(_partials);
+        Stages = plain.ToDictionary(stage => stage.Key, stage => Sweep($"{stage.Key}", stage.Value));
+        GuidedStages = plain.Keys.ToDictionary(
+            kind => kind, kind => Sweep($"Guided{kind}", () => StagesOf(Weighted(FirstFactorOfGuide, !HasComplexGuide))[kind]()));
+        TermGradient = Sweep("TermGradient", () => Gather(Weighted(firstParameter: 0, areReal: false)));
         BlockValues = Values("BlockValues", () => formula.Fermions.Values);
         BilinearValues = Values("BilinearValues", () => formula.Fermions.Probes);
         BlockChanges = Stages.Keys.ToDictionary(
@@ -69,6 +72,11 @@ internal sealed class LocalKernels
     /// <summary>The f of each kind of stage that the model can meet. The damped Hessian has the damping as parameter.</summary>
     public IReadOnlyDictionary<StageKind, Lazy<Kernel>> Stages { get; }
 
+    /// <summary>The same for a <see cref="Stage.Guide"/>, whose factors are parameters.</summary>
+    public IReadOnlyDictionary<StageKind, Lazy<Kernel>> GuidedStages { get; }
+
+    public bool HasComplexGuide => Formula.Observables.Any(observable => !observable.IsReal);
+
     public Lazy<Kernel> Hessian => Stages[StageKind.Hessian];
 
     /// <summary>∂(Σ_k w_k S_k), with the weights as parameters.</summary>
@@ -90,16 +98,26 @@ internal sealed class LocalKernels
 
     private Node Damping => Formula.Graph.Leaf(new Parameter(0, IsReal: true));
 
-    private Dictionary<StageKind, Func<Node[]>> FlatStages() => new()
+    // Those of Σ_k w_k S_k.
+    private Partial[] Weighted(int firstParameter, bool areReal)
     {
-        [StageKind.Gradient] = () => Gather(_partials),
-        [StageKind.Hessian] = () => Gather(Derivatives.Vary(_partials, DirectionOf(StageKind.Hessian))),
-        [StageKind.DampedHessian] = () => Gather(Matrix.DampedProduct(Damping)),
+        Node Factor(int k) => Formula.Graph.Leaf(new Parameter(firstParameter + k, areReal));
+        return ByVariables(Formula.Graph.Sum(Formula.Terms.Concat(Formula.Fermions.Terms).Select((term, k) => Factor(k) * term)));
+    }
+
+    private Dictionary<StageKind, Func<Node[]>> StagesOf(Partial[] partials) =>
+        Formula.Links is { } shape ? StagesOfLinks(shape, partials) : FlatStages(partials);
+
+    private Dictionary<StageKind, Func<Node[]>> FlatStages(Partial[] partials) => new()
+    {
+        [StageKind.Gradient] = () => Gather(partials),
+        [StageKind.Hessian] = () => Gather(Derivatives.Vary(partials, DirectionOf(StageKind.Hessian))),
+        [StageKind.DampedHessian] = () => Gather(new HessianMatrix(Formula.Graph, partials).DampedProduct(Damping)),
     };
 
-    private Dictionary<StageKind, Func<Node[]>> StagesOfLinks(LinkShape shape)
+    private Dictionary<StageKind, Func<Node[]>> StagesOfLinks(LinkShape shape, Partial[] partials)
     {
-        (LinkFlow flow, RealLinkFlow real) = (new(Formula.Graph, shape, _partials), new(Formula.Graph, shape, _partials));
+        (LinkFlow flow, RealLinkFlow real) = (new(Formula.Graph, shape, partials), new(Formula.Graph, shape, partials));
         return new()
         {
             [StageKind.Gradient] = flow.Field,

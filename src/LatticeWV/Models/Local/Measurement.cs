@@ -6,6 +6,7 @@ internal enum MeasurementKind
     Mean,
     SliceCorrelator,
     PointCorrelator,
+    MeanCorrelator,
     PolyakovLoop,
     Meson,
     Product,

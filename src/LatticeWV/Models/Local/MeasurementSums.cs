@@ -38,6 +38,9 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
                 case MeasurementKind.SliceCorrelator:
                     CorrelateSlices(atSites, source: component++, sink: component++, values);
                     break;
+                case MeasurementKind.MeanCorrelator:
+                    CorrelateMeans(atSites, source: component++, sink: component++, values);
+                    break;
                 case MeasurementKind.PolyakovLoop:
                     values[0] = Loops[measurement.Order].MeanTrace(atSites, component);
                     component += measurement.Order * measurement.Order;
@@ -66,7 +69,8 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
         return sum;
     }
 
-    private void CorrelateSlices(Field atSites, int source, int sink, Span<Complex> correlator)
+    // The sources' sums, and then the sinks'.
+    private void SumSlices(Field atSites, int source, int sink)
     {
         Array.Clear(SliceSums);
         Span<Complex> sources = SliceSums.AsSpan(0, _slices), sinks = SliceSums.AsSpan(_slices);
@@ -77,6 +81,21 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
         }
 
         lattice.Communicator.Sum(SliceSums);
+    }
+
+    private void CorrelateMeans(Field atSites, int source, int sink, Span<Complex> correlator)
+    {
+        SumSlices(atSites, source, sink);
+        for (int t = 0; t < correlator.Length; t++)
+        {
+            correlator[t] = SliceSums[0] / SitesPerSlice * SliceSums[_slices + t] / SitesPerSlice;
+        }
+    }
+
+    private void CorrelateSlices(Field atSites, int source, int sink, Span<Complex> correlator)
+    {
+        SumSlices(atSites, source, sink);
+        Span<Complex> sources = SliceSums.AsSpan(0, _slices), sinks = SliceSums.AsSpan(_slices);
         for (int tau = 0; tau < _slices; tau++)
         {
             Complex sum = 0;

@@ -33,6 +33,9 @@ public sealed class RealTimeModel : LocalModel
         Extents = [_delta.Length, .. extents ?? []];
     }
 
+    /// <summary>Whether it also measures mean_correlator_k = ⟨x̄_k x̄_0⟩, where x̄ is the mean of x over space.</summary>
+    public bool MeasuresSpatialMean { get; init; }
+
     /// <summary>The sites of the contour, then the extents of space.</summary>
     public override IReadOnlyList<int> Extents { get; }
 
@@ -59,8 +62,14 @@ public sealed class RealTimeModel : LocalModel
     }
 
     /// <inheritdoc/>
-    public override void Observe<T>(Site<T> x, Measurements<T> measure) =>
+    public override void Observe<T>(Site<T> x, Measurements<T> measure)
+    {
         measure.PointCorrelator("correlator", x[0], x[0], lastTime: _steps, isReal: false);
+        if (MeasuresSpatialMean)
+        {
+            measure.MeanCorrelator("mean_correlator", x[0], x[0], lastTime: _steps, isReal: false);
+        }
+    }
 
     /// <summary>Everything that is wrong with these parameters, by the keys of an input.</summary>
     internal static IEnumerable<(string Parameter, string Cause)> Problems(

@@ -50,7 +50,8 @@ public sealed class SpinModel : LinkModel
         }
 
         T mu = action.Parameter("mu", _mu);
-        action.Add("field", -_h * (T.Exp(mu) * t + T.Exp(-mu) * tBar));
+        action.Add("field", -_h * T.Cosh(mu) * (t + tBar));
+        action.Add("charge", -_h * T.Sinh(mu) * (t - tBar));
     }
 
     /// <inheritdoc/>

@@ -72,6 +72,28 @@ internal sealed class Dispersal(int first, int count, double size)
         {
             Descent.Run(sampler.Action, chain.X);
         }
+        else if (!canDescend)
+        {
+            DrawIn(sampler, chain);
+        }
+    }
+
+    // Halves a start until its flow is tame, and its action within reach of the usual N/2.
+    private static void DrawIn(Sampler sampler, ChainState chain)
+    {
+        const int MostHalvings = 10, MostActionPerVariable = 1, Leeway = 30;
+        using Field z = sampler.Lattice.Borrow();
+        for (int halvings = 0; halvings < MostHalvings; halvings++, chain.X.Set(0.5, chain.X))
+        {
+            if (sampler.Transition.Settle(chain))
+            {
+                sampler.Transition.Flow(chain, z);
+                if (Math.Abs(sampler.Action.Value(z).Real) < MostActionPerVariable * sampler.Model.Variables + Leeway)
+                {
+                    return;
+                }
+            }
+        }
     }
 
     // Later starts are random in space and constant in time, as mean fields are. Each favours a state of its own.

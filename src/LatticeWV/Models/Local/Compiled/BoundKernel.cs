@@ -53,6 +53,15 @@ internal sealed unsafe class BoundKernel
         }
     }
 
+    /// <summary>The same from the first of them and the others.</summary>
+    public void SetParameters(double first, ReadOnlySpan<Complex> others)
+    {
+        for (int i = 0; i < _parameters; i++)
+        {
+            _arguments->Parameters[i] = i == 0 ? first : others[i - 1];
+        }
+    }
+
     /// <summary>Whether a stage is one pass that needs no halo but its input's, so that <see cref="Stencil.Run"/> can order it.</summary>
     public bool IsStencil(Stage stage) => LastPass == 0 && _weightsWithHalo is [] && (stage.IsGradient || !_needsHaloOfPoint);
 

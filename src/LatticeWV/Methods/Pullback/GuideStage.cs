@@ -1,0 +1,124 @@
+using LatticeWV.Sampling;
+using LatticeWV.Tuning;
+
+namespace LatticeWV.Methods.Pullback;
+
+/// <summary>Fits the <see cref="Guide"/> by Newton's steps, with J beside it. A step stands only if fresh rows confirm it.</summary>
+internal static class GuideStage
+{
+    private const string Name = "fitting the guide";
+
+    private const int MostRounds = 5;
+
+    // A fit on n rows leaves a share (parameters/n) too much of σ². More than the fewest are taken within this share of the run.
+    private const int FewestRowsPerParameter = 4, MostRowsPerParameter = 12;
+    private const double ShareOfRun = 0.02;
+
+    // Of a run whose length is left open.
+    private const int UsualRows = 2000;
+
+    // A shorter run.warmup asks for speed, and gets a guide only if it asks for that too.
+    private const int ShortestWarmUp = 100;
+
+    // The parameters are nearly collinear. A far step along such a direction gains little, and roughens U and J. So a step θ is
+    // charged this times |θ|², in the unit of σ², and no factor changes by more than the second number.
+    private const double PriceOfChange = 0.2, LargestChange = 0.5;
+
+    // A step that promises less than this in σ² is not taken.
+    private const double LeastGain = 0.02;
+
+    // A step is confirmed unless σ² has risen by more than chance would give. Otherwise the next is so many times shorter.
+    private const double Chance = 1.2, Retreat = 2.5;
+
+    /// <summary>
+    /// Where the search of the flow time has not fitted one. A large lattice goes on from its miniature's, for the long waves that
+    /// it alone has, and moves the metric's shape too.
+    /// </summary>
+    public static TuningStage Stage { get; } = new(Name, plan => (PullbackSettings)plan.Settings switch
+    {
+        _ when !IsWanted(plan) => plan,
+        { IsFromMiniature: true } => Fit(plan, movesMetric: MetricWish.Of(plan.Given) is null),
+        _ => plan.Model is Miniature || plan.Given.FlowTime is not null ? Fit(plan, movesMetric: false) : plan,
+    });
+
+    /// <summary>A given flow time means the plain flow, unless a guide is asked for. In real time one gains too little.</summary>
+    public static bool IsWanted(Plan plan) => plan.Model is { TakesGuide: true, IsEntire: true } && !plan.Budget.IsBare
+        && (plan.Given.Guide is { } wish
+            ? wish.Factors is null
+            : plan is { Given: { FlowTime: null, Fit: null }, Model.NeedsFlow: false } && plan.Budget.Trajectories is not < ShortestWarmUp);
+
+    /// <summary>The plan ends with the last guide that was confirmed, and with J fitted to its rows.</summary>
+    public static Plan Fit(Plan plan, bool movesMetric)
+    {
+        (plan, SurfaceFit? fit) = Measure(plan, movesMetric);
+        double largest = LargestChange;
+        for (int round = 0; round < MostRounds && fit is not null; round++)
+        {
+            var parameters = new SurfaceParameters(plan.Model, (PullbackSettings)plan.Settings, movesMetric);
+            (double[] change, double gain) = BestStep(fit, parameters.Count, Miniature.ScaleOfAngle(plan.Model), largest);
+            if (!(gain > LeastGain + RowsFor(plan, parameters.Count) * plan.WorkPerTrajectory / WorkOfRun(plan)))
+            {
+                break;
+            }
+
+            // A step may fold the map, and lodge a chain in the fold. So it is tried on scratch chains.
+            Plan moved = plan with { Settings = parameters.Moved(change), Branch = $"{plan.Branch}/{plan.Rounds.Count}" };
+            (moved, SurfaceFit? there) = TryToMeasure(moved, movesMetric);
+            (plan, fit, largest) = there?.AngleVariance < Chance * fit.AngleVariance
+                ? (moved, there, largest)
+                : (plan, fit, change.Max(Math.Abs) / Retreat);
+        }
+
+        return plan;
+    }
+
+    private static (Plan, SurfaceFit?) TryToMeasure(Plan plan, bool movesMetric)
+    {
+        try
+        {
+            return Measure(plan, movesMetric);
+        }
+        catch (TuningFailedException) when (plan.Rounds.Work <= plan.WorkLimit)
+        {
+            return (plan, null);
+        }
+    }
+
+    // J is fitted to these rows alone, as those of another guide had another ln det E. The fit is null if the chains were stuck.
+    private static (Plan, SurfaceFit?) Measure(Plan plan, bool movesMetric)
+    {
+        var settings = (PullbackSettings)plan.Settings with { FitRows = [] };
+        var parameters = new SurfaceParameters(plan.Model, settings, movesMetric);
+        double centre = settings.Probes is null ? ArgumentMeter.Mean(plan.Look(new ArgumentMeter())) : 0;
+        plan = plan with { Settings = settings, Pacing = plan.Pacing.Afresh() };
+        (plan, Tally tally) = plan.Sample(RowsFor(plan, parameters.Count), settling: 4, new GuideMeter(parameters, centre));
+        SurfaceFit? fit = tally.ScatterOf(GuideMeter.Rows) is { } rows && !MotionReadings.AreStuck(tally) ? new SurfaceFit(rows) : null;
+        return (plan with { Settings = RegressionMeter.Refit(tally, plan) }, fit);
+    }
+
+    // Without a wall time it is that of its rows.
+    private static double WorkOfRun(Plan plan)
+    {
+        double ofRow = double.IsFinite(plan.WorkPerTrajectory) ? Miniature.MagnificationOf(plan.Model) * plan.WorkPerTrajectory : 0;
+        return plan.Budget.WallTime is null ? Math.Max(plan.Budget.Work, (plan.Budget.Rows ?? UsualRows) * ofRow) : plan.Budget.Work;
+    }
+
+    private static int RowsFor(Plan plan, int parameters)
+    {
+        double affordable = ShareOfRun * WorkOfRun(plan) / plan.WorkPerTrajectory;
+        return (int)Math.Clamp(affordable, FewestRowsPerParameter * parameters, MostRowsPerParameter * parameters);
+    }
+
+    // Of Levenberg's steps, the one that gains most beyond its noise and its price. The scale takes σ² to the lattice of the run.
+    private static (double[] Change, double Gain) BestStep(SurfaceFit fit, int parameters, double scale, double largest)
+    {
+        const int LeastExponent = -20, Exponents = 28;
+        bool[] all = [.. Enumerable.Repeat(true, parameters)];
+        IEnumerable<(double[] Change, double Gain)> steps =
+            from exponent in Enumerable.Range(LeastExponent, Exponents)
+            let step = fit.Step(all, ridge: Math.ScaleB(1, exponent))
+            where step.Change.Max(Math.Abs) <= largest
+            select (step.Change, scale * (step.Gain - step.Noise) - PriceOfChange * step.Change.Sum(one => one * one));
+        return steps.DefaultIfEmpty((new double[parameters], 0)).MaxBy(step => step.Item2);
+    }
+}
