@@ -9,7 +9,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 namespace LatticeWV.Tests.Results;
 
 /// <summary>Derived quantities and masses of a real run, in the program and in the library.</summary>
-internal sealed class DerivedRunTests
+internal sealed class DerivedRunTests : IDisposable
 {
     private const int Rows = 6000;
 
@@ -24,8 +24,7 @@ internal sealed class DerivedRunTests
         _bench.RunHere("free", $"run.trajectories={Rows}");
     }
 
-    [OneTimeTearDown]
-    public void Remove() => _bench.Dispose();
+    public void Dispose() => _bench.Dispose();
 
     [Test]
     public void The_summary_has_the_free_ratio_and_mass()

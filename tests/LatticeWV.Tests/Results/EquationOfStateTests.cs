@@ -25,6 +25,7 @@ internal sealed class EquationOfStateTests
     }
 
     [Test]
+    [Category("Slow")]
     public void A_scan_adds_points_to_find_a_density()
     {
         using var folder = new TempFolder();

@@ -11,7 +11,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 
 namespace LatticeWV.Tests.Results;
 
-internal sealed class MeasureTests
+internal sealed class MeasureTests : IDisposable
 {
     private const string Source = """
         public sealed class More(int[] extents, double mu, double factor = 1) : LocalModel
@@ -36,8 +36,7 @@ internal sealed class MeasureTests
     [OneTimeSetUp]
     public void WriteSource() => (_sources = new TempFolder()).Write("More.cs", Source);
 
-    [OneTimeTearDown]
-    public void RemoveSource() => _sources.Dispose();
+    public void Dispose() => _sources.Dispose();
 
     // The one run's rows check the weights that the other's configurations hold, as that has measured none of them.
     [TestCaseSource(nameof(Methods))]

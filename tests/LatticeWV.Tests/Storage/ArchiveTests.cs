@@ -13,7 +13,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 namespace LatticeWV.Tests.Storage;
 
 /// <summary>Against the files that archives.py writes and reads by the formats' specifications.</summary>
-internal sealed class ArchiveTests
+internal sealed class ArchiveTests : IDisposable
 {
     private static readonly string[] Sound = ["double", "little", "single", "single-little", "ildg-double", "ildg-single", "plain-single"];
     private static readonly Model Gauge = new WilsonGaugeModel(3, [4, 2, 3, 5], 5);
@@ -28,8 +28,7 @@ internal sealed class ArchiveTests
         _plaquette = Script("write")[0];
     }
 
-    [OneTimeTearDown]
-    public void RemoveFiles() => _folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Test]
     public void Every_kind_of_file_gives_the_links_in_our_layout()
