@@ -11,6 +11,7 @@ internal sealed class EquationOfStateTests
     private const double WantedMu = 0.47;
 
     [Test]
+    [Category("Slow")]
     public void A_scan_gives_the_pressure()
     {
         using var folder = new TempFolder();

@@ -31,6 +31,7 @@ internal sealed class TargetTests
     }
 
     [Test]
+    [Category("Slow")]
     public void Ranks_stop_where_the_library_does_and_forecast_it()
     {
         using var bench = new Workbench(FreeInput);
@@ -49,6 +50,7 @@ internal sealed class TargetTests
     }
 
     [Test]
+    [Category("Slow")]
     public void A_stop_ends_all_teams_of_a_run_that_cannot_reach_its_target()
     {
         using var bench = new Workbench(FreeInput);
