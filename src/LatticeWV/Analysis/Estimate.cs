@@ -11,6 +11,12 @@ internal readonly record struct Estimate(double Value, double Error, double TauI
 {
     public static Estimate Unknown { get; } = new(double.NaN, double.NaN);
 
+    /// <summary>The part of the error, in quadrature, that a longer run does not reduce.</summary>
+    public double Systematic { get; private init; }
+
+    public Estimate WidenedBy(double error) =>
+        error == 0 ? this : this with { Error = double.Hypot(Error, error), Systematic = double.Hypot(Systematic, error) };
+
     /// <summary>As 0.0608(12): the error to two digits, in units of the value's last digit.</summary>
     public override string ToString()
     {
@@ -50,8 +56,7 @@ internal readonly record struct ComplexEstimate(Estimate Re, Estimate Im)
     public Complex Value => new(Re.Value, Im.Value);
 
     /// <summary>With a systematic error of each part added in quadrature.</summary>
-    public ComplexEstimate WidenedBy(Complex error) => error == 0 ? this : new(
-        Re with { Error = double.Hypot(Re.Error, error.Real) }, Im with { Error = double.Hypot(Im.Error, error.Imaginary) });
+    public ComplexEstimate WidenedBy(Complex error) => error == 0 ? this : new(Re.WidenedBy(error.Real), Im.WidenedBy(error.Imaginary));
 
     /// <summary>
     /// With the error of the fluctuations along the value, which those of the parts do not give, as they are correlated.

@@ -22,7 +22,6 @@ internal sealed record EffectiveMasses(string Name, IReadOnlyList<Estimate> Cosh
         Dictionary<string, int> real = summary.Observables.Index()
             .Where(one => one.Item.Observable.IsReal)
             .ToDictionary(one => one.Item.Name, one => one.Index);
-        Ensemble blocks = summary.History.Ensemble.Within(summary.History.Ensemble.Window);
         return
         [
             .. from first in real.Keys
@@ -30,12 +29,18 @@ internal sealed record EffectiveMasses(string Name, IReadOnlyList<Estimate> Cosh
                let name = first[..^First.Length]
                let members = Enumerable.InfiniteSequence(0, 1).Select(tau => $"{name}_{tau}").TakeWhile(real.ContainsKey).ToArray()
                where members.Length >= FewestSeparations
-               select Of(name, blocks.Map(members, member => MeanValue.Of(blocks.Expectation(real[member])))),
+               select Of(name, summary, Array.ConvertAll(members, member => real[member])),
         ];
     }
 
-    private static EffectiveMasses Of(string name, MeanValue[] correlator)
+    private static EffectiveMasses Of(string name, Summary summary, int[] observables)
     {
+        Ensemble blocks = summary.History.Ensemble.Within(summary.History.Ensemble.Window);
+        MeanValue[] correlator = blocks.Map(observables, index => MeanValue.Of(blocks.Expectation(index)));
+        Dictionary<Ensemble, double[]> known = [];
+        double[] ValuesIn(Ensemble rows) =>
+            known.GetValueOrDefault(rows) ?? (known[rows] = Array.ConvertAll(observables, index => rows.Expectation(index).Value.Real));
+
         Estimate Mass(int from, int count, Func<double[], double> formula)
         {
             if (from < 0 || from + count > correlator.Length)
@@ -44,7 +49,9 @@ internal sealed record EffectiveMasses(string Name, IReadOnlyList<Estimate> Cosh
             }
 
             var mass = MeanValue.Of(values => formula(Array.ConvertAll(values, value => value.Real)), correlator[from..(from + count)]);
-            return mass.IsNonlinear || mass.Samples is [] || !Complex.IsFinite(mass.Value) ? Estimate.Unknown : mass.RealPart();
+            double systematic = summary.Review.SystematicError(rows => formula(ValuesIn(rows)[from..(from + count)])).Real;
+            bool isKnown = !mass.IsNonlinear && mass.Samples is not [] && Complex.IsFinite(mass.Value + systematic);
+            return isKnown ? mass.RealPart().WidenedBy(systematic) : Estimate.Unknown;
         }
 
         return new EffectiveMasses(

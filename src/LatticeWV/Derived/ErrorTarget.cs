@@ -10,6 +10,9 @@ internal sealed record ErrorTarget(string? Name, double Size, bool IsPercentage)
 {
     public const string Rule = "must be a percentage, such as \"1%\", or an absolute error above 0";
 
+    // Where a systematic error fills the target, the run ends when its noise is this share of the wanted variance.
+    private const double LeastShareOfNoise = 0.25;
+
     /// <summary>From "1%" or "0.002". Null if the text is neither.</summary>
     public static ErrorTarget? Parse(string? name, string text)
     {
@@ -27,13 +30,24 @@ internal sealed record ErrorTarget(string? Name, double Size, bool IsPercentage)
         return Array.FindAll(parts, part => !(part.Error <= rounding));
     }
 
-    /// <summary>The larger error in units of the target.</summary>
-    /// <param name="error">What to take as the error of a part.</param>
-    public double Excess(ObservableEstimate estimate, Func<Estimate, double> error) => UncertainParts(estimate)
-        .Select(part => error(part) / (IsPercentage ? Size / 100 * ModulusOf(estimate) : Size))
-        .Aggregate(0.0, Math.Max);
+    public bool IsMetBy(ObservableEstimate estimate) => UncertainParts(estimate).All(part => part.Error <= ErrorFor(estimate));
+
+    /// <summary>The factor by which the run must grow, if its error is larger than it seems by that error's own error.</summary>
+    public double Growth(ObservableEstimate estimate)
+    {
+        double wanted = Math.Pow(ErrorFor(estimate), 2);
+        double GrowthFor(Estimate part)
+        {
+            double lasting = part.Systematic * part.Systematic, variance = part.Error * part.Error - lasting;
+            return variance * Math.Pow(1 + 1 / Math.Sqrt(2 * part.Freedom), 2) / Math.Max(wanted - lasting, LeastShareOfNoise * wanted);
+        }
+
+        return UncertainParts(estimate).Select(GrowthFor).Aggregate(0.0, Math.Max);
+    }
 
     public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{Size}{(IsPercentage ? "%" : "")}");
 
     private static double ModulusOf(ObservableEstimate one) => double.Hypot(one.Re.Value, one.Observable.IsReal ? 0 : one.Im.Value);
+
+    private double ErrorFor(ObservableEstimate estimate) => IsPercentage ? Size / 100 * ModulusOf(estimate) : Size;
 }

@@ -37,7 +37,10 @@ internal sealed class StoppingRule(IReadOnlyList<ErrorTarget> targets)
 
     /// <summary>These come from a setting, or go only with another invocation.</summary>
     private static readonly Problem[] OfAnyLength =
-        [Problem.NotFinite, Problem.NoStarts, Problem.UncheckedSteps, Problem.BranchCut, Problem.Stabilisation];
+    [
+        Problem.NotFinite, Problem.Runaway, Problem.FailedSolve, Problem.NoStarts, Problem.Unchecked, Problem.UncheckedSteps,
+        Problem.StepBias, Problem.BranchCut, Problem.Stabilisation,
+    ];
 
     /// <param name="rows">Of each chain.</param>
     public Outlook Look(Summary summary, DerivedResults derived, long rows)
@@ -45,7 +48,7 @@ internal sealed class StoppingRule(IReadOnlyList<ErrorTarget> targets)
         Warning[] warnings = [.. summary.Warnings.Concat(derived.Warnings).Where(warning => !OfAnyLength.Contains(warning.Problem))];
         (ErrorTarget target, ObservableEstimate estimate, double needed) = targets
             .Select(target => (target, estimate: EstimateOf(target, derived)))
-            .Select(one => (one.target, one.estimate, Needed: Math.Pow(one.target.Excess(one.estimate, UpperError), 2)))
+            .Select(one => (one.target, one.estimate, Needed: one.target.Growth(one.estimate)))
             .MaxBy(one => double.IsNaN(one.Needed) ? double.PositiveInfinity : one.Needed);
 
         // A target that is met identically, as a density's is at μ = 0, tells nothing of the chain. Then the other observables must.
@@ -68,12 +71,14 @@ internal sealed class StoppingRule(IReadOnlyList<ErrorTarget> targets)
 
     /// <summary>For a run that has ended with an error above its target.</summary>
     public Warning? Missed(DerivedResults derived) =>
-        targets.FirstOrDefault(target => !(target.Excess(EstimateOf(target, derived), part => part.Error) <= 1)) is { } missed
+        targets.FirstOrDefault(target => !target.IsMetBy(EstimateOf(target, derived))) is { } missed
             ? new Warning(
                 Problem.TargetMissed,
                 $"{EstimateOf(missed, derived).Name} is {EstimateOf(missed, derived).Re}, which misses its target error {missed}.",
                 "The estimate is less precise than was asked.",
-                "Allow more run.trajectories or run.wall_time. Give an absolute target for a value that is close to 0.")
+                EstimateOf(missed, derived).Re is var part && part.Systematic > part.Error / Math.Sqrt(2)
+                    ? "Most of that error is from the step. Start a new run with a smaller sampler.step_size."
+                    : "Allow more run.trajectories or run.wall_time. Give an absolute target for a value that is close to 0.")
             : null;
 
     private static ObservableEstimate EstimateOf(ErrorTarget target, DerivedResults derived) =>
@@ -82,6 +87,4 @@ internal sealed class StoppingRule(IReadOnlyList<ErrorTarget> targets)
     // The factor by which the run must grow for these errors to be well known. Null if none has an error.
     private static double? Doubt(IEnumerable<ObservableEstimate> estimates) =>
         estimates.SelectMany(ErrorTarget.UncertainParts).Max(part => (double?)LeastFreedom / part.Freedom);
-
-    private static double UpperError(Estimate part) => part.Error * (1 + 1 / Math.Sqrt(2 * part.Freedom));
 }

@@ -1,4 +1,7 @@
 using System.Text.Json.Nodes;
+using LatticeWV.Analysis;
+using LatticeWV.Derived;
+using LatticeWV.Models;
 using LatticeWV.Sampling;
 using LatticeWV.Tests.Execution;
 using LatticeWV.Tests.Processes;
@@ -10,6 +13,8 @@ namespace LatticeWV.Tests.Results;
 internal sealed class TargetTests
 {
     private const string Target = "run.target_error.ratio=1.5%";
+
+    private static IEnumerable<Method> Methods => MeasureTests.Methods.Append(Method.Langevin);
 
     [Test]
     public void A_run_stops_at_its_target_wherever_it_was_interrupted()
@@ -71,9 +76,19 @@ internal sealed class TargetTests
         Assert.That(result.Warnings, Is.Empty);
     }
 
+    // Noise of 0.03 and a step's error, against a target of 0.05. Beside 0.04 the noise just fits; beside 0.1 it must reach 0.025.
+    [TestCase(0.04, 1)]
+    [TestCase(0.1, 1.44)]
+    public void A_systematic_error_does_not_keep_a_run_going_for_ever(double systematic, double growth)
+    {
+        Estimate part = new Estimate(1, 0.03, Freedom: double.PositiveInfinity).WidenedBy(systematic);
+        ObservableEstimate estimate = new(new Observable("x"), part, new Estimate(0, 0), Jackknife: default, Tail: default);
+        Assert.That(ErrorTarget.Parse("x", "0.05").Growth(estimate), Is.EqualTo(growth).Within(1e-9));
+    }
+
     [Test]
     [Category("Slow")]
-    public void Every_method_reaches_its_target([ValueSource(typeof(MeasureTests), nameof(MeasureTests.Methods))] Method method)
+    public void Every_method_reaches_its_target([ValueSource(nameof(Methods))] Method method)
     {
         SimulationResult result = new Simulation(Model(0.5))
         {
