@@ -29,10 +29,11 @@ internal sealed class TargetTests
         JsonNode summary = Json("analyze", bench["legs"].Root), ratio = summary["derived"]["ratio"];
         Assert.That(bench.Rows("legs"), Is.EqualTo(bench.Rows("once")));
         Assert.That(((bool)summary["complete"], (string)summary["verdict"]), Is.EqualTo((true, "ok")));
-        Assert.That((double)ratio["re_error"] / (double)ratio["re"], Is.InRange(0.009, 0.015));
+        Assert.That((double)ratio["re_error"] / (double)ratio["re"], Is.LessThan(0.015));
 
-        bench.RunHere("once", "run.target_error.ratio=0.015");
-        Agrees(Json("analyze", bench["once"].Root)["derived"]["ratio"], truth: 2, mostError: 0.015);
+        double smaller = 0.9 * (double)ratio["re_error"];
+        bench.RunHere("once", $"run.target_error.ratio={smaller}");
+        Agrees(Json("analyze", bench["once"].Root)["derived"]["ratio"], truth: 2, mostError: smaller);
     }
 
     [Test]
@@ -86,6 +87,7 @@ internal sealed class TargetTests
         Assert.That(ErrorTarget.Parse("x", "0.05").Growth(estimate), Is.EqualTo(growth).Within(1e-9));
     }
 
+    // The ratio is skewed: its error bar is Gaussian only from some thousands of rows on, however the run is ended.
     [Test]
     [Category("Slow")]
     public void Every_method_reaches_its_target([ValueSource(nameof(Methods))] Method method)
@@ -94,10 +96,10 @@ internal sealed class TargetTests
         {
             Method = method,
             Derived = new Dictionary<string, string> { ["ratio"] = "phi4 / phi2^2" },
-            TargetErrors = new Dictionary<string, string> { ["ratio"] = "2%" },
+            TargetErrors = new Dictionary<string, string> { ["ratio"] = "1%" },
         }.Run();
 
-        Agrees(result.Derived["ratio"], truth: 2, mostError: 0.042);
+        Agrees(result.Derived["ratio"], truth: 2, mostError: 0.021);
         Agrees(result.EffectiveMass("corr", periodic: false)[0], Math.Log(Correlator(0, 0.5) / Correlator(1, 0.5)), mostError: 0.1);
     }
 
@@ -125,5 +127,6 @@ internal sealed class TargetTests
             + $"median error {estimates.Select(one => one.RealError / truth).Median():P1}");
         Assert.That(pulls.RootMeanSquare(), Is.InRange(0.85, 1.11));
         Assert.That(pulls.Mean(), Is.Zero.Within(0.25));
+        Assert.That(estimates.Select(one => 100 * one.RealError / truth).Median(), Is.InRange(3, ErrorTarget.Parse("", target).Size));
     }
 }
