@@ -23,7 +23,9 @@ public sealed class SimulationResult
         AveragePhase = new Expectation(summary.AveragePhase.Re, summary.AveragePhase.Im);
         (Observables, Derived) = (ByName(summary.Observables), ByName(_derived.Quantities));
         Configurations = [.. run.Points.Select(point => new Configuration(model.Extents, point))];
-        Warning?[] warnings = [.. summary.Warnings, .. _derived.Warnings, new StoppingRule(targets).Missed(_derived)];
+        IEnumerable<Warning> inherited = run.Warnings.ExceptBy(summary.Warnings.Select(own => own.Problem), other => other.Problem)
+            .Select(warning => warning with { Finding = $"In the run: {warning.Finding}" });
+        Warning?[] warnings = [.. summary.Warnings, .. _derived.Warnings, new StoppingRule(targets).Missed(_derived), .. inherited];
         Warnings = [.. warnings.OfType<Warning>().Select(warning => warning.ToString())];
     }
 
@@ -86,7 +88,8 @@ public sealed class SimulationResult
         (int, long, Measurement)[] measured = [.. points.Select(point => (point.Chain, point.Trajectory, later.Of(point)))];
         Row[][] rows = LaterMeasurement.Rows(_summary.History.Chains, measured);
         Summary summary = MethodCatalogue.Summarise(observer.Observables, tuned, rows, model.IsEntire);
-        return new SimulationResult(_run, summary, Formulas.None, targets: []);
+        FinishedRun run = _run with { Warnings = _run.Warnings is [] ? _summary.Warnings : _run.Warnings };
+        return new SimulationResult(run, summary, Formulas.None, targets: []);
     }
 
     /// <summary>The effective masses of a real correlator C, by separation τ. Where noise rules one, it is NaN.</summary>
@@ -121,4 +124,8 @@ public sealed class SimulationResult
 }
 
 /// <summary>What a run within this process leaves beside its rows.</summary>
-internal sealed record FinishedRun(Model Model, SamplerWishes Tuned, ulong Seed, IReadOnlyList<KeptPoint> Points);
+internal sealed record FinishedRun(Model Model, SamplerWishes Tuned, ulong Seed, IReadOnlyList<KeptPoint> Points)
+{
+    /// <summary>For later measurements: all rows may show what a few configurations do not.</summary>
+    public IReadOnlyList<Warning> Warnings { get; init; } = [];
+}

@@ -53,6 +53,16 @@ internal sealed class MeasureTests : IDisposable
         Assert.That(Parts(found), Is.EqualTo(Parts(expected["plain"] ?? expected)).Within(1e-9));
     }
 
+    // Its configurations are those of the finer step, and have none of the rows' other columns.
+    [Test]
+    public void Complex_Langevin_warns_of_its_step_and_of_nothing_that_it_has_not_seen()
+    {
+        SimulationResult run = new Simulation(Model(0.5)) { Method = Method.Langevin, Trajectories = 400, SaveEvery = 1 }.Run();
+        SimulationResult again = run.Measure(Model());
+        Agrees(again.Observables["phi2"], Phi2(0.5), mostError: 0.02);
+        Assert.That(again.Warnings.Single(warning => !warning.StartsWith("In the run", StringComparison.Ordinal)), Does.Contain("not extrapolated"));
+    }
+
     [Test]
     public void A_configuration_of_sector_sum_stands_for_all_its_sectors()
     {

@@ -40,13 +40,16 @@ internal static class CoverageChecks
 
         Series trace = summary.History.Ensemble.Trace(landmark.Value);
         bool Spans(double[] stays) => stays.Min() <= Math.Min(home, stray) && stays.Max() >= Math.Max(home, stray);
-        return trace.Chains.Select(chain => Stays(chain, trace.Spacing)).Any(Spans) ? null : new Warning(
+        return IsUnmeasured(trace) || trace.Chains.Select(chain => Stays(chain, trace.Spacing)).Any(Spans) ? null : new Warning(
             column == MonitorColumns.Winding ? Problem.FrozenSector : Problem.Trapped,
             $"The chain is trapped: in warm-up it stayed near {column} = {home:g3}, another start stayed near {stray:g3}, "
                 + "and no chain has since passed from one to the other.",
             "A region of comparable weight is missed, so the estimates may be wrong by any number of errors.",
             Remedies.ForTrap(summary));
     }
+
+    // Later measurements on saved configurations may lack the column. They inherit the run's own warnings.
+    private static bool IsUnmeasured(Series trace) => trace.Chains.All(chain => chain.All(double.IsNaN));
 
     // The medians of consecutive stretches.
     private static double[] Stays(double[] chain, double spacing)
@@ -86,6 +89,11 @@ internal static class CoverageChecks
     private static Warning? FrozenSector(Summary summary)
     {
         Series winding = summary.History.Ensemble.Trace(one => one.Extras[MonitorColumns.Winding]);
+        if (IsUnmeasured(winding))
+        {
+            return null;
+        }
+
         double inCommonest = winding.Chains.SelectMany(chain => chain).CountBy(sector => sector).Max(sector => sector.Value);
         double elsewhere = 1 - inCommonest / winding.Count;
         double tau = GammaMethod.Mean(winding).TauInt, weight = summary.History.Settings.SectorWeight ?? 0, due = weight / (1 + weight);
