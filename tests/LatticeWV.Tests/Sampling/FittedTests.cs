@@ -124,7 +124,7 @@ internal sealed class FittedTests
         Launch.Alone.Run("report", bench["out"].Root).Succeeded();
 
         string page = File.ReadAllText(Path.Join(bench["out"].Root, "report.html"));
-        Assert.That(page, Does.Contain("of its 8 weights are fitted").And.Contain("dispersed starts"));
+        Assert.That(page, Does.Contain("of its 8 weights are in use").And.Contain("dispersed starts"));
     }
 
     [TestCase(Thirring, "sampler.surface=[1,2]", "must have 8 numbers, which is 4 for each component, or 64")]

@@ -78,6 +78,6 @@ internal sealed class FittedMethod : SamplingMethod
         public override string RemedyForTrap => HeatedTrajectory.RemedyIfTooCold;
 
         public override IEnumerable<(string Name, string Value)> Facts =>
-            used.Surface is { } theta ? [("surface", $"{theta.Count(weight => weight != 0)} of its {theta.Count} weights are fitted")] : [];
+            used.Surface is { } theta ? [("surface", $"{theta.Count(weight => weight != 0)} of its {theta.Count} weights are in use")] : [];
     }
 }
