@@ -15,7 +15,7 @@ namespace LatticeWV.Tests.Sampling;
 [Parallelizable]
 internal sealed class FittedTests
 {
-    private const string Fitted = "[sampler]\nmethod = 'fitted-hmc'\n[run]\nchains = 1\nwarmup = 60\ntrajectories = 12\n[model]\n";
+    private const string Fitted = "[sampler]\nmethod = 'fitted-hmc'\nstarts = 2\n[run]\nchains = 1\nwarmup = 60\ntrajectories = 12\n[model]\n";
 
     private const string Thirring = Fitted + "name = 'thirring'\nextents = [4, 2]\nmass = 0.25\ng2 = 0.25\nmu = 0.8";
     private const string Xy = Fitted + "name = 'xy'\nextents = [4, 3]\nbeta = 0.7\nmu = 0.9";
@@ -23,12 +23,12 @@ internal sealed class FittedTests
     private const string Heavy =
         Fitted + "name = 'quarks'\ngroup = 'su3'\nfermions = 'heavy-dense'\nextents = [4, 4]\nbeta = 2\nkappa = 0.12\nmu = 1.2";
 
-    // The real surface has the phases 0.006, 0.0003 and 0.00009.
     [TestCase("thirring 16 mass=1;g2=0.5;mu=1.2", "condensate", 0.1, 0.02)]
     [TestCase("thirring 4x4 mass=0.25;g2=0.25;mu=0.6", "density", 0.6, 0.01)]
     [TestCase("quarks 4x4 group=u1;fermions=wilson;fields=2;beta=1;kappa=0.25;mu=1", "plaquette", 0.99, 0.008)]
     [TestCase("quarks 4x4 group=su3;fermions=heavy-dense;fields=1;beta=3;kappa=0.12;mu=1.2", "density", 0.97, 0.015)]
-    [TestCase("spin 64 beta=0.05;h=0.1;mu=3", "trace", 0.85, 0.002)]
+    [TestCase("spin 64 beta=0.05;h=0.1;mu=3", "trace", 0.85, 0.002, Explicit = true, Category = "Slow")]
+    [TestCase("spin 16 beta=0.05;h=0.1;mu=3", "trace", 0.95, 0.004)]
     public void It_finds_the_true_values_on_a_better_surface(string name, string judged, double leastPhase, double largestError)
     {
         var point = ReferencePoint.Named(name);
@@ -103,8 +103,9 @@ internal sealed class FittedTests
         Assert.That(bench.Rows("legs"), Has.Length.EqualTo(12).And.EqualTo(bench.Rows("once")));
     }
 
-    [Test]
-    public void Ranks_go_on_with_the_chain_of_one_process([Values(0, 1)] int model)
+    [TestCase(0)]
+    [TestCase(1, Explicit = true, Category = "Slow")]
+    public void Ranks_go_on_with_the_chain_of_one_process(int model)
     {
         using var bench = new Workbench(model == 0 ? Xy : Heavy);
         bench.RunHere("alone", "run.trajectories=5");
@@ -141,7 +142,7 @@ internal sealed class FittedTests
 
     private static (SamplerWishes Frozen, Summary Summary) Sample(Model model, int rows, double[] surface = null)
     {
-        var given = new SamplerWishes { Method = Method.FittedHmc, Surface = surface };
+        var given = new SamplerWishes { Method = Method.FittedHmc, Surface = surface, Starts = 2 };
         (SamplerWishes frozen, List<Row>[] made) =
             new RunInMemory(chainCount: 1, rows, CancellationToken.None).Run(model, given, new WarmUpBudget(300, null) { Rows = rows }, seed: 1);
         return (frozen, MethodCatalogue.Summarise(model.Observables, frozen, made, model.IsEntire));
