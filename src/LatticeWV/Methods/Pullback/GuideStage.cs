@@ -11,7 +11,7 @@ internal static class GuideStage
     private const int MostRounds = 5;
 
     // A fit on n rows leaves a share (parameters/n) too much of σ². More than the fewest are taken within this share of the run.
-    private const int FewestRowsPerParameter = 4, MostRowsPerParameter = 12;
+    private const int FewestRowsPerParameter = 5, MostRowsPerParameter = 12;
     private const double ShareOfRun = 0.02;
 
     // Of a run whose length is left open.
@@ -22,7 +22,7 @@ internal static class GuideStage
 
     // The parameters are nearly collinear. A far step along such a direction gains little, and roughens U and J. So a step θ is
     // charged this times |θ|², in the unit of σ², and no factor changes by more than the second number.
-    private const double PriceOfChange = 0.2, LargestChange = 0.5;
+    private const double PriceOfChange = 0.04, LargestChange = 0.5;
 
     // A step that promises less than this in σ² is not taken.
     private const double LeastGain = 0.02;
@@ -38,8 +38,15 @@ internal static class GuideStage
     {
         _ when !IsWanted(plan) => plan,
         { IsFromMiniature: true } => Fit(plan, movesMetric: MetricWish.Of(plan.Given) is null),
-        _ => plan.Model is Miniature || plan.Given.FlowTime is not null ? Fit(plan, movesMetric: false) : plan,
+        _ => JoinsSearch(plan) ? plan : Fit(plan, movesMetric: false),
     });
+
+    /// <summary>
+    /// Whether each flow time that is tried gets a guide. On a miniature that makes a short flow look good, though long waves that are
+    /// slow enough to need a metric need the flow's time all the same.
+    /// </summary>
+    public static bool JoinsSearch(Plan plan) =>
+        IsWanted(plan) && plan.Given.FlowTime is null && (plan.Model is not Miniature || plan.Metric.IsIdentity);
 
     /// <summary>A given flow time means the plain flow, unless a guide is asked for. In real time one gains too little.</summary>
     public static bool IsWanted(Plan plan) => plan.Model is { TakesGuide: true, IsEntire: true } && !plan.Budget.IsBare
@@ -61,9 +68,7 @@ internal static class GuideStage
                 break;
             }
 
-            // A step may fold the map, and lodge a chain in the fold. So it is tried on scratch chains.
-            Plan moved = plan with { Settings = parameters.Moved(change), Branch = $"{plan.Branch}/{plan.Rounds.Count}" };
-            (moved, SurfaceFit? there) = TryToMeasure(moved, movesMetric);
+            (Plan moved, SurfaceFit? there) = TryToMeasure(plan.OnScratch() with { Settings = parameters.Moved(change) }, movesMetric);
             (plan, fit, largest) = there?.AngleVariance < Chance * fit.AngleVariance
                 ? (moved, there, largest)
                 : (plan, fit, change.Max(Math.Abs) / Retreat);

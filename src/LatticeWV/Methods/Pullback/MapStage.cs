@@ -17,13 +17,19 @@ internal static class MapStage
     private const double Target = 0.1;
 
     // A guide makes each step count, so the flow goes on only while σ² is above this times ln of what one more step would cost.
-    private const double GuidedTarget = 0.7;
+    private const double GuidedTarget = 0.3;
+
+    // What a row costs beside its pushes, as if each had so many more sweeps.
+    private const int SweepsBeside = 4;
 
     // A step is at most this long for the typical mode, and for the stiffest, for which the map would otherwise fold.
     private const double LongestTypicalStep = 0.55, LongestStiffStep = 1.3;
 
     // The exact flow keeps Im S. The steps may add this much variance to it, which falls as the fourth power of their size.
     private const double StepVariance = 0.1;
+
+    // Probes whose noise has more variance than this for each coordinate, ten times the usual, have met a fold of the map.
+    private const double WildNoise = 2e-3;
 
     // They give σ² to about 25%.
     private const int Samples = 32;
@@ -71,12 +77,12 @@ internal static class MapStage
         double longestStep = Math.Min(LongestTypicalStep / plan.Curvature, LongestStiffStep / stiffness);
         Survey first = plan.Surveys[0];
         plan = plan with { Surveys = [first with { PhaseVariance = Miniature.ScaleOfAngle(plan.Model) * first.PhaseVariance }] };
-        if (plan.Given.FlowTime is null && IsGuidedInSearch(plan))
+        if (GuideStage.JoinsSearch(plan))
         {
             return FindGuided(plan, longestStep);
         }
 
-        (Plan, Survey) VisitAt(Plan from, double t) => Visit(Eased(At(from, t, longestStep)), t);
+        (Plan, Survey) VisitAt(Plan from, double t) => Visit(Eased(At(from, t, longestStep).OnScratch()), t);
         (plan, double time) = plan.Given.FlowTime is not [double given] ? FlowTimeSearch.Run(plan, VisitAt)
             : plan.Budget.IsBare ? (plan, given)
             : (FlowTimeSearch.Visit(plan, given, VisitAt).Plan, given);
@@ -101,15 +107,15 @@ internal static class MapStage
             bool haveAllWorked = visited.TrueForAll(one => one.Survey.IsUsable) && filled > from.Surveys[^1].T + Slack * longestStep;
             double t = haveAllWorked ? Round.Tidy(filled) : asked;
             visited.Add((from, Survey.Unusable(t)));
-            return visited[^1] = Visit(GuideStage.Fit(At(from, t, longestStep), movesMetric: false), t);
+            return visited[^1] = Visit(GuideStage.Fit(At(from, t, longestStep).OnScratch(), movesMetric: false), t);
         });
         Plan best = visited.Where(one => one.Survey.IsUsable).OrderBy(one => one.Survey.LogPrice).FirstOrDefault().Plan
             ?? throw plan.Unreachable(Round.Tidy(longestStep / 8));
         return best with { Stage = plan.Stage, Surveys = plan.Surveys, Made = plan.Made };
     }
 
-    // On a miniature a guide makes a short flow look good. The long waves of the large lattice need the flow's time all the same.
-    private static bool IsGuidedInSearch(Plan plan) => GuideStage.IsWanted(plan) && plan.Model is not Miniature;
+    /// <summary>A map may fold, and lodge a chain there. So a new one is tried on copies of the chains.</summary>
+    public static Plan OnScratch(this Plan plan) => plan with { Branch = $"{plan.Branch}/{plan.Rounds.Count}" };
 
     // No search leads up to a time that is given.
     private static Plan Eased(Plan plan) => plan.Given.FlowTime is null || plan.Budget.IsBare ? plan : FitStage.Approach(plan);
@@ -145,13 +151,13 @@ internal static class MapStage
         FlowSchedule schedule = ((PullbackSettings)plan.Settings).Schedule;
         (double variance, bool isResolved) = PhaseMeter.Variance(tally, plan.Model.IsEntire);
         double noise = magnification * Math.Pow(tally[PhaseMeter.PhaseError].Rms, 2);
-        double drift = magnification * tally[AngleMeter.Drift].Variance, cost = schedule.Sweeps * Math.Exp(noise);
+        double drift = magnification * tally[AngleMeter.Drift].Variance, cost = (schedule.Sweeps + SweepsBeside) * Math.Exp(noise);
         bool isGuided = !schedule.Guide.IsNone;
         return (plan, new Survey(t, plan.Pacing.Size, Miniature.ScaleOfAngle(plan.Model) * variance, isResolved, cost)
         {
-            FlowSteps = isGuided ? 0 : schedule.ForwardSteps * Math.Pow(drift / StepVariance, 0.25),
+            FlowSteps = schedule.ForwardSteps * (isGuided ? 1 : Math.Pow(drift / StepVariance, 0.25)),
             Target = isGuided ? GuidedTarget * Math.Log(1 + 1.0 / schedule.ForwardSteps) : Target + 2 * noise,
-            IsUsable = !MotionReadings.AreStuck(tally),
+            IsUsable = !MotionReadings.AreStuck(tally) && !(noise > WildNoise * magnification * plan.Model.Dimension),
         });
     }
 
