@@ -22,13 +22,16 @@ internal sealed class ThimbleMethod : SamplingMethod
     /// <summary>What the paper's methods cost on one surface. A step flows the dense matrix, or some dozen vectors.</summary>
     public static Bid OnOneSurface(Outlook outlook, string reason)
     {
-        const int FlowSteps = 2, VectorsOfStencil = 40, MostVectors = 400, RowsToTune = 200;
-        Numerics numerics = Numerics.Of(outlook.Model, outlook.Given) with { FlowSteps = FlowSteps };
+        const int VectorsOfStencil = 40, MostVectors = 400, RowsToTune = 200;
+
+        // In real time the flow must last until modes have grown that are tens of times softer than those which limit its step.
+        int flowSteps = outlook.Model.NeedsFlow ? 16 : 2;
+        Numerics numerics = Numerics.Of(outlook.Model, outlook.Given) with { FlowSteps = flowSteps };
         Model model = outlook.Model;
         numerics = numerics with { ProbeDistance = WorkEstimate.PrefersDense(model) ? null : 3 };
         double solved = model.Footprint == Footprint.Local ? VectorsOfStencil : MostVectors;
         double vectors = numerics.Solver == Solver.Dense ? model.Dimension / model.BlockGain + VectorsOfStencil / 2 : solved;
-        double sweeps = outlook.Steps * vectors * FlowSteps * DormandPrince.Stages + numerics.SweepsOfPhase(model);
+        double sweeps = outlook.Steps * vectors * flowSteps * DormandPrince.Stages + numerics.SweepsOfPhase(model);
         return new Bid(outlook.WorkOfPlainRow + sweeps * numerics.WorkOfSweep(model), RowsToTune, reason)
         {
             Penalty = Math.Exp(outlook.FlowedLogPenalty / 2),
