@@ -22,6 +22,8 @@ internal static class FieldFile
     /// <summary>How much of a file <see cref="Inspect"/> holds at once, unless one time slice is more.</summary>
     private const int SitesAtOnce = 1 << 16;
 
+    private const long LargeField = 1 << 23;
+
     /// <summary>When this returns the file is on the disk; until then, the path keeps what it had. Collective over the lattice.</summary>
     /// <param name="attributes">Longs, doubles and strings. Worker 0's are written, with the format version and the checksum.</param>
     /// <param name="warn">Told once in a job's life if parallel HDF5 is missing.</param>
@@ -35,6 +37,13 @@ internal static class FieldFile
         all.TryAdd(VersionAttribute, FirstFormat);
         Dataset[] datasets = [.. fields.Select(field => new Dataset(field.Name, field.IsComplex))];
         var header = new FileHeader(lattice.Components, lattice.Extents, datasets, all);
+
+        // Left to itself, the collector keeps the copies of several earlier files.
+        if (lattice.FieldBytes > LargeField)
+        {
+            GC.Collect();
+        }
+
         var slab = Slab.Empty(header, lattice.Box);
         foreach ((int index, NamedField field) in fields.Index())
         {

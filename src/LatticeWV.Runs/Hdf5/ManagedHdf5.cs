@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 using LatticeWV.Lattices;
 using PureHDF;
@@ -19,7 +20,7 @@ internal static class ManagedHdf5
         var file = new H5File { Attributes = new(header.Attributes) };
         foreach (Dataset dataset in header.Datasets)
         {
-            file[dataset.Name] = dataset.IsComplex ? new H5Dataset<Pair[]>(header.Shape) : new H5Dataset<double[]>(header.Shape);
+            file[dataset.Name] = dataset.IsComplex ? new H5Dataset<Memory<Pair>>(header.Shape) : new H5Dataset<double[]>(header.Shape);
         }
 
         using H5NativeWriter writer = file.BeginWrite(stream, Options);
@@ -29,8 +30,8 @@ internal static class ManagedHdf5
             {
                 if (dataset.IsComplex)
                 {
-                    Pair[] pairs = MemoryMarshal.Cast<double, Pair>(values).ToArray();
-                    writer.Write((H5Dataset<Pair[]>)file[dataset.Name], pairs, fileSelection: Selection(slab));
+                    using var pairs = new Pairs(values);
+                    writer.Write((H5Dataset<Memory<Pair>>)file[dataset.Name], pairs.Memory, fileSelection: Selection(slab));
                 }
                 else
                 {
@@ -100,5 +101,21 @@ internal static class ManagedHdf5
     {
         public double R;
         public double I;
+    }
+
+    // A view, as a copy of a large field would raise the run's peak of memory.
+    private sealed class Pairs(double[] values) : MemoryManager<Pair>
+    {
+        public override Span<Pair> GetSpan() => MemoryMarshal.Cast<double, Pair>(values.AsSpan());
+
+        public override MemoryHandle Pin(int elementIndex = 0) => values.AsMemory(2 * elementIndex).Pin();
+
+        public override void Unpin()
+        {
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+        }
     }
 }

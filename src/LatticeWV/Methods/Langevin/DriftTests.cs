@@ -67,7 +67,8 @@ internal sealed class DriftTests
 
     public static Tail TailOf(Series largestDrifts) => Tail.Of(largestDrifts.Select(drift => drift * drift));
 
-    public static bool IsPowerLaw(Tail tail) => tail.Index.Value < LeastTailIndex;
+    /// <summary>A short run knows the index only roughly, and the doubt counts against it.</summary>
+    public static bool IsPowerLaw(Tail tail) => tail.Index.Value - tail.Index.Error < LeastTailIndex;
 
     /// <summary>⟨θ(cut − |K|) LS⟩, whose limit is the boundary term (Scherzer et al., arXiv:1808.05187).</summary>
     public ComplexEstimate BelowCut(double cut) =>
@@ -102,7 +103,7 @@ internal sealed class DriftTests
     // Nagata, Nishimura and Shimasaki, arXiv:1606.07627.
     private Warning? HeavyDrift(StepTotals steps) =>
         IsPowerLaw(Tail)
-            ? new(Problem.DriftTail, $"The drift has a power-law tail, of index {Tail.Index}; it should fall faster.", MayBeWrong, Remedy)
+            ? new(Problem.DriftTail, $"The drift's tail falls like a power, of index {Tail.Index}.", MayBeWrong, Remedy)
         : steps.Bounced > 0
             ? new(Problem.DriftTail, $"The drift was too large for the step {steps.Bounced} times, and was cut down.", MayBeWrong, Remedy)
         : null;

@@ -40,10 +40,18 @@ internal sealed class LangevinMethod : SamplingMethod
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) => "must be left out for langevin, which has no flow";
 
-    public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes) =>
-        wishes.NoiseVectors > 0 && !QuarkCost.HasQuarks(model)
-            ? [("noise_vectors", "must be 0 or left out, as this model has no Dirac operator")]
-            : [];
+    public override IEnumerable<(string Key, string Cause)> Problems(Model model, SamplerWishes wishes)
+    {
+        if (wishes.NoiseVectors > 0 && !QuarkCost.HasQuarks(model))
+        {
+            yield return ("noise_vectors", "must be 0 or left out, as this model has no Dirac operator");
+        }
+
+        if (wishes.PoleScale > 0)
+        {
+            yield return ("pole_scale", "must be 0 or left out for langevin, which has no terms that cancel poles");
+        }
+    }
 
     public override Bid Bid(Outlook outlook) => outlook.Model.IsReal
         ? Methods.Bid.Refusal(NoSignProblem)
