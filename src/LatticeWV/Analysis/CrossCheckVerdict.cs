@@ -6,6 +6,9 @@ namespace LatticeWV.Analysis;
 /// <summary>Judges a <see cref="CrossCheck"/>, and puts it into words.</summary>
 internal static class CrossCheckVerdict
 {
+    // More than other diagnostics have. The check is short, and a miss costs more than a false alarm.
+    private const double FalseAlarm = 0.02;
+
     extension(CrossCheck check)
     {
         public bool Failed => check.BrokeDown || Worst(check) is not null;
@@ -42,8 +45,8 @@ internal static class CrossCheckVerdict
             : null;
     }
 
-    private static (Comparison, Estimate)? Worst(CrossCheck check) =>
-        Significance.Worst([.. check.Comparisons.Where(one => one.Doubtful is not null).Select(one => (one, Difference(one)))]);
+    private static (Comparison, Estimate)? Worst(CrossCheck check) => Significance.Worst(
+        [.. check.Comparisons.Where(one => one.Doubtful is not null).Select(one => (one, Difference(one)))], FalseAlarm);
 
     // The degrees of freedom are Welch's.
     private static Estimate Difference(Comparison comparison)

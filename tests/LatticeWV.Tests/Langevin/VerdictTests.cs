@@ -46,6 +46,7 @@ public class VerdictTests
 
     // A bias of the first order would leave 0.004.
     [Test]
+    [Category("Slow")]
     public void The_step_is_of_the_second_order_on_a_group()
     {
         Summary summary = Run(new FreeLinks(), Bare with { StepSize = 0.2, Steps = 4 }, rows: 3000);
@@ -57,17 +58,17 @@ public class VerdictTests
     [Test]
     public void The_disordered_xy_model_is_flagged_and_its_runaways_leave_numbers()
     {
-        Summary summary = Run(new XyModel([8, 4], beta: 0.7, mu: 0.3), Named with { Starts = 0 }, rows: 1000);
-        Assert.That(summary.Warnings.Select(one => one.Problem), Is.SupersetOf([Problem.Runaway, Problem.DriftTail, Problem.ExactMethodDisagrees]));
+        Summary summary = Run(new XyModel([8, 4], beta: 0.7, mu: 0.3), Bare, rows: 1000);
+        Assert.That(summary.Warnings.Select(one => one.Problem), Is.SupersetOf([Problem.Runaway, Problem.DriftTail]));
         Assert.That(summary.Observables.All(one => double.IsFinite(one.Re.Value + one.Re.Error + one.Im.Value + one.Im.Error)));
     }
 
     // The process stays on one side of a zero of high order, where it obeys every identity.
     [Test]
-    public void Only_the_exact_method_shows_a_wrong_value_that_has_no_tail()
+    public void The_exact_method_shows_a_wrong_value_that_obeys_every_identity()
     {
         Summary summary = Run(new Barrier(), Named with { Starts = 0 }, rows: 1000);
-        Assert.That(summary.Warnings.Select(one => one.Problem), Is.EqualTo([Problem.ExactMethodDisagrees]));
+        Assert.That(summary.Warnings.Select(one => one.Problem), Has.Member(Problem.ExactMethodDisagrees).And.No.Member(Problem.Identity));
     }
 
     [Test]

@@ -11,12 +11,12 @@ internal static class Significance
     public const double FalseAlarm = 1e-3;
 
     /// <summary>Student's test of a difference that should vanish, as one of so many tests.</summary>
-    public static bool IsNonZero(Estimate difference, int tests = 1) =>
-        IsExcess(Math.Pow(Pull(difference), 2), 1, difference.Freedom, tests);
+    public static bool IsNonZero(Estimate difference, int tests = 1, double falseAlarm = FalseAlarm) =>
+        IsExcess(Math.Pow(Pull(difference), 2), 1, difference.Freedom, tests, falseAlarm);
 
     /// <summary>Fisher's test of a ratio of two variances that should be equal, as one of so many tests.</summary>
-    public static bool IsExcess(double ratio, double freedomAbove, double freedomBelow, int tests) =>
-        ratio > 1 && freedomBelow > 0 && ChanceOfExceeding(ratio, freedomAbove, freedomBelow) < FalseAlarm / tests;
+    public static bool IsExcess(double ratio, double freedomAbove, double freedomBelow, int tests, double falseAlarm = FalseAlarm) =>
+        ratio > 1 && freedomBelow > 0 && ChanceOfExceeding(ratio, freedomAbove, freedomBelow) < falseAlarm / tests;
 
     public static double Pull(Estimate difference) => Math.Abs(difference.Value) / difference.Error;
 
@@ -24,8 +24,9 @@ internal static class Significance
     public static bool IsResolved(ComplexEstimate phase) => Pull(phase.Modulus) > 4;
 
     /// <summary>The largest of several differences that is significant.</summary>
-    public static (T Subject, Estimate Difference)? Worst<T>(IReadOnlyCollection<(T Subject, Estimate Difference)> tests) =>
-        tests.Where(test => IsNonZero(test.Difference, tests.Count))
+    public static (T Subject, Estimate Difference)? Worst<T>(
+        IReadOnlyCollection<(T Subject, Estimate Difference)> tests, double falseAlarm = FalseAlarm) =>
+        tests.Where(test => IsNonZero(test.Difference, tests.Count, falseAlarm))
             .OrderByDescending(test => Pull(test.Difference))
             .Cast<(T, Estimate)?>()
             .FirstOrDefault();

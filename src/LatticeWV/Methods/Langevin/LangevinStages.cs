@@ -42,7 +42,8 @@ internal static class LangevinStages
         Round first = plan.Walk(length: 0, new StiffnessMeter());
         Tally last = plan.Run(plan.Rounds.HasColdChains ? first with { Prepare = StartInOrder } : first);
         (MeanMeter means, int count) = Watched(plan.Model);
-        int wildRounds = 0, steps = UsualSteps, longest = plan.Budget.Trajectories is int asked ? Math.Max(FirstLength, asked / 2) : LastLength;
+        int wildRounds = 0, steps = UsualSteps;
+        int longest = plan.Budget.Trajectories is int asked ? Math.Max(FirstLength, asked / 2) : LastLength;
 
         // The field stiffens as it warms, so the first round is careful.
         double size = StableStep(plan.Model, last) / 4;
