@@ -13,7 +13,7 @@ internal static class CrossCheckVerdict
     {
         public bool Failed => check.BrokeDown || Worst(check) is not null;
 
-        public bool Passed => check.Comparisons.Any(one => one.Doubtful is not null) && !check.Failed;
+        public bool Passed => check.Comparisons.Any(one => one.Doubtful is not null) && !check.Failed && !check.IsTooRough;
 
         /// <summary>It reads on from "checked".</summary>
         public string Description
@@ -26,7 +26,7 @@ internal static class CrossCheckVerdict
                     : check.BrokeDown ? $"{against}: it ran away there"
                     : Worst(check) is var (worst, difference) ? $"{against}: {Both(worst)} ({Significance.InErrors(difference)} apart)"
                     : check.Comparisons is [{ Doubtful: not null } first, ..]
-                        ? $"{against}: {Both(first)}, which tests it to {Difference(first).Error:g2}"
+                        ? $"{against}: {Both(first)}, which tests it {(check.IsTooRough ? "only " : "")}to {Difference(first).Error:g2}"
                     : $"{against}, but has no estimate to compare";
             }
         }

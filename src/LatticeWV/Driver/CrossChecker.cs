@@ -24,6 +24,9 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
     // An exact method with a larger penalty makes way for the next, if that can be paid for.
     private const double MildPenalty = 10;
 
+    // Of the first observable: the exact method's error, over the scatter of the other's single rows.
+    private const double LargestErrorInScatter = 1.0 / 3;
+
     private const int MostObservables = 8, FewestRows = 256, MostRows = 1 << 20, MostRowsOfTrial = 2048;
     private const double ShareOfTrial = 1.0 / 16;
 
@@ -92,18 +95,19 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
             bool isOwn = small == tuned.Model, waitsForRun = isOwn && tuned.Given.Method == doubtful.Id;
             Tally exact = Measure(best, meter, share: waitsForRun ? 1 : 0.5);
             Plan named = real with { Given = new SamplerWishes { Method = doubtful.Id } };
-            Tally? other = waitsForRun ? null : Measure(Try(tuner, doubtful, named, Trial.FewestRows), meter, share: 0.25);
+            Tally other = Measure(Try(tuner, doubtful, named, Trial.FewestRows), meter, share: waitsForRun ? 0 : 0.25);
+            double scatter = Math.Sqrt(MeanMeter.Scatter(other, quantity: 0).Variance);
             IEnumerable<Comparison> comparisons =
                 from one in observables.Index()
                 from isImaginary in (bool[])[false, true]
                 let truth = PartOf(meter.Mean(exact, one.Index), isImaginary)
-                let found = other is null ? null : PartOf(meter.Mean(other, one.Index), isImaginary)
                 where truth is not null
-                select new Comparison(one.Item.Item.Name, isImaginary, truth, found);
+                select new Comparison(one.Item.Item.Name, isImaginary, truth, PartOf(meter.Mean(other, one.Index), isImaginary));
             return new CrossCheck(small.Extents, [.. comparisons], best.Method.Id)
             {
                 IsOnOwnLattice = isOwn,
-                BrokeDown = other?[MotionReadings.Failure].Sum > 0,
+                BrokeDown = other[MotionReadings.Failure].Sum > 0,
+                IsTooRough = meter.Mean(exact, quantity: 0).Re.Error > LargestErrorInScatter * scatter + Ratio.Rounding,
             };
         }
         catch (TuningFailedException)

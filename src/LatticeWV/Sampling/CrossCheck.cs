@@ -9,6 +9,9 @@ internal sealed record CrossCheck(IReadOnlyList<int> Extents, IReadOnlyList<Comp
 
     /// <summary>Whether the doubtful method broke down on it, so that there was nothing to compare.</summary>
     public bool BrokeDown { get; init; }
+
+    /// <summary>Whether the exact method's error is so large that agreement would mean nothing.</summary>
+    public bool IsTooRough { get; init; }
 }
 
 /// <summary>The real or the imaginary part of an observable, by both methods.</summary>

@@ -65,10 +65,22 @@ public class VerdictTests
 
     // The process stays on one side of a zero of high order, where it obeys every identity.
     [Test]
-    public void The_exact_method_shows_a_wrong_value_that_obeys_every_identity()
+    [Category("Slow")]
+    public void A_wrong_value_that_obeys_every_identity_does_not_pass_its_check()
     {
         Summary summary = Run(new Barrier(), Named with { Starts = 0 }, rows: 1000);
-        Assert.That(summary.Warnings.Select(one => one.Problem), Has.Member(Problem.ExactMethodDisagrees).And.No.Member(Problem.Identity));
+        Problem[] problems = [.. summary.Warnings.Select(one => one.Problem)];
+        Assert.That(problems, Has.Some.AnyOf(Problem.ExactMethodDisagrees, Problem.Unchecked).And.No.Member(Problem.Identity));
+    }
+
+    [TestCase(1.02, false, true, false)]
+    [TestCase(1.02, true, false, false)]
+    [TestCase(1.05, false, false, true)]
+    public void A_check_passes_if_it_agrees_and_is_precise(double found, bool isTooRough, bool passed, bool failed)
+    {
+        var comparison = new Comparison("x", IsImaginary: false, Exact: new Quote(1, 0.01, 50), Doubtful: new Quote(found, 0.01, 50));
+        var check = new CrossCheck([4], [comparison], Method.Reweighting) { IsTooRough = isTooRough };
+        Assert.That((check.Passed, check.Failed), Is.EqualTo((passed, failed)));
     }
 
     [Test]
