@@ -36,7 +36,7 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
 
     public CrossCheck Run()
     {
-        Model[] lattices = [.. Lattices(tuned.Model)];
+        Model[] lattices = Lattices(tuned.Model);
         foreach (Model small in lattices)
         {
             double rows = Work / Outlook.Guess(small, new SamplerWishes()).WorkOfPlainRow;
@@ -58,7 +58,7 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
     }
 
     // The largest first. Time keeps four slices, as two have no sign problem.
-    private static IEnumerable<Model> Lattices(Model model)
+    private static Model[] Lattices(Model model)
     {
         int[] Within(int time, int space) =>
             [.. model.Extents.Select((extent, direction) => Math.Min(extent, direction == 0 ? time : space))];
