@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics;
 using LatticeWV.Cli.Progress;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Execution;
@@ -51,7 +52,13 @@ internal static class RunCommand
                 throw new BadInputException("--output is empty: it must name a folder.");
             }
 
-            var request = new RunRequest(input.Read(parsed), folder) { Threads = parsed.GetValue(threads), Stop = signals.Token };
+            var clock = Stopwatch.StartNew();
+            var request = new RunRequest(input.Read(parsed), folder)
+            {
+                Threads = parsed.GetValue(threads),
+                Stop = signals.Token,
+                Clock = clock,
+            };
             if (parsed.GetValue(dryRun))
             {
                 var plan = RunPlan.Make(request, parsed.GetValue(ranks));

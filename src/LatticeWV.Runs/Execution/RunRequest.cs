@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using LatticeWV.Derived;
 using LatticeWV.Mpi;
 using LatticeWV.Runs.Input;
@@ -21,6 +22,9 @@ internal sealed record RunRequest(RunInput Input, string Folder)
 
     /// <summary>The bytes that each rank may plan on. Left out, all that the job gives it.</summary>
     public double? Memory { get; init; }
+
+    /// <summary>Running since before the input was read, so that compiling a model counts towards the wall time.</summary>
+    public Stopwatch? Clock { get; init; }
 
     public RunObserver Observer { get; init; } = new();
 

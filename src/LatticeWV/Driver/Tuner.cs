@@ -18,10 +18,16 @@ internal sealed class Tuner
     // Two short trials of the same settings do not differ by this factor.
     private const double MostHarmOfPolish = 3;
 
+    // The trial and the starts.
+    private const int RowsToFinish = Trial.FewestRows + DispersedStarts.FewestTrajectories;
+
     private readonly Dictionary<TuningStage, Plan> _shared = [];
 
     /// <summary>The <see cref="Rounds.Work"/> at which the method in hand is expected to be through.</summary>
     public double ExpectedWork { get; private set; }
+
+    /// <summary>About the trajectories that it has yet to make after the stage in hand.</summary>
+    public double RowsLeft { get; private set; }
 
     /// <param name="isBrief">Whether to do without tuning, as nothing will depend on it.</param>
     public static Plan Thermalise(Rounds rounds, Model model, SamplerWishes given, bool isBrief)
@@ -63,6 +69,7 @@ internal sealed class Tuner
     public Plan Required(SamplingMethod method, Plan plan, Bid bid)
     {
         Expect(plan.Rounds.Work + (plan.Budget.IsBare ? 0 : bid.WorkToTune + DispersedStarts.FewestTrajectories * bid.WorkPerRow));
+        RowsLeft = RowsToFinish + bid.RowsToTune / 2;
         foreach (TuningStage stage in method.Stages.Where(stage => stage.SharedBranch is not null))
         {
             plan = Shared(stage, plan);
@@ -70,7 +77,13 @@ internal sealed class Tuner
 
         plan = plan.On($"{plan.Branch}/{Wording.Of(method.Id)}");
         IEnumerable<TuningStage> own = method.Stages.Where(stage => stage is { SharedBranch: null, IsPolish: false });
-        return own.Aggregate(plan, (before, stage) => stage.Apply(before)) with { WorkLimit = double.PositiveInfinity };
+        foreach ((int done, TuningStage stage) in own.Index())
+        {
+            RowsLeft = RowsToFinish + bid.RowsToTune * (1 - (done + 1.0) / own.Count());
+            plan = stage.Apply(plan);
+        }
+
+        return plan with { WorkLimit = double.PositiveInfinity };
     }
 
     /// <param name="trial">Of the plan as it is, if it has had one.</param>
@@ -78,8 +91,6 @@ internal sealed class Tuner
     {
         (Plan rough, int before) = (plan, plan.Rounds.Count);
         plan = method.Stages.Where(stage => stage.IsPolish).Aggregate(plan, (earlier, stage) => stage.Apply(earlier));
-        double workLeft = (trial?.WorkPerRow ?? 0) * (Trial.FewestRows + DispersedStarts.FewestTrajectories);
-        Expect(Math.Max(ExpectedWork, plan.Rounds.Work + workLeft));
         if (plan.Budget.IsBare && trial is null)
         {
             plan = plan with { Settings = plan.Settings with { Stride = WithSpread(method, plan).Pacing.Stride } };
@@ -92,6 +103,7 @@ internal sealed class Tuner
             (plan, trial) = hasDoneHarm ? (rough, trial) : (plan, trial?.Rows > confirmed.Rows ? trial : confirmed);
         }
 
+        RowsLeft = DispersedStarts.FewestTrajectories / 2;
         bool isPutOff = DispersedStarts.ArePutOff(plan.Given, plan.Budget);
         return (plan, trial, isPutOff ? new StartsReport(Tried: 0, Split: null) : DispersedStarts.Try(plan, method.Deforms));
     }

@@ -34,7 +34,7 @@ internal sealed class WarmUp(
     public WarmUpReport Unfinished => new(_race?.Report(chosen: null) ?? [])
     {
         StoppedIn = _rounds?.Stage ?? "starting",
-        SecondsLeft = _rounds is null ? null : Round.Tidy(_rounds.SecondsUntil(_tuner.ExpectedWork)),
+        SecondsLeft = _rounds is null ? null : Round.Tidy(_rounds.SecondsUntil(_tuner.ExpectedWork, _tuner.RowsLeft)),
     };
 
     /// <summary>Returns the frozen settings, spelled out, with the sampler configured for them. Null if any team stopped.</summary>

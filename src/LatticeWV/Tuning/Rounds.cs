@@ -93,16 +93,18 @@ internal sealed class Rounds
     }
 
     /// <summary>
-    /// After a stop, the time until so much work is done in all, and at least until the round ends. It goes by the speed of the
-    /// latest work that took any time to speak of.
+    /// After a stop, the time until so much work is done in all, and at least until so many trajectories like the latest have followed
+    /// this round. It goes by the speed seen so far.
     /// </summary>
-    public double SecondsUntil(double work)
+    public double SecondsUntil(double work, double trajectories)
     {
         Tally open = Tally.Total(_chains.Select(one => one.State.Progress.Tally));
         (Moments made, double teams) = (open[MotionReadings.Work], (double)_budget.Chains / Math.Max(1, _chains.Length));
         double done = teams * made.Sum, secondsPerWork = (Seconds + open[MotionReadings.Seconds].Sum) / (Work + done);
-        double ofRound = made.MeanOr(0) * Math.Min(_budget.Chains, _latest?.Chains ?? 0) * (_latest?.Length + _latest?.Settling ?? 0);
-        double left = Math.Max(work - Work, ofRound) - done;
+        IEnumerable<Moments> seen = _history.Take(Count).Select(past => past.Tally[MotionReadings.Work]).Append(made);
+        double latest = seen.LastOrDefault(one => one.Count > 0).MeanOr(0);
+        double ofRound = (double)Math.Min(_budget.Chains, _latest?.Chains ?? 0) * (_latest?.Length + _latest?.Settling ?? 0);
+        double left = Math.Max(work - Work, latest * (ofRound + trajectories)) - done;
         return left * (double.IsFinite(secondsPerWork) ? secondsPerWork : WorkEstimate.SecondsPerWork / _budget.Workers);
     }
 

@@ -70,7 +70,8 @@ public class VerdictTests
     {
         Summary summary = Run(new Barrier(), Named with { Starts = 0 }, rows: 1000);
         Problem[] problems = [.. summary.Warnings.Select(one => one.Problem)];
-        Assert.That(problems, Has.Some.AnyOf(Problem.ExactMethodDisagrees, Problem.Unchecked).And.No.Member(Problem.Identity));
+        Assert.That(problems, Has.Some.AnyOf(Problem.ExactMethodDisagrees, Problem.Unchecked));
+        Assert.That(problems, Has.No.Member(Problem.Identity));
     }
 
     [TestCase(1.02, false, true, false)]
