@@ -69,12 +69,18 @@ internal sealed record LangevinTiming(LangevinStepTiming[] Steps, DiracTiming[] 
     {
         double Seconds(ICommunicator workers)
         {
-            Field x = Start(model, workers);
+            Field first = Start(model, workers), x = first.Lattice.NewField();
             Stepper stepper = model is QuarkModel quarks
                 ? Stepper.WithNoisyDeterminants(quarks, x.Lattice)
                 : Stepper.For(model, model.Bind(x.Lattice));
-            long row = 0;
-            void Run() => BenchmarkChain.Require(!stepper.Run(x, step, steps, new(0, 0, row++)).RanAway, "complex Langevin ran away");
+
+            // Each row is the same, since a chain as long as the clock makes it could run away.
+            void Run()
+            {
+                x.Set(first);
+                BenchmarkChain.Require(!stepper.Run(x, step, steps, default).RanAway, "complex Langevin ran away");
+            }
+
             Run();
             return workers.TypicalTime(Run) / steps;
         }

@@ -75,7 +75,7 @@ internal static class SettingKeys
         new("sampler", "split_in", Text, "\"action_re\"", "a column in which the run must pass between two values"),
         new("sampler", "split_between", ListOf<double>(Real), "[10.0, 20.0]", "those values; warm-up sets both if a start stays apart"),
         new("sampler", "sector_weight", NotNegative, "0.1", "of the sectors of winding next to the chain's; the run must visit them"),
-        new("sampler", "samples_per_row", Whole<int>(1, 1_000_000), "10", "trajectories that are averaged in one row"),
+        new("sampler", "samples_per_row", Whole<int>(1, 1_000_000), "1", "trajectories that are averaged in one row"),
     ];
 
     public static IReadOnlyList<Key> Run { get; } =

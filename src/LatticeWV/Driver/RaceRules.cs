@@ -80,7 +80,9 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
         bool HasHope(Entrant one) => one.Trial is { HasSignal: false } trial && trial.Penalty < MostPenalty && !one.IsTrapped
             && !IsOutdone(one) && (one.Spent < ShareOfRivals / 2 * budget.Work || untried.Length > 0);
         Entrant[] open = [.. untried, .. Running.Where(HasHope), .. Leader is { } leader ? [leader] : (Entrant[])[]];
-        bool isExactInTime = open.Any(one => one.Method.IsExact && IsInTime(WorkFor(one, FewestSamples)));
+
+        // One that is trapped counts too: it says so, and would be no check of a method that is not exact.
+        bool isExactInTime = open.Concat(WithSignal).Any(one => one.Method.IsExact && IsInTime(WorkFor(one, FewestSamples)));
         double samples = Math.Max(FewestSamples, Leader is null ? 0 : SamplesOf(Leader));
         Entrant? next = open.Where(one => one.Method.IsExact || !isExactInTime).MinBy(one => WorkFor(one, samples)) ?? Best();
 

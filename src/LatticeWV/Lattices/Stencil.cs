@@ -66,6 +66,11 @@ internal sealed class Stencil
     /// <summary>Whether <see cref="Run"/> just sweeps all blocks for each stage, as there is no halo and no wavefront.</summary>
     public bool IsSimple => GhostBlocks == 0 && _slicesPerStrip == 0;
 
+    /// <summary>About the sites of empty lanes and of ghost blocks, where the lanes do not divide a slice into whole rows.</summary>
+    public static long SpareSites(Box box) => box.Size is [_, int rows, ..] && rows % SiteLayout.Lanes != 0
+        ? (2L * box.Stride(1) * SiteLayout.Lanes + SiteLayout.Lanes / 2) * box.Size[0]
+        : 0;
+
     /// <summary>Makes the neighbours of every site readable. Collective.</summary>
     public void FillHalo(Field field)
     {

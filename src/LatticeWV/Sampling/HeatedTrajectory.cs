@@ -21,6 +21,9 @@ internal sealed class HeatedTrajectory(Manifold surface, Rattle rattle, double h
     // What it leaves undone adds up over the variables, so beyond so many the rate falls as their root.
     private const double FewVariables = 32;
 
+    /// <summary>Its steps, for each of an ordinary trajectory.</summary>
+    public static double StepsPerStep(double heat, double variables) => 2 * Lengths(heat, variables) * Refinement(heat);
+
     public Trajectory Run(Field x, RandomStream random)
     {
         using Field pi = x.Lattice.Borrow();
@@ -31,10 +34,8 @@ internal sealed class HeatedTrajectory(Manifold surface, Rattle rattle, double h
             return Trajectory.Abandoned(StepCounts.Of(StepOutcome.Unconverged));
         }
 
-        // In a quartic well the frequencies rise as the fourth root of the energy.
-        double size = stride.Size / (2 * Math.Pow(heat, 0.25));
-        double lengths = Math.Log(heat) / Rate * Math.Sqrt(1 + x.Lattice.Variables / FewVariables);
-        int half = (int)Math.Ceiling(lengths * choices.Steps * stride.Size / size);
+        double size = stride.Size / Refinement(heat);
+        int half = (int)Math.Ceiling(Lengths(heat, x.Lattice.Variables) * choices.Steps * stride.Size / size);
 
         // Half of the energy is kinetic, so it grows as the product of the factors on π.
         double factor = Math.Pow(heat, 0.5 / half), before = Hmc.Energy(surface, pi);
@@ -58,4 +59,10 @@ internal sealed class HeatedTrajectory(Manifold surface, Rattle rattle, double h
 
         return trajectory;
     }
+
+    // The heating lasts so many ordinary trajectories.
+    private static double Lengths(double heat, double variables) => Math.Log(heat) / Rate * Math.Sqrt(1 + variables / FewVariables);
+
+    // In a quartic well the frequencies rise as the fourth root of the energy.
+    private static double Refinement(double heat) => 2 * Math.Pow(heat, 0.25);
 }

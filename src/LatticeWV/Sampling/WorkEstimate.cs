@@ -131,5 +131,5 @@ internal static class WorkEstimate
     private static long Sites(Decomposition decomposition) => decomposition.BoxOf(0).Volume + decomposition.HaloSites();
 
     private static double FieldBytes(Model model, Decomposition decomposition) =>
-        (double)ComplexBytes * model.Components * Sites(decomposition);
+        (double)ComplexBytes * model.Components * (Sites(decomposition) + Stencil.SpareSites(decomposition.BoxOf(0)));
 }

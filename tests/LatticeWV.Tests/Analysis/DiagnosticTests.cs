@@ -134,10 +134,10 @@ internal sealed class DiagnosticTests
     [Test]
     public void A_constant_error_of_the_logarithm_is_no_bias() => Assert.That(Truncated(_ => 0.3).Summarise().Warnings, Is.Empty);
 
-    // A summary does not give the last two. DerivedTests and TargetTests have their bad runs.
+    // DerivedTests and TargetTests have the bad runs of the two problems that a summary does not give.
     [Test]
     public void Every_problem_has_a_bad_run() => Assert.That(
-        BadRuns().Select(test => test.Arguments[0]).Distinct(),
+        BadRuns().Concat(Langevin.WarningTests.BadRuns()).Select(test => test.Arguments[0]).Distinct(),
         Is.EquivalentTo(Enum.GetValues<Problem>().Except([Problem.Nonlinear, Problem.TargetMissed])));
 
     [Test]

@@ -7,6 +7,7 @@ using static LatticeWV.Tests.Results.FreeField;
 namespace LatticeWV.Tests.Examples;
 
 /// <summary>The worked example of docs/equation-of-state.md, against its sum over charges.</summary>
+[Parallelizable]
 internal sealed class RotorTests
 {
     private const int Slices = 8;

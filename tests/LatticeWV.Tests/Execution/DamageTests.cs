@@ -4,6 +4,7 @@ using LatticeWV.Tests.Processes;
 namespace LatticeWV.Tests.Execution;
 
 /// <summary>Damaged files, full disks and other runs.</summary>
+[Parallelizable]
 internal sealed class DamageTests : IDisposable
 {
     private readonly Workbench _bench = new(Workbench.Thimble);

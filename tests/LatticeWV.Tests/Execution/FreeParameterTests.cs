@@ -6,6 +6,7 @@ using LatticeWV.Tuning;
 
 namespace LatticeWV.Tests.Execution;
 
+[Parallelizable]
 internal sealed class FreeParameterTests
 {
     private const string Input = """

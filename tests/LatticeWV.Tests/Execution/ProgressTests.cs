@@ -2,6 +2,7 @@ using LatticeWV.Tests.Processes;
 
 namespace LatticeWV.Tests.Execution;
 
+[Parallelizable]
 internal sealed class ProgressTests
 {
     /// <summary>Runs a command on a pseudo-terminal, types Ctrl-C once a word has appeared, and prints all that was shown.</summary>

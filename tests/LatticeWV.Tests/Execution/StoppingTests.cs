@@ -86,9 +86,11 @@ internal sealed class StoppingTests
     public void A_run_with_only_a_wall_time_is_complete_when_that_is_up()
     {
         using var bench = new Workbench(Workbench.Thimble);
-        bench.RunHere("out");
+        bench.RunHere("out", "sampler.starts=0");
 
-        Assert.That(bench.Run("out", "run.trajectories=", "run.wall_time=1s").Succeeded().Error, Does.Contain("run.wall_time is up"));
+        string log = bench.Run("out", "sampler.starts=0", "run.trajectories=", "run.wall_time=1s").Succeeded().Error;
+
+        Assert.That(log, Does.Contain("run.wall_time is up"));
         Assert.That(bench.IsComplete("out"));
     }
 

@@ -9,6 +9,7 @@ using LatticeWV.Tests.Sampling;
 
 namespace LatticeWV.Tests.Flows;
 
+[Parallelizable]
 public class FlowTests
 {
     private static readonly ComplexScalarModel Scalar = new([6, 6], 0.1, 1, 0.8);

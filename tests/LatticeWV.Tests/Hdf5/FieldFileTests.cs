@@ -142,8 +142,8 @@ public sealed class FieldFileTests : IDisposable
         Write(LatticeOf(Extents, SoloCommunicator.Instance), Path, []);
         Lattice other = LatticeOf([4, 5, 3], SoloCommunicator.Instance);
         Assert.That(() => FieldFile.Read(Path, other), Throws.TypeOf<BadInputException>().With.Message.Contains("[2, 5, 4, 3]"));
-        Launch.Python("import sys, h5py\nwith h5py.File(sys.argv[1], 'r+') as f: f.attrs['format_version'] = 3", Path);
-        Assert.That(() => FieldFile.Inspect(Path), Throws.TypeOf<BadInputException>().With.Message.Contains("format 3"));
+        Launch.Python("import sys, h5py\nwith h5py.File(sys.argv[1], 'r+') as f: f.attrs['format_version'] = 4", Path);
+        Assert.That(() => FieldFile.Inspect(Path), Throws.TypeOf<BadInputException>().With.Message.Contains("format 4"));
     }
 
     private static void WritesReadsAndSurvivesFaults(ICommunicator workers, string path)

@@ -5,6 +5,7 @@ using LatticeWV.Tests.Models;
 namespace LatticeWV.Tests.Input;
 
 /// <summary>Loads the models of this very assembly.</summary>
+[Parallelizable]
 internal sealed class CustomModelInputTests
 {
     private static readonly string Head = $"[model]\nassembly = '{typeof(HandWritten).Assembly.Location}'\n";

@@ -20,7 +20,7 @@ internal sealed class InputPropertyTests
     public void Every_setting_has_a_key()
     {
         var wishes = typeof(SamplerWishes).GetProperties()
-            .Where(property => property.CanWrite && property.Name is not ("RowsNeeded" or "FreeValue"));
+            .Where(property => property.CanWrite && property.Name is not ("RowsNeeded" or "FreeValue" or "OwesStarts" or "Report"));
         var settings = typeof(RunSettings).GetProperties().Where(property => property.CanWrite);
         Assert.That(SettingKeys.Sampler.Select(key => SettingKeys.PropertyOf(new SamplerWishes(), key)), Is.EquivalentTo(wishes));
         Assert.That(SettingKeys.Run.Select(key => SettingKeys.PropertyOf(new RunSettings(), key)), Is.EquivalentTo(settings));

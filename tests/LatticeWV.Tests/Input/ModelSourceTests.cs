@@ -9,6 +9,7 @@ using LatticeWV.Tests.Processes;
 namespace LatticeWV.Tests.Input;
 
 /// <summary>Models that are compiled when a run starts.</summary>
+[Parallelizable]
 internal sealed class ModelSourceTests
 {
     private static readonly string[] Short = ["--threads", "1", "--set", "run.warmup=10", "--set", "sampler.flow_time=0.1"];

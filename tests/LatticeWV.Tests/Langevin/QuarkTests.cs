@@ -11,6 +11,7 @@ using LatticeWV.Tests.Models;
 namespace LatticeWV.Tests.Langevin;
 
 /// <summary>Determinants by noise vectors, against the exact ones.</summary>
+[Parallelizable]
 public class QuarkTests
 {
     // The solution is put into D by way of its entries, which shares nothing with the solver's kernel.

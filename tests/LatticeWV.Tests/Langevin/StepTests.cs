@@ -10,6 +10,7 @@ using LatticeWV.Tests.Models;
 namespace LatticeWV.Tests.Langevin;
 
 /// <summary>The noise, the drift and the step, without a run around them.</summary>
+[Parallelizable]
 public class StepTests
 {
     private static readonly RandomStream Random = new(Seed: 5, Chain: 1, Trajectory: 2);

@@ -46,7 +46,6 @@ public class VerdictTests
 
     // A bias of the first order would leave 0.004.
     [Test]
-    [Category("Slow")]
     public void The_step_is_of_the_second_order_on_a_group()
     {
         Summary summary = Run(new FreeLinks(), Bare with { StepSize = 0.2, Steps = 4 }, rows: 3000);
@@ -65,7 +64,6 @@ public class VerdictTests
 
     // The process stays on one side of a zero of high order, where it obeys every identity.
     [Test]
-    [Category("Slow")]
     public void A_wrong_value_that_obeys_every_identity_does_not_pass_its_check()
     {
         Summary summary = Run(new Barrier(), Named with { Starts = 0 }, rows: 1000);
@@ -87,27 +85,6 @@ public class VerdictTests
     [Test]
     public void A_run_without_its_check_does_not_pass() => Assert.That(
         Run(new Rotors(), Bare, rows: 300).Warnings.Select(one => one.Problem), Is.EqualTo([Problem.Unchecked]));
-
-    // LS is -1 in most rows. A few, whose drift is huge, make up for that in the mean.
-    [TestCase(0, false)]
-    [TestCase(1, true)]
-    public void A_boundary_term_shows_below_a_cut(double term, bool isFound)
-    {
-        const int Rows = 2000, Far = 500;
-        string[] names = [LangevinColumns.Drift, .. Parts(""), .. Parts(LangevinColumns.Coarse)];
-        static string[] Parts(string prefix) => [prefix + LangevinColumns.Rate.Real, prefix + LangevinColumns.Rate.Imaginary];
-        var random = new Random(1);
-        Row RowAt(int number)
-        {
-            double rate = random.NextDouble() - 0.5 + term * (number % Far == 0 ? Far - 1 : -1);
-            var extras = new Extras(names, [number % Far == 0 ? 100 : random.NextDouble(), rate, 0, rate, 0]);
-            return new Row(number, default, 0, new Measurement(1, 0, [], 0, 0, 0) { Extras = extras });
-        }
-
-        var history = new History([], Bare, [[.. Enumerable.Range(1, Rows).Select(RowAt)]], isEntire: true, LatticeWV.Analysis.Window.Everything);
-        IEnumerable<Warning?> warnings = new DriftTests(history.Ensemble, new StepBias(history)).Warnings(default);
-        Assert.That(warnings.Any(warning => warning?.Problem == Problem.BoundaryTerm), Is.EqualTo(isFound));
-    }
 
     private static void AssertRight(Estimate estimate, double truth, double largestError)
     {

@@ -8,6 +8,7 @@ using LatticeWV.Tests.Processes;
 
 namespace LatticeWV.Tests.Models;
 
+[Parallelizable]
 internal sealed class CheckTests
 {
     private static readonly TestCaseData[] Sound =

@@ -9,6 +9,7 @@ namespace LatticeWV.Tests.Models;
 
 /// <summary>What holds for every model that sees its whole configuration at once.</summary>
 [TestFixtureSource(nameof(Models))]
+[Parallelizable]
 internal sealed class DerivativeTests(Model model)
 {
     private static readonly TestFixtureData[] Models =

@@ -15,6 +15,7 @@ using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 
 namespace LatticeWV.Tests.Models;
 
+[Parallelizable]
 internal sealed class DiracOperatorTests
 {
     private static readonly Dictionary<string, Model> Checked = new()

@@ -5,6 +5,7 @@ using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<double>;
 
 namespace LatticeWV.Tests.Models;
 
+[Parallelizable]
 internal sealed class HubbardLatticeTests
 {
     private const double Beta = 1.2, Hopping = 0.8, U = 3, Mu = 0.4;

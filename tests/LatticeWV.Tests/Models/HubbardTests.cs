@@ -5,6 +5,7 @@ using MathNet.Numerics;
 
 namespace LatticeWV.Tests.Models;
 
+[Parallelizable]
 internal sealed class HubbardTests
 {
     [Test]

@@ -4,6 +4,7 @@ using LatticeWV.Models.AutoDiff;
 namespace LatticeWV.Tests.Models;
 
 /// <summary>The functions of a model's numbers against those of <see cref="Complex"/>, on the tape and in generated code.</summary>
+[Parallelizable]
 internal sealed class NumberTests
 {
     private static readonly Complex[] Arguments = [new(0.3, -0.4), new(-2, 0.1), new(1e-9, 0.9), new(12345.678, 30), new(-300, -7)];

@@ -8,6 +8,7 @@ using MathNet.Numerics;
 
 namespace LatticeWV.Tests.Models;
 
+[Parallelizable]
 internal sealed class SimulationTests
 {
     [Test]

@@ -4,6 +4,7 @@ using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 namespace LatticeWV.Tests.Models;
 
 /// <summary>The inverse and the derivative by a parameter, in models that see the whole configuration.</summary>
+[Parallelizable]
 internal sealed class TapedMatrixTests
 {
     [Test]

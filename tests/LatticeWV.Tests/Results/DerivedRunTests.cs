@@ -9,6 +9,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 namespace LatticeWV.Tests.Results;
 
 /// <summary>Derived quantities and masses of a real run, in the program and in the library.</summary>
+[Parallelizable]
 internal sealed class DerivedRunTests : IDisposable
 {
     private const int Rows = 6000;

@@ -6,12 +6,12 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 
 namespace LatticeWV.Tests.Results;
 
+[Parallelizable]
 internal sealed class EquationOfStateTests
 {
     private const double WantedMu = 0.47;
 
     [Test]
-    [Category("Slow")]
     public void A_scan_gives_the_pressure()
     {
         using var folder = new TempFolder();
@@ -26,7 +26,6 @@ internal sealed class EquationOfStateTests
     }
 
     [Test]
-    [Category("Slow")]
     public void A_scan_adds_points_to_find_a_density()
     {
         using var folder = new TempFolder();
@@ -51,7 +50,6 @@ internal sealed class EquationOfStateTests
 
     // The true values are those of a transfer matrix.
     [Test]
-    [Category("Slow")]
     public void The_Thirring_model_has_its_exact_pressure()
     {
         var scan = new ParameterScan(mu => new Simulation(new StaggeredThirringModel([8, 6], mass: 0.25, g2: 0.25, mu)) { TargetError = "0.01" });

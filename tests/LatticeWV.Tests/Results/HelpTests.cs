@@ -3,6 +3,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 
 namespace LatticeWV.Tests.Results;
 
+[Parallelizable]
 internal sealed class HelpTests
 {
     private static IEnumerable<string> Commands => Program.Create().Subcommands.Select(command => command.Name);

@@ -11,6 +11,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 
 namespace LatticeWV.Tests.Results;
 
+[Parallelizable]
 internal sealed class MeasureTests : IDisposable
 {
     private const string Source = """

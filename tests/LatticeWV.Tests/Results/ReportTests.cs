@@ -72,14 +72,16 @@ internal sealed class ReportTests
         using var bench = new Workbench(Workbench.Tuned);
         bench.RunHere("flowed", "run.save_every=10", "run.warmup=200");
         bench.RunHere("naive", "sampler.method=reweighting", "sampler.flow_time=", "run.trajectories=3000");
+        bench.RunHere("many", "run.chains=8", "run.trajectories=1");
 
-        Estimate naive = Checkpoints.NaivePhaseOf(bench["flowed"]).Average;
+        Estimate naive = Checkpoints.NaivePhaseOf(bench["many"]).Average;
         Estimate measured = RunResults.Of(RunData.Load(bench["naive"].Root)).Summary.AveragePhase.Re;
         Assert.That(naive.Value, Is.EqualTo(measured.Value).Within(3 * double.Hypot(naive.Error, measured.Error)));
         Assert.That(naive.Error, Is.LessThan(0.3 * (1 - measured.Value)));
 
         string page = ReportPage.Of(RunResults.Of(RunData.Load(bench["flowed"].Root)));
-        Assert.That(page, Does.Contain($"naive, at t = 0: average {naive}").And.Contain("24 of the variables z in 3 of the saved"));
+        Assert.That(page, Does.Contain($"naive, at t = 0: average {Checkpoints.NaivePhaseOf(bench["flowed"]).Average}"));
+        Assert.That(page, Does.Contain("24 of the variables z in 3 of the saved"));
     }
 
     [Test]

@@ -8,6 +8,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 namespace LatticeWV.Tests.Results;
 
 [FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
+[Parallelizable]
 internal sealed class ScanTests : IDisposable
 {
     private const string Input = """

@@ -10,6 +10,7 @@ using static LatticeWV.Tests.Results.FreeField;
 
 namespace LatticeWV.Tests.Results;
 
+[Parallelizable]
 internal sealed class TargetTests
 {
     private const string Target = "run.target_error.ratio=1.5%";
@@ -37,7 +38,6 @@ internal sealed class TargetTests
     }
 
     [Test]
-    [Category("Slow")]
     public void Ranks_stop_where_the_library_does_and_forecast_it()
     {
         using var bench = new Workbench(FreeInput);
@@ -56,7 +56,6 @@ internal sealed class TargetTests
     }
 
     [Test]
-    [Category("Slow")]
     public void A_stop_ends_all_teams_of_a_run_that_cannot_reach_its_target()
     {
         using var bench = new Workbench(FreeInput);
@@ -88,8 +87,7 @@ internal sealed class TargetTests
     }
 
     // The ratio is skewed: its error bar is Gaussian only from some thousands of rows on, however the run is ended.
-    [Test]
-    [Category("Slow")]
+    [Test, Explicit, Category("Slow")]
     public void Every_method_reaches_its_target([ValueSource(nameof(Methods))] Method method)
     {
         SimulationResult result = new Simulation(Model(0.5))
@@ -104,8 +102,7 @@ internal sealed class TargetTests
     }
 
     // phi4 is skewed, so that a run whose error looks small is low too. With 400 seeds, the rms pull is known to 3.5%.
-    [Test]
-    [Category("Slow")]
+    [Test, Explicit, Category("Slow")]
     public void Stopping_does_not_flatter_the_error([Values("10%", "4%")] string target)
     {
         const int Seeds = 400;

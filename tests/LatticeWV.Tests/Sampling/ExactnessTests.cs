@@ -13,6 +13,7 @@ namespace LatticeWV.Tests.Sampling;
 [TestFixture(Method.GtHmc, "Accelerated")]
 [TestFixture(Method.WvHmc, "Dense")]
 [TestFixture(Method.WvHmc, "Accelerated")]
+[Parallelizable]
 public class ExactnessTests(Method method, string solver)
 {
     private static readonly ComplexScalarModel Scalar = new([4, 3], mass: 0.5, lambda: 1, mu: 0.9);
@@ -110,11 +111,11 @@ public class ExactnessTests(Method method, string solver)
     public void Steps_that_fail_or_bounce_keep_a_trajectory_reversible([Values("Reflect", "Flip")] string bounce)
     {
         var rig = new Rig(Scalar, Settings with { Bounce = Enum.Parse<Bounce>(bounce), C0 = 0, C1 = 0, D0 = 1e-3, D1 = 1e-3, FlowTolerance = 1e-8 });
-        double size = method == Method.WvHmc ? 0.1 : 0.38;
         StepCounts all = default;
         int completed = 0;
         for (int stream = 0; stream < 20; stream++)
         {
+            double size = method == Method.WvHmc ? 0.1 : 0.3 + 0.02 * stream;
             Field pi = rig.Start(stream), first = rig.Copy(pi), start = rig.Copy(rig.Manifold.Here.Z);
             if (rig.Dynamics.Rattle.Integrate(rig.Manifold, pi, size, 4, out StepCounts counts))
             {

@@ -14,6 +14,7 @@ using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 namespace LatticeWV.Tests.Sampling;
 
 /// <summary>The closed forms of fitted-hmc's maps, against differences.</summary>
+[Parallelizable]
 internal sealed class FittedMapTests
 {
     private const double Step = 1e-5;

@@ -127,7 +127,7 @@ public class PullbackTests
 
     [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 3000, 0.0012, "probing")]
     [TestCase("complex-scalar 4x4 mass=0.1;lambda=1;mu=1", 4000, 0.013, "dense")]
-    [TestCase("thirring 8 mass=1;g2=0.1666666666666667;mu=1.3", 3000, 0.005, "dense")]
+    [TestCase("thirring 8 mass=1;g2=0.1666666666666667;mu=1.3", 12_000, 0.005, "dense")]
     public void Estimates_agree_with_the_table(string name, int rows, double largestDensityError, string phase)
     {
         var point = ReferencePoint.Named(name);

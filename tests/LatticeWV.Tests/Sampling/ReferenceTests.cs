@@ -32,7 +32,7 @@ public class ReferenceTests
     [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 1000, 0.002)]
     [TestCase(Dense, 6000, 0.046)]
     [TestCase(Thirring, 3000, 0.004, "method=wv-hmc")]
-    [TestCase(Thirring, 2000, 0.005, "method=tlt")]
+    [TestCase(Thirring, 2000, 0.005, "method=tlt", "flow_time=[0,0.3]")]
     public void Estimates_agree_with_the_table(string name, int trajectories, double largestDensityError, params string[] settings)
     {
         var run = new Sample(name, trajectories, settings);

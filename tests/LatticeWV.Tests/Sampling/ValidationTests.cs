@@ -5,6 +5,7 @@ using LatticeWV.Validation;
 namespace LatticeWV.Tests.Sampling;
 
 /// <summary>Proof that make validate can fail.</summary>
+[Parallelizable]
 internal sealed class ValidationTests
 {
     [Test]

@@ -13,6 +13,7 @@ using static LatticeWV.Tests.Results.SyntheticFolder;
 namespace LatticeWV.Tests.Storage;
 
 /// <summary>Against the files that archives.py writes and reads by the formats' specifications.</summary>
+[Parallelizable]
 internal sealed class ArchiveTests : IDisposable
 {
     private static readonly string[] Sound = ["double", "little", "single", "single-little", "ildg-double", "ildg-single", "plain-single"];

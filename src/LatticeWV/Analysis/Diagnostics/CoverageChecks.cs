@@ -20,7 +20,8 @@ internal static class CoverageChecks
     // share of its length, and at most for so many trajectories.
     private const double ShareOfStay = 0.01, LongestStay = 24;
 
-    public static IEnumerable<Warning?> All(Summary summary) => [Trapped(summary), FrozenSector(summary) ?? Plateau(summary), NoStarts(summary)];
+    public static IEnumerable<Warning?> All(Summary summary) =>
+        [Trapped(summary), FrozenSector(summary) ?? Plateau(summary), NoStarts(summary)];
 
     private static Warning? NoStarts(Summary summary) => !summary.History.Settings.OwesStarts ? null : new Warning(
         Problem.NoStarts,

@@ -28,12 +28,10 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
             switch (measurement.Kind)
             {
                 case MeasurementKind.Mean:
-                    values[0] = atSites.LocalSum(component++) / lattice.Volume;
-                    lattice.Communicator.Sum(values);
+                    values[0] = Mean(atSites, component++);
                     break;
                 case MeasurementKind.Product:
-                    values[0] = SumOfProducts(atSites, component, measurement.Factors);
-                    component += measurement.Factors.Sum();
+                    values[0] = SumOfProducts(atSites, ref component, measurement.Factors);
                     break;
                 case MeasurementKind.SliceCorrelator:
                     CorrelateSlices(atSites, source: component++, sink: component++, values);
@@ -56,17 +54,28 @@ internal sealed class MeasurementSums(Measurement[] measurements, Lattice lattic
         }
     }
 
-    private Complex SumOfProducts(Field atSites, int first, IReadOnlyList<int> factors)
+    private Complex SumOfProducts(Field atSites, ref int component, IReadOnlyList<int> factors)
     {
-        Complex[] means = [.. Enumerable.Range(first, factors.Sum()).Select(component => atSites.LocalSum(component) / lattice.Volume)];
-        lattice.Communicator.Sum(means);
-        (Complex sum, int used) = (0, 0);
-        foreach (int count in factors)
+        Complex sum = 0;
+        for (int term = 0; term < factors.Count; term++)
         {
-            sum += means[used..(used += count)].Aggregate(Complex.Multiply);
+            Complex product = 1;
+            for (int factor = 0; factor < factors[term]; factor++)
+            {
+                product *= Mean(atSites, component++);
+            }
+
+            sum += product;
         }
 
         return sum;
+    }
+
+    private Complex Mean(Field atSites, int component)
+    {
+        Span<Complex> mean = [atSites.LocalSum(component) / lattice.Volume];
+        lattice.Communicator.Sum(mean);
+        return mean[0];
     }
 
     // The sources' sums, and then the sinks'.
