@@ -52,9 +52,10 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
     private static WarmUpBudget BudgetOf(Plan plan)
     {
         (int chains, int workers) = (plan.Budget.Chains, plan.Budget.Workers);
-        double seconds = Share * plan.Budget.WorkOfRun(plan.WorkPerTrajectory) * WorkEstimate.SecondsPerWork / workers;
-        TimeSpan time = TimeSpan.FromSeconds(Math.Clamp(seconds, FewestSeconds, MostSeconds));
-        return new WarmUpBudget(Trajectories: null, time) { Chains = chains, Workers = Math.Min(chains, workers) };
+        double seconds = Share * plan.Budget.WorkOfRun(plan.WorkPerTrajectory) * plan.Budget.SecondsPerWork / workers;
+        double slowness = plan.Budget.Slowness;
+        TimeSpan time = TimeSpan.FromSeconds(Math.Clamp(seconds, FewestSeconds * slowness, MostSeconds * slowness));
+        return new WarmUpBudget(Trajectories: null, time) { Chains = chains, Workers = Math.Min(chains, workers), Slowness = slowness };
     }
 
     // The largest first. Time keeps four slices, as two have no sign problem.
@@ -156,7 +157,7 @@ internal sealed class CrossChecker(SamplingMethod doubtful, Plan tuned, Func<str
     private Tally Measure(Tried tried, MeanMeter meter, double share)
     {
         (_, Plan plan, Trial trial) = tried;
-        double workByClock = tuned.Budget.WallTime is null ? 0 : trial.SecondsPerRow / WorkEstimate.SecondsPerWork;
+        double workByClock = tuned.Budget.WallTime is null ? 0 : trial.SecondsPerRow / _budget.SecondsPerWork;
         double rows = Math.Clamp(share * Work / Math.Max(trial.WorkPerRow, workByClock), FewestRows, MostRows);
         int length = plan.LengthFor((int)rows);
         return plan.Rounds.Run(plan.Walk(length, meter) with { Stage = "checking against an exact method", Settling = length / 16 });

@@ -6,7 +6,7 @@ namespace LatticeWV.Driver;
 
 /// <summary>
 /// method = "auto". Every method bids, and those that could win are tuned and measured in turn, the cheapest first. If the leader's
-/// starts disagree, the next one takes over. Prices are counted work, so the clock can cut polish, and nothing else.
+/// starts disagree, the next one takes over. Prices are counted work. The clock says only how much can be spared for polish and for rivals.
 /// </summary>
 /// <param name="fits">Whether a worker has room for a method.</param>
 /// <param name="check">Compares a method that is not exact with one that is, and throws unless they agree.</param>

@@ -111,7 +111,8 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
     private bool IsOutdone(Entrant entrant) => entrant.Method.IsReweighting
         && Running.Any(one => one is { Method.RefinesReweighting: true, Trial: not null, IsTrapped: false });
 
-    private bool IsInTime(double work) => budget.WallTime is null || work <= budget.Work;
+    // A busy machine is no reason to give up exactness, as the run can be resumed.
+    private bool IsInTime(double work) => budget.WallTime is null || work <= budget.Work * Math.Max(1, budget.Slowness);
 
     private double WorkFor(Entrant entrant, double samples) =>
         (entrant.Trial is null ? entrant.Bid.WorkToTune : 0)

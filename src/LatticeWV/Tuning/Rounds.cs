@@ -88,7 +88,8 @@ internal sealed class Rounds
 
         Array.ForEach(due, one => one.State.Begin(Count + 1));
         RoundResult result = _history[Count++];
-        (Work, Seconds, Budget) = (Work + result.Tally[MotionReadings.Work].Sum, Seconds + result.Seconds, result.Budget ?? _budget);
+        (Work, Seconds) = (Work + result.Tally[MotionReadings.Work].Sum, Seconds + result.Seconds);
+        Budget = IsApart ? _budget : (result.Budget ?? _budget).After(Work, Seconds);
         return result.Tally;
     }
 

@@ -82,12 +82,12 @@ internal sealed record Trial(double Rows, double WorkPerRow, double Penalty, boo
         }
 
         // The variance of an angle that is known whole gives the phase of a large lattice before its average does.
-        // Further out the angle need not be Gaussian, and half of its variance is believed.
+        // Further out the angle need not be Gaussian, and three quarters of its variance are believed.
         (double variance, bool isResolved) = PhaseMeter.Variance(tally, plan.Model.IsEntire);
         double logPenalty = variance + Math.Log(double.MaxNumber(unevenness, 1));
         return isResolved && logPenalty < Math.Log(moved / 2) && variance < Math.Log(RowsPerPenalty)
             ? new Trial(rows, work, Math.Exp(logPenalty), HasSignal: true) { AveragePhase = Math.Exp(-variance / 2) }
-            : new Trial(rows, work, Math.Max(rows / RowsPerPenalty, Math.Exp(logPenalty / 2)), HasSignal: false)
+            : new Trial(rows, work, Math.Max(rows / RowsPerPenalty, Math.Exp(0.75 * logPenalty)), HasSignal: false)
             {
                 LogPenalty = logPenalty,
             };

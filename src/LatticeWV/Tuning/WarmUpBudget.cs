@@ -26,9 +26,20 @@ internal sealed record WarmUpBudget(int? Trajectories, TimeSpan? WallTime, bool 
     /// <summary>Whether a row may hold several samples. Not if rows are saved or skipped, or the run may end early.</summary>
     public bool MayAverageRows { get; init; }
 
+    /// <summary>How many times longer work has taken than its count forecasts. Without a wall time it stays 1.</summary>
+    [JsonIgnore]
+    public double Slowness { get; init; } = 1;
+
+    [JsonIgnore]
+    public double SecondsPerWork => Slowness * WorkEstimate.SecondsPerWork;
+
     /// <summary>Of the whole run.</summary>
     [JsonIgnore]
-    public double Work => (WallTime?.TotalSeconds * Workers ?? UsualSeconds) / WorkEstimate.SecondsPerWork;
+    public double Work => (WallTime?.TotalSeconds * Workers ?? UsualSeconds) / SecondsPerWork;
+
+    /// <summary>The budget once so much work has taken so long. One imagined second as forecast outweighs the compiling at first.</summary>
+    public WarmUpBudget After(double work, double seconds) =>
+        WallTime is null ? this : this with { Slowness = (1 + seconds) / (1 + work * WorkEstimate.SecondsPerWork / Workers) };
 
     /// <summary>The same, once the work of a row is known.</summary>
     public double WorkOfRun(double workPerRow) =>

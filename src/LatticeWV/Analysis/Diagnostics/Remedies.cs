@@ -18,9 +18,11 @@ internal static class Remedies
         IReadOnlyList<MethodReport> methods = used.Report?.Methods ?? [];
         MethodReport? chosen = methods.FirstOrDefault(one => one.Standing == Standing.Chosen);
         double needed = Samples * chosen?.RowsPerSample / summary.History.Ensemble.Count ?? 0;
-        if (chosen?.AveragePhase is { } phase && needed > 1)
+
+        // Its trial may have been lucky, but so may a rival's. Four times the rows halve the error.
+        if (chosen?.AveragePhase is { } phase && needed > 1.0 / 4)
         {
-            return $"Warm-up saw a phase of {phase:g2}. {Extend(summary, needed)}";
+            return $"Warm-up saw a phase of {phase:g2}. {Extend(summary, Math.Max(needed, 4))}";
         }
 
         if (Cheapest(methods, Standing.Dearer) is { AveragePhase: { } better } rival)

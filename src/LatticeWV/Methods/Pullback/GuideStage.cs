@@ -14,6 +14,9 @@ internal static class GuideStage
     private const int FewestRowsPerParameter = 5, MostRowsPerParameter = 12;
     private const double ShareOfRun = 0.02;
 
+    // A fit takes some rounds. If the fewest rows of one take more than this share, the run is too short to gain from it.
+    private const double LargestShareOfRun = 0.06;
+
     // Of a run whose length is left open.
     private const int UsualRows = 2000;
 
@@ -57,6 +60,11 @@ internal static class GuideStage
     /// <summary>The plan ends with the last guide that was confirmed, and with J fitted to its rows.</summary>
     public static Plan Fit(Plan plan, bool movesMetric)
     {
+        if (plan.Given.Guide is null && !IsAffordable(plan, movesMetric))
+        {
+            return plan;
+        }
+
         (plan, SurfaceFit? fit) = Measure(plan, movesMetric);
         double largest = LargestChange;
         for (int round = 0; round < MostRounds && fit is not null; round++)
@@ -75,6 +83,14 @@ internal static class GuideStage
         }
 
         return plan;
+    }
+
+    private static bool IsAffordable(Plan plan, bool movesMetric)
+    {
+        var settings = (PullbackSettings)plan.Settings;
+        int rows = FewestRowsPerParameter * new SurfaceParameters(plan.Model, settings, movesMetric).Count;
+        double ofRow = settings.SweepsOfMeasurement(plan.Model) * settings.WorkOfSweep(plan.Model);
+        return rows * ofRow < LargestShareOfRun * WorkOfRun(plan with { WorkPerTrajectory = ofRow });
     }
 
     private static (Plan, SurfaceFit?) TryToMeasure(Plan plan, bool movesMetric)

@@ -31,6 +31,9 @@ internal static class MapStage
     // Probes whose noise has more variance than this for each coordinate, ten times the usual, have met a fold of the map.
     private const double WildNoise = 2e-3;
 
+    // A surface on which the step shrinks by more than this factor from that on the last has a fold, where the chain has lodged.
+    private const double MostShrinking = 4;
+
     // They give σ² to about 25%.
     private const int Samples = 32;
 
@@ -82,7 +85,7 @@ internal static class MapStage
             return FindGuided(plan, longestStep);
         }
 
-        (Plan, Survey) VisitAt(Plan from, double t) => Visit(Eased(At(from, t, longestStep).OnScratch()), t);
+        (Plan, Survey) VisitAt(Plan from, double t) => Visit(Arrive(Eased(At(from, t, longestStep).OnScratch()), t), t);
         (plan, double time) = plan.Given.FlowTime is not [double given] ? FlowTimeSearch.Run(plan, VisitAt)
             : plan.Budget.IsBare ? (plan, given)
             : (FlowTimeSearch.Visit(plan, given, VisitAt).Plan, given);
@@ -107,7 +110,7 @@ internal static class MapStage
             bool haveAllWorked = visited.TrueForAll(one => one.Survey.IsUsable) && filled > from.Surveys[^1].T + Slack * longestStep;
             double t = haveAllWorked ? Round.Tidy(filled) : asked;
             visited.Add((from, Survey.Unusable(t)));
-            return visited[^1] = Visit(GuideStage.Fit(At(from, t, longestStep).OnScratch(), movesMetric: false), t);
+            return visited[^1] = Visit(GuideStage.Fit(Arrive(At(from, t, longestStep).OnScratch(), t), movesMetric: false), t);
         });
         Plan best = visited.Where(one => one.Survey.IsUsable).OrderBy(one => one.Survey.LogPrice).FirstOrDefault().Plan
             ?? throw plan.Unreachable(Round.Tidy(longestStep / 8));
@@ -116,6 +119,14 @@ internal static class MapStage
 
     /// <summary>A map may fold, and lodge a chain there. So a new one is tried on copies of the chains.</summary>
     public static Plan OnScratch(this Plan plan) => plan with { Branch = $"{plan.Branch}/{plan.Rounds.Count}" };
+
+    // Trajectories alone show a fold, for a small part of what their measurements would cost.
+    private static Plan Arrive(Plan plan, double t)
+    {
+        (Plan there, Tally tally) = plan.Sample(StrideStage.Samples, settling: 2);
+        bool hasFolded = MotionReadings.AreStuck(tally) || there.Pacing.Size < plan.Pacing.Size / MostShrinking;
+        return hasFolded ? throw plan.Unreachable(t) : there;
+    }
 
     // No search leads up to a time that is given.
     private static Plan Eased(Plan plan) => plan.Given.FlowTime is null || plan.Budget.IsBare ? plan : FitStage.Approach(plan);
