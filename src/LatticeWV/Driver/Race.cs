@@ -12,9 +12,6 @@ namespace LatticeWV.Driver;
 /// <param name="check">Compares a method that is not exact with one that is, and throws unless they agree.</param>
 internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, bool> fits, Func<SamplingMethod, Plan, CrossCheck?> check)
 {
-    // A trial without a signal is made again, so many times longer.
-    private const int Growth = 4;
-
     private readonly Dictionary<SamplingMethod, Plan> _plans = [];
     private List<Entrant> _entrants = [];
     private Plan _real = thermalised;
@@ -74,7 +71,8 @@ internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, b
             Plan plan = turn == Turn.Tune
                 ? tuner.Required(method, _real with { WorkLimit = _real.Rounds.Work + allowance }, entrant.Bid)
                 : _plans[method];
-            (_plans[method], Trial trial) = Tuner.Try(method, plan, (int?)(Growth * entrant.Trial?.Rows) ?? plan.AtLeast(Trial.FewestRows));
+            int rows = (int?)(RaceRules.Growth * entrant.Trial?.Rows) ?? plan.AtLeast(Trial.FewestRows);
+            (_plans[method], Trial trial) = Tuner.Try(method, plan, rows);
             return entrant with { Trial = trial };
         }
         catch (TuningFailedException failure)

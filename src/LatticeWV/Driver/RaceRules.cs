@@ -29,6 +29,9 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
     /// <summary>A run whose length is left open, and that has no wall time, is made long enough for so many.</summary>
     public const double UsualSamples = 400;
 
+    /// <summary>A trial without a signal is made again, so many times longer.</summary>
+    public const int Growth = 4;
+
     // A trial knows a price to about this factor, so a rival must promise more.
     private const double Margin = 1.5;
 
@@ -77,8 +80,8 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
         Entrant[] untried = [.. Running.Where(one => one.Trial is null && one.Bid.Penalty <= MostPenalty && IsAffordable(one))];
 
         // A trial goes on while there is hope. With no rival in sight, the run itself had better do that.
-        bool HasHope(Entrant one) => one.Trial is { HasSignal: false } trial && trial.Penalty < MostPenalty && !one.IsTrapped
-            && !IsOutdone(one) && (one.Spent < ShareOfRivals / 2 * budget.Work || untried.Length > 0);
+        bool HasHope(Entrant one) => one.Trial is { HasSignal: false, IsStuck: false } trial && trial.Penalty < MostPenalty
+            && !one.IsTrapped && !IsOutdone(one) && (Growth * one.Spent < ShareOfRivals / 2 * budget.Work || untried.Length > 0);
         Entrant[] open = [.. untried, .. Running.Where(HasHope), .. Leader is { } leader ? [leader] : (Entrant[])[]];
 
         // One that is trapped counts too: it says so, and would be no check of a method that is not exact.
@@ -101,7 +104,7 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
     public Entrant? Best() => Leader
         ?? WithSignal.MinBy(Price)
         ?? Running.Where(one => one.Trial is not null && !IsOutdone(one))
-            .MinBy(one => one.Trial!.LogPenalty + Math.Log(one.Trial.WorkPerRow));
+            .MinBy(one => one.Trial!.IsStuck ? double.MaxValue : one.Trial.LogPenalty + Math.Log(one.Trial.WorkPerRow));
 
     /// <summary>The factor that the leader's autocorrelation costs. No rival is expected to do better.</summary>
     private double Autocorrelation =>

@@ -19,6 +19,9 @@ internal sealed record Trial(double Rows, double WorkPerRow, double Penalty, boo
     // A phase stands out by four errors once there are so many rows for each unit of the penalty.
     private const double RowsPerPenalty = 16;
 
+    // A wide angle need not be Gaussian. So much of its variance is believed, less two errors.
+    private const double BelievedShare = 0.8;
+
     /// <summary>The likeliest ln of the penalty. It ranks methods that have no signal.</summary>
     public double LogPenalty { get; init; } = Math.Log(Penalty);
 
@@ -39,6 +42,9 @@ internal sealed record Trial(double Rows, double WorkPerRow, double Penalty, boo
     /// <summary>Whether the winding never changed, though several rows should have been in other sectors.</summary>
     public bool IsFrozen { get; init; }
 
+    /// <inheritdoc cref="MotionReadings.AreStuck"/>
+    public bool IsStuck { get; init; }
+
     /// <summary>The work of a sample, were the rows independent.</summary>
     public double LeastPrice => WorkPerRow * Penalty;
 
@@ -52,6 +58,7 @@ internal sealed record Trial(double Rows, double WorkPerRow, double Penalty, boo
         Trial trial = Judge(tally, plan, made) with
         {
             SecondsPerRow = tally[MotionReadings.Seconds].Sum / tally[MotionReadings.Work].Count,
+            IsStuck = MotionReadings.AreStuck(tally),
             SectorWeight = Round.Tidy(weight),
             IsFrozen = weight * made > RowsPerPenalty && !SectorMeter.HasMoved(tally),
         };
@@ -82,12 +89,12 @@ internal sealed record Trial(double Rows, double WorkPerRow, double Penalty, boo
         }
 
         // The variance of an angle that is known whole gives the phase of a large lattice before its average does.
-        // Further out the angle need not be Gaussian, and three quarters of its variance are believed.
         (double variance, bool isResolved) = PhaseMeter.Variance(tally, plan.Model.IsEntire);
         double logPenalty = variance + Math.Log(double.MaxNumber(unevenness, 1));
+        double leastLogPenalty = BelievedShare * logPenalty * (1 - 2 * Math.Sqrt(2 / rows));
         return isResolved && logPenalty < Math.Log(moved / 2) && variance < Math.Log(RowsPerPenalty)
             ? new Trial(rows, work, Math.Exp(logPenalty), HasSignal: true) { AveragePhase = Math.Exp(-variance / 2) }
-            : new Trial(rows, work, Math.Max(rows / RowsPerPenalty, Math.Exp(0.75 * logPenalty)), HasSignal: false)
+            : new Trial(rows, work, Math.Max(rows / RowsPerPenalty, Math.Exp(leastLogPenalty)), HasSignal: false)
             {
                 LogPenalty = logPenalty,
             };

@@ -25,13 +25,14 @@ internal sealed class ThimbleMethod : SamplingMethod
         const int VectorsOfStencil = 40, MostVectors = 400, RowsToTune = 200;
 
         // In real time the flow must last until modes have grown that are tens of times softer than those which limit its step.
-        int flowSteps = outlook.Model.NeedsFlow ? 16 : 2;
+        // A trajectory must renew them too, and the softest is as long as the contour.
+        (int flowSteps, int steps) = outlook.Model.NeedsFlow ? (16, outlook.Model.Extents[0] / 2) : (2, outlook.Steps);
         Numerics numerics = Numerics.Of(outlook.Model, outlook.Given) with { FlowSteps = flowSteps };
         Model model = outlook.Model;
         numerics = numerics with { ProbeDistance = WorkEstimate.PrefersDense(model) ? null : 3 };
         double solved = model.Footprint == Footprint.Local ? VectorsOfStencil : MostVectors;
         double vectors = numerics.Solver == Solver.Dense ? model.Dimension / model.BlockGain + VectorsOfStencil / 2 : solved;
-        double sweeps = outlook.Steps * vectors * flowSteps * DormandPrince.Stages + numerics.SweepsOfPhase(model);
+        double sweeps = steps * vectors * flowSteps * DormandPrince.Stages + numerics.SweepsOfPhase(model);
         return new Bid(outlook.WorkOfPlainRow + sweeps * numerics.WorkOfSweep(model), RowsToTune, reason)
         {
             Penalty = Math.Exp(outlook.FlowedLogPenalty / 2),
