@@ -57,7 +57,6 @@ internal static class RunCommand
             {
                 Threads = parsed.GetValue(threads),
                 Stop = signals.Token,
-                Clock = clock,
             };
             if (parsed.GetValue(dryRun))
             {
@@ -66,7 +65,7 @@ internal static class RunCommand
             }
             else
             {
-                Run(request, parsed.InvocationConfiguration);
+                Run(request, clock, parsed.InvocationConfiguration);
             }
         });
         return command.WithExamples(
@@ -75,10 +74,16 @@ internal static class RunCommand
             "latticewv run input.toml --dry-run --ranks 256");
     }
 
-    private static void Run(RunRequest request, InvocationConfiguration console)
+    private static void Run(RunRequest request, Stopwatch clock, InvocationConfiguration console)
     {
-        using RunReporter? reporter = request.Job.Ranks.Rank == 0 ? new RunReporter(console.Error) : null;
-        RunOutcome outcome = Runner.Run(request with { Observer = reporter ?? request.Observer });
+        // A start-up that has taken most of the time must not keep the run from ever getting on.
+        if (clock.Elapsed > request.Input.Run.WallTime / 2)
+        {
+            clock.Restart();
+        }
+
+        using RunReporter? reporter = request.Job.Ranks.Rank == 0 ? new RunReporter(console.Error, clock) : null;
+        RunOutcome outcome = Runner.Run(request with { Observer = reporter ?? request.Observer, Clock = clock });
         reporter?.Finish(outcome);
         if (outcome.Results is { } results)
         {

@@ -14,7 +14,8 @@ namespace LatticeWV.Cli.Progress;
 internal sealed record Status(string Stage, double? Fraction, IReadOnlyList<(string Name, string Value)> Facts);
 
 /// <summary>Follows the chains of one process and says how the run stands. Workers write while a display reads.</summary>
-internal sealed class RunProgress(RunPlan plan)
+/// <param name="clock">The one by which the wall time runs out.</param>
+internal sealed class RunProgress(RunPlan plan, Stopwatch clock)
 {
     private const int MostObservables = 3;
 
@@ -22,7 +23,7 @@ internal sealed class RunProgress(RunPlan plan)
     private const double Forgetting = 0.05;
 
     private readonly Lock _lock = new();
-    private readonly Stopwatch _clock = Stopwatch.StartNew(), _sampling = new();
+    private readonly Stopwatch _sampling = new();
     private readonly Dictionary<int, (long First, long Last)> _rows = [];
     private readonly string[] _observables =
         [.. plan.Input.Model.Observables.Where(one => one.Separation is null).Take(MostObservables).Select(one => one.Name)];
@@ -32,7 +33,7 @@ internal sealed class RunProgress(RunPlan plan)
     private double _warmUpAcceptance;
     private double? _forecast;
 
-    public TimeSpan Elapsed => _clock.Elapsed;
+    public TimeSpan Elapsed => clock.Elapsed;
 
     private TimeSpan? WallTime => plan.Input.Run.WallTime;
 

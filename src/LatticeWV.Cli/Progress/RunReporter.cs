@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using LatticeWV.Derived;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Storage;
@@ -13,20 +14,22 @@ internal sealed class RunReporter : RunObserver, IDisposable
 
     private readonly Lock _lock = new();
     private readonly IDisplay _display;
+    private readonly Stopwatch _clock;
     private readonly Timer _timer;
     private RunPlan? _plan;
     private RunProgress? _progress;
     private bool _closed;
 
-    public RunReporter(TextWriter error)
+    public RunReporter(TextWriter error, Stopwatch clock)
     {
+        _clock = clock;
         _display = (IDisplay?)LiveDisplay.Open(error) ?? new LogDisplay(error);
         _timer = new Timer(_ => ShowUnlessBusy(), null, Refresh, Refresh);
     }
 
     public override void Started(RunPlan plan)
     {
-        (_plan, _progress) = (plan, new RunProgress(plan));
+        (_plan, _progress) = (plan, new RunProgress(plan, _clock));
         Write(PlanText.Lines(plan));
     }
 

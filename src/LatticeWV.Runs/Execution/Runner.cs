@@ -15,8 +15,7 @@ internal static class Runner
     /// <exception cref="RunFailedException">It cannot go on. Its last checkpoints are whole.</exception>
     public static RunOutcome Run(RunRequest request)
     {
-        // A start-up that has taken most of the time must not keep the run from ever getting on.
-        Stopwatch clock = request.Clock is { } early && early.Elapsed < request.Input.Run.WallTime / 2 ? early : Stopwatch.StartNew();
+        Stopwatch clock = request.Clock ?? Stopwatch.StartNew();
         var plan = RunPlan.Make(request);
         FolderLock? folderLock = null;
         try

@@ -74,11 +74,7 @@ internal sealed class FileFormatTests
         string log = Launch.Alone.Run("run", copy.Input, "--output", copy.Root).Succeeded().Error;
 
         Assert.That(log, Does.Contain("resuming").And.Not.Contain("Falling back"));
-        JsonElement density = bench.Summary("out").GetProperty("observables").GetProperty("density");
-        double error = density.GetProperty("re_error").GetDouble();
-        double truth = Validation.ReferencePoint.Named("complex-scalar 8 mass=1;lambda=1;mu=1").Truths["density"].Value;
-        Assert.That(error, Is.LessThan(0.025));
-        Assert.That(density.GetProperty("re").GetDouble(), Is.EqualTo(truth).Within(4 * error));
+        AssertDensityOfLine(bench);
     }
 
     // NAME-continued.csv holds the weights of the rows that release 1.1.0 added.
@@ -93,10 +89,36 @@ internal sealed class FileFormatTests
 
         Launch.Alone.Run("run", copy.Input, "--output", copy.Root, "--set", "run.trajectories=16").Succeeded();
 
-        IEnumerable<double> expected = File.ReadLines(Checkout.PathOf($"tests/formats/{name}-continued.csv")).Skip(1)
-            .SelectMany(row => row.Split(',')).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture));
         IEnumerable<Complex> weights = RunData.Load(copy.Root).Chains[0].Skip(12).Select(row => row.Measurement!.Weight);
-        Assert.That(weights.SelectMany(weight => new[] { weight.Real, weight.Imaginary }), Is.EqualTo(expected).Within(1e-5));
+        Assert.That(weights.SelectMany(weight => new[] { weight.Real, weight.Imaginary }), Is.EqualTo(Continued(name)).Within(1e-5));
+    }
+
+    // NAME-continued.csv holds the actions of the rows that version 1.2.0 added.
+    [Test]
+    public void A_run_of_format_3_goes_on_as_it_did([Values("3-fitted", "3-guided", "3-langevin")] string name)
+    {
+        using var bench = new Workbench("");
+        RunFolder copy = bench["out"];
+        Launch.Alone.RunProgram("cp", "-R", Checkout.PathOf($"tests/formats/{name}"), copy.Root).Succeeded();
+        Assert.That(Runs.Hdf5.FieldFile.Inspect(copy.Chain(0).Checkpoint).Attributes["format_version"], Is.EqualTo(3));
+
+        Launch.Alone.Run("run", copy.Input, "--output", copy.Root, "--set", "run.trajectories=16").Succeeded();
+
+        IEnumerable<Complex> actions = RunData.Load(copy.Root).Chains[0].Skip(12).Select(row => row.Measurement!.Action);
+        Assert.That(actions.SelectMany(action => new[] { action.Real, action.Imaginary }), Is.EqualTo(Continued(name)).Within(1e-5));
+    }
+
+    [Test]
+    public void A_run_of_format_3_resumes_from_the_middle_of_warm_up()
+    {
+        using var bench = new Workbench("");
+        RunFolder copy = bench["out"];
+        Launch.Alone.RunProgram("cp", "-R", Checkout.PathOf("tests/formats/3-warming"), copy.Root).Succeeded();
+
+        string log = Launch.Alone.Run("run", copy.Input, "--output", copy.Root).Succeeded().Error;
+
+        Assert.That(log, Does.Contain("resuming").And.Not.Contain("Falling back"));
+        AssertDensityOfLine(bench);
     }
 
     [Test]
@@ -126,5 +148,17 @@ internal sealed class FileFormatTests
 
         IEnumerable<string> attributes = Runs.Hdf5.FieldFile.Inspect(chain.Checkpoint).Attributes.Keys;
         Assert.That(columns.Concat(attributes).Where(name => !Manual.Contains($"`{name}`")), Is.Empty);
+    }
+
+    private static IEnumerable<double> Continued(string name) => File.ReadLines(Checkout.PathOf($"tests/formats/{name}-continued.csv"))
+        .Skip(1).SelectMany(row => row.Split(',')).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture));
+
+    private static void AssertDensityOfLine(Workbench bench)
+    {
+        JsonElement density = bench.Summary("out").GetProperty("observables").GetProperty("density");
+        double error = density.GetProperty("re_error").GetDouble();
+        double truth = Validation.ReferencePoint.Named("complex-scalar 8 mass=1;lambda=1;mu=1").Truths["density"].Value;
+        Assert.That(error, Is.LessThan(0.025));
+        Assert.That(density.GetProperty("re").GetDouble(), Is.EqualTo(truth).Within(4 * error));
     }
 }
