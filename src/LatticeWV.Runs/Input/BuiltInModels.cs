@@ -169,7 +169,11 @@ internal static class BuiltInModels
             : HubbardModel.Problems(AsLattice(a), AsCount(a[1]), AsReal(a[2]), AsReal(a[4]), AsReal(a[5]), (double?)a[6]),
         Defaults = new Dictionary<string, object?>
         {
-            ["extents"] = null, ["hopping"] = 1.0, ["alpha"] = null, ["lattice"] = null, ["bonds"] = null,
+            ["extents"] = null,
+            ["hopping"] = 1.0,
+            ["alpha"] = null,
+            ["lattice"] = null,
+            ["bonds"] = null,
         },
         NeededInExample = ["extents", "hopping"],
     };
