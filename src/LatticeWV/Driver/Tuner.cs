@@ -12,8 +12,8 @@ namespace LatticeWV.Driver;
 /// <summary>Takes a method through its required stages, its polish, a trial of the very settings that result, and the starts.</summary>
 internal sealed class Tuner
 {
-    // Only a step shorter than the distance to a zero of exp(−S) gets there, and observables have poles at those zeros.
-    private const double SpreadNearZeros = 16;
+    // A step that suits the bulk neither enters a stiff region nor leaves it, and observables are large there.
+    private const double SpreadForStiffRegions = 16;
 
     // Two short trials of the same settings do not differ by this factor.
     private const double MostHarmOfPolish = 3;
@@ -110,7 +110,7 @@ internal sealed class Tuner
 
     private static Plan WithSpread(SamplingMethod method, Plan plan)
     {
-        bool mayMeetZeros = method.SolvesConstraint && !plan.Model.IsEntire && plan.Given is { StepSize: null, FlowTime: not [0] };
-        return plan with { Pacing = plan.Pacing with { Spread = plan.Given.StepSpread ?? (mayMeetZeros ? SpreadNearZeros : 1) } };
+        bool isNeeded = method.HasStiffRegions(plan.Model) && plan.Given is { StepSize: null, FlowTime: not [0] };
+        return plan with { Pacing = plan.Pacing with { Spread = plan.Given.StepSpread ?? (isNeeded ? SpreadForStiffRegions : 1) } };
     }
 }

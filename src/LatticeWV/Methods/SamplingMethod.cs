@@ -61,6 +61,9 @@ internal abstract class SamplingMethod
     /// <summary>Further such names, which only the runs of this method have.</summary>
     public virtual IReadOnlyList<string> LateColumns(Model model) => [];
 
+    /// <summary>Whether rare parts of its surface need far shorter steps than the rest, as those near a zero of exp(−S) do.</summary>
+    public virtual bool HasStiffRegions(Model model) => SolvesConstraint && !model.IsEntire;
+
     /// <summary>Whether workers can share the lattice of one chain.</summary>
     public virtual bool CanDecompose(Model model, SamplerWishes wishes) => model.Footprint == Footprint.Local;
 

@@ -25,7 +25,7 @@ public class BenchTests
         Assert.That(bench["langevin"]!["dirac"]!.AsArray().Select(one => (double)one!["gflops"]!), Has.Exactly(2).Positive);
         Assert.That(
             bench["methods"]!.AsArray().Select(method => (string)method!["method"]!),
-            Is.EquivalentTo(["reweighting", "gt-hmc", "wv-hmc", "tlt", "pullback-hmc"]));
+            Is.EquivalentTo(["reweighting", "gt-hmc", "wv-hmc", "tlt", "pullback-hmc", "fitted-hmc"]));
         Assert.That((double)bench["methods"]!.AsArray()[^1]!["rows"]!, Is.Positive);
         Assert.That((int)bench["predicted_scaling"]!.AsArray()[^1]!["ranks"]!, Is.EqualTo(1024));
     }

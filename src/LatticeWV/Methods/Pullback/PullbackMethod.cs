@@ -32,6 +32,9 @@ internal sealed class PullbackMethod : SamplingMethod
     public override IReadOnlyList<TuningStage> Stages { get; } =
         [MetricStage.Stage, MapStage.Stage, FitStage.Rough, ProbeStage.Stage, GuideStage.Stage, FitStage.Final, FitStage.Polish];
 
+    /// <summary>In real time a constant matrix undoes the flow's stretching, and falls short where the field is large.</summary>
+    public override bool HasStiffRegions(Model model) => model.NeedsFlow;
+
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [> 0] ? null : "must be one number above 0 for pullback-hmc";
 
@@ -118,8 +121,8 @@ internal sealed class PullbackMethod : SamplingMethod
     {
         int steps = (wishes.BackSteps ?? AssumedSteps / 2) + (wishes.FlowSteps ?? AssumedSteps / 2);
 
-        // The fit of a guide traces a second map.
-        int maps = wishes.Guide is { Factors: null } || wishes is { Guide: null, FlowTime: null } ? 2 : 1;
+        // The fit of a guide traces a second map. Where warm-up also chooses the steps, it takes as many fewer.
+        int maps = wishes is { Guide: { Factors: null }, FlowSteps: not null } ? 2 : 1;
         int fields = FixedFields + 2 * steps * maps + (wishes.LogSteps ?? AssumedLogSteps);
 
         // One copy is for the probes, and one for the forerunner.
