@@ -10,7 +10,8 @@ internal static class Program
     // A part writes its tables to the study, and enters each check in the study's ledger.
     private static readonly Dictionary<string, Action<Study, string>> Parts = new()
     {
-        ["targets"] = Targets.Run,
+        ["targets"] = (study, filter) => Targets.Run(study, filter, takeAnHour: false),
+        ["hour"] = (study, filter) => Targets.Run(study, filter, takeAnHour: true),
         ["unseen"] = Unseen.Family.Run,
         ["table"] = (study, filter) => ReferenceTable.Run(study, filter),
         ["worldvolume"] = (study, _) => ReferenceTable.Run(study, filter: "thirring", "sampler.method=wv-hmc"),

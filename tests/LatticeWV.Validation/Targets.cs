@@ -5,12 +5,14 @@ internal static class Targets
 {
     private const string Worldvolume = "sampler.method=wv-hmc", Hubbard2x2 = "hubbard 2x2 slices=10;beta=2;hopping=1;u=4;mu=1.5";
 
+    private const int Hour = 3600;
+
     private static readonly (string Name, int Seconds, string[] Sets)[] Runs =
     [
         ("complex-scalar 16x16 mass=0.1;lambda=1;mu=1", 60, []),
         ("complex-scalar 32x32 mass=0.1;lambda=1;mu=1", 300, []),
         ("complex-scalar 64x64 mass=0.1;lambda=1;mu=1", 600, []),
-        ("complex-scalar 128x128 mass=0.1;lambda=1;mu=1", 3600, []),
+        ("complex-scalar 128x128 mass=0.1;lambda=1;mu=1", Hour, []),
         ("complex-scalar 8x8x8x8 mass=1;lambda=1;mu=1.3", 300, []),
         ("complex-scalar 8x8x8x8 mass=1;lambda=1;mu=1.3", 600, ["model.extents=[12,12,12,12]"]),
         ("xy 64 beta=0.5;mu=1.4", 180, []),
@@ -42,10 +44,12 @@ internal static class Targets
     public static bool Contains(ReferencePoint point) => Runs.Any(run => run.Name == point.Name);
 
     /// <param name="filter">Some text in the names of the points to run.</param>
-    public static void Run(Study study, string filter)
+    /// <param name="takeAnHour">Whether to run the points that take so long, or the others.</param>
+    public static void Run(Study study, string filter, bool takeAnHour)
     {
         ReferenceTable.Begin(study, "Hard points");
-        foreach ((string name, int seconds, string[] sets) in Runs.Where(run => run.Name.Contains(filter, StringComparison.Ordinal)))
+        var chosen = Runs.Where(run => run.Name.Contains(filter, StringComparison.Ordinal) && (run.Seconds == Hour) == takeAnHour);
+        foreach ((string name, int seconds, string[] sets) in chosen)
         {
             ReferenceTable.RunPoint(study, ReferencePoint.Named(name), seconds, sets, mostRows: 2);
         }

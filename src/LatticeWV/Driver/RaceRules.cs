@@ -80,14 +80,18 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
         Entrant[] untried = [.. Running.Where(one => one.Trial is null && one.Bid.Penalty <= MostPenalty && IsAffordable(one))];
 
         // A trial goes on while there is hope. With no rival in sight, the run itself had better do that.
+        double mostOfTrial = untried.Length == 0 ? ShareOfRivals / 2 * budget.Work
+            : budget.WallTime is null ? double.PositiveInfinity
+            : ShareOfRivals * budget.Work;
         bool HasHope(Entrant one) => one.Trial is { HasSignal: false, IsStuck: false } trial && trial.Penalty < MostPenalty
-            && !one.IsTrapped && !IsOutdone(one) && (Growth * one.Spent < ShareOfRivals / 2 * budget.Work || untried.Length > 0);
+            && !one.IsTrapped && !IsOutdone(one) && Growth * one.Spent < mostOfTrial;
         Entrant[] open = [.. untried, .. Running.Where(HasHope), .. Leader is { } leader ? [leader] : (Entrant[])[]];
 
         // One that is trapped counts too: it says so, and would be no check of a method that is not exact.
         bool isExactInTime = open.Concat(WithSignal).Any(one => one.Method.IsExact && IsInTime(WorkFor(one, FewestSamples)));
         double samples = Math.Max(FewestSamples, Leader is null ? 0 : SamplesOf(Leader));
-        Entrant? next = open.Where(one => one.Method.IsExact || !isExactInTime).MinBy(one => WorkFor(one, samples)) ?? Best();
+        Entrant? next = open.Where(one => one.Method.IsExact || !isExactInTime).MinBy(one => WorkFor(one, samples));
+        next = next is null || IsForlorn(next) ? Best() : next;
 
         // If all that can take the model is too dear, the cheapest is the only way.
         next ??= Running.Where(one => one.Trial is null).MinBy(one => one.Bid.WorkToTune);
@@ -109,6 +113,11 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
     /// <summary>The factor that the leader's autocorrelation costs. No rival is expected to do better.</summary>
     private double Autocorrelation =>
         WithSignal.Select(one => Math.Max(1, one.Trial!.RowsPerSample / one.Trial.Penalty)).DefaultIfEmpty(1).Min();
+
+    // Its bid leaves no hope of an estimate in time, and is dearer than a method without a signal is likely to be.
+    private bool IsForlorn(Entrant entrant) => entrant.Trial is null && !IsInTime(WorkFor(entrant, FewestSamples))
+        && Best()?.Trial is { HasSignal: false, IsStuck: false } hope
+        && hope.WorkPerRow * Math.Max(hope.Penalty, Math.Exp(hope.LogPenalty)) < Price(entrant);
 
     // Plain reweighting cannot find a signal before a refinement of it does.
     private bool IsOutdone(Entrant entrant) => entrant.Method.IsReweighting

@@ -66,9 +66,10 @@ internal sealed class Miniature : Model
 
     /// <summary>
     /// The factor by which the large lattice's angle varies more. It exceeds the magnification, as waves of over twice this lattice's
-    /// length flow slowly, and nothing here stands for them. It is 1 for any other model.
+    /// length flow slowly, and nothing here stands for them. Links couple too weakly to carry those. It is 1 for any other model.
     /// </summary>
     public static double ScaleOfAngle(Model model) => model is not Miniature small ? 1
+        : small._large.HasGroupLinks ? small.Magnification
         : small.Magnification * Math.Max(1, Math.Pow(small._large.Extents.Max() / (2.0 * small.Extents.Max()), 2));
 
     public override bool IsAngle(int component) => _large.IsAngle(component);

@@ -35,6 +35,9 @@ internal sealed record Plan(Rounds Rounds, Model Model, SamplerWishes Given, Tun
     private const int MostTries = 4;
     private const double LeastStepFactor = 0.6;
 
+    /// <summary>The share of the run for one round of a fit or a survey. A method's warm-up has about ten.</summary>
+    public const double ShareOfRound = 0.02;
+
     // More would polish nothing.
     private const int MostPolish = 2000;
 
@@ -72,14 +75,16 @@ internal sealed record Plan(Rounds Rounds, Model Model, SamplerWishes Given, Tun
 
     public bool IsStrideGiven => Given is { StepSize: not null, Steps: not null };
 
+    /// <summary>Whether warm-up has had its share of the wall time, and should do only what it must.</summary>
+    public bool IsLate => Rounds.Seconds > WarmUpBudget.ShareOfWallTime * Budget.WallTime?.TotalSeconds;
+
     /// <summary>The trajectories of all chains together that are left for polish: by run.warmup, or else by the run's work.</summary>
     public int Spare
     {
         get
         {
             double affordable = Math.Min(WarmUpBudget.ShareOfWallTime / 3 * Budget.Work, WorkLimit - Rounds.Work) / WorkPerTrajectory;
-            bool isLate = Rounds.Seconds > WarmUpBudget.ShareOfWallTime * Budget.WallTime?.TotalSeconds;
-            return isLate ? 0
+            return IsLate ? 0
                 : Budget.Trajectories is int asked ? (int)Math.Min(int.MaxValue, (long)Budget.Chains * Math.Max(asked - Made, asked / 3))
                 : (int)Math.Clamp(affordable - (double)Made * Budget.Chains, 0, MostPolish);
         }
@@ -87,6 +92,10 @@ internal sealed record Plan(Rounds Rounds, Model Model, SamplerWishes Given, Tun
 
     /// <summary>So many samples, or up to 16 times more where that takes less than a thousandth of the run.</summary>
     public int AtLeast(int samples) => (int)Math.Clamp(Budget.Work / 1000 / WorkPerTrajectory, samples, 16 * samples);
+
+    /// <summary>The most samples, or as many fewer as keep a round of such rows to its share of the wall time.</summary>
+    public int Affordable(int fewest, int most, double workPerRow) =>
+        Budget.WallTime is null ? most : (int)Math.Clamp(ShareOfRound * Budget.Work / workPerRow, fewest, most);
 
     /// <summary>So many samples, unless run.warmup asks for a shorter warm-up than they would make.</summary>
     public int Within(int samples) => (int)Math.Min(samples, (long)Budget.Chains * (Budget.Trajectories + 7L) / 8 ?? samples);

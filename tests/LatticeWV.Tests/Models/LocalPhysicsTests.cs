@@ -21,7 +21,7 @@ internal sealed class LocalPhysicsTests
     [TestCase("gauge 16x16 group=u1;beta=2;theta=3", Method.Auto, 0.002)]
     [TestCase("gauge 4x4 group=u1;beta=2+1i;theta=0", Method.Reweighting, 0.02)]
     [TestCase("real-time mass=1;lambda=24;a=0.2;beta=0.8;steps=2;thermal_steps=4", Method.Auto, 0.04)]
-    [TestCase("real-time mass=1;lambda=1;a=0.2;beta=0.8;steps=8;thermal_steps=4", Method.PullbackHmc, 0.03, 8000)]
+    [TestCase("real-time mass=1;lambda=1;a=0.2;beta=0.8;steps=8;thermal_steps=4", Method.PullbackHmc, 0.03, 12_000)]
     public void Estimates_agree_with_the_table(string name, Method method, double largestError, int rows = 2000)
     {
         var point = ReferencePoint.Named(name);

@@ -50,6 +50,15 @@ public class RaceTests
         Assert.That(Next(hopeless, Flowed with { Fits = false }), Is.EqualTo((Method.Reweighting, Turn.Finish)));
     }
 
+    [Test]
+    public void A_trial_does_not_take_the_whole_run_for_the_sake_of_a_rival_that_could_not_use_it()
+    {
+        Entrant hope = Measured(Plain, penalty: 4000, hasSignal: false), forlorn = Bidding(Method.GtHmc, seconds: 2);
+        Assert.That(Next(hope with { Spent = 2 * Second }, forlorn), Is.EqualTo((Method.Reweighting, Turn.TryLonger)));
+        Assert.That(Next(hope with { Spent = 10 * Second }, forlorn), Is.EqualTo((Method.Reweighting, Turn.Finish)));
+        Assert.That(Next(hope with { Spent = 10 * Second }, Flowed), Is.EqualTo((Method.GtHmc, Turn.Tune)));
+    }
+
     private static Entrant Bidding(Method method, double seconds) =>
         new(MethodCatalogue.Of(new SamplerWishes { Method = method }), new Bid(seconds * Second, RowsToTune: 100, "It bids."));
 

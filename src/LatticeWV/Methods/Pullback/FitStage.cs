@@ -19,7 +19,7 @@ internal static class FitStage
 
     /// <summary>A J that a miniature gave needs only a correction.</summary>
     public static TuningStage Final { get; } = new(Name, plan =>
-        Settle(IsNeeded(plan) ? Refit(plan, (IsCarriedOver(plan) ? 3 : 5) * Rows) : plan));
+        Settle(IsNeeded(plan) ? RefitOnUpTo(plan, (IsCarriedOver(plan) ? 3 : 5) * Rows) : plan));
 
     public static TuningStage Polish { get; } = new(Name, plan =>
         IsNeeded(plan) && plan.Spare >= 2 * Rows ? Settle(Refit(plan, plan.Spare)) : plan)
@@ -29,7 +29,7 @@ internal static class FitStage
 
     /// <summary>A miniature's fit must be as much better as its lattice is smaller.</summary>
     public static Plan OnMiniature(Plan small, double magnification) =>
-        Refit(GuideStage.Stage.Apply(Roughly(small)) with { Stage = Name }, (int)(Rows * Math.Min(magnification, Rows)));
+        RefitOnUpTo(GuideStage.Stage.Apply(Roughly(small)) with { Stage = Name }, (int)(Rows * Math.Min(magnification, Rows)));
 
     /// <summary>
     /// Brings chains from the real surface to a map and J that were found elsewhere. Taken at once, the map of some site would fold.
@@ -59,8 +59,11 @@ internal static class FitStage
     private static Plan Roughly(Plan plan)
     {
         plan = Refit(ProbeStage.Stage.Apply(plan) with { Stage = Name }, Rows);
-        return Refit(plan with { Settings = (PullbackSettings)plan.Settings with { FitRows = [] } }, 2 * Rows);
+        return RefitOnUpTo(plan with { Settings = (PullbackSettings)plan.Settings with { FitRows = [] } }, 2 * Rows);
     }
+
+    private static Plan RefitOnUpTo(Plan plan, int rows) =>
+        Refit(plan, plan.Affordable(Rows, rows, ((PullbackSettings)plan.Settings).WorkOfMeasurement(plan.Model)));
 
     private static Plan Refit(Plan plan, int rows)
     {

@@ -10,9 +10,8 @@ internal static class GuideStage
 
     private const int MostRounds = 5;
 
-    // A fit on n rows leaves a share (parameters/n) too much of σ². More than the fewest are taken within this share of the run.
+    // A fit on n rows leaves a share (parameters/n) too much of σ². More than the fewest are taken where they are cheap.
     private const int FewestRowsPerParameter = 5, MostRowsPerParameter = 12;
-    private const double ShareOfRun = 0.02;
 
     // A fit takes some rounds. If the fewest rows of one take more than this share, the run is too short to gain from it.
     private const double LargestShareOfRun = 0.06;
@@ -51,11 +50,15 @@ internal static class GuideStage
     public static bool JoinsSearch(Plan plan) =>
         IsWanted(plan) && plan.Given.FlowTime is null && (plan.Model is not Miniature || plan.Metric.IsIdentity);
 
-    /// <summary>A given flow time means the plain flow, unless a guide is asked for. In real time one gains too little.</summary>
+    /// <summary>
+    /// A given flow time means the plain flow, unless a guide is asked for. In real time one gains too little. So it does for an action
+    /// of one term, whose factor is little more than the unit of the flow time.
+    /// </summary>
     public static bool IsWanted(Plan plan) => plan.Model is { TakesGuide: true, IsEntire: true } && !plan.Budget.IsBare
         && (plan.Given.Guide is { } wish
             ? wish.Factors is null
-            : plan is { Given: { FlowTime: null, Fit: null }, Model.NeedsFlow: false } && plan.Budget.Trajectories is not < ShortestWarmUp);
+            : plan is { Given: { FlowTime: null, Fit: null }, Model: { NeedsFlow: false, TermCount: > 1 } }
+                && plan.Budget.Trajectories is not < ShortestWarmUp);
 
     /// <summary>The plan ends with the last guide that was confirmed, and with J fitted to its rows.</summary>
     public static Plan Fit(Plan plan, bool movesMetric)
@@ -67,7 +70,7 @@ internal static class GuideStage
 
         (plan, SurfaceFit? fit) = Measure(plan, movesMetric);
         double largest = LargestChange;
-        for (int round = 0; round < MostRounds && fit is not null; round++)
+        for (int round = 0; round < MostRounds && fit is not null && (round == 0 || !plan.IsLate); round++)
         {
             var parameters = new SurfaceParameters(plan.Model, (PullbackSettings)plan.Settings, movesMetric);
             (double[] change, double gain) = BestStep(fit, parameters.Count, Miniature.ScaleOfAngle(plan.Model), largest);
@@ -89,8 +92,8 @@ internal static class GuideStage
     {
         var settings = (PullbackSettings)plan.Settings;
         int rows = FewestRowsPerParameter * new SurfaceParameters(plan.Model, settings, movesMetric).Count;
-        double ofRow = settings.SweepsOfMeasurement(plan.Model) * settings.WorkOfSweep(plan.Model);
-        return rows * ofRow < LargestShareOfRun * WorkOfRun(plan with { WorkPerTrajectory = ofRow });
+        double ofRow = settings.WorkOfMeasurement(plan.Model);
+        return !plan.IsLate && rows * ofRow < LargestShareOfRun * WorkOfRun(plan with { WorkPerTrajectory = ofRow });
     }
 
     private static (Plan, SurfaceFit?) TryToMeasure(Plan plan, bool movesMetric)
@@ -126,7 +129,7 @@ internal static class GuideStage
 
     private static int RowsFor(Plan plan, int parameters)
     {
-        double affordable = ShareOfRun * WorkOfRun(plan) / plan.WorkPerTrajectory;
+        double affordable = Plan.ShareOfRound * WorkOfRun(plan) / plan.WorkPerTrajectory;
         return (int)Math.Clamp(affordable, FewestRowsPerParameter * parameters, MostRowsPerParameter * parameters);
     }
 

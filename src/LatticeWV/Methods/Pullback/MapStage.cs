@@ -85,11 +85,41 @@ internal static class MapStage
             return FindGuided(plan, longestStep);
         }
 
+        if (plan.Given.FlowTime is not [double given])
+        {
+            return FindPlain(plan, longestStep);
+        }
+
         (Plan, Survey) VisitAt(Plan from, double t) => Visit(Arrive(Eased(At(from, t, longestStep).OnScratch()), t), t);
-        (plan, double time) = plan.Given.FlowTime is not [double given] ? FlowTimeSearch.Run(plan, VisitAt)
-            : plan.Budget.IsBare ? (plan, given)
-            : (FlowTimeSearch.Visit(plan, given, VisitAt).Plan, given);
-        return time > 0 ? At(plan, time, longestStep) : throw plan.Unreachable(Round.Tidy(longestStep / 8));
+        return At(plan.Budget.IsBare ? plan : FlowTimeSearch.Visit(plan, given, VisitAt).Plan, given, longestStep);
+    }
+
+    // The chains come from the nearest survey, as those of a far one may lie where this map folds. If it folds anyway, that survey stands.
+    private static Plan FindPlain(Plan plan, double longestStep)
+    {
+        List<(Plan Plan, Survey Survey)> visited = [];
+        (plan, double time) = FlowTimeSearch.Run(plan, (from, t) =>
+        {
+            visited.Add(Visit(Arrive(At(from, t, longestStep).OnScratch(), t), t));
+            return visited[^1];
+        });
+        Plan nearest = Take(visited, rank: survey => Math.Abs(survey.T - time), plan, longestStep);
+        try
+        {
+            return Arrive(At(nearest, time, longestStep).OnScratch(), time);
+        }
+        catch (TuningFailedException) when (plan.Rounds.Work <= plan.WorkLimit)
+        {
+            return nearest;
+        }
+    }
+
+    // The chains and settings of the usable survey of least rank, with all that the search has learnt since.
+    private static Plan Take(List<(Plan Plan, Survey Survey)> visited, Func<Survey, double> rank, Plan last, double longestStep)
+    {
+        Plan taken = visited.Where(one => one.Survey.IsUsable).OrderBy(one => rank(one.Survey)).FirstOrDefault().Plan
+            ?? throw last.Unreachable(Round.Tidy(longestStep / 8));
+        return taken with { Stage = last.Stage, Surveys = last.Surveys, Made = last.Made };
     }
 
     private static double StiffnessOnRealSurface(Plan plan)
@@ -112,9 +142,7 @@ internal static class MapStage
             visited.Add((from, Survey.Unusable(t)));
             return visited[^1] = Visit(GuideStage.Fit(Arrive(At(from, t, longestStep).OnScratch(), t), movesMetric: false), t);
         });
-        Plan best = visited.Where(one => one.Survey.IsUsable).OrderBy(one => one.Survey.LogPrice).FirstOrDefault().Plan
-            ?? throw plan.Unreachable(Round.Tidy(longestStep / 8));
-        return best with { Stage = plan.Stage, Surveys = plan.Surveys, Made = plan.Made };
+        return Take(visited, rank: survey => survey.LogPrice, plan, longestStep);
     }
 
     /// <summary>A map may fold, and lodge a chain there. So a new one is tried on copies of the chains.</summary>
@@ -151,18 +179,23 @@ internal static class MapStage
     private static (Plan, Survey) Visit(Plan plan, double t)
     {
         double magnification = Miniature.MagnificationOf(plan.Model);
-        if (magnification > 1)
+        double ofRow = ((PullbackSettings)plan.Settings).WorkOfMeasurement(plan.Model);
+        int samples = plan.Affordable(Samples / 2, magnification > 1 ? 3 * Samples : Samples, ofRow);
+        if (samples > Samples)
         {
             // Rows are cheap, so the ensemble can be about the true one, and σ² better known.
             (plan, Tally rows) = plan.Sample(Samples, settling: 4, new RegressionMeter());
             plan = plan with { Settings = RegressionMeter.Refit(rows, plan) };
         }
 
-        (plan, Tally tally) = plan.Sample(plan.AtLeast(magnification > 1 ? 3 * Samples : Samples), settling: 4, new AngleMeter());
-        FlowSchedule schedule = ((PullbackSettings)plan.Settings).Schedule;
+        (plan, Tally tally) = plan.Sample(plan.AtLeast(samples), settling: 4, new AngleMeter());
+        var settings = (PullbackSettings)plan.Settings;
+        FlowSchedule schedule = settings.Schedule;
         (double variance, bool isResolved) = PhaseMeter.Variance(tally, plan.Model.IsEntire);
         double noise = magnification * Math.Pow(tally[PhaseMeter.PhaseError].Rms, 2);
-        double drift = magnification * tally[AngleMeter.Drift].Variance, cost = (schedule.Sweeps + SweepsBeside) * Math.Exp(noise);
+        double drift = magnification * tally[AngleMeter.Drift].Variance;
+        double ofTrajectory = PullbackSettings.PushesPerStep * plan.Pacing.StepsFor(plan.Pacing.Longest);
+        double cost = (settings.PushesOfMeasurement(plan.Model) + ofTrajectory) * (schedule.Sweeps + SweepsBeside) * Math.Exp(noise);
         bool isGuided = !schedule.Guide.IsNone;
         return (plan, new Survey(t, plan.Pacing.Size, Miniature.ScaleOfAngle(plan.Model) * variance, isResolved, cost)
         {

@@ -47,15 +47,12 @@ internal sealed class ProbeStage(Plan tuning)
         || (wishes.Phase == PhaseMethod.Auto && ProbePattern.Of(wishes) is null
             && (model.Footprint != Footprint.Local || WorkEstimate.PrefersDense(model)));
 
-    /// <summary>What the determinant costs for one row.</summary>
-    private static double Pushes(Model model, PullbackSettings settings) => settings.SweepsOfMeasurement(model) / settings.Schedule.Sweeps;
-
     // A trajectory renews the typical mode. It goes on for the slowest one only while it costs under a third of a measurement.
     private Plan Run()
     {
         var settings = (PullbackSettings)tuning.Settings with { Stride = tuning.Pacing.Stride };
         settings = settings.Probes is null ? settings : settings with { Probes = Choose(settings) };
-        double affordable = tuning.Pacing.Size * Pushes(tuning.Model, settings) / (3 * PullbackSettings.PushesPerStep);
+        double affordable = tuning.Pacing.Size * settings.PushesOfMeasurement(tuning.Model) / (3 * PullbackSettings.PushesPerStep);
         return tuning with { Settings = settings, Pacing = tuning.Pacing with { Longest = Math.Max(tuning.Pacing.Longest, affordable) } };
     }
 
@@ -128,7 +125,7 @@ internal sealed class ProbeStage(Plan tuning)
         Model model = tuning.Model;
         double trajectory = PullbackSettings.PushesPerStep * settings.Stride.Steps;
         bool mayBeDense = _given.Phase == PhaseMethod.Auto && model.Variables <= DenseJacobian.MostVariables;
-        double dense = mayBeDense ? Pushes(model, settings with { Probes = null }) : double.PositiveInfinity;
+        double dense = mayBeDense ? (settings with { Probes = null }).PushesOfMeasurement(model) : double.PositiveInfinity;
         (ProbePlan? Plan, double LogPrice) best = (mayBeDense ? null : plan, Math.Log(trajectory + dense));
 
         // A second choice starts from half the colours of the first.

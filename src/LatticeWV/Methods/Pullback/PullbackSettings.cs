@@ -51,6 +51,10 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
         ? Schedule.Sweeps * plan.Pushes(plan.Main.Pattern.ColoursOn(model.Extents), model.Coordinates)
         : WorkEstimate.DenseDeterminantSweeps(model, Schedule.Sweeps);
 
+    public double PushesOfMeasurement(Model model) => SweepsOfMeasurement(model) / Schedule.Sweeps;
+
+    public double WorkOfMeasurement(Model model) => SweepsOfMeasurement(model) * WorkOfSweep(model);
+
     public override SamplerWishes SpellOut(SamplerWishes given) => MetricWish.SpellOut(Metric, Stride.SpellOut(given)) with
     {
         Method = Method.PullbackHmc,
