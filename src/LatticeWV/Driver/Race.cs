@@ -45,11 +45,12 @@ internal sealed class Race(Tuner tuner, Plan thermalised, Func<SamplingMethod, b
             : throw new TuningFailedException($"No method can sample this model:\n  {string.Join("\n  ", Report(chosen: null))}");
     }
 
-    // A flow that has proved longer than one method hoped is as long for the others.
+    // A flow that has proved longer than one method hoped is as long for the dearer ones. What they overspend may go into a solver.
     private Bid BidOf(SamplingMethod method)
     {
         Bid bid = MethodCatalogue.BidOf(method, Outlook);
-        double? excess = _entrants.Where(one => method.Flows && one.Method.Flows).Min(one => one.Trial?.WorkPerRow / one.Bid.WorkPerRow);
+        double? excess = _entrants.Where(one => method.Flows && one.Method.Flows && one.Bid.WorkPerRow <= bid.WorkPerRow)
+            .Min(one => one.Trial?.WorkPerRow / one.Bid.WorkPerRow);
         return excess > 1 ? bid with { WorkPerRow = excess.Value * bid.WorkPerRow } : bid;
     }
 

@@ -93,6 +93,10 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
         Entrant? next = open.Where(one => one.Method.IsExact || !isExactInTime).MinBy(one => WorkFor(one, samples));
         next = next is null || IsForlorn(next) ? Best() : next;
 
+        // There may be time to tune only one, so a short tuning must not bring in dear rows.
+        Entrant[] ample = [.. untried.Where(one => one.Method.IsExact && IsInTime(WorkFor(one, UsualSamples)))];
+        next = next is { Trial: null } && Leader is null ? ample.MinBy(one => WorkFor(one, UsualSamples)) ?? next : next;
+
         // If all that can take the model is too dear, the cheapest is the only way.
         next ??= Running.Where(one => one.Trial is null).MinBy(one => one.Bid.WorkToTune);
         return next switch

@@ -51,8 +51,10 @@ internal static class Remedies
             ? $"Start a new run with {Named(rival)}, for which warm-up saw a phase of {phase:g2}."
             : summary.Review.RemedyForTrap;
 
+    // An exact method comes first, whatever it costs.
     private static MethodReport? Cheapest(IEnumerable<MethodReport> methods, Standing standing) =>
-        methods.Where(one => one.Standing == standing).MinBy(one => one.SampleSeconds ?? one.TuningSeconds);
+        methods.Where(one => one.Standing == standing)
+            .MinBy(one => (one.Method == Method.Langevin, one.SampleSeconds ?? one.TuningSeconds));
 
     private static string Named(MethodReport report) => $"sampler.method = \"{Wording.Of(report.Method)}\"";
 }

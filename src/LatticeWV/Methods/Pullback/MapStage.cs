@@ -152,7 +152,10 @@ internal static class MapStage
     private static Plan Arrive(Plan plan, double t)
     {
         (Plan there, Tally tally) = plan.Sample(StrideStage.Samples, settling: 2);
-        bool hasFolded = MotionReadings.AreStuck(tally) || there.Pacing.Size < plan.Pacing.Size / MostShrinking;
+
+        // The real surface does not feel the curvature of Im S, so its own step may be of any size.
+        double expected = Math.Min(plan.Pacing.Size, MetricStage.StepSizeFor(plan.Model, period: 1 / Math.Sqrt(plan.Curvature)));
+        bool hasFolded = MotionReadings.AreStuck(tally) || there.Pacing.Size < expected / MostShrinking;
         return hasFolded ? throw plan.Unreachable(t) : there;
     }
 

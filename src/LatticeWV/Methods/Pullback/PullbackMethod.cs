@@ -32,8 +32,11 @@ internal sealed class PullbackMethod : SamplingMethod
     public override IReadOnlyList<TuningStage> Stages { get; } =
         [MetricStage.Stage, MapStage.Stage, FitStage.Rough, ProbeStage.Stage, GuideStage.Stage, FitStage.Final, FitStage.Polish];
 
-    /// <summary>In real time a constant matrix undoes the flow's stretching, and falls short where the field is large.</summary>
-    public override bool HasStiffRegions(Model model) => model.NeedsFlow;
+    /// <summary>
+    /// In real time a constant matrix undoes the flow's stretching, and falls short where the field is large. Links and angles reach
+    /// the maxima of the action, around which the map stretches most.
+    /// </summary>
+    public override bool HasStiffRegions(Model model) => model.NeedsFlow || model.HasGroupLinks || model.Angles is not [];
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [> 0] ? null : "must be one number above 0 for pullback-hmc";

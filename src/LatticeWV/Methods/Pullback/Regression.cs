@@ -16,7 +16,7 @@ internal static class Regression
     // Successive rows are correlated, so each parameter counts as this many (compare Kim and Gu, 2004).
     private const double Inflation = 1.5;
 
-    // A regressor that varies by less than this part of its size is constant but for rounding.
+    // A regressor that varies by less than this part of the largest one is constant but for rounding.
     private const double Rounding = 1e-12;
 
     /// <summary>Shrinks the slopes towards a prior, as far as generalised cross-validation asks (Golub et al., 1979).</summary>
@@ -26,7 +26,8 @@ internal static class Regression
         double freedom = batches.Sum(batch => batch.Count - 1);
         Matrix<double> Products(Scatter batch) => CreateMatrix.Dense(count + 1, count + 1, batch.Products);
         Matrix<double> scatter = batches.Select(Products).Aggregate((a, b) => a + b);
-        bool Varies(int i) => scatter[i, i] > freedom * Math.Pow(Rounding * batches[0].Mean[i], 2);
+        double largest = Enumerable.Range(0, count).Select(i => Math.Abs(batches[0].Mean[i])).DefaultIfEmpty().Max();
+        bool Varies(int i) => scatter[i, i] > freedom * Math.Pow(Rounding * largest, 2);
         Column scale = Column.Build.Dense(count, i => Varies(i) ? 1 / Math.Sqrt(scatter[i, i]) : 0);
 
         // What the prior leaves unexplained is y − X·prior.

@@ -27,6 +27,9 @@ internal static class MetricStage
         model is { Footprint: Footprint.Local, NeedsFlow: false } and not LinkModel
         && model.Extents.Count <= HoppingPolynomial.MostDirections;
 
+    /// <summary>On one variable the typical mode, which turns by a radian in the period, could turn by 1.4 in a step.</summary>
+    public static double StepSizeFor(Model model, double period) => 1.4 * period / Math.Pow(model.Variables, 0.25);
+
     /// <summary>The plan with the scales in a metric.</summary>
     public static Plan In(Plan plan, Metric metric)
     {
@@ -40,9 +43,8 @@ internal static class MetricStage
         plan = plan with { Metric = metric, Settings = new RealSurfaceSettings(plan.PlainHmc.Stride) { Metric = metric } };
         Tally tally = plan.Look(instruments);
 
-        // On one variable the typical mode could turn by 1.4 in a step. The zero mode stays slow, but lattice averages feel it little:
-        // beyond 1.7 lengths, more costs more than it lowers their τ_int.
-        double size = 1.4 * PeriodIn(tally) / Math.Pow(plan.Model.Variables, 0.25), length = Radians * PeriodIn(tally);
+        // The zero mode stays slow, but lattice averages feel it little: beyond 1.7 lengths, more costs more than it lowers their τ_int.
+        double size = StepSizeFor(plan.Model, PeriodIn(tally)), length = Radians * PeriodIn(tally);
         plan = plan with { Pacing = new Pacing(size, length) { UnitOfZeroMode = metric.RootAt(1), Longest = 1.7 * length } };
         for (int round = 0; round < (plan.Budget.IsBare ? 0 : StrideStage.RoundCount); round++)
         {
