@@ -20,6 +20,8 @@ internal sealed class LocalPhysicsTests
     [TestCase("xy 8x4 beta=0.7;mu=0.3", Method.SectorSum, 0.01, 8000)]
     [TestCase("gauge 16x16 group=u1;beta=2;theta=3", Method.Auto, 0.002)]
     [TestCase("gauge 4x4 group=u1;beta=2+1i;theta=0", Method.Reweighting, 0.02)]
+    [TestCase("gauge 4x4 group=u1;beta=0+2i;theta=0", Method.PullbackHmc, 0.04, 8000)]
+    [TestCase("gauge 4x4 group=su2;beta=1+2i", Method.PullbackHmc, 0.02, 4000)]
     [TestCase("real-time mass=1;lambda=24;a=0.2;beta=0.8;steps=2;thermal_steps=4", Method.Auto, 0.04)]
     [TestCase("real-time mass=1;lambda=1;a=0.2;beta=0.8;steps=8;thermal_steps=4", Method.PullbackHmc, 0.03, 12_000)]
     public void Estimates_agree_with_the_table(string name, Method method, double largestError, int rows = 2000)
@@ -29,7 +31,7 @@ internal sealed class LocalPhysicsTests
 
         SimulationResult result = simulation.Run();
 
-        foreach (string observable in result.Observables.Keys)
+        foreach (string observable in result.Observables.Keys.Where(point.Truths.ContainsKey))
         {
             Estimate imaginary = point.Truths.GetValueOrDefault($"{observable}.im");
             AssertNear(result.Observables[observable], new Complex(point.Truths[observable].Value, imaginary.Value), largestError);

@@ -59,6 +59,14 @@ public class RaceTests
         Assert.That(Next(hope with { Spent = 10 * Second }, Flowed), Is.EqualTo((Method.GtHmc, Turn.Tune)));
     }
 
+    [Test]
+    public void A_short_tuning_does_not_bring_in_dear_rows()
+    {
+        Entrant hopeless = Measured(Plain, penalty: 1e9, hasSignal: false), pullback = Bidding(Method.PullbackHmc, seconds: 0.003);
+        pullback = pullback with { Bid = pullback.Bid with { RowsToTune = 1000 } };
+        Assert.That(Next(hopeless, Flowed, pullback), Is.EqualTo((Method.PullbackHmc, Turn.Tune)));
+    }
+
     private static Entrant Bidding(Method method, double seconds) =>
         new(MethodCatalogue.Of(new SamplerWishes { Method = method }), new Bid(seconds * Second, RowsToTune: 100, "It bids."));
 

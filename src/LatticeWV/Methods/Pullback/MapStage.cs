@@ -12,8 +12,8 @@ namespace LatticeWV.Methods.Pullback;
 /// </summary>
 internal static class MapStage
 {
-    // A longer flow costs more steps, which balances what it saves at this σ². It also makes the probes noisier, so the target
-    // rises by twice their noise.
+    // A longer flow costs more steps, which balances what it saves at this σ². It also makes the weights less even, so the
+    // target rises by the variance of ln|F|. Where probes blur that, it rises by twice their noise.
     private const double Target = 0.1;
 
     // A guide makes each step count, so the flow goes on only while σ² is above this times ln of what one more step would cost.
@@ -196,6 +196,7 @@ internal static class MapStage
         FlowSchedule schedule = settings.Schedule;
         (double variance, bool isResolved) = PhaseMeter.Variance(tally, plan.Model.IsEntire);
         double noise = magnification * Math.Pow(tally[PhaseMeter.PhaseError].Rms, 2);
+        double harm = noise > 0 ? 2 * noise : double.MaxNumber(0, magnification * RegressionMeter.LeastVariance(tally));
         double drift = magnification * tally[AngleMeter.Drift].Variance;
         double ofTrajectory = PullbackSettings.PushesPerStep * plan.Pacing.StepsFor(plan.Pacing.Longest);
         double cost = (settings.PushesOfMeasurement(plan.Model) + ofTrajectory) * (schedule.Sweeps + SweepsBeside) * Math.Exp(noise);
@@ -203,7 +204,7 @@ internal static class MapStage
         return (plan, new Survey(t, plan.Pacing.Size, Miniature.ScaleOfAngle(plan.Model) * variance, isResolved, cost)
         {
             FlowSteps = schedule.ForwardSteps * (isGuided ? 1 : Math.Pow(drift / StepVariance, 0.25)),
-            Target = isGuided ? GuidedTarget * Math.Log(1 + 1.0 / schedule.ForwardSteps) : Target + 2 * noise,
+            Target = isGuided ? GuidedTarget * Math.Log(1 + 1.0 / schedule.ForwardSteps) : Target + harm,
             IsUsable = !MotionReadings.AreStuck(tally) && !(noise > WildNoise * magnification * plan.Model.Dimension),
         });
     }
@@ -222,7 +223,9 @@ internal static class MapStage
             tally.Add(Drift, sighting.Sampler.Model.IsEntire ? end - turningPoint : Math.IEEERemainder(end - turningPoint, Math.Tau));
             IDeterminant determinant = transition.Determinant;
             double noise = (determinant.SampleNoise(random.Skip(1)) + determinant.SampleRemainderNoise(random.Skip(2))).OfPhase;
-            PhaseMeter.Note(determinant.Measure(random).Value.Imaginary - end, Math.Sqrt(noise), tally);
+            Complex logDeterminant = determinant.Measure(random).Value;
+            PhaseMeter.Note(logDeterminant.Imaginary - end, Math.Sqrt(noise), tally);
+            RegressionMeter.Note(transition, logDeterminant.Real, tally);
         }
     }
 }

@@ -20,7 +20,8 @@ internal static class Regression
     private const double Rounding = 1e-12;
 
     /// <summary>Shrinks the slopes towards a prior, as far as generalised cross-validation asks (Golub et al., 1979).</summary>
-    public static double[] Slopes(IReadOnlyList<Scatter> batches, double[] prior)
+    /// <returns>The slopes, and the variance that they leave. That is NaN if the rows are too few.</returns>
+    public static (double[] Slopes, double Variance) Fit(IReadOnlyList<Scatter> batches, double[] prior)
     {
         int count = prior.Length;
         double freedom = batches.Sum(batch => batch.Count - 1);
@@ -37,17 +38,20 @@ internal static class Regression
         Evd<double> modes = scatter.SubMatrix(0, count, 0, count).PointwiseMultiply(scale.OuterProduct(scale)).Evd(Symmetricity.Symmetric);
         Column strengths = modes.D.Diagonal().PointwiseMaximum(0), along = overlaps * modes.EigenVectors;
 
-        double Score(double ridge)
+        double Residual(double ridge)
         {
             Column change = along.PointwiseDivide(strengths + ridge);
-            double residual = unexplained - 2 * (change * along) + change * change.PointwiseMultiply(strengths);
-            double spare = freedom - Inflation * strengths.PointwiseDivide(strengths + ridge).Sum();
-            return spare > 1 ? residual / (spare * spare) : double.PositiveInfinity;
+            return unexplained - 2 * (change * along) + change * change.PointwiseMultiply(strengths);
         }
+
+        double Spare(double ridge) => freedom - Inflation * strengths.PointwiseDivide(strengths + ridge).Sum();
+        double Score(double ridge) => Spare(ridge) > 1 ? Residual(ridge) / Math.Pow(Spare(ridge), 2) : double.PositiveInfinity;
 
         IEnumerable<int> exponents = Enumerable.Range(LeastExponent, GreatestExponent - LeastExponent + 1);
         double best = exponents.Select(power => Math.Pow(10, power)).MinBy(Score);
         Column correction = (modes.EigenVectors * along.PointwiseDivide(strengths + best)).PointwiseMultiply(scale);
-        return double.IsFinite(Score(best)) ? [.. Column.Build.Dense(prior) + correction] : prior;
+        return double.IsFinite(Score(best))
+            ? ([.. Column.Build.Dense(prior) + correction], Residual(best) / Spare(best))
+            : (prior, double.NaN);
     }
 }

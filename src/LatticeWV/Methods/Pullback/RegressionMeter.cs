@@ -28,7 +28,8 @@ internal sealed class RegressionMeter : PullbackInstrument
         int perNode = PathSums.CountFor(steps: 0, plan.Model.TermCount);
         settings = settings with { FitRows = [.. settings.FitRows, rows] };
         int[][] used = Used(settings.Schedule, perNode);
-        double[] slopes = Regression.Slopes(settings.FitRows, prior: [.. used.Select(sums => settings.Fit.ElementAtOrDefault(sums[0]))]);
+        double[] prior = [.. used.Select(sums => settings.Fit.ElementAtOrDefault(sums[0]))];
+        double[] slopes = Regression.Fit(settings.FitRows, prior).Slopes;
         double[] fit = new double[(settings.Schedule.Steps + 1) * perNode];
         foreach ((int[] sums, double slope) in used.Zip(slopes))
         {
@@ -37,6 +38,10 @@ internal sealed class RegressionMeter : PullbackInstrument
 
         return settings with { Fit = fit };
     }
+
+    /// <summary>The variance of ln|F| that the best J would leave in a round's rows, or NaN.</summary>
+    public static double LeastVariance(Tally tally) =>
+        tally.ScatterOf(Rows) is { } rows ? Regression.Fit([rows], prior: new double[rows.Mean.Length - 1]).Variance : double.NaN;
 
     /// <param name="logVolume">ln|det E| on the map's last trace.</param>
     public static void Note(PullbackTransition transition, double logVolume, Tally tally)
