@@ -31,10 +31,12 @@ internal sealed class LocalPhysicsTests
 
         SimulationResult result = simulation.Run();
 
-        foreach (string observable in result.Observables.Keys.Where(point.Truths.ContainsKey))
+        foreach (string observable in result.Observables.Keys)
         {
+            // The table leaves out the Polyakov loop, which centre symmetry makes zero.
+            double real = observable == "polyakov_loop" ? 0 : point.Truths[observable].Value;
             Estimate imaginary = point.Truths.GetValueOrDefault($"{observable}.im");
-            AssertNear(result.Observables[observable], new Complex(point.Truths[observable].Value, imaginary.Value), largestError);
+            AssertNear(result.Observables[observable], new Complex(real, imaginary.Value), largestError);
         }
     }
 
