@@ -105,6 +105,9 @@ public abstract class Model
     /// <summary>The components that are angles.</summary>
     internal int[] Angles => [.. Enumerable.Range(0, Components).Where(IsAngle)];
 
+    /// <summary>Whether it has links or angles.</summary>
+    internal bool HasCompactVariables => HasGroupLinks || Angles is not [];
+
     /// <summary>Whether it comes with this library, whose tests vouch for it.</summary>
     internal virtual bool IsBuiltIn => GetType().Assembly == typeof(Model).Assembly;
 

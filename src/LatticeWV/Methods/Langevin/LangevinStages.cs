@@ -142,7 +142,7 @@ internal static class LangevinStages
     {
         Moments log = tally[StiffnessMeter.LogStiffness];
         double step = StiffestStep * Math.Exp(-log.MeanOr(0) - Math.Sqrt(log.Variance));
-        return model.HasGroupLinks || model.Angles is not [] ? Math.Min(step, LargestCompactStep) : step;
+        return model.HasCompactVariables ? Math.Min(step, LargestCompactStep) : step;
     }
 
     // Dispersed starts warm up with PlainHmc.

@@ -36,7 +36,7 @@ internal sealed class PullbackMethod : SamplingMethod
     /// In real time a constant matrix undoes the flow's stretching, and falls short where the field is large. Links and angles reach
     /// the maxima of the action, around which the map stretches most.
     /// </summary>
-    public override bool HasStiffRegions(Model model) => model.NeedsFlow || model.HasGroupLinks || model.Angles is not [];
+    public override bool HasStiffRegions(Model model) => model.NeedsFlow || model.HasCompactVariables;
 
     public override string? FlowTimeProblem(IReadOnlyList<double> times) =>
         times is [> 0] ? null : "must be one number above 0 for pullback-hmc";
