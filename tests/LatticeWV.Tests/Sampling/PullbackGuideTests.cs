@@ -85,6 +85,31 @@ internal sealed class PullbackGuideTests
         Assert.That(End(0.05, twos).Zip(End(0.1, Guide.None), (a, b) => Complex.Abs(a - b)).Max(), Is.LessThan(1e-13));
     }
 
+    [TestCaseSource(nameof(Models))]
+    public void The_probes_see_how_the_dense_determinant_changes_with_the_guide(Model model)
+    {
+        (Sampler sampler, ChainState chain) = Begin(model, settings: null);
+        PullbackMap MapWith(double change)
+        {
+            var guide = new Guide([.. Guide.None.SpelledOut(model).Factors.Select((factor, i) => factor + change * Math.Sin(i + 1))]);
+            var schedule = new FlowSchedule(0.1, model.NeedsFlow ? 0 : 2, 2) { Guide = guide };
+            var map = new PullbackMap(Dynamics.FieldOf(model, sampler.Action, Metric.Identity), schedule, new Workspace(sampler.Lattice));
+            map.Trace(chain.X);
+            return map;
+        }
+
+        (PullbackMap before, PullbackMap after) = (MapWith(0), MapWith(1e-3));
+        Complex Probed(int draw)
+        {
+            using var change = new DeterminantChange(before, default(RandomStream).Skip(draw));
+            return change.To(after);
+        }
+
+        Complex dense = new DenseLogDeterminant(after).Measure(default).Value - new DenseLogDeterminant(before).Measure(default).Value;
+        Complex probed = Enumerable.Range(0, 200).Select(Probed).Aggregate(Complex.Add) / 200;
+        Assert.That(Complex.Abs(probed / dense - 1), Is.LessThan(0.05));
+    }
+
     // The probe's own form η·log(E) η is known from the dense matrix, so no noise hides the error of Arnoldi's logarithm.
     [Test]
     public void On_a_guided_surface_the_last_step_of_the_logarithm_bounds_what_is_left([Values(5, 7)] int steps)

@@ -48,6 +48,13 @@ internal static class FitStage
         return plan;
     }
 
+    /// <summary>The fit for a new map. Its first ensemble lies far from the true one, so those rows are not kept.</summary>
+    public static Plan Corrected(Plan plan)
+    {
+        plan = Refit(plan, Rows);
+        return RefitOnUpTo(plan with { Settings = (PullbackSettings)plan.Settings with { FitRows = [] } }, 2 * Rows);
+    }
+
     private static bool IsNeeded(Plan plan) => plan.Given.Fit is null && !plan.Budget.IsBare;
 
     // The fit of a guide has then fitted J too.
@@ -55,12 +62,7 @@ internal static class FitStage
 
     private static bool IsCarriedOver(Plan plan) => ((PullbackSettings)plan.Settings).IsFromMiniature;
 
-    // The first ensemble lies far from the true one, so its rows are not kept.
-    private static Plan Roughly(Plan plan)
-    {
-        plan = Refit(ProbeStage.Stage.Apply(plan) with { Stage = Name }, Rows);
-        return RefitOnUpTo(plan with { Settings = (PullbackSettings)plan.Settings with { FitRows = [] } }, 2 * Rows);
-    }
+    private static Plan Roughly(Plan plan) => Corrected(ProbeStage.Stage.Apply(plan) with { Stage = Name });
 
     private static Plan RefitOnUpTo(Plan plan, int rows) =>
         Refit(plan, plan.Affordable(Rows, rows, ((PullbackSettings)plan.Settings).WorkOfMeasurement(plan.Model)));

@@ -7,13 +7,14 @@ namespace LatticeWV.Methods.Pullback;
 
 /// <summary>The rows of a <see cref="SurfaceFit"/> in some parameters, and those of the fit of J, from one determinant.</summary>
 /// <remarks>
-/// O_k is taken as ∂S(z(x))/∂θ_k, which costs one more trace of the map. What ln det E adds is far smaller, and would cost a whole
-/// measurement for each parameter. Leaving it out changes which surface is found, and any surface is exact.
+/// O_k = ∂(S − ln det E)/∂θ_k comes from one more trace of the map, and a few probes. Its real part only damps the step, and does
+/// without the determinant, whose noise is largest there.
 /// </remarks>
 /// <param name="centre">Near the mean of arg det E, which the dense determinant knows only modulo 2π.</param>
 internal sealed class GuideMeter(SurfaceParameters parameters, double centre) : PullbackInstrument
 {
-    private const double Difference = 1e-4;
+    // The probes have single precision.
+    private const double Difference = 1e-3;
 
     private readonly PullbackSettings[] _neighbours =
     [
@@ -30,20 +31,21 @@ internal sealed class GuideMeter(SurfaceParameters parameters, double centre) : 
         RegressionMeter.Note(transition, logarithm.Real, tally);
         bool isWhole = transition.Determinant is ProbedDeterminant;
         double angle = (isWhole ? logarithm.Imaginary : Math.IEEERemainder(logarithm.Imaginary - centre, Math.Tau)) - action.Imaginary;
-        Complex[] derivatives = Array.ConvertAll(_neighbours, neighbour => (ActionWith(neighbour) - action) / Difference);
+        using var change = new DeterminantChange(transition.Map, sighting.Random.Skip(1));
+        Complex[] derivatives = Array.ConvertAll(_neighbours, neighbour => ChangeTo(neighbour) / Difference);
         if (double.IsFinite(angle * angle) && derivatives.All(one => Complex.IsFinite(one * one)))
         {
             tally.Add(Rows, SurfaceFit.Row(derivatives, angle));
         }
 
-        Complex ActionWith(PullbackSettings neighbour)
+        Complex ChangeTo(PullbackSettings neighbour)
         {
             using var workspace = new Workspace(sampler.Lattice);
             bool isSameField = neighbour.Metric == transition.Settings.Metric;
             FlowField field = isSameField ? transition.Map.Field : Dynamics.FieldOf(sampler.Model, sampler.Action, neighbour.Metric);
             var map = new PullbackMap(field, neighbour.Schedule, workspace) { Whitening = transition.Map.Whitening };
             map.Trace(sighting.Chain.X);
-            return sampler.Action.Value(map.Z);
+            return sampler.Action.Value(map.Z) - action - new Complex(0, change.To(map).Imaginary);
         }
     }
 }

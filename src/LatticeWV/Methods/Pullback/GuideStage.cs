@@ -29,8 +29,8 @@ internal static class GuideStage
     // A step that promises less than this in σ² is not taken.
     private const double LeastGain = 0.02;
 
-    // A step is confirmed unless σ² has risen by more than chance would give. Otherwise the next is so many times shorter.
-    private const double Chance = 1.2, Retreat = 2.5;
+    // After a step that fresh rows do not confirm, the next is so many times shorter.
+    private const double Retreat = 2.5;
 
     /// <summary>
     /// Where the search of the flow time has not fitted one. A large lattice goes on from its miniature's, for the long waves that
@@ -39,8 +39,8 @@ internal static class GuideStage
     public static TuningStage Stage { get; } = new(Name, plan => (PullbackSettings)plan.Settings switch
     {
         _ when !IsWanted(plan) => plan,
-        { IsFromMiniature: true } => Fit(plan, movesMetric: MetricWish.Of(plan.Given) is null),
-        _ => JoinsSearch(plan) ? plan : Fit(plan, movesMetric: false),
+        { IsFromMiniature: true } => FitWithProbes(plan, movesMetric: MetricWish.Of(plan.Given) is null),
+        _ => JoinsSearch(plan) ? plan : FitWithProbes(plan, movesMetric: false),
     });
 
     /// <summary>
@@ -68,35 +68,48 @@ internal static class GuideStage
             return plan;
         }
 
-        (plan, SurfaceFit? fit) = Measure(plan, movesMetric);
+        (plan, Quality? quality) = Measure(plan, movesMetric);
         double largest = LargestChange;
-        for (int round = 0; round < MostRounds && fit is not null && (round == 0 || !plan.IsLate); round++)
+        for (int round = 0; round < MostRounds && quality is not null && (round == 0 || !plan.IsLate); round++)
         {
             var parameters = new SurfaceParameters(plan.Model, (PullbackSettings)plan.Settings, movesMetric);
-            (double[] change, double gain) = BestStep(fit, parameters.Count, Miniature.ScaleOfAngle(plan.Model), largest);
-            if (!(gain > LeastGain + RowsFor(plan, parameters.Count) * plan.WorkPerTrajectory / WorkOfRun(plan)))
+            (double[] change, double gain) = BestStep(quality.Fit, parameters.Count, Miniature.ScaleOfAngle(plan.Model), largest);
+
+            // A gain must repay the round, and stand out from its noise.
+            int rows = RowsFor(plan, parameters.Count);
+            if (!(gain > LeastGain + rows * plan.WorkPerTrajectory / WorkOfRun(plan) + quality.Variance / Math.Sqrt(rows)))
             {
                 break;
             }
 
-            (Plan moved, SurfaceFit? there) = TryToMeasure(plan.OnScratch() with { Settings = parameters.Moved(change) }, movesMetric);
-            (plan, fit, largest) = there?.AngleVariance < Chance * fit.AngleVariance
+            PullbackSettings settings = parameters.Moved(change) with { FitRows = [] };
+            (Plan moved, Quality? there) = TryToMeasure(plan.OnScratch() with { Settings = settings }, movesMetric);
+            (plan, quality, largest) = there?.Variance < quality.Variance
                 ? (moved, there, largest)
-                : (plan, fit, change.Max(Math.Abs) / Retreat);
+                : (plan, quality, change.Max(Math.Abs) / Retreat);
         }
 
         return plan;
     }
 
+    // Another guide gives E another spectrum.
+    private static Plan FitWithProbes(Plan plan, bool movesMetric)
+    {
+        Plan guided = Fit(plan, movesMetric);
+        return guided.Made > plan.Made ? ProbeStage.Stage.Apply(guided) : guided;
+    }
+
     private static bool IsAffordable(Plan plan, bool movesMetric)
     {
         var settings = (PullbackSettings)plan.Settings;
-        int rows = FewestRowsPerParameter * new SurfaceParameters(plan.Model, settings, movesMetric).Count;
+        int parameters = new SurfaceParameters(plan.Model, settings, movesMetric).Count;
         double ofRow = settings.WorkOfMeasurement(plan.Model);
-        return !plan.IsLate && rows * ofRow < LargestShareOfRun * WorkOfRun(plan with { WorkPerTrajectory = ofRow });
+        double ofSlopes = DeterminantChange.PushesFor(plan.Model, parameters) * settings.Schedule.Sweeps * settings.WorkOfSweep(plan.Model);
+        double ofRound = FewestRowsPerParameter * parameters * (ofRow + ofSlopes);
+        return !plan.IsLate && ofRound < LargestShareOfRun * WorkOfRun(plan with { WorkPerTrajectory = ofRow });
     }
 
-    private static (Plan, SurfaceFit?) TryToMeasure(Plan plan, bool movesMetric)
+    private static (Plan, Quality?) TryToMeasure(Plan plan, bool movesMetric)
     {
         try
         {
@@ -108,16 +121,24 @@ internal static class GuideStage
         }
     }
 
-    // J is fitted to these rows alone, as those of another guide had another ln det E. The fit is null if the chains were stuck.
-    private static (Plan, SurfaceFit?) Measure(Plan plan, bool movesMetric)
+    // The J of another guide leads the chains far from the true ensemble, so it is corrected first. Null if they were stuck.
+    private static (Plan, Quality?) Measure(Plan plan, bool movesMetric)
     {
-        var settings = (PullbackSettings)plan.Settings with { FitRows = [] };
+        plan = ((PullbackSettings)plan.Settings).FitRows is [] ? FitStage.Corrected(plan) : plan;
+        var settings = (PullbackSettings)plan.Settings;
         var parameters = new SurfaceParameters(plan.Model, settings, movesMetric);
         double centre = settings.Probes is null ? ArgumentMeter.Mean(plan.Look(new ArgumentMeter())) : 0;
-        plan = plan with { Settings = settings, Pacing = plan.Pacing.Afresh() };
+        plan = plan with { Pacing = plan.Pacing.Afresh() };
         (plan, Tally tally) = plan.Sample(RowsFor(plan, parameters.Count), settling: 4, new GuideMeter(parameters, centre));
-        SurfaceFit? fit = tally.ScatterOf(GuideMeter.Rows) is { } rows && !MotionReadings.AreStuck(tally) ? new SurfaceFit(rows) : null;
-        return (plan with { Settings = RegressionMeter.Refit(tally, plan) }, fit);
+        plan = plan with { Settings = RegressionMeter.Refit(tally, plan) };
+        if (tally.ScatterOf(GuideMeter.Rows) is not { } rows || MotionReadings.AreStuck(tally))
+        {
+            return (plan, null);
+        }
+
+        var fit = new SurfaceFit(rows);
+        double ofModulus = Miniature.MagnificationOf(plan.Model) * double.MaxNumber(0, RegressionMeter.LeastVariance(tally));
+        return (plan, new Quality(fit, Miniature.ScaleOfAngle(plan.Model) * fit.AngleVariance + ofModulus));
     }
 
     // Without a wall time it is that of its rows.
@@ -145,4 +166,7 @@ internal static class GuideStage
             select (step.Change, scale * (step.Gain - step.Noise) - PriceOfChange * step.Change.Sum(one => one * one));
         return steps.DefaultIfEmpty((new double[parameters], 0)).MaxBy(step => step.Item2);
     }
+
+    /// <param name="Variance">Of ln F on the lattice of the run. Its real part costs rows just as the angle does.</param>
+    private sealed record Quality(SurfaceFit Fit, double Variance);
 }

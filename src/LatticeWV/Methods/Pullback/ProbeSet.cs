@@ -36,7 +36,7 @@ internal sealed class ProbeSet
         Colouring colouring = level.Pattern.On(lattice.Extents);
         ILookup<int, int> sites = Enumerable.Range(0, lattice.Layout.Sites).ToLookup(site => colouring.Of(lattice.Box, site));
         _sitesOfColour = [.. Enumerable.Range(0, colouring.Count).Select(colour => sites[colour].ToArray())];
-        int[][] separations = ShortestSeparations(lattice.Extents, colouring);
+        int[][] separations = level.Means is [] ? [] : ShortestSeparations(lattice.Extents, colouring);
         Separations = separations.Length;
         _partners = FindPartners(colouring, separations);
         _means = [.. Enumerable.Range(0, _components * Separations).Select(level.Means.ElementAtOrDefault)];
@@ -49,6 +49,8 @@ internal sealed class ProbeSet
 
     /// <summary>If set, gains the sums from which the corrections to the means follow.</summary>
     public MeanCouplings? Learning { get; set; }
+
+    public static ulong KeyOf(RandomStream random, int index) => (ulong)Math.ScaleB(random.Uniform(index), 63);
 
     /// <summary>Writes the probe whose signs a key gives.</summary>
     public void Draw(int probe, ulong key, Field eta)

@@ -63,7 +63,7 @@ internal sealed class ProbedDeterminant : IDeterminant
     public LogDeterminant Measure(RandomStream random, SideJob? side = null)
     {
         UpdateCopy();
-        (ulong mainKey, ulong remainderKey) = (Key(random, 0), Key(random, 1));
+        (ulong mainKey, ulong remainderKey) = (ProbeSet.KeyOf(random, 0), ProbeSet.KeyOf(random, 1));
         Complex[] values = new Complex[_costs.Length], lastSteps = new Complex[Remainder.Count];
         double widest = 0;
         _share.Run(_costs, Probe, side);
@@ -115,8 +115,8 @@ internal sealed class ProbedDeterminant : IDeterminant
     private Noise Scatter(RandomStream random, Func<ulong, Complex[]> probe)
     {
         // With copies, two workers take one set of signs each.
-        Complex[] first = _sharers.Rank == 0 ? probe(Key(random, 0)) : [];
-        Complex[] second = _sharers.Rank == Math.Min(1, _sharers.Size - 1) ? probe(Key(random, 1)) : [];
+        Complex[] first = _sharers.Rank == 0 ? probe(ProbeSet.KeyOf(random, 0)) : [];
+        Complex[] second = _sharers.Rank == Math.Min(1, _sharers.Size - 1) ? probe(ProbeSet.KeyOf(random, 1)) : [];
         var differences = new Complex[(int)_sharers.Max(first.Length)];
         for (int i = 0; i < differences.Length; i++)
         {
@@ -139,8 +139,6 @@ internal sealed class ProbedDeterminant : IDeterminant
             _revisionOfCopy = x.Revision;
         }
     }
-
-    private static ulong Key(RandomStream random, int index) => (ulong)Math.ScaleB(random.Uniform(index), 63);
 
     private static Complex Sum(IEnumerable<Complex> values) => values.Aggregate(Complex.Zero, Complex.Add);
 

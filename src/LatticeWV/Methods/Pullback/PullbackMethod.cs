@@ -126,7 +126,8 @@ internal sealed class PullbackMethod : SamplingMethod
 
         // The fit of a guide traces a second map. Where warm-up also chooses the steps, it takes as many fewer.
         int maps = wishes is { Guide: { Factors: null }, FlowSteps: not null } ? 2 : 1;
-        int fields = FixedFields + 2 * steps * maps + (wishes.LogSteps ?? AssumedLogSteps);
+        int ofGuide = model is { TakesGuide: true, TermCount: > 1 } && wishes.Fit is null ? DeterminantChange.FieldsFor(model) : 0;
+        int fields = FixedFields + 2 * steps * maps + Math.Max(ofGuide, wishes.LogSteps ?? AssumedLogSteps);
 
         // One copy is for the probes, and one for the forerunner.
         long copies = 2 * WorkEstimate.BytesOfCopy(model, decomposition, fields);
