@@ -12,7 +12,6 @@ internal static class ExpectedMisses
         ["stephanov 10 mass=0.004;mu=0.6"] = FewRows,
         ["thirring 32x4 mass=0.25;g2=0.25;mu=0.7"] = FewRows,
         ["quarks 16x4 group=su3;fermions=staggered;fields=1;beta=0;mass=0.1;mu=0.35"] = FewRows,
-        ["gauge 4x4 group=u1;beta=0+2i;theta=0"] = "sector-sum keeps the sign of its weight through its trial, and so wins the race",
         ["xy 64x4 beta=0.4;mu=1.2"] = "no method resolves its phase in a minute",
         ["A surface in pieces: sampler.method=gt-hmc sampler.flow_time=0.6"] = InPieces,
         ["A surface in pieces: sampler.method=gt-hmc sampler.flow_time=1"] = InPieces,

@@ -12,6 +12,9 @@ internal static class Program
     {
         ["targets"] = (study, filter) => Targets.Run(study, filter, takeAnHour: false),
         ["hour"] = (study, filter) => Targets.Run(study, filter, takeAnHour: true),
+        ["pooled"] = (study, _) => Reach.Pooled(study),
+        ["real-time-field"] = (study, _) => Reach.RealTime(study),
+        ["limits"] = (study, _) => Reach.Limits(study),
         ["unseen"] = Unseen.Family.Run,
         ["table"] = (study, filter) => ReferenceTable.Run(study, filter),
         ["worldvolume"] = (study, _) => ReferenceTable.Run(study, filter: "thirring", "sampler.method=wv-hmc"),
@@ -24,6 +27,8 @@ internal static class Program
         ["approximations"] = (study, _) => CrossChecks.Approximations(study),
         ["ergodicity"] = (study, _) => CrossChecks.Ergodicity(study),
         ["langevin"] = LangevinTrust.Run,
+        ["large-langevin"] = (study, _) => LargeLangevin.Bosons(study),
+        ["langevin-quarks"] = (study, _) => LargeLangevin.Quarks(study),
         ["hubbard-cost"] = (study, _) => HubbardCost.Run(study),
     };
 

@@ -26,6 +26,9 @@ internal abstract class Transition : IDisposable
     /// <summary>The observables and their weight F.</summary>
     public abstract Measurement Measure(ChainState chain, RandomStream random);
 
+    /// <summary>F at the chain's point, if the method itself gives the density zeros that can wall in one sign of F. Else NaN.</summary>
+    public virtual Complex WeightWithWalls(ChainState chain) => double.NaN;
+
     /// <summary>Promises that from now on each update is measured, has no slack, and is all that moves its chain.</summary>
     public virtual void ExpectRows()
     {

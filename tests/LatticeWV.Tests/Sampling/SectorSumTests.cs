@@ -9,6 +9,8 @@ using LatticeWV.Models.Xy;
 using LatticeWV.Mpi;
 using LatticeWV.Sampling;
 using LatticeWV.Sampling.Monitoring;
+using LatticeWV.Tuning;
+using LatticeWV.Tuning.Starts;
 using LatticeWV.Validation;
 
 namespace LatticeWV.Tests.Sampling;
@@ -73,6 +75,32 @@ public class SectorSumTests
             Assert.That(summary[observable].Re.Error, Is.LessThan(0.01), observable);
             Assert.That(ReferencePoint.Pull(summary[observable].Re, truth), Is.InRange(-4, 4), observable);
         }
+    }
+
+    [Test]
+    public void Auto_passes_over_a_sum_that_is_real_and_changes_sign()
+    {
+        var rig = new Rig(new U1GaugeModel([4, 4], new Complex(0, 2)), new SamplerWishes(), warmUp: 200);
+        Assert.That(rig.Settings.Method, Is.Not.EqualTo(Method.SectorSum));
+        Assert.That(rig.Settings.Report!.Methods.Single(one => one.Method == Method.SectorSum).Reason, Does.Contain("changes sign"));
+    }
+
+    [Test]
+    public void Auto_takes_a_sum_that_is_real_and_keeps_its_sign() => Assert.That(
+        new Rig(new U1GaugeModel([8, 8], 1, Math.PI), new SamplerWishes(), warmUp: 200).Settings.Method, Is.EqualTo(Method.SectorSum));
+
+    [Test]
+    public void Dispersed_starts_see_the_sign_of_a_real_sum()
+    {
+        var rig = new Rig(new U1GaugeModel([2, 2], new Complex(0, 2)), Given with { StepSize = 0.5 });
+        int landmark = Array.FindIndex(Landmarks.Of(rig.Sampler.Model.Observables), one => one.Name == "weight_re");
+        (double Seen, double Measured)[] signs = [.. Enumerable.Range(0, 200).Select(_ =>
+        {
+            double measured = Math.Sign(rig.Run(1)[0].Measurement!.Weight.Real);
+            using var sighting = new Sighting(rig.Sampler, rig.Chain, progress: 0);
+            return (LandmarkMeter.At(sighting)[landmark], measured);
+        })];
+        Assert.That(signs.Distinct(), Is.EquivalentTo(((double, double)[])[(1, 1), (-1, -1)]));
     }
 
     [Test]

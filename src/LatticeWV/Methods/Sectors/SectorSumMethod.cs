@@ -42,6 +42,7 @@ internal sealed class SectorSumMethod : SamplingMethod
 
     public override IReadOnlyList<TuningStage> Stages { get; } =
     [
+        new("summing the sectors", RefuseWalls),
         StrideStage.Rough.On(plan => plan with { Settings = new SectorSumSettings(plan.Pacing.Stride) }),
         new("summing the sectors", AgainstWildPhase),
         StrideStage.Polish,
@@ -66,6 +67,21 @@ internal sealed class SectorSumMethod : SamplingMethod
     public override Review Review(History history) => new SectorSumReview();
 
     private static bool Suits(Model model) => model is { IsEntire: true, NeedsFlow: false, Angles: not [] } && SectorShift.Exists(model);
+
+    // The method's own chain could keep one sign for as long as its trial lasts, so this looks from the real surface.
+    private static Plan RefuseWalls(Plan plan)
+    {
+        const double Rounding = 1e-6, LeastMeanSign = 0.5;
+        if (plan.Given.Method != Method.Auto)
+        {
+            return plan;
+        }
+
+        Tally tally = plan.Run(plan.Walk(plan.LengthFor(Trial.FewestRows), new SignMeter()) with { Settings = plan.PlainHmc });
+        return tally[SignMeter.Imaginary].Rms < Rounding && Math.Abs(tally[SignMeter.Real].Mean) < LeastMeanSign
+            ? throw new TuningFailedException("Its sum is real and changes sign, so that its zeros would wall a chain in.")
+            : plan;
+    }
 
     // Where the phase is wild, a rare region in which it is calm can hold much of the integral, as a total charge of 0 does.
     private static Plan AgainstWildPhase(Plan plan)
@@ -94,6 +110,22 @@ internal sealed class SectorSumMethod : SamplingMethod
             sum.Evaluate(sighting.Chain.X);
             PhaseMeter.Note(sum.Weight.Phase, error: 0, tally);
             tally.Add(Potential, sum.Potential);
+        }
+    }
+
+    private sealed class SignMeter : Instrument
+    {
+        public static Reading Real { get; } = new("summed_weight_re");
+
+        public static Reading Imaginary { get; } = new("summed_weight_im");
+
+        public override void Read(Sighting sighting, Tally tally)
+        {
+            Sampler sampler = sighting.Sampler;
+            SectorSum sum = sampler.Kept(nameof(SignMeter), () => new SectorSum(sampler.Model, sampler.Action));
+            sum.Evaluate(sighting.Chain.X);
+            tally.Add(Real, sum.Weight.Real);
+            tally.Add(Imaginary, sum.Weight.Imaginary);
         }
     }
 

@@ -61,6 +61,13 @@ internal sealed class SectorSumTransition : ConstrainedTransition
         return new Measurement(weights / _samples.Length, _sampler.Action.Value(chain.X), observables, FlowError: 0, 0, 0);
     }
 
+    /// <summary>The sum can be real, as it is at an imaginary coupling, and then vanishes wherever it changes sign.</summary>
+    public override Complex WeightWithWalls(ChainState chain)
+    {
+        Sum.Evaluate(chain.X);
+        return Sum.Weight;
+    }
+
     public override Complex[] MeanAt(Field z, Func<Field, Complex[]> quantities)
     {
         (Complex weights, Complex[] sums) = (0, []);

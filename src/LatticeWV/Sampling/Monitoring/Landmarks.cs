@@ -20,6 +20,7 @@ internal static class Landmarks
             new(MonitorColumns.Winding, one => one.Extras[MonitorColumns.Winding]),
             .. scalars.Select(i => new Landmark($"{observables[i].Name}_re", one => one.Observables[i].Real)),
             .. scalars.Select(i => new Landmark($"{observables[i].Name}_im", one => one.Observables[i].Imaginary)),
+            new("weight_re", one => one.Weight.Real / Math.Abs(one.Weight.Real)),
             Action,
         ];
     }

@@ -16,7 +16,8 @@ internal sealed class LandmarkMeter : Instrument
     public static double[] At(Sighting sighting)
     {
         Sampler sampler = sighting.Sampler;
-        var measured = new Measurement(Weight: 1, sampler.Action.Value(sighting.Z), sampler.Observe(sighting.Z), 0, 0, 0)
+        Complex weight = sampler.Transition.WeightWithWalls(sighting.Chain);
+        var measured = new Measurement(weight, sampler.Action.Value(sighting.Z), sampler.Observe(sighting.Z), 0, 0, 0)
         {
             Extras = new Extras(WindingColumn, [Winding.Of(sampler, sighting.Z)]),
         };
