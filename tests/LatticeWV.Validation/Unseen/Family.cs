@@ -8,7 +8,7 @@ namespace LatticeWV.Validation.Unseen;
 /// <summary>Problems that nothing was tuned for, each run with only its model and a wall time.</summary>
 internal static class Family
 {
-    private const int Problems = 40, Seconds = 30, UsualSeed = 1;
+    private const int Problems = 40, Seconds = 30, UsualSeed = 2;
     private const double Precision = 0.03, LeastShare = 0.9;
 
     private static readonly Type[] Kinds =
