@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using LatticeWV.Analysis;
 using LatticeWV.Runs.Execution;
 using LatticeWV.Runs.Input;
@@ -10,6 +11,9 @@ namespace LatticeWV.Validation;
 /// <summary>Runs inputs as the program does, enters their checks in a ledger, and writes Markdown tables.</summary>
 internal sealed class Study(string folder, TextWriter output, Ledger ledger)
 {
+    // From this wall time on, starting a process costs nothing to speak of.
+    private static readonly TimeSpan LongRun = TimeSpan.FromMinutes(1);
+
     public Ledger Ledger => ledger;
 
     /// <summary>What tells this build of the program from any other. The compiler derives these numbers from the code.</summary>
@@ -30,7 +34,7 @@ internal sealed class Study(string folder, TextWriter output, Ledger ledger)
         {
             Console.Error.WriteLine($"{DateTime.Now:HH:mm:ss} {name}");
             Directory.CreateDirectory(run.Root).Delete(recursive: true);
-            Runner.Run(new RunRequest(input, run.Root));
+            Make(input, run.Root);
             File.WriteAllText(stamp, origin);
         }
 
@@ -69,4 +73,30 @@ internal sealed class Study(string folder, TextWriter output, Ledger ledger)
     }
 
     public void Text(string text) => output.WriteLine($"\n{text}");
+
+    // Only a process of its own can choose the width of its vectors, as a user's run does.
+    private static void Make(RunInput input, string output)
+    {
+        if (!(input.Run.WallTime >= LongRun))
+        {
+            Runner.Run(new RunRequest(input, output));
+            return;
+        }
+
+        string file = $"{output}.toml";
+        File.WriteAllText(file, InputFile.Write(input));
+        var start = new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "LatticeWV.Cli"), ["run", file, "--output", output])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        using Process program = Process.Start(start)!;
+        Task<string> summary = program.StandardOutput.ReadToEndAsync();
+        File.WriteAllText($"{output}.log", program.StandardError.ReadToEnd() + summary.Result);
+        program.WaitForExit();
+        if (program.ExitCode != 0)
+        {
+            throw new InvalidOperationException($"The run has failed: see {output}.log.");
+        }
+    }
 }
