@@ -23,8 +23,9 @@ internal sealed class ControlVariates
     // A fit may remove the bulk and leave the tails. Below this index that would spoil the error bar.
     private const double SafeTailIndex = 3;
 
-    // Without poles the tail is that of F, before and after, so that its index changes mostly by chance.
-    private const double ErrorsOfDoubt = 1.5;
+    // Without poles the tail is that of F, before and after, so that its index changes mostly by chance. A fit is then given up only
+    // if the index falls by so many errors, and the largest rows' share of the variance grows by the second factor.
+    private const double ErrorsOfDoubt = 1.5, HarmfulGrowth = 1.5;
 
     private readonly Ensemble _plain;
     private readonly bool _hasPoles;
@@ -90,9 +91,12 @@ internal sealed class ControlVariates
 
     private bool IsTailSafe(Complex[] deviations, int observable)
     {
-        Estimate index = Tail.OfModuli([deviations]).Index;
-        double doubt = _hasPoles ? 0 : ErrorsOfDoubt * index.Error;
-        return !(index.Value < SafeTailIndex && index.Value + doubt < _plain.Expectation(observable).Tail().Index.Value);
+        (Tail after, Tail before) = (Tail.OfModuli([deviations]), _plain.Expectation(observable).Tail());
+        bool isHeavier = _hasPoles
+            ? after.Index.Value < before.Index.Value
+            : after.Index.Value + ErrorsOfDoubt * after.Index.Error < before.Index.Value
+                && after.LeadingShare > HarmfulGrowth * before.LeadingShare;
+        return !(after.Index.Value < SafeTailIndex && isHeavier);
     }
 
     // F (O − R).

@@ -88,6 +88,26 @@ public class VariateTests
         }
     }
 
+    // O is a variate plus a rest of tail index 2.5. A spike in the variate gives the plain estimate largest rows as heavy as the rest's.
+    [TestCase(0, ExpectedResult = false)]
+    [TestCase(150, ExpectedResult = true)]
+    public bool A_fit_is_given_up_only_if_it_leaves_the_variance_to_fewer_rows(double spike)
+    {
+        const int Rows = 4000;
+        var random = new Random(1);
+        string[] columns = [MonitorColumns.Variate(0).Real, MonitorColumns.Variate(0).Imaginary];
+        double[] rests = [.. Enumerable.Range(1, Rows).Select(rank => (rank % 2 - 0.5) * Math.Pow((double)Rows / rank, 1 / 2.5))];
+        random.Shuffle(rests);
+        SamplerWishes settings = Analysis.SyntheticRun.Thimble with { ControlVariates = true };
+        var run = new Analysis.SyntheticRun { Settings = settings, Lengths = [Rows], IsEntire = true, Observables = [new("x")] };
+        Summary summary = run.SpoilMeasurements((measured, row, _) =>
+        {
+            double variate = row.Number == 100 ? spike : MathNet.Numerics.Distributions.Normal.Sample(random, 0, 4);
+            return measured with { Weight = 1, Observables = [variate + rests[row.Number - 1]], Extras = new Extras(columns, [variate, 0]) };
+        }).Summarise();
+        return summary["x"].Plain is not null;
+    }
+
     [Test]
     public void An_input_that_gives_its_flow_time_keeps_the_plain_estimates()
     {
