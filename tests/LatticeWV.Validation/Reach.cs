@@ -1,6 +1,7 @@
 using LatticeWV.Analysis;
 using LatticeWV.Runs.Input;
 using LatticeWV.Runs.Results;
+using LatticeWV.Validation.Unseen;
 
 namespace LatticeWV.Validation;
 
@@ -94,10 +95,10 @@ internal static class Reach
     private static Complex Plaquette(Complex beta, int volume)
     {
         const int Nodes = 64, LargestOrder = 8;
-        Complex Bessel(int n) => Enumerable.Range(0, Nodes).Select(k => Math.Tau * k / Nodes)
-            .Select(angle => Complex.Exp(beta * Math.Cos(angle)) * Math.Cos(n * angle)).Aggregate(Complex.Add) / Nodes;
-        Complex Sum(Func<int, Complex> factor) => Enumerable.Range(-LargestOrder, 2 * LargestOrder + 1)
-            .Select(n => Complex.Pow(Bessel(n), volume - 1) * factor(n)).Aggregate(Complex.Add);
+        Complex Bessel(int n) =>
+            Exact.Sum(Exact.Grid(0, Math.Tau, Nodes).Select(angle => Complex.Exp(beta * Math.Cos(angle)) * Math.Cos(n * angle))) / Nodes;
+        Complex Sum(Func<int, Complex> factor) =>
+            Exact.Sum(Enumerable.Range(-LargestOrder, 2 * LargestOrder + 1).Select(n => Complex.Pow(Bessel(n), volume - 1) * factor(n)));
         return Sum(n => (Bessel(n - 1) + Bessel(n + 1)) / 2) / Sum(Bessel);
     }
 }

@@ -56,6 +56,15 @@ internal sealed class KrylovSpace : IDisposable
         _columns.Add([.. overlaps, _length]);
     }
 
+    /// <summary>Extends it until it has so many steps, is exhausted, or is no longer finite.</summary>
+    public void ExtendTo(int steps, Action<Field, Field> apply)
+    {
+        while (Steps < steps && IsFinite && !IsExhausted)
+        {
+            Extend(apply);
+        }
+    }
+
     /// <summary>H as it stood after so many steps.</summary>
     public Matrix<Complex> Projection(int steps) =>
         Matrix<Complex>.Build.Dense(steps, steps, (row, column) => row <= column + 1 ? _columns[column][row] : 0);

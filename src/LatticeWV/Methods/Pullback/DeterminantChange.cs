@@ -46,11 +46,7 @@ internal sealed class DeterminantChange : IDisposable
         Field solution = _workspace.Take();
         _probes.Draw(probe, _key, solution);
         using var space = new KrylovSpace(solution);
-        while (space.Steps < Steps && space.IsFinite && !space.IsExhausted)
-        {
-            space.Extend(map.PushComplex);
-        }
-
+        space.ExtendTo(Steps, map.PushComplex);
         if (space.IsFinite)
         {
             space.Combine(space.Projection(space.Steps).Inverse().Column(0), solution);

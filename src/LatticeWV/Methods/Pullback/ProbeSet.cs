@@ -36,6 +36,8 @@ internal sealed class ProbeSet
         Colouring colouring = level.Pattern.On(lattice.Extents);
         ILookup<int, int> sites = Enumerable.Range(0, lattice.Layout.Sites).ToLookup(site => colouring.Of(lattice.Box, site));
         _sitesOfColour = [.. Enumerable.Range(0, colouring.Count).Select(colour => sites[colour].ToArray())];
+
+        // Without any means there is nothing to subtract, and no partner to look up.
         int[][] separations = level.Means is [] ? [] : ShortestSeparations(lattice.Extents, colouring);
         Separations = separations.Length;
         _partners = FindPartners(colouring, separations);

@@ -163,11 +163,7 @@ internal sealed class ProbedDeterminant : IDeterminant
         using Field eta = _lattice.Borrow();
         Remainder.Draw(probe, key, eta);
         using var space = new KrylovSpace(eta);
-        while (space.Steps < _plan.LogSteps && space.IsFinite && !space.IsExhausted)
-        {
-            space.Extend((argument, result) => Apply(argument, result, isReal: space.Steps == 1));
-        }
-
+        space.ExtendTo(_plan.LogSteps, (argument, result) => Apply(argument, result, isReal: space.Steps == 1));
         if (!space.IsFinite)
         {
             return ([double.NaN], double.NaN, Math.PI);
