@@ -25,14 +25,37 @@ internal static class LargeLangevin
 
     public static void Quarks(Study study)
     {
+        double[] scan = [1, 1.2, 1.35, 1.5, 1.65, 1.9];
         Begin(study, "Heavy-dense quarks of SU(3) on 8⁴, at beta=5.9 kappa=0.12");
-        foreach (double mu in (double[])[1, 1.2, 1.35, 1.5, 1.65, 1.9])
+        foreach (double mu in scan)
         {
             Row(study, $"heavy-dense mu={mu}", HeavyDense, 300, "model.extents=[8,8,8,8]", "model.beta=5.9", $"model.mu={mu}");
         }
 
+        study.Table("The same on 4⁴", "mu", "density by `langevin`", "its warnings", "by `reweighting`", "phase", "its warnings", "pull");
+        Array.ForEach(scan, mu => BesideReweighting(study, mu));
+
         Begin(study, "Staggered quarks of SU(3) on 4×8×8×8, at beta=5.9 mass=0.1");
         Row(study, "staggered mu=0.25", Staggered, 1200, "model.extents=[4,8,8,8]", "model.beta=5.9", "model.mass=0.1", "model.mu=0.25");
+    }
+
+    private static void BesideReweighting(Study study, double mu)
+    {
+        string[] sets = ["model.extents=[4,4,4,4]", "model.beta=5.9", $"model.mu={mu}", "run.wall_time=30s"];
+        Summary By(string method) =>
+            study.Run($"heavy-dense 4x4x4x4 {mu} {method}", ReferencePoint.Named(HeavyDense).Input([.. sets, $"sampler.method={method}"])).Summary;
+        (Summary langevin, Summary exact) = (By("langevin"), By("reweighting"));
+        object Density(Summary summary) => Ledger.HasEstimates(summary.Verdict) ? summary["density"].Re : "none";
+        string pull = "";
+        if (Ledger.HasEstimates(langevin.Verdict) && Ledger.HasEstimates(exact.Verdict))
+        {
+            (Estimate found, Estimate truth) = (langevin["density"].Re, exact["density"].Re);
+            bool agrees = Math.Abs(ReferencePoint.Pull(found, truth)) < Ledger.LargestPull;
+            study.Ledger.Require($"heavy-dense on 4⁴ at mu={mu}", agrees || langevin.Verdict != Verdict.Ok, "is wrong with no warning");
+            pull = Study.Cell(found, truth, langevin);
+        }
+
+        study.Row(mu, Density(langevin), Study.Warnings(langevin), Density(exact), exact.AveragePhase.Re, Study.Warnings(exact), pull);
     }
 
     private static void Begin(Study study, string title) =>

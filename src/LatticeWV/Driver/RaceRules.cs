@@ -84,7 +84,7 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
             : budget.WallTime is null ? double.PositiveInfinity
             : ShareOfRivals * budget.Work;
         bool HasHope(Entrant one) => one.Trial is { HasSignal: false, IsStuck: false } trial && trial.Penalty < MostPenalty
-            && !one.IsTrapped && !IsOutdone(one) && Growth * one.Spent < mostOfTrial;
+            && !one.IsTrapped && !IsOutdone(one) && Growth * trial.Rows * trial.WorkPerRow < mostOfTrial;
         Entrant[] open = [.. untried, .. Running.Where(HasHope), .. Leader is { } leader ? [leader] : (Entrant[])[]];
 
         // One that is trapped counts too: it says so, and would be no check of a method that is not exact.
@@ -118,10 +118,9 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
     private double Autocorrelation =>
         WithSignal.Select(one => Math.Max(1, one.Trial!.RowsPerSample / one.Trial.Penalty)).DefaultIfEmpty(1).Min();
 
-    // Its bid leaves no hope of an estimate in time, and is dearer than a method without a signal is likely to be.
+    // Its bid leaves no hope of an estimate in time, and a method without a signal has a better hope.
     private bool IsForlorn(Entrant entrant) => entrant.Trial is null && !IsInTime(WorkFor(entrant, FewestSamples))
-        && Best()?.Trial is { HasSignal: false, IsStuck: false } hope
-        && hope.WorkPerRow * Math.Max(hope.Penalty, Math.Exp(hope.LogPenalty)) < Price(entrant);
+        && Best() is { Trial: { HasSignal: false, IsStuck: false } } hope && Price(hope) < Price(entrant);
 
     // Plain reweighting cannot find a signal before a refinement of it does.
     private bool IsOutdone(Entrant entrant) => entrant.Method.IsReweighting

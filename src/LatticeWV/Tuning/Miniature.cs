@@ -13,6 +13,9 @@ internal sealed class Miniature : Model
     // A lattice that is not so many times larger is tuned as it is.
     private const double LeastMagnification = 3;
 
+    // The slow waves that matter fit into a lattice so many times as long. One worker must carry it.
+    private const int LengthOfSlowWaves = 4, MostSites = 5000;
+
     private readonly Model _large;
 
     private Miniature(Model large, int[] extents) => (_large, Extents) = (large, extents);
@@ -50,16 +53,19 @@ internal sealed class Miniature : Model
             return null;
         }
 
-        int[] Within(int side) => [.. model.Extents.Select(extent => Math.Min(extent, side))];
-        int side = 4;
-        while (Box.VolumeOf(Within(side)) < (model.HasGroupLinks ? FewestSitesOfLinks : FewestSites) && side < model.Extents.Max())
+        int side = 4, fewest = model.HasGroupLinks ? FewestSitesOfLinks : FewestSites;
+        while (Box.VolumeOf(Within(model, side)) < fewest && side < model.Extents.Max())
         {
             side += 2;
         }
 
-        var miniature = new Miniature(model, Within(side));
-        return miniature.Magnification >= LeastMagnification ? miniature : null;
+        return WithSide(model, side);
     }
+
+    /// <summary>A larger one, which has the model's slow waves too. Null if that would save little, or is too much for a worker.</summary>
+    public static Miniature? WithSlowWaves(Model model) =>
+        Of(model) is { } small && WithSide(model, LengthOfSlowWaves * small.Extents.Max()) is { } longer
+        && Box.VolumeOf(longer.Extents) <= MostSites ? longer : null;
 
     /// <summary>It is 1 for any other model.</summary>
     public static double MagnificationOf(Model model) => (model as Miniature)?.Magnification ?? 1;
@@ -77,4 +83,9 @@ internal sealed class Miniature : Model
     internal override Geometry CreateGeometry(Lattice lattice) => _large.CreateGeometry(lattice);
 
     internal override LatticeAction Bind(Lattice lattice) => _large.Bind(lattice);
+
+    private static int[] Within(Model model, int side) => [.. model.Extents.Select(extent => Math.Min(extent, side))];
+
+    private static Miniature? WithSide(Model model, int side) =>
+        new Miniature(model, Within(model, side)) is { Magnification: >= LeastMagnification } miniature ? miniature : null;
 }

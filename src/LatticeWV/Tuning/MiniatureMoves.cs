@@ -28,7 +28,7 @@ internal sealed class MiniatureMoves(Sampler small, ICommunicator team, Round ro
     private Outcome RunBatch(int index, WarmUpState state)
     {
         ChainState chain = small.NewChain(index);
-        if (state.Miniature is { } saved)
+        if (state.Miniature is { } saved && saved.Fields[0].Length == 2 * round.Model.Variables)
         {
             chain.Restore(saved.State);
             foreach (((_, Field x, _), double[] values) in chain.Fields.Zip(saved.Fields))

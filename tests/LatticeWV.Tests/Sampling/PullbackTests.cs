@@ -182,6 +182,22 @@ public class PullbackTests
     public void A_miniature_keeps_the_short_directions(int[] extents, int[]? expected) =>
         Assert.That(Miniature.Of(new ComplexScalarModel(extents, 1, 1, 1))?.Extents, Is.EqualTo(expected));
 
+    [TestCase(new[] { 128, 128 }, new[] { 64, 64 })]
+    [TestCase(new[] { 96, 96 }, null)]
+    [TestCase(new[] { 32, 32, 32, 32 }, null)]
+    public void A_second_miniature_saves_much_and_fits_one_worker(int[] extents, int[]? expected) =>
+        Assert.That(Miniature.WithSlowWaves(new ComplexScalarModel(extents, 1, 1, 1))?.Extents, Is.EqualTo(expected));
+
+    [Test]
+    public void A_map_from_two_miniatures_suits_the_large_lattice()
+    {
+        var model = new ComplexScalarModel([2400], 1, 1, 0.2);
+        Complex[] weights = [.. new Rig(model, Untuned, warmUp: 100).Run(40).Select(row => row.Measurement!.Weight)];
+        Assert.That(Miniature.WithSlowWaves(model)?.Extents, Is.EqualTo((int[])[800]));
+        Assert.That(weights.Select(weight => Math.Log(weight.Magnitude)).Variance(), Is.LessThan(0.5));
+        Assert.That(weights.Aggregate(Complex.Add).Magnitude, Is.GreaterThan(0.7 * weights.Sum(weight => weight.Magnitude)));
+    }
+
     [Test, Explicit, Category("Slow")]
     public void A_team_finds_the_map_of_one_worker_on_a_miniature_and_its_J_fits_the_large_lattice()
     {

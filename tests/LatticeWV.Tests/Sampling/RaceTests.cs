@@ -53,10 +53,26 @@ public class RaceTests
     [Test]
     public void A_trial_does_not_take_the_whole_run_for_the_sake_of_a_rival_that_could_not_use_it()
     {
-        Entrant hope = Measured(Plain, penalty: 4000, hasSignal: false), forlorn = Bidding(Method.GtHmc, seconds: 2);
-        Assert.That(Next(hope with { Spent = 2 * Second }, forlorn), Is.EqualTo((Method.Reweighting, Turn.TryLonger)));
-        Assert.That(Next(hope with { Spent = 10 * Second }, forlorn), Is.EqualTo((Method.Reweighting, Turn.Finish)));
-        Assert.That(Next(hope with { Spent = 10 * Second }, Flowed), Is.EqualTo((Method.GtHmc, Turn.Tune)));
+        Entrant brief = Measured(Plain, penalty: 1000, hasSignal: false), lengthy = Measured(Plain, penalty: 6000, hasSignal: false);
+        Entrant forlorn = Bidding(Method.GtHmc, seconds: 2);
+        Assert.That(Next(brief, forlorn), Is.EqualTo((Method.Reweighting, Turn.TryLonger)));
+        Assert.That(Next(lengthy, forlorn), Is.EqualTo((Method.Reweighting, Turn.Finish)));
+        Assert.That(Next(lengthy, Flowed), Is.EqualTo((Method.GtHmc, Turn.Tune)));
+    }
+
+    [Test]
+    public void A_dear_tuning_does_not_cut_its_trial_short()
+    {
+        Entrant tuned = Measured(Bidding(Method.PullbackHmc, seconds: 0.02), penalty: 2, hasSignal: false) with { Spent = 20 * Second };
+        Assert.That(Next(tuned, Bidding(Method.Langevin, seconds: 1e-4)), Is.EqualTo((Method.PullbackHmc, Turn.TryLonger)));
+    }
+
+    [Test]
+    public void A_rival_that_is_out_of_time_must_hope_for_more_than_the_trial_does()
+    {
+        Entrant hope = Measured(Bidding(Method.PullbackHmc, seconds: 0.02), penalty: 30, hasSignal: false);
+        hope = hope with { Trial = hope.Trial! with { LogPenalty = 6 } };
+        Assert.That(Next(hope, Bidding(Method.GtHmc, seconds: 2)), Is.EqualTo((Method.PullbackHmc, Turn.Finish)));
     }
 
     [Test]

@@ -28,8 +28,11 @@ internal static class FitStage
     };
 
     /// <summary>A miniature's fit must be as much better as its lattice is smaller.</summary>
-    public static Plan OnMiniature(Plan small, double magnification) =>
-        RefitOnUpTo(GuideStage.Stage.Apply(Roughly(small)) with { Stage = Name }, (int)(Rows * Math.Min(magnification, Rows)));
+    public static Plan OnMiniature(Plan small)
+    {
+        int rows = (int)(Rows * Math.Min(Miniature.MagnificationOf(small.Model), Rows));
+        return RefitOnUpTo(GuideStage.Stage.Apply(Roughly(small)) with { Stage = Name }, rows);
+    }
 
     /// <summary>
     /// Brings chains from the real surface to a map and J that were found elsewhere. Taken at once, the map of some site would fold.

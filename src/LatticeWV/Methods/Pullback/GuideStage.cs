@@ -3,12 +3,13 @@ using LatticeWV.Tuning;
 
 namespace LatticeWV.Methods.Pullback;
 
-/// <summary>Fits the <see cref="Guide"/> by Newton's steps, with J beside it. A step stands only if fresh rows confirm it.</summary>
+/// <summary>Fits the <see cref="Guide"/> by Newton's steps, with J beside it. A step stands unless fresh rows refute it.</summary>
 internal static class GuideStage
 {
     private const string Name = "fitting the guide";
 
-    private const int MostRounds = 5;
+    // The best guide lies along a curved valley, which takes many short steps.
+    private const int MostRounds = 10;
 
     // A fit on n rows leaves a share (parameters/n) too much of σ². More than the fewest are taken where they are cheap.
     private const int FewestRowsPerParameter = 5, MostRowsPerParameter = 12;
@@ -29,16 +30,17 @@ internal static class GuideStage
     // A step that promises less than this in σ² is not taken.
     private const double LeastGain = 0.02;
 
-    // After a step that fresh rows do not confirm, the next is so many times shorter.
+    // After a step that fresh rows refute, the next is so many times shorter. So are corrections to a miniature's guide.
     private const double Retreat = 2.5;
 
     /// <summary>
     /// Where the search of the flow time has not fitted one. A large lattice goes on from its miniature's, for the long waves that
-    /// it alone has, and moves the metric's shape too.
+    /// it alone has, and moves the metric's shape too. A very large one has left that to a second miniature.
     /// </summary>
     public static TuningStage Stage { get; } = new(Name, plan => (PullbackSettings)plan.Settings switch
     {
         _ when !IsWanted(plan) => plan,
+        { IsFromMiniature: true } when Miniature.WithSlowWaves(plan.Model) is not null => plan,
         { IsFromMiniature: true } => FitWithProbes(plan, movesMetric: MetricWish.Of(plan.Given) is null),
         _ => JoinsSearch(plan) ? plan : FitWithProbes(plan, movesMetric: false),
     });
@@ -60,7 +62,7 @@ internal static class GuideStage
             : plan is { Given: { FlowTime: null, Fit: null }, Model: { NeedsFlow: false, TermCount: > 1 } }
                 && plan.Budget.Trajectories is not < ShortestWarmUp);
 
-    /// <summary>The plan ends with the last guide that was confirmed, and with J fitted to its rows.</summary>
+    /// <summary>The plan ends with the last guide that stood, and with J fitted to its rows.</summary>
     public static Plan Fit(Plan plan, bool movesMetric)
     {
         if (plan.Given.Guide is null && !IsAffordable(plan, movesMetric))
@@ -69,22 +71,24 @@ internal static class GuideStage
         }
 
         (plan, Quality? quality) = Measure(plan, movesMetric);
-        double largest = LargestChange;
+        double largest = ((PullbackSettings)plan.Settings).IsFromMiniature ? LargestChange / Retreat : LargestChange;
         for (int round = 0; round < MostRounds && quality is not null && (round == 0 || !plan.IsLate); round++)
         {
             var parameters = new SurfaceParameters(plan.Model, (PullbackSettings)plan.Settings, movesMetric);
             (double[] change, double gain) = BestStep(quality.Fit, parameters.Count, Miniature.ScaleOfAngle(plan.Model), largest);
 
-            // A gain must repay the round, and stand out from its noise.
+            // A gain must repay the round.
             int rows = RowsFor(plan, parameters.Count);
-            if (!(gain > LeastGain + rows * plan.WorkPerTrajectory / WorkOfRun(plan) + quality.Variance / Math.Sqrt(rows)))
+            if (!(gain > LeastGain + rows * plan.WorkPerTrajectory / WorkOfRun(plan)))
             {
                 break;
             }
 
             PullbackSettings settings = parameters.Moved(change) with { FitRows = [] };
             (Plan moved, Quality? there) = TryToMeasure(plan.OnScratch() with { Settings = settings }, movesMetric);
-            (plan, quality, largest) = there?.Variance < quality.Variance
+
+            // The slopes know a small gain far better than the difference of two variances does, whose relative error is 2/√rows.
+            (plan, quality, largest) = there?.Variance < quality.Variance * (1 + 2 / Math.Sqrt(rows))
                 ? (moved, there, largest)
                 : (plan, quality, change.Max(Math.Abs) / Retreat);
         }

@@ -52,11 +52,26 @@ internal static class MapStage
             return Find(plan);
         }
 
+        Plan found = FitStage.OnMiniature(Find(BeginOn(miniature, plan)));
+        if (GuideStage.IsWanted(plan) && Miniature.WithSlowWaves(plan.Model) is { } longer)
+        {
+            found = FitStage.OnMiniature(CarryOver(found, to: BeginOn(longer, plan)));
+        }
+
+        return CarryOver(found, to: plan);
+    }
+
+    private static Plan BeginOn(Miniature miniature, Plan plan)
+    {
         Plan small = Thermalisation.Run(Thermalisation.Begin(plan.Rounds, miniature, plan.Given), isBrief: false);
-        small = ForTheMap(MetricStage.In(small with { Stage = plan.Stage, WorkLimit = plan.WorkLimit }, plan.Metric));
-        var found = (PullbackSettings)FitStage.OnMiniature(Find(small), miniature.Magnification).Settings;
-        PullbackSettings settings = WithSchedule(plan, found.Schedule) with { Fit = found.Fit, IsFromMiniature = true };
-        return FitStage.Approach(plan with { Settings = settings });
+        return ForTheMap(MetricStage.In(small with { Stage = plan.Stage, WorkLimit = plan.WorkLimit }, plan.Metric));
+    }
+
+    private static Plan CarryOver(Plan from, Plan to)
+    {
+        var found = (PullbackSettings)from.Settings;
+        PullbackSettings settings = WithSchedule(to, found.Schedule) with { Metric = found.Metric, Fit = found.Fit };
+        return FitStage.Approach(to with { Settings = settings with { IsFromMiniature = true } });
     }
 
     // The map roughens the potential, so it takes a somewhat smaller step. Until a measurement's cost is known, trajectories are short.
