@@ -84,7 +84,7 @@ internal sealed class RaceRules(IReadOnlyList<Entrant> entrants, WarmUpBudget bu
             : budget.WallTime is null ? double.PositiveInfinity
             : ShareOfRivals * budget.Work;
         bool HasHope(Entrant one) => one.Trial is { HasSignal: false, IsStuck: false } trial && trial.Penalty < MostPenalty
-            && !one.IsTrapped && !IsOutdone(one) && Growth * trial.Rows * trial.WorkPerRow < mostOfTrial;
+            && !one.IsTrapped && !IsOutdone(one) && one.Spent + Growth * trial.Rows * trial.WorkPerRow < mostOfTrial;
         Entrant[] open = [.. untried, .. Running.Where(HasHope), .. Leader is { } leader ? [leader] : (Entrant[])[]];
 
         // One that is trapped counts too: it says so, and would be no check of a method that is not exact.

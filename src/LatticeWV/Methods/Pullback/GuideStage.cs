@@ -33,6 +33,9 @@ internal static class GuideStage
     // After a step that fresh rows refute, the next is so many times shorter. So are corrections to a miniature's guide.
     private const double Retreat = 2.5;
 
+    // Slow waves make σ² differ by up to this factor between rounds. A short step is safe, so only a larger rise refutes it.
+    private const double Wander = 1.5;
+
     /// <summary>
     /// Where the search of the flow time has not fitted one. A large lattice goes on from its miniature's, for the long waves that
     /// it alone has, and moves the metric's shape too. A very large one has left that to a second miniature.
@@ -86,9 +89,7 @@ internal static class GuideStage
 
             PullbackSettings settings = parameters.Moved(change) with { FitRows = [] };
             (Plan moved, Quality? there) = TryToMeasure(plan.OnScratch() with { Settings = settings }, movesMetric);
-
-            // The slopes know a small gain far better than the difference of two variances does, whose relative error is 2/√rows.
-            (plan, quality, largest) = there?.Variance < quality.Variance * (1 + 2 / Math.Sqrt(rows))
+            (plan, quality, largest) = there?.Variance < quality.Variance * (largest < LargestChange ? Wander : 1)
                 ? (moved, there, largest)
                 : (plan, quality, change.Max(Math.Abs) / Retreat);
         }
