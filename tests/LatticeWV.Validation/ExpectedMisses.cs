@@ -8,7 +8,6 @@ internal static class ExpectedMisses
     public static IReadOnlyDictionary<string, string> All { get; } = new Dictionary<string, string>
     {
         ["complex-scalar 128x128 mass=0.1;lambda=1;mu=1"] = FewRows,
-        ["complex-scalar 8x8x8x8 mass=1;lambda=1;mu=1.3 model.extents=[12,12,12,12]"] = FewRows,
         ["stephanov 10 mass=0.004;mu=0.6"] = FewRows,
         ["thirring 32x4 mass=0.25;g2=0.25;mu=0.7"] = FewRows,
         ["quarks 16x4 group=su3;fermions=staggered;fields=1;beta=0;mass=0.1;mu=0.35"] = FewRows,
