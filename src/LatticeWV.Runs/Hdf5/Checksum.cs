@@ -47,6 +47,8 @@ internal static class Checksum
         return sum;
     }
 
+    public static ulong Of(FileHeader header, IEnumerable<Slab> slabs) => slabs.Aggregate(0UL, (sum, slab) => sum + Of(header, slab));
+
     /// <summary>Adds up the workers' parts, in halves that doubles carry exactly. Collective.</summary>
     public static ulong Total(ICommunicator workers, ulong part)
     {

@@ -38,20 +38,15 @@ internal static class FieldFile
         Dataset[] datasets = [.. fields.Select(field => new Dataset(field.Name, field.IsComplex))];
         var header = new FileHeader(lattice.Components, lattice.Extents, datasets, all);
 
-        // Left to itself, the collector keeps the copies of several earlier files.
+        // Left to itself, the collector keeps the buffers of many earlier files.
         if (lattice.FieldBytes > LargeField)
         {
             GC.Collect();
         }
 
-        var slab = Slab.Empty(header, lattice.Box);
-        foreach ((int index, NamedField field) in fields.Index())
-        {
-            slab.Take(index, field.Field);
-        }
-
-        all[Checksum.Attribute] = Checksum.Text(Checksum.Total(workers, Checksum.Of(header, slab)) + Checksum.Of(header));
-        if (workers.First(new FieldFileWriter(path, header, lattice.Decomposition, warn).Write(workers, slab)) is { } fault)
+        IEnumerable<Slab> own = new Share(header, lattice.Decomposition, workers.Rank).Of(fields);
+        all[Checksum.Attribute] = Checksum.Text(Checksum.Total(workers, Checksum.Of(header, own)) + Checksum.Of(header));
+        if (workers.First(new FieldFileWriter(path, header, lattice.Decomposition, warn).Write(workers, own)) is { } fault)
         {
             throw new RunFailedException($"Cannot write {path}: {fault}");
         }

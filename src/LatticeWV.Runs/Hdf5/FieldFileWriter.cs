@@ -18,10 +18,10 @@ internal sealed class FieldFileWriter(string path, FileHeader header, Decomposit
     private string? _draft, _fault;
 
     /// <summary>Collective. Returns what went wrong on this worker, or null.</summary>
-    public string? Write(ICommunicator workers, Slab own)
+    public string? Write(ICommunicator workers, IEnumerable<Slab> own)
     {
         var threads = workers as ThreadCommunicator;
-        Slab[] slabs = threads?.Gather(own) ?? [own];
+        IEnumerable<Slab> slabs = threads?.Gather(own).SelectMany(ofThread => ofThread) ?? own;
         if (threads is { Thread: > 0 })
         {
             return null;
@@ -48,7 +48,7 @@ internal sealed class FieldFileWriter(string path, FileHeader header, Decomposit
     }
 
     /// <summary>Returns why the ranks cannot write together, the same on all of them, or null.</summary>
-    private string? WriteCollectively(MpiCommunicator ranks, Slab[] slabs)
+    private string? WriteCollectively(MpiCommunicator ranks, IEnumerable<Slab> slabs)
     {
         _parallel ??= ParallelHdf5.Load(ranks.Library);
         if (ranks.First(_parallel.Value.Lack ?? ParallelHdf5.PathProblem(path)) is { } lack)
@@ -87,7 +87,7 @@ internal sealed class FieldFileWriter(string path, FileHeader header, Decomposit
     }
 
     // One slab at a time, so that no rank holds a whole field.
-    private void WriteThroughRankZero(MpiCommunicator ranks, Slab[] slabs)
+    private void WriteThroughRankZero(MpiCommunicator ranks, IEnumerable<Slab> slabs)
     {
         void Pass(Slab slab, int peer)
         {
@@ -101,18 +101,25 @@ internal sealed class FieldFileWriter(string path, FileHeader header, Decomposit
 
         if (ranks.Rank > 0)
         {
-            Array.ForEach(slabs, slab => Pass(slab, 0));
+            foreach (Slab slab in slabs)
+            {
+                Pass(slab, 0);
+            }
+
             return;
         }
 
-        int next = slabs.Length;
+        int threads = decomposition.Workers / ranks.Size;
+        using IEnumerator<(Slab Slab, int Sender)> due = (
+            from worker in Enumerable.Range(threads, decomposition.Workers - threads)
+            from slab in new Share(header, decomposition, worker).Blanks()
+            select (slab, worker / threads)).GetEnumerator();
         IEnumerable<Slab> Arrivals()
         {
-            while (next < decomposition.Workers)
+            while (due.MoveNext())
             {
-                var slab = Slab.Empty(header, decomposition.BoxOf(next));
-                Pass(slab, next++ / slabs.Length);
-                yield return slab;
+                Pass(due.Current.Slab, due.Current.Sender);
+                yield return due.Current.Slab;
             }
         }
 

@@ -33,19 +33,21 @@ internal sealed record Slab(Box Box, int Components, double[][] Values)
         return new Slab(box, header.Components, [.. header.Datasets.Select(Allocate)]);
     }
 
-    /// <summary>A real dataset takes the real part.</summary>
+    /// <summary>The slab is some time slices of the field's box. A real dataset takes the real part.</summary>
     public void Take(int dataset, Field field)
     {
         double[] values = Values[dataset];
         bool isComplex = values.Length > Box.Volume * Components;
+        int first = (Box.Origin[0] - field.Lattice.Box.Origin[0]) * Box.Stride(0);
         for (int component = 0, i = 0; component < Components; component++)
         {
-            for (int site = 0; site < Box.Volume; site++)
+            for (int site = first; site < first + Box.Volume; site++)
             {
-                values[i++] = field[component, site].Real;
+                Complex value = field[component, site];
+                values[i++] = value.Real;
                 if (isComplex)
                 {
-                    values[i++] = field[component, site].Imaginary;
+                    values[i++] = value.Imaginary;
                 }
             }
         }

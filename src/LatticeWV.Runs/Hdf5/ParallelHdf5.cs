@@ -63,7 +63,7 @@ internal sealed unsafe class ParallelHdf5
     };
 
     /// <summary>Fills in a file that is laid out. Each rank gives equally many slabs. Collective, and true on all ranks or none.</summary>
-    public bool TryWrite(string path, FileHeader header, IReadOnlyList<Slab> slabs, MpiCommunicator ranks)
+    public bool TryWrite(string path, FileHeader header, IEnumerable<Slab> slabs, MpiCommunicator ranks)
     {
         long access = NewProperties("H5P_CLS_FILE_ACCESS_ID_g"), transfer = NewProperties("H5P_CLS_DATASET_XFER_ID_g");
         ((delegate* unmanaged<long, nint, nint, int>)Export("H5Pset_fapl_mpio"))(access, ranks.Handle, ranks.Library.NoInfo);
@@ -75,7 +75,7 @@ internal sealed unsafe class ParallelHdf5
 
         // Every collective step is taken by all ranks or by none.
         bool written = !ranks.Any(file < 0)
-            && header.Datasets.Index().All(entry => TryWrite(file, entry.Item.Name, entry.Index, slabs, transfer, ranks))
+            && slabs.All(slab => header.Datasets.Index().All(entry => TryWrite(file, entry.Item.Name, entry.Index, slab, transfer, ranks)))
             && !ranks.Any(((delegate* unmanaged<long, int, int>)Export("H5Fflush"))(file, 0) < 0)
             && !ranks.Any(Call("H5Fclose", file) < 0);
         Call("H5Pclose", transfer);
@@ -83,13 +83,13 @@ internal sealed unsafe class ParallelHdf5
         return written;
     }
 
-    private bool TryWrite(long file, string datasetName, int index, IReadOnlyList<Slab> slabs, long transfer, MpiCommunicator ranks)
+    private bool TryWrite(long file, string datasetName, int index, Slab slab, long transfer, MpiCommunicator ranks)
     {
         byte* name = Utf8StringMarshaller.ConvertToUnmanaged(datasetName);
         long dataset = ((delegate* unmanaged<long, byte*, long, long>)Export("H5Dopen2"))(file, name, Default);
         Utf8StringMarshaller.Free(name);
         return !ranks.Any(dataset < 0)
-            && slabs.All(slab => !ranks.Any(WriteSlab(dataset, slab, slab.Values[index], transfer) < 0))
+            && !ranks.Any(WriteSlab(dataset, slab, slab.Values[index], transfer) < 0)
             && !ranks.Any(Call("H5Dclose", dataset) < 0);
     }
 

@@ -36,8 +36,7 @@ internal sealed record Conversion(string From, string To, int Bits = 64, int Row
             from slice in links.Slices
             let values = MemoryMarshal.Cast<Complex, double>(links.Read(slice)).ToArray()
             select new Slab(slice, links.Components, [values, values]);
-        ulong checksum = slabs.Aggregate(Checksum.Of(header), (sum, slab) => sum + Checksum.Of(header, slab));
-        attributes[Checksum.Attribute] = Checksum.Text(checksum);
+        attributes[Checksum.Attribute] = Checksum.Text(Checksum.Of(header) + Checksum.Of(header, slabs));
         ManagedHdf5.Write(file, header, slabs);
     }
 

@@ -105,6 +105,22 @@ public sealed class FieldFileTests : IDisposable
     }
 
     [Test]
+    public void Ranks_write_a_large_file_in_pieces([Values] bool parallel)
+    {
+        Launch launch = parallel ? Launch.OpenMpi(3) : Launch.OpenMpi(3).With(ParallelHdf5.Variable, "none");
+        Assert.That(launch.OnRanks(WritesInPieces, Path, 2).Succeeded().Error.Contains(Fallback), Is.EqualTo(!parallel));
+    }
+
+    [Test]
+    public void Writing_makes_no_copy_of_the_fields()
+    {
+        NamedField[] fields = [new("z", LatticeOf([1000, 1000], SoloCommunicator.Instance).NewField(), IsComplex: true)];
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        FieldFile.Write(Path, fields, Attributes, Console.Error.WriteLine);
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(fields[0].Field.Lattice.FieldBytes / 2));
+    }
+
+    [Test]
     public void No_changed_byte_or_lost_end_alters_what_is_read()
     {
         Lattice lattice = LatticeOf([2], SoloCommunicator.Instance);
@@ -156,6 +172,19 @@ public sealed class FieldFileTests : IDisposable
         Assert.That(() => FieldFile.Read(path + ".absent", lattice), Throws.TypeOf<DamagedFileException>());
         Assert.That(Directory.GetFiles(System.IO.Path.GetDirectoryName(path)!), Is.EqualTo(new[] { path }));
         ReadsBack(workers, path);
+    }
+
+    private static void WritesInPieces(ICommunicator workers, string path)
+    {
+        Lattice lattice = LatticeOf([1201, 701], workers);
+        Field written = lattice.NewField(), read = lattice.NewField();
+        new RandomStream(1, 0, 0).FillGaussian(written);
+        FieldFile.Write(path, [new("x", written), new("z", written, IsComplex: true)], Attributes, Console.Error.WriteLine);
+
+        FileContents contents = FieldFile.Read(path, lattice);
+        contents.CopyTo("z", read);
+        Assert.That(new Share(contents.Header, lattice.Decomposition, workers.Rank).Blanks().Count(), Is.EqualTo(2));
+        Assert.That(Values(read).SequenceEqual(Values(written)) && read.Norm() > 0);
     }
 
     private static void ReadsBack(ICommunicator workers, string path)

@@ -10,7 +10,7 @@ public class MemoryTests
 {
     [Test]
     public void The_estimate_is_within_a_factor_of_one_and_a_half_of_the_peak(
-        [Values(Method.Reweighting, Method.FittedHmc, Method.PullbackHmc, Method.GtHmc, Method.WvHmc, Method.Auto)] Method method,
+        [Values(Method.Reweighting, Method.FittedHmc, Method.PullbackHmc, Method.GtHmc, Method.WvHmc, Method.Langevin, Method.Auto)] Method method,
         [Values(6, 8)] int width)
     {
         var model = new ComplexScalarModel([12, width], 1, 1, 0.8);

@@ -52,28 +52,22 @@ internal sealed class Curvature(Stepper stepper)
     /// <summary>About the largest singular value λ of the Hessian at z. Steps beyond 2/λ are unstable.</summary>
     public double Stiffness(Field z, double step, RandomStream random)
     {
-        using Field direction = z.Lattice.Borrow(), drift = z.Lattice.Borrow(), change = z.Lattice.Borrow();
+        using Field drift = z.Lattice.Borrow(), change = z.Lattice.Borrow(), moved = z.Lattice.Borrow();
         double shift = Shift * Math.Sqrt(step), size = 0;
         stepper.Noise.Start(random);
         stepper.Noise.Fill(step: 0, width: 1, change);
         stepper.Drift(z, random.Skip(1), drift);
         for (int i = 0; i < PowerIterations && change.Norm() is > 0 and var norm; i++)
         {
-            direction.Set(shift / norm, change);
-            Change(z, drift, direction, random.Skip(1), change);
+            change.Set(shift / norm, change);
+            moved.Set(z);
+            Space.Move(moved, change);
+            stepper.Drift(moved, random.Skip(1), change);
+            change.Add(-1, drift);
             change.Conjugate();
             size = change.Norm() / shift;
         }
 
         return size;
-    }
-
-    private void Change(Field z, Field drift, Field move, RandomStream random, Field change)
-    {
-        using Field moved = z.Lattice.Borrow();
-        moved.Set(z);
-        Space.Move(moved, move);
-        stepper.Drift(moved, random, change);
-        change.Add(-1, drift);
     }
 }

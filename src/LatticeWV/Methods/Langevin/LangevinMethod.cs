@@ -14,8 +14,8 @@ namespace LatticeWV.Methods.Langevin;
 /// </summary>
 internal sealed class LangevinMethod : SamplingMethod
 {
-    // Two replicas of the chain and of a start, their copies for a stop, the start of the run, the work space and the noise.
-    private const int Fields = 12;
+    // The start of the run; two each for the chain, a dispersed start, the copy for a stop and the work space; the noise.
+    private const int Fields = 10;
 
     public static LangevinMethod Instance { get; } = new();
 
