@@ -57,11 +57,11 @@ internal static class Reach
         study.Text("The field has 8 sites, with mass=0.2 lambda=0.04 a=0.5 beta=2 thermal_steps=4. The error is the largest of any correlator.");
     }
 
-    /// <summary>Points that are beyond every method. Nothing is required of them but a warning.</summary>
+    /// <summary>Points at the edge of what any method can do. A wrong value must have a warning.</summary>
     public static void Limits(Study study)
     {
         const int Seconds = 90;
-        study.Table("The guide where no method has a signal", "point", "observable", "value", "truth", "phase", "time", "warnings");
+        study.Table("The guide where the naive phase is lost", "point", "observable", "value", "truth", "phase", "time", "warnings");
         var xy = ReferencePoint.Named("xy 64x4 beta=0.4;mu=1.2");
         var gauge = ReferencePoint.Named("gauge 4x4 group=u1;beta=2+1i;theta=0");
         (string Label, ReferencePoint Point, string[] Sets, string Row, Estimate Truth)[] cases =

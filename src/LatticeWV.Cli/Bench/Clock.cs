@@ -26,4 +26,12 @@ internal static class Clock
 
         return times.Order().ElementAt((times.Count - 1) / 2);
     }
+
+    public static void Repeat(int times, Action work)
+    {
+        for (int i = 0; i < times; i++)
+        {
+            work();
+        }
+    }
 }

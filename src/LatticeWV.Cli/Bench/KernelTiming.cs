@@ -32,11 +32,11 @@ internal sealed record KernelTiming(
         benchmark.Sampler.Transition.Flow(benchmark.Chain, z);
         default(RandomStream).FillGaussian(v);
         int repeats = (int)Math.Max(2, 4_000_000 / lattice.Volume);
-        double sweep = benchmark.TypicalTime(() => Repeat(repeats, () => action.ConjugateHessianTimes(z, v, product))) / repeats;
+        double sweep = benchmark.TypicalTime(() => Clock.Repeat(repeats, () => action.ConjugateHessianTimes(z, v, product))) / repeats;
         BenchmarkChain.Require(DifferenceOfGradients(action, z, v, product) < 1e-6, "the Hessian is not the derivative of the gradient");
 
-        double halo = benchmark.TypicalTime(() => Repeat(Repeats, () => stencil.FillHalo(v))) / Repeats;
-        double reduction = benchmark.TypicalTime(() => Repeat(Repeats, () => team.Sum(1))) / Repeats;
+        double halo = benchmark.TypicalTime(() => Clock.Repeat(Repeats, () => stencil.FillHalo(v))) / Repeats;
+        double reduction = benchmark.TypicalTime(() => Clock.Repeat(Repeats, () => team.Sum(1))) / Repeats;
         double peakFlops = 2.0 * Chains * PeakRounds * SiteLayout.Lanes * team.Size;
         double peakSeconds = benchmark.TypicalTime(() => MultiplyAndAdd(new Vector<double>(1e-3)));
         return new KernelTiming(
@@ -47,14 +47,6 @@ internal sealed record KernelTiming(
             HaloBytes: lattice.Decomposition.HaloSites() * lattice.Components * 2 * sizeof(double),
             HaloMicroseconds: 1e6 * halo,
             ReductionMicroseconds: 1e6 * reduction);
-    }
-
-    private static void Repeat(int times, Action work)
-    {
-        for (int i = 0; i < times; i++)
-        {
-            work();
-        }
     }
 
     // The relative distance of the product from a central difference.

@@ -26,6 +26,8 @@ internal sealed record MachineBench(
 
     public required LangevinTiming Langevin { get; init; }
 
+    public required MetricTiming[] Metric { get; init; }
+
     /// <summary>A bench of small lattices alone is meant to be quick, and gets a smaller lattice and less time.</summary>
     public static MethodTiming[] MeasureMethods(int largest, Action<string> announce) => largest < MethodSide * MethodSide
         ? MethodTiming.MeasureAll([MethodSide / 2, MethodSide / 2], MethodSeconds / 20, announce)
@@ -56,8 +58,11 @@ internal sealed record MachineBench(
                 return StepTiming.Measure(one.Extents, one.FlowTime, one.ReverseCheck, team);
             }).OfType<StepTiming>(),
         ];
+        int[] typical = Fits([64, 64]) ? [64, 64] : [16, 16];
+        announce("the flow's metric");
+        MetricTiming[] metric = MetricTiming.Measure(typical, team);
         announce("the same model, written as a user would");
-        var local = LocalModelTiming.Measure(Fits([64, 64]) ? [64, 64] : [16, 16], flowTime: 0.01, team);
+        var local = LocalModelTiming.Measure(typical, flowTime: 0.01, team);
         announce("sweeps of SU(3) links");
         LinkTiming[] links = [.. ((int[][])[[16, 16], [4, 8, 4, 4]]).Where(Fits).SelectMany(extents => LinkTiming.Measure(extents, team))];
         announce("fermion determinants");
@@ -73,6 +78,7 @@ internal sealed record MachineBench(
         return new MachineBench(team.Size, SiteLayout.Lanes, kernels, steps, local, links, determinants, rows, predicted)
         {
             Langevin = LangevinTiming.Measure(Fits, team),
+            Metric = metric,
         };
     }
 
@@ -86,6 +92,11 @@ internal sealed record MachineBench(
             "Hessian-vector product",
             ["lattice", "ns/site", "GFLOP/s", "of peak", "halo bytes", "halo us", "reduction us"],
             Kernels.Select(Cells));
+        TextTable.Write(
+            output,
+            $"The flow's metric, of degree {MetricTiming.Degree}; single precision has twice the peak",
+            ["lattice", "precision", "ns/site", "GFLOP/s"],
+            Metric.Select(one => (object[])[Name(one.Extents), one.Precision, one.NanosecondsPerSite, one.Gflops]));
         TextTable.Write(
             output,
             "RATTLE step, over trajectories of 50",

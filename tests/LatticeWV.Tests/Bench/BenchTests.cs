@@ -21,6 +21,7 @@ public class BenchTests
             Is.EqualTo(ranks == 1 ? [] : (string[])["gt-hmc", "pullback-hmc"]));
         Assert.That(
             bench["determinants"]!.AsArray().Select(one => (double)one!["gradient_seconds"]!), Has.Exactly(2).Items.And.All.Positive);
+        Assert.That(bench["metric"]!.AsArray().Select(one => (double)one!["gflops"]!), Has.Exactly(2).Positive);
         Assert.That((double)bench["links"]![0]!["flops_per_link"]!, Is.InRange(1000, 1500));
         Assert.That(bench["langevin"]!["dirac"]!.AsArray().Select(one => (double)one!["gflops"]!), Has.Exactly(2).Positive);
         Assert.That(
