@@ -116,6 +116,9 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         return Differences(keys, Used, entries);
     }
 
+    // Starts that were owed are made later, and raise their count.
+    private static bool IsSettled(string key) => key != StartsKey;
+
     private static bool IsPhysics(string key) => key.StartsWith("model.", StringComparison.Ordinal) && !Paths.Contains(key);
 
     private static IEnumerable<string> Differences(
@@ -142,9 +145,6 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         }
     }
 
-    // Starts that were owed are made later, and raise their count.
-    private bool IsSettled(string key) => key != StartsKey || Given.ContainsKey(key);
-
     private int? GivenCount(string key) =>
         int.TryParse(Given.GetValueOrDefault(key), CultureInfo.InvariantCulture, out int count) ? count : null;
 
@@ -156,7 +156,7 @@ internal sealed record RunRecord(IReadOnlyDictionary<string, string> Given, IRea
         {
             string? given = Given.GetValueOrDefault(key), used = Used.GetValueOrDefault(key), value = now.GetValueOrDefault(key);
             bool newerThanTheRun = used is null && value is not null && value == defaults.GetValueOrDefault(key);
-            bool isKept = (value is null && Kept.Contains(key)) || (value is "0" or "1" && !IsSettled(key));
+            bool isKept = (value is null && Kept.Contains(key)) || (value is "0" or "1" && !IsSettled(key) && given is null);
             if (!(Same(key, value, given) || Same(key, value, used) || isKept || newerThanTheRun))
             {
                 string before = used != given && used is not null ? $"tuned to {used}" : given ?? "left out";

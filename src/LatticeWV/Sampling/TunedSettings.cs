@@ -8,6 +8,9 @@ internal abstract record TunedSettings(Stride Stride)
     /// <summary>The factor of a <see cref="HeatedTrajectory"/> before each update, for a method that can make one.</summary>
     public double? Heat { get; init; }
 
+    /// <summary>Surfaces between the real one and this, for a chain that cannot be put on it at once.</summary>
+    public virtual IEnumerable<TunedSettings> Approach() => [];
+
     /// <summary>The method at work on one worker's part of the lattice.</summary>
     public abstract Transition Bind(Sampler sampler);
 

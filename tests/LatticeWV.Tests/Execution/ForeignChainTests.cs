@@ -60,6 +60,16 @@ internal sealed class ForeignChainTests : IDisposable
     }
 
     [Test]
+    public void Starts_that_were_asked_for_and_made_late_do_not_make_another_run()
+    {
+        RunRecord record = RunData.Load(Run.Root).Record!;
+        Dictionary<string, string> WithStarts(string count) => new(record.Given) { ["sampler.starts"] = count };
+        RunRecord Made(string count) => record with { Given = WithStarts("4"), Used = WithStarts(count) };
+
+        Assert.That(Made("0").DifferencesFrom(Made("3")), Is.Empty);
+    }
+
+    [Test]
     public void The_rows_of_another_run_are_not_analysed_and_a_run_makes_its_own_again()
     {
         string[] own = _bench.Rows("out", 1);

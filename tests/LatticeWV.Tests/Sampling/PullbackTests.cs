@@ -213,6 +213,14 @@ public class PullbackTests
     }
 
     [Test]
+    public void Starts_that_cannot_be_put_on_the_map_at_once_reach_it_gradually()
+    {
+        var metric = new MetricWish([0.285, 0.08, 0.023, 0.14, 0.131]);
+        SamplerWishes steep = Untuned with { FlowTime = [1.6], BackSteps = 2, FlowSteps = 3, Metric = metric, Starts = 4 };
+        Assert.That(new Rig(new ComplexScalarModel([24, 24], 0.1, 1, 1), steep, warmUp: 30).Settings.Starts, Is.InRange(2, 3));
+    }
+
+    [Test]
     public void A_map_that_overflows_leaves_no_polynomial()
     {
         var rig = new Rig(new ComplexScalarModel([4, 4], 1, 1, 1), Given with { ProbeDistance = 0 });

@@ -1,3 +1,4 @@
+using LatticeWV.Sampling;
 using LatticeWV.Tuning;
 
 namespace LatticeWV.Methods.Pullback;
@@ -34,18 +35,12 @@ internal static class FitStage
         return RefitOnUpTo(GuideStage.Stage.Apply(Roughly(small)) with { Stage = Name }, rows);
     }
 
-    /// <summary>
-    /// Brings chains from the real surface to a map and J that were found elsewhere. Taken at once, the map of some site would fold.
-    /// To first order J is proportional to the flow time.
-    /// </summary>
+    /// <summary>Brings chains from the real surface to a map and J that were found elsewhere.</summary>
     public static Plan Approach(Plan plan)
     {
-        var whole = (PullbackSettings)plan.Settings;
-        foreach (double part in (double[])[0.5, 0.8, 1])
+        foreach (TunedSettings settings in plan.Settings.Approach().Append(plan.Settings))
         {
-            FlowSchedule schedule = whole.Schedule with { T = part * whole.Schedule.T };
-            plan = plan with { Settings = whole with { Schedule = schedule, Fit = [.. whole.Fit.Select(weight => part * weight)] } };
-            plan = plan.Sample(StrideStage.Samples, settling: StrideStage.Samples / 2).Plan;
+            plan = (plan with { Settings = settings }).Sample(StrideStage.Samples, settling: StrideStage.Samples / 2).Plan;
         }
 
         return plan;

@@ -42,6 +42,11 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
         };
     }
 
+    /// <summary>Taken at once, the map of some site would fold. To first order J is proportional to the flow time.</summary>
+    public override IEnumerable<TunedSettings> Approach() =>
+        from part in (double[])[0.5, 0.8]
+        select this with { Schedule = Schedule with { T = part * Schedule.T }, Fit = [.. Fit.Select(weight => part * weight)] };
+
     public override Transition Bind(Sampler sampler) => new PullbackTransition(sampler, this);
 
     public override double WorkOfSweep(Model model) =>

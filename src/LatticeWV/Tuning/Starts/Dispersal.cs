@@ -23,7 +23,8 @@ internal sealed class Dispersal(int first, int count, double size)
     public static int Kinds => 2 * Throws.Length;
 
     /// <summary>Brings the starts to the surface of the plan's settings. A start that cannot get there stays behind.</summary>
-    public void Run(Plan plan, bool isDeformed)
+    /// <param name="isGradual">Whether they go by way of nearer surfaces. There they might leave a region that only the last has.</param>
+    public void Run(Plan plan, bool isDeformed, bool isGradual)
     {
         Round Walk(TunedSettings settings, int length) => plan.Walk(length) with { Settings = settings, Chains = count, IsLenient = true };
         plan.Rounds.Run(Walk(plan.PlainHmc, WarmingUpdates) with { Prepare = Throw });
@@ -33,11 +34,14 @@ internal sealed class Dispersal(int first, int count, double size)
         }
 
         plan.Rounds.Run(Walk(plan.PlainHmc, RoamingUpdates) with { IsLenient = false, Instruments = [new Extreme(first)] });
-        foreach (double part in EasingSteps)
+        IEnumerable<Round> easing =
+            from settings in (isGradual ? plan.Settings.Approach() : []).Append(plan.Settings)
+            from part in EasingSteps
+            let stride = settings.Stride with { Size = part * settings.Stride.Size }
+            select Walk(settings with { Stride = stride, Heat = null }, EasingUpdates);
+        foreach ((int index, Round round) in easing.Index())
         {
-            Stride stride = plan.Settings.Stride with { Size = part * plan.Settings.Stride.Size };
-            Round easing = Walk(plan.Settings with { Stride = stride, Heat = null }, EasingUpdates);
-            plan.Rounds.Run(easing with { Prepare = part == EasingSteps[0] ? Extreme.Return : null });
+            plan.Rounds.Run(round with { Prepare = index == 0 ? Extreme.Return : null });
         }
     }
 

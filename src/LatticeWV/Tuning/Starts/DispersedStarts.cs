@@ -45,7 +45,7 @@ internal static class DispersedStarts
         {
             count = Math.Min(plan.Budget.Chains, most - first);
             Plan strays = plan.On($"{plan.Branch}/start");
-            new Dispersal(first, count, home.Size).Run(strays, isDeformed);
+            new Dispersal(first, count, home.Size).Run(strays, isDeformed, isGradual: tried < first);
             (int followed, Split? split) = Follow(strays, home, count, patience, mustMove: isDeformed);
             tried += followed;
             if (split is not null)
