@@ -25,6 +25,9 @@ internal static class LargeLangevin
 
     public static void Quarks(Study study)
     {
+        Begin(study, "Staggered quarks of SU(3) on 4×8×8×8, at beta=5.9 mass=0.1");
+        Row(study, "staggered mu=0.25", Staggered, 1200, "model.extents=[4,8,8,8]", "model.beta=5.9", "model.mass=0.1", "model.mu=0.25");
+
         double[] scan = [1, 1.2, 1.35, 1.5, 1.65, 1.9];
         Begin(study, "Heavy-dense quarks of SU(3) on 8⁴, at beta=5.9 kappa=0.12");
         foreach (double mu in scan)
@@ -34,9 +37,6 @@ internal static class LargeLangevin
 
         study.Table("The same on 4⁴", "mu", "density by `langevin`", "its warnings", "by `reweighting`", "phase", "its warnings", "pull");
         Array.ForEach(scan, mu => BesideReweighting(study, mu));
-
-        Begin(study, "Staggered quarks of SU(3) on 4×8×8×8, at beta=5.9 mass=0.1");
-        Row(study, "staggered mu=0.25", Staggered, 1200, "model.extents=[4,8,8,8]", "model.beta=5.9", "model.mass=0.1", "model.mu=0.25");
     }
 
     private static void BesideReweighting(Study study, double mu)
