@@ -9,14 +9,14 @@ namespace LatticeWV.Mpi;
 /// </summary>
 internal sealed class RankExchange : IExchange
 {
-    // MPI moves a longer message with one copy, where a mailbox makes two.
-    private const int MostDoubles = 16384;
+    // Longer messages would fill a node's shared memory, and matter little beside the sweep of so large a box.
+    private const int MostDoubles = 1 << 16;
 
     // Ranks may outnumber their cores, so one soon yields.
     private const int Spins = 64;
 
     private readonly MpiCommunicator _ranks;
-    private readonly (Transfer Transfer, Mailbox Out, Mailbox In)[] _near;
+    private readonly MailboxPair[] _near;
     private readonly MpiExchange _far;
     private readonly Action _progress;
     private long _round;
@@ -26,7 +26,7 @@ internal sealed class RankExchange : IExchange
     {
         _ranks = ranks;
         _near = Connect([.. transfers.Where(SuitsMailbox)]);
-        _far = new MpiExchange(ranks, [.. transfers.Except(_near.Select(link => link.Transfer))]);
+        _far = new MpiExchange(ranks, [.. transfers.Except(_near.Select(pair => pair.Transfer))]);
 
         // A peer may be late because it waits for a message that this rank's MPI has yet to send.
         _progress = () => ranks.Library.Progress(ranks.Handle);
@@ -38,9 +38,9 @@ internal sealed class RankExchange : IExchange
     public void Start()
     {
         _round++;
-        foreach ((Transfer transfer, Mailbox outbox, _) in _near)
+        foreach (MailboxPair pair in _near)
         {
-            outbox.Post(_round, transfer.Send);
+            pair.Post(_round);
         }
 
         _far.Start();
@@ -50,10 +50,10 @@ internal sealed class RankExchange : IExchange
     {
         _far.Finish();
         using WaitCounter.Wait wait = _ranks.Library.Waits.Begin();
-        foreach ((Transfer transfer, _, Mailbox inbox) in _near)
+        foreach (MailboxPair pair in _near)
         {
-            inbox.Await(_round, Spins, _progress);
-            inbox.Read(_round, transfer.Receive.Length).CopyTo(transfer.Receive);
+            pair.Inbox.Await(_round, Spins, _progress);
+            pair.Open(_round);
         }
     }
 
@@ -62,7 +62,7 @@ internal sealed class RankExchange : IExchange
         transfer is { Send.Length: > 0 and <= MostDoubles, Receive.Length: > 0 and <= MostDoubles };
 
     // A pair has mailboxes if each has made one and opened the other's.
-    private (Transfer, Mailbox, Mailbox)[] Connect(Transfer[] transfers)
+    private MailboxPair[] Connect(Transfer[] transfers)
     {
         // The peers meet first, or a job that was killed while one waited would leave its files behind.
         _ = Swap(transfers, _ => [0]);
@@ -76,7 +76,7 @@ internal sealed class RankExchange : IExchange
         [
             .. from i in Enumerable.Range(0, transfers.Length)
                where IsReady(i) && isPeerReady[i] is [1]
-               select (transfers[i], files[i].Outbox!, inboxes[i]!),
+               select new MailboxPair(transfers[i], files[i].Outbox!, inboxes[i]!),
         ];
     }
 

@@ -164,9 +164,9 @@ internal sealed unsafe class Halo
 
         public List<(int From, int To)> ArrivingSites { get; } = [];
 
-        public double* Send => (double*)Unsafe.AsPointer(ref _transfer!.Send[0]);
+        public double* Send => (double*)Unsafe.AsPointer(ref _transfer!.Outgoing[0]);
 
-        public double* Receive => (double*)Unsafe.AsPointer(ref _transfer!.Receive[0]);
+        public double* Receive => (double*)Unsafe.AsPointer(ref _transfer!.Incoming[0]);
 
         /// <summary>Makes the buffers, once their lengths are known.</summary>
         public Transfer Open(int peer) => _transfer = Transfer.Pinned(peer, Sent, Received);

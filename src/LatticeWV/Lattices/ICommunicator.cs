@@ -25,14 +25,6 @@ internal interface IExchange
 {
     void Start();
 
-    /// <summary>Returns when the receive buffers are full and the send buffers may be written again.</summary>
+    /// <summary>Returns when what is incoming has arrived, and what is outgoing may be written anew.</summary>
     void Finish();
-}
-
-/// <summary>What goes to and comes from one peer. Both buffers are pinned, and each is as long as its counterpart at the peer.</summary>
-internal sealed record Transfer(int Peer, double[] Send, double[] Receive)
-{
-    /// <summary>With new buffers of these lengths.</summary>
-    public static Transfer Pinned(int peer, int sent, int received) =>
-        new(peer, GC.AllocateArray<double>(sent, pinned: true), GC.AllocateArray<double>(received, pinned: true));
 }

@@ -54,7 +54,7 @@ internal sealed unsafe class WideHalo
         Field input = stages[0].Input;
         foreach ((Transfer transfer, int start, int slice) in _departures)
         {
-            Face(input, slice).CopyTo(transfer.Send.AsSpan(start));
+            Face(input, slice).CopyTo(transfer.Outgoing[start..]);
         }
 
         _exchange.Start();
@@ -62,7 +62,7 @@ internal sealed unsafe class WideHalo
         _exchange.Finish();
         foreach ((Transfer transfer, int start, int slice) in _arrivals)
         {
-            transfer.Receive.AsSpan(start, FaceLength).CopyTo(Face(input, slice));
+            transfer.Incoming.Slice(start, FaceLength).CopyTo(Face(input, slice));
         }
 
         int all = Lattice.Layout.Slices, middle = _slices / 2;

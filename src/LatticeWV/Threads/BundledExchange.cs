@@ -7,8 +7,8 @@ internal sealed class BundledExchange
 {
     private readonly ThreadGroup _threadGroup;
     private readonly IExchange _exchange;
-    private readonly List<(double[] Own, ArraySegment<double> Bundled)>[] _outgoing;
-    private readonly List<(double[] Own, ArraySegment<double> Bundled)>[] _incoming;
+    private readonly Transfer[] _bundles;
+    private readonly List<Part>[] _outgoing, _incoming;
     private readonly Mailbox[] _packed;
     private readonly Mailbox _arrived = new(0);
 
@@ -16,26 +16,30 @@ internal sealed class BundledExchange
     public BundledExchange(ICommunicator ranks, ThreadGroup threadGroup, Transfer[][] transfers)
     {
         _threadGroup = threadGroup;
-        _outgoing = Array.ConvertAll(transfers, _ => new List<(double[], ArraySegment<double>)>());
-        _incoming = Array.ConvertAll(transfers, _ => new List<(double[], ArraySegment<double>)>());
+        _outgoing = Array.ConvertAll(transfers, _ => new List<Part>());
+        _incoming = Array.ConvertAll(transfers, _ => new List<Part>());
         _packed = Array.ConvertAll(transfers, _ => new Mailbox(0));
 
         // Both ends order a bundle by sender, then by receiver.
-        _exchange = ranks.CreateExchange([..
+        var byRank =
             from thread in Enumerable.Range(0, transfers.Length)
             from transfer in transfers[thread]
-            group (Thread: thread, transfer.Peer, transfer.Send, transfer.Receive) by transfer.Peer / transfers.Length into links
-            select new Transfer(
+            group (Thread: thread, transfer.Peer, transfer.Send, transfer.Receive) by transfer.Peer / transfers.Length;
+        _bundles =
+        [
+            .. byRank.Select((links, bundle) => Transfer.Pinned(
                 links.Key,
-                Bundle([.. from link in links orderby link.Thread, link.Peer select (link.Thread, link.Send)], _outgoing),
-                Bundle([.. from link in links orderby link.Peer, link.Thread select (link.Thread, link.Receive)], _incoming))]);
+                Place(from link in links orderby link.Thread, link.Peer select (link.Thread, link.Send), bundle, _outgoing),
+                Place(from link in links orderby link.Peer, link.Thread select (link.Thread, link.Receive), bundle, _incoming))),
+        ];
+        _exchange = ranks.CreateExchange(_bundles);
     }
 
     public void Start(int thread, long round)
     {
-        foreach ((double[] own, ArraySegment<double> bundled) in _outgoing[thread])
+        foreach ((double[] own, int bundle, int start) in _outgoing[thread])
         {
-            own.AsSpan().CopyTo(bundled);
+            own.CopyTo(_bundles[bundle].Outgoing[start..]);
         }
 
         _packed[thread].Post(round, []);
@@ -59,22 +63,24 @@ internal sealed class BundledExchange
         }
 
         _threadGroup.Await(_arrived, round);
-        foreach ((double[] own, ArraySegment<double> bundled) in _incoming[thread])
+        foreach ((double[] own, int bundle, int start) in _incoming[thread])
         {
-            bundled.AsSpan().CopyTo(own);
+            _bundles[bundle].Incoming.Slice(start, own.Length).CopyTo(own);
         }
     }
 
-    private static double[] Bundle((int Thread, double[] Buffer)[] parts, List<(double[], ArraySegment<double>)>[] places)
+    // Puts buffers one after another into a bundle, and returns its length.
+    private static int Place(IEnumerable<(int Thread, double[] Buffer)> buffers, int bundle, List<Part>[] parts)
     {
-        double[] bundle = GC.AllocateArray<double>(parts.Sum(part => part.Buffer.Length), pinned: true);
         int start = 0;
-        foreach ((int thread, double[] buffer) in parts)
+        foreach ((int thread, double[] buffer) in buffers)
         {
-            places[thread].Add((buffer, new ArraySegment<double>(bundle, start, buffer.Length)));
+            parts[thread].Add(new Part(buffer, bundle, start));
             start += buffer.Length;
         }
 
-        return bundle;
+        return start;
     }
+
+    private readonly record struct Part(double[] Own, int Bundle, int Start);
 }

@@ -12,11 +12,13 @@ internal sealed unsafe class Mailbox
     /// <summary>Two cache lines, in doubles: processors fetch them in pairs.</summary>
     private const int Line = 16;
 
+    private const int LongMessage = 32 * Line;
+
     /// <summary>Longer waits are for a file or another chain, not for a sweep, and are slept through.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(20);
 
     private readonly double* _even;
-    private readonly int _slotLength;
+    private readonly int _slotLength, _header;
 
     public Mailbox(int capacity)
         : this(capacity, GC.AllocateArray<double>(BytesFor(capacity) / sizeof(double), pinned: true))
@@ -26,7 +28,7 @@ internal sealed unsafe class Mailbox
     /// <param name="start">Of <see cref="BytesFor"/> zeros, which stay in place as long as their owner lives.</param>
     public Mailbox(int capacity, double* start, object owner)
     {
-        (_slotLength, Owner) = (SlotLength(capacity), owner);
+        (_slotLength, _header, Owner) = (SlotLength(capacity), HeaderOf(capacity), owner);
         _even = start + (-(long)start / sizeof(double) & (Line - 1));
     }
 
@@ -39,10 +41,9 @@ internal sealed unsafe class Mailbox
 
     public static int BytesFor(int capacity) => (2 * SlotLength(capacity) + Line) * sizeof(double);
 
-    // A slot begins with its round, so a short message and the news of it travel in one cache line.
     public void Post(long round, ReadOnlySpan<double> values)
     {
-        values.CopyTo(new Span<double>(Slot(round) + 1, _slotLength - 1));
+        values.CopyTo(new Span<double>(Values(round), _slotLength - _header));
         Volatile.Write(ref *(long*)Slot(round), round);
     }
 
@@ -62,9 +63,14 @@ internal sealed unsafe class Mailbox
         }
     }
 
-    public ReadOnlySpan<double> Read(long round, int count) => new(Slot(round) + 1, count);
+    public ReadOnlySpan<double> Read(long round, int count) => new(Values(round), count);
 
-    private static int SlotLength(int capacity) => (capacity + Line) / Line * Line;
+    public double* Values(long round) => Slot(round) + _header;
+
+    // A slot begins with its round, so a short message and the news of it travel in one cache line. A long one is aligned instead.
+    private static int HeaderOf(int capacity) => capacity < LongMessage ? 1 : Line;
+
+    private static int SlotLength(int capacity) => (HeaderOf(capacity) + capacity + Line - 1) / Line * Line;
 
     private bool Holds(long round) => Volatile.Read(ref *(long*)Slot(round)) >= round;
 

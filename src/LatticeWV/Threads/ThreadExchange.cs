@@ -7,7 +7,7 @@ internal sealed class ThreadExchange : IExchange
 {
     private readonly ThreadGroup _threadGroup;
     private readonly int _thread;
-    private readonly (Transfer Transfer, Mailbox Out, Mailbox In)[] _near;
+    private readonly MailboxPair[] _near;
     private readonly BundledExchange? _far;
 
     // Counted in the middle of an array, so that it shares no cache line with another thread's.
@@ -23,7 +23,7 @@ internal sealed class ThreadExchange : IExchange
         Mailbox OutboxFor(Transfer transfer) => new(transfer.Send.Length);
         Dictionary<int, Mailbox>[] outboxes = communicator.Gather(isNear[true].ToDictionary(transfer => transfer.Peer, OutboxFor));
         Mailbox InboxFrom(int peer) => outboxes[peer - first][communicator.Rank];
-        _near = [.. isNear[true].Select(transfer => (transfer, outboxes[_thread][transfer.Peer], InboxFrom(transfer.Peer)))];
+        _near = [.. isNear[true].Select(transfer => new MailboxPair(transfer, outboxes[_thread][transfer.Peer], InboxFrom(transfer.Peer)))];
 
         Transfer[][] far = communicator.Gather(isNear[false].ToArray());
         bool createsBundles = _thread == 0 && far.Any(own => own.Length > 0);
@@ -33,9 +33,9 @@ internal sealed class ThreadExchange : IExchange
     public void Start()
     {
         long round = ++_rounds[16];
-        foreach ((Transfer transfer, Mailbox outbox, _) in _near)
+        foreach (MailboxPair pair in _near)
         {
-            outbox.Post(round, transfer.Send);
+            pair.Post(round);
         }
 
         _far?.Start(_thread, round);
@@ -45,10 +45,10 @@ internal sealed class ThreadExchange : IExchange
     {
         long round = _rounds[16];
         _far?.Finish(_thread, round);
-        foreach ((Transfer transfer, _, Mailbox inbox) in _near)
+        foreach (MailboxPair pair in _near)
         {
-            _threadGroup.Await(inbox, round);
-            inbox.Read(round, transfer.Receive.Length).CopyTo(transfer.Receive);
+            _threadGroup.Await(pair.Inbox, round);
+            pair.Open(round);
         }
     }
 }

@@ -84,7 +84,7 @@ public class CommunicatorTests
     // Everyone with everyone, in messages of different lengths, and with no reduction to keep the workers in step.
     internal static void Exchanges(ICommunicator workers)
     {
-        static int Length(int from, int to) => from switch { 0 => 3000, 1 => to == 0 ? 5000 : 20000, _ => 1 + 3 * from + to };
+        static int Length(int from, int to) => from switch { 0 => 3000, 1 => to == 0 ? 5000 : 70000, _ => 1 + 3 * from + to };
         static double[] Buffer(int from, int to) => GC.AllocateArray<double>(Length(from, to), pinned: true);
         static double Message(int from, int to, int round, int place) => 1e6 * place + 10000 * round + 100 * from + to;
 
@@ -101,7 +101,7 @@ public class CommunicatorTests
             {
                 for (int i = 0; i < transfer.Send.Length; i++)
                 {
-                    transfer.Send[i] = Message(me, transfer.Peer, round, i);
+                    transfer.Outgoing[i] = Message(me, transfer.Peer, round, i);
                 }
             }
 
@@ -111,7 +111,7 @@ public class CommunicatorTests
             {
                 for (int i = 0; i < transfer.Receive.Length; i++)
                 {
-                    arrived &= transfer.Receive[i] == Message(transfer.Peer, me, round, i);
+                    arrived &= transfer.Incoming[i] == Message(transfer.Peer, me, round, i);
                 }
             }
 
