@@ -50,8 +50,7 @@ internal static class LargeLangevin
         if (Ledger.HasEstimates(langevin.Verdict) && Ledger.HasEstimates(exact.Verdict))
         {
             (Estimate found, Estimate truth) = (langevin["density"].Re, exact["density"].Re);
-            bool agrees = Math.Abs(ReferencePoint.Pull(found, truth)) < Ledger.LargestPull;
-            study.Ledger.Require($"heavy-dense on 4⁴ at mu={mu}", agrees || langevin.Verdict != Verdict.Ok, "is wrong with no warning");
+            study.Ledger.Tolerate($"heavy-dense on 4⁴ at mu={mu}", ReferencePoint.Pull(found, truth), langevin.Verdict);
             pull = Study.Cell(found, truth, langevin);
         }
 
@@ -70,8 +69,7 @@ internal static class LargeLangevin
         if (summary.History.Settings.Report?.CrossCheck is { Method: { } method, Comparisons: [{ Doubtful: { } quote } first, ..] } made)
         {
             (Estimate there, Estimate exact) = (new(quote.Value, quote.Error), new(first.Exact.Value, first.Exact.Error));
-            bool agrees = Math.Abs(ReferencePoint.Pull(there, exact)) < Ledger.LargestPull;
-            study.Ledger.Require($"large langevin {label}", agrees || summary.Verdict != Verdict.Ok, "fails its check with no warning");
+            study.Ledger.Tolerate($"large langevin {label}", ReferencePoint.Pull(there, exact), summary.Verdict);
             check = [string.Join('×', made.Extents), there, exact, $"`{Wording.Of(method)}`"];
         }
 

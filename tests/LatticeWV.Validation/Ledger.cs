@@ -29,6 +29,10 @@ internal sealed class Ledger(IReadOnlyDictionary<string, string> expected)
         Record(name, miss, isSilent: verdict == Verdict.Ok);
     }
 
+    /// <summary>Where a method may fail, its value must agree or its run must warn.</summary>
+    public void Tolerate(string name, double pull, Verdict verdict) =>
+        Require(name, Math.Abs(pull) < LargestPull || verdict != Verdict.Ok, "is wrong with no warning");
+
     /// <param name="otherwise">What is wrong if it does not hold, reading on from the name.</param>
     public void Require(string name, bool holds, string otherwise) => Record(name, holds ? null : otherwise, isSilent: false);
 

@@ -74,8 +74,7 @@ internal static class Reach
             string[] guided = ["sampler.method=pullback-hmc", "sampler.guide=auto", $"run.wall_time={Seconds}s"];
             Summary summary = study.Run($"guided {label}", point.Input([.. sets, .. guided])).Summary;
             Estimate found = ReferencePoint.Found(summary, row), phase = new(summary.AveragePhase.Value.Magnitude, summary.AveragePhase.Re.Error);
-            bool isRight = Math.Abs(ReferencePoint.Pull(found, truth)) < Ledger.LargestPull;
-            study.Ledger.Require($"guided {label}", isRight || summary.Verdict != Verdict.Ok, "is wrong with no warning");
+            study.Ledger.Tolerate($"guided {label}", ReferencePoint.Pull(found, truth), summary.Verdict);
             object value = Ledger.HasEstimates(summary.Verdict) ? found : "none";
             study.Row(label, row, value, Study.Truth(truth), phase, $"{Seconds} s", Study.Warnings(summary));
         }

@@ -58,7 +58,7 @@ internal sealed record MachineBench(
                 return StepTiming.Measure(one.Extents, one.FlowTime, one.ReverseCheck, team);
             }).OfType<StepTiming>(),
         ];
-        int[] typical = Fits([64, 64]) ? [64, 64] : [16, 16];
+        (int[] typical, double turnSeconds) = Fits([64, 64]) ? ((int[])[64, 64], TurnSeconds) : ([16, 16], TurnSeconds / 40);
         announce("the flow's metric");
         MetricTiming[] metric = MetricTiming.Measure(typical, team);
         announce("the same model, written as a user would");
@@ -69,9 +69,7 @@ internal sealed record MachineBench(
         IEnumerable<int[]> withFermions = ((int[][])[[16, 16], [64, 16], [6, 6, 6], [10, 10, 10]]).Where(Fits);
         DeterminantTiming[] determinants = team.Rank == 0 ? [.. withFermions.Select(DeterminantTiming.Measure)] : [];
         announce("whole rows, by all workers and by one");
-        TeamTiming[] rows = Fits([64, 64])
-            ? TeamTiming.MeasureAll([64, 64], TurnSeconds, team)
-            : TeamTiming.MeasureAll([16, 16], TurnSeconds / 40, team);
+        TeamTiming[] rows = TeamTiming.MeasureAll(typical, turnSeconds, team);
         StepTiming[] plain = [.. steps.Where(step => step is { Extents.Length: 2, FlowTime: 0.01, ReverseCheck: false })];
         ScalingPrediction[] predicted = plain.Length > 0 ? ScalingPrediction.From(plain, team.Size) : [];
         announce("steps of complex Langevin, and the Dirac operator");

@@ -19,9 +19,6 @@ internal static class FieldFile
     /// <summary>A greater version is damage, not the future.</summary>
     private const long LastVersion = 200;
 
-    /// <summary>How much of a file <see cref="Inspect"/> holds at once, unless one time slice is more.</summary>
-    private const int SitesAtOnce = 1 << 16;
-
     private const long LargeField = 1 << 23;
 
     /// <summary>When this returns the file is on the disk; until then, the path keeps what it had. Collective over the lattice.</summary>
@@ -145,16 +142,8 @@ internal static class FieldFile
 
     private static ulong SumOfFields(NativeFile file, FileHeader header)
     {
-        int[] space = header.Extents[1..];
-        int slices = (int)Math.Max(1, SitesAtOnce / Box.VolumeOf(space));
-        ulong sum = 0;
-        for (int time = 0; time < header.Extents[0]; time += slices)
-        {
-            var box = new Box([time, .. new int[space.Length]], [Math.Min(slices, header.Extents[0] - time), .. space]);
-            sum += Checksum.Of(header, ManagedHdf5.ReadSlab(file, header, box));
-        }
-
-        return sum;
+        IEnumerable<Box> pieces = new Share(header, Decomposition.Whole(header.Extents), worker: 0).Pieces();
+        return Checksum.Of(header, pieces.Select(piece => ManagedHdf5.ReadSlab(file, header, piece)));
     }
 
     private static FileHeader Verify(string path, FileHeader header, ulong sumOfFields) =>

@@ -2,22 +2,28 @@ using LatticeWV.Lattices;
 
 namespace LatticeWV.Runs.Hdf5;
 
-/// <summary>One worker's part of a file, a few time slices at once, so that writing needs no copy of its fields.</summary>
+/// <summary>One worker's part of a file, a few time slices at once, so that writing and checking need no copy of its fields.</summary>
 internal sealed class Share(FileHeader header, Decomposition decomposition, int worker)
 {
     private const int ValuesAtOnce = 1 << 17;
 
-    /// <summary>Room for each piece in turn, which the next may use again. All workers have equally many.</summary>
-    public IEnumerable<Slab> Blanks()
+    /// <summary>All workers have equally many.</summary>
+    public IEnumerable<Box> Pieces()
     {
         Box box = decomposition.BoxOf(worker);
         int fewestSlices = decomposition.Extents[0] / decomposition.Grid[0];
         int pieces = (int)Math.Clamp(decomposition.BoxOf(0).Volume * header.Components / ValuesAtOnce, 1, fewestSlices);
         var cuts = new Decomposition(box.Size, [pieces, .. box.Size.Skip(1).Select(_ => 1)]);
+        return from within in Enumerable.Range(0, pieces).Select(cuts.BoxOf)
+               select new Box([box.Origin[0] + within.Origin[0], .. box.Origin[1..]], within.Size);
+    }
+
+    /// <summary>Room for each piece in turn, which the next may use again.</summary>
+    public IEnumerable<Slab> Blanks()
+    {
         Slab? slab = null;
-        foreach (Box within in Enumerable.Range(0, pieces).Select(cuts.BoxOf))
+        foreach (Box piece in Pieces())
         {
-            var piece = new Box([box.Origin[0] + within.Origin[0], .. box.Origin[1..]], within.Size);
             yield return slab = slab?.Box.Volume == piece.Volume ? slab with { Box = piece } : Slab.Empty(header, piece);
         }
     }

@@ -28,6 +28,8 @@ internal sealed class MiniatureMoves(Sampler small, ICommunicator team, Round ro
     private Outcome RunBatch(int index, WarmUpState state)
     {
         ChainState chain = small.NewChain(index);
+
+        // A chain of another size is that of an earlier miniature.
         if (state.Miniature is { } saved && saved.Fields[0].Length == 2 * round.Model.Variables)
         {
             chain.Restore(saved.State);
