@@ -59,6 +59,7 @@ internal static class SettingKeys
         new("sampler", "probe_colours", Whole<int>(1, 256), "16", "pullback-hmc: sublattices to probe, in the place of probe_distance"),
         new("sampler", "probe_means", ListOf<double>(Real), "0.0", "pullback-hmc: mean couplings of sites that share a probe"),
         new("sampler", "remainder_means", ListOf<double>(Real), "0.0", "pullback-hmc: the same in the remainder"),
+        new("sampler", "sector_hops", Flag, "true", "pullback-hmc: tries to add or remove a winding before each trajectory"),
         new("sampler", "surface", ListOf<double>(Real), "[0.2, 0.1, 0.0, 0.0]", "fitted-hmc: four weights for each component or variable"),
         new("sampler", "surface_widths", ListOf<double>(NotNegative), "1.0", "fitted-hmc: where each component's functions level off"),
         new("sampler", "flattening", Number(x => x is >= 0 and < 1, "be from 0 to below 1"), "0.1", "sector-sum: lowers its barriers"),

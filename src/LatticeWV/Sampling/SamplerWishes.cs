@@ -109,6 +109,9 @@ internal sealed record SamplerWishes
 
     public IReadOnlyList<double>? RemainderMeans { get; init; }
 
+    /// <summary>Whether pullback-hmc tries a <see cref="SectorHop"/> before each trajectory.</summary>
+    public bool? SectorHops { get; init; }
+
     /// <summary>fitted-hmc's θ: four numbers for each component, or for each variable.</summary>
     public IReadOnlyList<double>? Surface { get; init; }
 

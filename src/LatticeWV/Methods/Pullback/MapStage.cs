@@ -1,6 +1,7 @@
 using LatticeWV.Methods.Pullback.RealTime;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
 using LatticeWV.Tuning;
 using LatticeWV.Tuning.Instruments;
 
@@ -71,7 +72,10 @@ internal static class MapStage
     {
         var found = (PullbackSettings)from.Settings;
         PullbackSettings settings = WithSchedule(to, found.Schedule) with { Metric = found.Metric, Fit = found.Fit };
-        return FitStage.Approach(to with { Settings = settings with { IsFromMiniature = true } });
+
+        // A large field may order on its way to the map, and would keep the windings that it is caught with.
+        bool hops = to.Given.SectorHops ?? SectorShift.Exists(to.Model);
+        return FitStage.Approach(to with { Settings = settings with { IsFromMiniature = true, Hops = hops } });
     }
 
     // The map roughens the potential, so it takes a somewhat smaller step. Until a measurement's cost is known, trajectories are short.
@@ -191,7 +195,11 @@ internal static class MapStage
     {
         ProbePlan? probes = ProbeStage.IsDense(plan.Model, plan.Given) ? null : ProbePlan.RoughFor(plan.Model);
         schedule = plan.Given.Guide?.Factors is { } factors ? schedule with { Guide = new Guide(factors) } : schedule;
-        return new PullbackSettings(plan.Metric, schedule, probes, plan.Pacing.Stride) { Fit = plan.Given.Fit ?? [0] };
+        return new PullbackSettings(plan.Metric, schedule, probes, plan.Pacing.Stride)
+        {
+            Fit = plan.Given.Fit ?? [0],
+            Hops = plan.Given.SectorHops ?? false,
+        };
     }
 
     private static (Plan, Survey) Visit(Plan plan, double t)

@@ -6,6 +6,7 @@ using LatticeWV.Methods.Pullback.RealTime;
 using LatticeWV.Methods.Reweighting;
 using LatticeWV.Models;
 using LatticeWV.Sampling;
+using LatticeWV.Sampling.Monitoring;
 using LatticeWV.Tuning;
 
 namespace LatticeWV.Methods.Pullback;
@@ -88,6 +89,11 @@ internal sealed class PullbackMethod : SamplingMethod
         else if (wishes is { Guide: { Factors: null }, Fit: not null })
         {
             yield return ("fit", "belongs to one map, so it cannot go with guide = \"auto\"");
+        }
+
+        if (wishes.SectorHops == true && !SectorShift.Exists(model))
+        {
+            yield return ("sector_hops", "must be false or left out, as this model has no winding");
         }
 
         if (wishes is { ProbeColours: not null, ProbeDistance: not null })

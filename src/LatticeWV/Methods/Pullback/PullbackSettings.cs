@@ -24,6 +24,9 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
     /// <summary>The constant in J, which keeps F near 1.</summary>
     public double Offset { get; init; }
 
+    /// <inheritdoc cref="SamplerWishes.SectorHops"/>
+    public bool Hops { get; init; }
+
     public static PullbackSettings Read(SamplerWishes frozen)
     {
         var schedule = new FlowSchedule(frozen.FlowTime.Tuned()[0], frozen.BackSteps.Tuned(), frozen.FlowSteps.Tuned())
@@ -39,6 +42,7 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
         {
             Fit = frozen.Fit.Tuned(),
             Offset = frozen.FitOffset.Tuned(),
+            Hops = frozen.SectorHops ?? false,
         };
     }
 
@@ -69,6 +73,7 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
         Guide = Schedule.Guide.IsNone && given.Guide is null ? null : new GuideWish(Schedule.Guide.Factors),
         Fit = Fit,
         FitOffset = Offset,
+        SectorHops = Hops ? true : given.SectorHops,
         Phase = Probes is null ? PhaseMethod.Dense : PhaseMethod.Probing,
         ProbeDistance = Probes?.Main.Pattern.Distance ?? given.ProbeDistance,
         ProbeColours = Probes?.Main.Pattern.Colours ?? given.ProbeColours,

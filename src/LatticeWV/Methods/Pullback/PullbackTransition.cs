@@ -9,6 +9,7 @@ internal sealed class PullbackTransition : Transition
     private readonly Sampler _sampler;
     private readonly PullbackSettings _settings;
     private readonly Dynamics _dynamics;
+    private readonly SectorHop? _hop;
     private Forerunner? _forerunner;
 
     public PullbackTransition(Sampler sampler, PullbackSettings settings)
@@ -17,6 +18,7 @@ internal sealed class PullbackTransition : Transition
         _dynamics = Dynamics.InRealVariables(sampler, settings.Metric);
         Map = PullbackMap.For(sampler.Model, _dynamics.Flow.Field, settings.Schedule, _dynamics.Workspace);
         Surface = new PulledBackSurface(_dynamics.Frame, Map, settings.Fit, _dynamics.Workspace);
+        _hop = settings.Hops ? new SectorHop(sampler.Model, sampler.Lattice, Surface) : null;
     }
 
     public PullbackSettings Settings => _settings;
@@ -46,6 +48,7 @@ internal sealed class PullbackTransition : Transition
             return _forerunner.Advance(chain, random);
         }
 
+        _hop?.Run(chain.X, random.Skip(Hmc.Streams));
         return new Update(chain.FlowTime, _dynamics.MoveInRealVariables(Surface, chain.X, _settings, random, slack));
     }
 

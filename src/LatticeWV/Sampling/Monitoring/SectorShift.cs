@@ -4,7 +4,7 @@ using LatticeWV.Models;
 namespace LatticeWV.Sampling.Monitoring;
 
 /// <summary>
-/// The smoothest shift τ of the angles that adds one to their winding around time, or to the flux of a two-dimensional gauge field.
+/// The smoothest shift τ of the angles that adds one to their winding around a direction, or to the flux of a two-dimensional gauge field.
 /// Each entry is a whole multiple of 2π/K, so K shifts lead back to the start. A field of two components turns by those angles.
 /// </summary>
 internal sealed class SectorShift
@@ -19,26 +19,30 @@ internal sealed class SectorShift
     private readonly Dictionary<int, double[]> _turns = [];
     private readonly double[] _otherTurns;
     private readonly bool _turnsPlane;
+    private readonly int _direction;
 
-    public SectorShift(Model model, Lattice lattice)
+    /// <param name="direction">One of the <see cref="Directions"/>.</param>
+    public SectorShift(Model model, Lattice lattice, int direction = 0)
     {
-        (int slices, bool isGauge) = (model.Extents[0], IsGaugeField(model));
+        (int slices, bool isGauge) = (model.Extents[direction], IsGaugeField(model));
         Count = checked((int)(isGauge ? lattice.Volume : slices));
-        _turnsPlane = model.Angles is [];
-        int length = lattice.Layout.Blocks * lattice.Layout.BlockLength;
+        (_turnsPlane, _direction) = (model.Angles is [], direction);
+        int length = _turnsPlane ? 0 : lattice.Layout.Blocks * lattice.Layout.BlockLength;
         (_multiples, _periods, _otherTurns) = (new long[length], new double[length], new double[length]);
-        foreach ((int offset, int variable) in lattice.Places.Where(place => model.IsAngle((int)(place.Index / lattice.Volume))))
+        foreach ((int offset, int variable) in _turnsPlane ? [] : lattice.Places.Where(place => IsAngle(place.Index)))
         {
             (_multiples[offset], _periods[offset]) = (Multiple(variable), Math.Tau);
         }
 
+        bool IsAngle(int variable) => model.IsAngle((int)(variable / lattice.Volume));
+
         long Multiple(int variable)
         {
             (long component, long site) = Math.DivRem(variable, lattice.Volume);
-            (long t, long x) = Math.DivRem(site, lattice.Volume / slices);
+            (long t, long x) = Math.DivRem(site, Box.VolumeOf(lattice.Extents[(direction + 1)..]));
 
             // Every plaquette gains 2π/V. The last slice's links in time make up for the jump of those in space.
-            return !isGauge || component == 1 ? t : t == slices - 1 ? Count - x * slices : 0;
+            return !isGauge || component == 1 ? t % slices : t == slices - 1 ? Count - x * slices : 0;
         }
     }
 
@@ -46,6 +50,11 @@ internal sealed class SectorShift
     public int Count { get; }
 
     public static bool Exists(Model model) => IsGaugeField(model) ? model is { Extents.Count: 2, Components: 2 } : Winding.Exists(model);
+
+    /// <summary>Those that have a shift of their own, if any <see cref="Exists"/>. A flux has just one.</summary>
+    public static IEnumerable<int> Directions(Model model) => IsGaugeField(model)
+        ? [0]
+        : Enumerable.Range(0, model.Extents.Count).Where(direction => model.Extents[direction] >= Winding.FewestSlices);
 
     /// <summary>shifted = x + kτ, for k from 0 to K − 1. They may be one field.</summary>
     public void Apply(Field x, int k, Field shifted)
@@ -73,7 +82,7 @@ internal sealed class SectorShift
         turned.Set(x);
         for (int site = 0; site < box.Volume; site++)
         {
-            (double sin, double cos) = double.SinCosPi(2.0 * k * (box.Origin[0] + box.Coordinate(site, 0)) / Count);
+            (double sin, double cos) = double.SinCosPi(2.0 * k * (box.Origin[_direction] + box.Coordinate(site, _direction)) / Count);
             (turned[0, site], turned[1, site]) = (cos * x[0, site] - sin * x[1, site], sin * x[0, site] + cos * x[1, site]);
         }
     }

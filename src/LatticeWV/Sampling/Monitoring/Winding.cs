@@ -10,8 +10,8 @@ namespace LatticeWV.Sampling.Monitoring;
 /// </summary>
 internal static class Winding
 {
-    // Two slices cannot wind.
-    private const int FewestSlices = 3;
+    /// <summary>Two slices cannot wind.</summary>
+    public const int FewestSlices = 3;
 
     public static bool Exists(Model model) =>
         model.Extents[0] >= FewestSlices && (model.IsAngle(0) || model is { Components: 2, Footprint: Footprint.Local });
