@@ -57,6 +57,8 @@ internal static class SettingKeys
         new("sampler", "log_polynomial", ListOf<double>(Real), "[0.9, -0.26]", "pullback-hmc: the part of log E that gets many probes"),
         new("sampler", "log_steps", Whole<int>(2, 100), "8", "pullback-hmc: Arnoldi's steps for the remainder"),
         new("sampler", "probe_colours", Whole<int>(1, 256), "16", "pullback-hmc: sublattices to probe, in the place of probe_distance"),
+        new("sampler", "probe_stretch", Number(x => x is >= 0.1 and <= 10, "be from 0.1 to 10"), "2.0",
+            "pullback-hmc: how many times as far apart the sites of a colour lie in time as in space"),
         new("sampler", "probe_means", ListOf<double>(Real), "0.0", "pullback-hmc: mean couplings of sites that share a probe"),
         new("sampler", "remainder_means", ListOf<double>(Real), "0.0", "pullback-hmc: the same in the remainder"),
         new("sampler", "sector_hops", Flag, "true", "pullback-hmc: tries to add or remove a winding before each trajectory"),

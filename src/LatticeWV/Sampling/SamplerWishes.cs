@@ -104,6 +104,9 @@ internal sealed record SamplerWishes
     /// <summary>Its probes are this many sublattices, in the place of <see cref="ProbeDistance"/>.</summary>
     public int? ProbeColours { get; init; }
 
+    /// <summary>The sites of one of those colours lie about so many times as far apart in time as in space.</summary>
+    public double? ProbeStretch { get; init; }
+
     /// <summary>The mean couplings of sites that share a probe, in that polynomial and in the remainder.</summary>
     public IReadOnlyList<double>? ProbeMeans { get; init; }
 

@@ -125,6 +125,19 @@ public class PullbackTests
             Is.AtLeast(leastSquareDistance));
     }
 
+    [TestCase(null, 64)]
+    [TestCase(2.0, 121)]
+    public void Stretched_sublattices_keep_their_sites_farther_apart_in_time(double? stretch, int leastSquareDistance)
+    {
+        const int Side = 64, Colours = 64;
+        var box = new Box([0, 0], [Side, Side]);
+        LatticeWV.Flows.Colouring colouring = ProbePattern.Of(new SamplerWishes { ProbeColours = Colours, ProbeStretch = stretch }).Value.On(box.Size);
+        int Steps(int site, int direction) => Math.Min(box.Coordinate(site, direction), Side - box.Coordinate(site, direction));
+        int[] sameColour = [.. Enumerable.Range(1, Side * Side - 1).Where(site => colouring.Of(box, site) == colouring.Of(box, 0))];
+        Assert.That(sameColour, Has.Length.EqualTo(Side * Side / Colours - 1));
+        Assert.That(sameColour.Min(site => Math.Pow(Steps(site, 0), 2) + Math.Pow((stretch ?? 1) * Steps(site, 1), 2)), Is.AtLeast(leastSquareDistance));
+    }
+
     [TestCase("complex-scalar 8x8 mass=0.1;lambda=1;mu=0.8", 3000, 0.0012, "probing")]
     [TestCase("complex-scalar 4x4 mass=0.1;lambda=1;mu=1", 4000, 0.013, "dense")]
     [TestCase("thirring 8 mass=1;g2=0.1666666666666667;mu=1.3", 12_000, 0.005, "dense")]

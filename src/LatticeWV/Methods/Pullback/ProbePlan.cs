@@ -5,17 +5,19 @@ using LatticeWV.Sampling;
 namespace LatticeWV.Methods.Pullback;
 
 /// <summary>Which sites share a probe: those of one of so many <see cref="Sublattices"/>, or else those beyond a distance.</summary>
-internal readonly record struct ProbePattern(int? Colours, int? Distance = null)
+/// <param name="Stretch">That of the sublattices. Null is 1.</param>
+internal readonly record struct ProbePattern(int? Colours, int? Distance = null, double? Stretch = null)
 {
     public static ProbePattern AllSites { get; } = new(Colours: null, Distance: 0);
 
-    public static ProbePattern? Of(SamplerWishes wishes) =>
-        wishes is { ProbeColours: null, ProbeDistance: null } ? null : new ProbePattern(wishes.ProbeColours, wishes.ProbeDistance);
+    public static ProbePattern? Of(SamplerWishes wishes) => wishes is { ProbeColours: null, ProbeDistance: null }
+        ? null
+        : new ProbePattern(wishes.ProbeColours, wishes.ProbeDistance, wishes.ProbeStretch);
 
     public int ColoursOn(IReadOnlyList<int> extents) => Colours ?? On(extents).Count;
 
     public Colouring On(IReadOnlyList<int> extents) =>
-        Colours is { } colours ? Sublattices.Of(extents).With(colours) : new Colouring(extents, Distance ?? 0);
+        Colours is { } colours ? Sublattices.Of(extents, Stretch ?? 1).With(colours) : new Colouring(extents, Distance ?? 0);
 }
 
 /// <summary>One <see cref="ProbeSet"/>.</summary>

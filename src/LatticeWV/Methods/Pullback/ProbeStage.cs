@@ -35,6 +35,10 @@ internal sealed class ProbeStage(Plan tuning)
     private const double LeastGrowth = 1.5, MostGrowth = 4;
     private const int FewestSublattices = 32;
 
+    // A chemical potential carries E farther in time than in space. Sublattices that are stretched by this factor are tried as well,
+    // where the others leave this much noise.
+    private const double Stretch = 2, NoiseWorthStretching = 0.1;
+
     private readonly SamplerWishes _given = tuning.Given;
     private readonly int _configurations = tuning.Budget.IsBare ? 0 : (int)Math.Ceiling(
         Math.Clamp(VariablesToSee / tuning.Model.Variables, FewestConfigurations, MostConfigurations) / (double)tuning.Budget.Chains);
@@ -138,9 +142,7 @@ internal sealed class ProbeStage(Plan tuning)
                 break;
             }
 
-            ProbePlan candidate = WithMeans(settings, plan, pattern);
-            Tally noise = Look(settings, candidate, new NoiseMeter(ofRemainder: false));
-            double variance = _magnification * noise[NoiseMeter.Variance].Mean;
+            (ProbePlan candidate, double variance) = Quietest(settings, plan, pattern);
             if (logCost + variance < best.LogPrice)
             {
                 best = (candidate, logCost + variance);
@@ -148,6 +150,20 @@ internal sealed class ProbeStage(Plan tuning)
         }
 
         return best.Plan;
+    }
+
+    private (ProbePlan Plan, double Variance) Quietest(PullbackSettings settings, ProbePlan plan, ProbePattern pattern)
+    {
+        (ProbePlan Plan, double Variance) Tried(ProbePattern one)
+        {
+            ProbePlan candidate = WithMeans(settings, plan, one);
+            return (candidate, _magnification * Look(settings, candidate, new NoiseMeter(ofRemainder: false))[NoiseMeter.Variance].Mean);
+        }
+
+        (ProbePlan Plan, double Variance) even = Tried(pattern);
+        bool mayGain = pattern.Colours is not null && tuning.Model.Extents.Count > 1 && even.Variance > NoiseWorthStretching;
+        (ProbePlan Plan, double Variance) stretched = mayGain ? Tried(pattern with { Stretch = Stretch }) : even;
+        return stretched.Variance < even.Variance ? stretched : even;
     }
 
     // In rising order of their colours.

@@ -101,6 +101,11 @@ internal sealed class PullbackMethod : SamplingMethod
             yield return ("probe_colours", "takes the place of probe_distance: give one of them");
         }
 
+        if (wishes is { ProbeStretch: not null, ProbeColours: null })
+        {
+            yield return ("probe_stretch", "shapes the sublattices of probe_colours, so it needs that too");
+        }
+
         if (wishes.LogPolynomial?.Count >= wishes.LogSteps)
         {
             yield return ("log_steps", "must be more than the degree of log_polynomial");

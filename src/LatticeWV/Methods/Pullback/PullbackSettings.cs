@@ -77,6 +77,7 @@ internal sealed record PullbackSettings(Metric Metric, FlowSchedule Schedule, Pr
         Phase = Probes is null ? PhaseMethod.Dense : PhaseMethod.Probing,
         ProbeDistance = Probes?.Main.Pattern.Distance ?? given.ProbeDistance,
         ProbeColours = Probes?.Main.Pattern.Colours ?? given.ProbeColours,
+        ProbeStretch = Probes?.Main.Pattern.Stretch ?? given.ProbeStretch,
         ProbeMeans = Probes?.Main.Means ?? given.ProbeMeans,
         RemainderMeans = Probes?.RemainderMeans ?? given.RemainderMeans,
         LogPolynomial = Probes?.Polynomial ?? given.LogPolynomial,

@@ -24,13 +24,13 @@ internal sealed class Sublattices
     // The squared coupling over a distance r is taken to fall as exp(−Decay r)/r^(d−1). Only the ranking matters.
     private const double Decay = 2;
 
-    private static readonly ConcurrentDictionary<string, Lazy<Sublattices>> Known = [];
+    private static readonly ConcurrentDictionary<(string Extents, double Stretch), Lazy<Sublattices>> Known = [];
 
     private readonly Box _tile;
     private readonly int _modulus;
     private readonly SortedDictionary<int, List<Candidate>> _best = [];
 
-    private Sublattices(IReadOnlyList<int> extents)
+    private Sublattices(IReadOnlyList<int> extents, double stretch)
     {
         int longest = (int)Math.Min(MostColours, Math.Pow(SitesOfTile, 1.0 / extents.Count));
         int[] periods = [.. extents.Select(extent => Enumerable.Range(1, longest).Last(period => extent % period == 0))];
@@ -43,7 +43,7 @@ internal sealed class Sublattices
         int[] WaveAt(int site) => [.. PositionOf(_tile, site).Zip(periods, (step, period) => step * (_modulus / period))];
         int[][] waves = [.. Enumerable.Range(1, (int)(_tile.Volume - 1) / stride).Select(i => WaveAt(i * stride))];
 
-        _best[1] = [new Candidate([], Separations(extents))];
+        _best[1] = [new Candidate([], Separations(extents, stretch))];
         for (int colours = 1; colours <= MostColours / 2; colours++)
         {
             foreach (Candidate coarse in _best.GetValueOrDefault(colours) ?? [])
@@ -56,8 +56,9 @@ internal sealed class Sublattices
     /// <summary>The numbers of colours that can be had, in rising order.</summary>
     public IEnumerable<int> Counts => _best.Keys;
 
-    public static Sublattices Of(IReadOnlyList<int> extents) =>
-        Known.GetOrAdd(string.Join('x', extents), _ => new Lazy<Sublattices>(() => new Sublattices(extents))).Value;
+    /// <param name="stretch">How many times as far the coupling reaches in time as in space.</param>
+    public static Sublattices Of(IReadOnlyList<int> extents, double stretch = 1) =>
+        Known.GetOrAdd((string.Join('x', extents), stretch), _ => new Lazy<Sublattices>(() => new Sublattices(extents, stretch))).Value;
 
     /// <summary>The colouring with the most colours up to a number.</summary>
     public Colouring With(int mostColours)
@@ -78,7 +79,7 @@ internal sealed class Sublattices
         [.. box.Origin.Select((first, direction) => first + box.Coordinate(site, direction))];
 
     // One of each pair ±r.
-    private static Separation[] Separations(IReadOnlyList<int> extents)
+    private static Separation[] Separations(IReadOnlyList<int> extents, double stretch)
     {
         int[] reach = [.. extents.Select(extent => Math.Min(extent / 2, (int)(Math.Pow(SitesOfCube, 1.0 / extents.Count) / 2)))];
         var cube = new Box([.. reach.Select(steps => -steps)], [.. reach.Select(steps => 2 * steps + 1)]);
@@ -86,7 +87,7 @@ internal sealed class Sublattices
         [
             .. from site in Enumerable.Range(0, (int)cube.Volume / 2)
                let shift = PositionOf(cube, site)
-               let length = Math.Sqrt(shift.Sum(step => step * step))
+               let length = Math.Sqrt(Math.Pow(shift[0] / stretch, 2) + shift.Skip(1).Sum(step => step * step))
                select new Separation(shift, Math.Exp(-Decay * length) / Math.Pow(length, extents.Count - 1)),
         ];
     }
