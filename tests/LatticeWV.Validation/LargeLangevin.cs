@@ -26,7 +26,10 @@ internal static class LargeLangevin
     public static void Quarks(Study study)
     {
         Begin(study, "Staggered quarks of SU(3) on 4×8×8×8, at beta=5.9 mass=0.1");
-        Row(study, "staggered mu=0.25", Staggered, 1200, "model.extents=[4,8,8,8]", "model.beta=5.9", "model.mass=0.1", "model.mu=0.25");
+        string[] light = ["model.beta=5.9", "model.mass=0.1", "model.mu=0.25"];
+        Row(study, "staggered mu=0.25", Staggered, 1200, ["model.extents=[4,8,8,8]", .. light]);
+        BeginBesideReweighting(study);
+        BesideReweighting(study, "staggered mu=0.25", Staggered, 180, light);
 
         double[] scan = [1, 1.2, 1.35, 1.5, 1.65, 1.9];
         Begin(study, "Heavy-dense quarks of SU(3) on 8⁴, at beta=5.9 kappa=0.12");
@@ -35,26 +38,33 @@ internal static class LargeLangevin
             Row(study, $"heavy-dense mu={mu}", HeavyDense, 300, "model.extents=[8,8,8,8]", "model.beta=5.9", $"model.mu={mu}");
         }
 
-        study.Table("The same on 4⁴", "mu", "density by `langevin`", "its warnings", "by `reweighting`", "phase", "its warnings", "pull");
-        Array.ForEach(scan, mu => BesideReweighting(study, mu));
+        BeginBesideReweighting(study);
+        foreach (double mu in scan)
+        {
+            BesideReweighting(study, $"heavy-dense mu={mu}", HeavyDense, 30, "model.beta=5.9", $"model.mu={mu}");
+        }
     }
 
-    private static void BesideReweighting(Study study, double mu)
+    private static void BeginBesideReweighting(Study study) => study.Table(
+        "The same on 4⁴", "point", "density by `langevin`", "its warnings", "by `reweighting`", "phase", "its warnings", "pull", "time of each");
+
+    private static void BesideReweighting(Study study, string label, string point, int seconds, params string[] sets)
     {
-        string[] sets = ["model.extents=[4,4,4,4]", "model.beta=5.9", $"model.mu={mu}", "run.wall_time=30s"];
+        string[] small = ["model.extents=[4,4,4,4]", $"run.wall_time={seconds}s", .. sets];
         Summary By(string method) =>
-            study.Run($"heavy-dense 4x4x4x4 {mu} {method}", ReferencePoint.Named(HeavyDense).Input([.. sets, $"sampler.method={method}"])).Summary;
+            study.Run($"{label} 4x4x4x4 {method}", ReferencePoint.Named(point).Input([.. small, $"sampler.method={method}"])).Summary;
         (Summary langevin, Summary exact) = (By("langevin"), By("reweighting"));
         object Density(Summary summary) => Ledger.HasEstimates(summary.Verdict) ? summary["density"].Re : "none";
         string pull = "";
         if (Ledger.HasEstimates(langevin.Verdict) && Ledger.HasEstimates(exact.Verdict))
         {
             (Estimate found, Estimate truth) = (langevin["density"].Re, exact["density"].Re);
-            study.Ledger.Tolerate($"heavy-dense on 4⁴ at mu={mu}", ReferencePoint.Pull(found, truth), langevin.Verdict);
+            study.Ledger.Tolerate($"{label} on 4⁴", ReferencePoint.Pull(found, truth), langevin.Verdict);
             pull = Study.Cell(found, truth, langevin);
         }
 
-        study.Row(mu, Density(langevin), Study.Warnings(langevin), Density(exact), exact.AveragePhase.Re, Study.Warnings(exact), pull);
+        object[] exactly = [Density(exact), exact.AveragePhase.Re, Study.Warnings(exact)];
+        study.Row([label, Density(langevin), Study.Warnings(langevin), .. exactly, pull, $"{seconds} s"]);
     }
 
     private static void Begin(Study study, string title) =>

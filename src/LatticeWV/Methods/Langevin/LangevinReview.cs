@@ -125,7 +125,7 @@ internal sealed class LangevinReview : Review
         { Failed: true } check => new Warning(
             Problem.ExactMethodDisagrees,
             $"Complex Langevin failed its check {check.Description}.",
-            "It converges to wrong values there, so these estimates are probably wrong too.",
+            "It goes wrong there, so these estimates may well be wrong too.",
             DriftTests.Remedy),
         var check => new Warning(
             Problem.Unchecked,
