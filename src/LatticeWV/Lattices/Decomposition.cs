@@ -48,7 +48,9 @@ internal sealed class Decomposition(int[] extents, int[] grid)
     }
 
     // Ties go to cuts across time, whose faces are contiguous and keep the sweeps cache-blocked.
-    private (long Sites, int SpatialCuts) Cost() => (BoxOf(0).Volume + HaloSites(), Workers / grid[0]);
+    // Then they spare direction 1, which fills the SIMD lanes, and the last, whose faces lie scattered.
+    private (long Sites, int SpatialCuts, int AcrossLanes, int AcrossRows) Cost() =>
+        (BoxOf(0).Volume + HaloSites(), Workers / grid[0], grid.ElementAtOrDefault(1), grid[^1]);
 
     private static IEnumerable<int[]> Grids(int[] extents, int workers) => extents.Length == 0
         ? workers == 1 ? [[]] : []

@@ -6,7 +6,7 @@ namespace LatticeWV.Lattices;
 /// Fills the ghost blocks behind a field: with faces from other workers, and with own sites that the
 /// <see cref="SiteLayout"/> left in the wrong lanes. Collective.
 /// </summary>
-/// <remarks>A face across time is copied as it lies in memory, empty lanes and all. Any other is gathered site by site.</remarks>
+/// <remarks>A face that is whole blocks is copied as they lie in memory, empty lanes and all. Any other is gathered site by site.</remarks>
 internal sealed unsafe class Halo
 {
     private readonly int _planes;
@@ -46,10 +46,10 @@ internal sealed unsafe class Halo
 
     public bool CopiesOwnSites => _local.Count > 0;
 
-    private int SliceLength => _layout.BlocksPerSlice * _layout.BlockLength;
-
     /// <summary>Whether the faces across a direction are whole blocks. It depends on a face's size only, so both ends agree.</summary>
-    public bool TravelsInBlocks(int direction) => direction == 0 && _box.Stride(0) >= SiteLayout.Lanes;
+    /// <remarks>Where the lanes divide direction 1, the sites of a block differ in that direction alone.</remarks>
+    public bool TravelsInBlocks(int direction) =>
+        direction == 0 ? _box.Stride(0) >= SiteLayout.Lanes : direction > 1 && _box.Size[1] % SiteLayout.Lanes == 0;
 
     /// <summary>Asks for the own site at one offset to be copied to another.</summary>
     public void AddLocal(int from, int to) => _local.Add((from, to));
@@ -58,24 +58,15 @@ internal sealed unsafe class Halo
     public void AddRemote(int site, int direction, int step, int to)
     {
         (Link link, int start) = _faces[(direction, step)];
-        int stride = _box.Stride(direction);
-        int inFace = site / (stride * _box.Size[direction]) * stride + site % stride;
-        link.ArrivingSites.Add((start + inFace * _planes, to));
+        link.ArrivingSites.Add((start + InFace(site, direction, _box.Stride(direction)) * _planes, to));
     }
 
-    /// <summary>Asks for the neighbours in time of a whole block, which another worker holds, to be copied to an offset.</summary>
-    public void AddRemoteBlock(int block, int step, int to)
+    /// <summary>Asks for the neighbours of a whole block, which another worker holds, to be copied to an offset.</summary>
+    public void AddRemoteBlock(int block, int direction, int step, int to)
     {
-        (Link link, int start) = _faces[(0, step)];
-        int from = start + block % _layout.BlocksPerSlice * _layout.BlockLength;
-        if (link.ArrivingRuns is [.., Run last] && last.From + last.Length == from && last.To + last.Length == to)
-        {
-            link.ArrivingRuns[^1] = last with { Length = last.Length + _layout.BlockLength };
-        }
-        else
-        {
-            link.ArrivingRuns.Add(new Run(from, to, _layout.BlockLength));
-        }
+        (Link link, int start) = _faces[(direction, step)];
+        int stride = direction == 0 ? _layout.BlocksPerSlice : _box.Stride(direction);
+        AddBlock(link.ArrivingRuns, start + InFace(block, direction, stride) * _layout.BlockLength, to);
     }
 
     /// <summary>Sends the faces and fills the ghosts that need no message.</summary>
@@ -129,17 +120,38 @@ internal sealed unsafe class Halo
         }
     }
 
+    // The place of a site or a block among those that share its coordinate in a direction.
+    private int InFace(int index, int direction, int stride) => index / (stride * _box.Size[direction]) * stride + index % stride;
+
+    private void AddBlock(List<Run> runs, int from, int to)
+    {
+        if (runs is [.., Run last] && last.From + last.Length == from && last.To + last.Length == to)
+        {
+            runs[^1] = last with { Length = last.Length + _layout.BlockLength };
+        }
+        else
+        {
+            runs.Add(new Run(from, to, _layout.BlockLength));
+        }
+    }
+
     // Puts a face behind what a link sends already, and returns its length in doubles.
     private int Pack(int direction, int step, Link link)
     {
         int edge = step > 0 ? _box.Size[direction] - 1 : 0;
+        bool IsOnFace(int site) => _box.Coordinate(site, direction) == edge;
         if (TravelsInBlocks(direction))
         {
-            link.DepartingRuns.Add(new Run(edge * SliceLength, link.Sent, SliceLength));
-            return SliceLength;
+            int[] blocks = [.. Enumerable.Range(0, _layout.Blocks).Where(block => IsOnFace(_layout.SiteAt(block, lane: 0)))];
+            foreach ((int i, int block) in blocks.Index())
+            {
+                AddBlock(link.DepartingRuns, block * _layout.BlockLength, link.Sent + i * _layout.BlockLength);
+            }
+
+            return blocks.Length * _layout.BlockLength;
         }
 
-        int[] face = [.. Enumerable.Range(0, _layout.Sites).Where(site => _box.Coordinate(site, direction) == edge)];
+        int[] face = [.. Enumerable.Range(0, _layout.Sites).Where(IsOnFace)];
         link.DepartingSites.AddRange(face.Select((site, i) => (_layout.Offset(site), link.Sent + i * _planes)));
         return face.Length * _planes;
     }

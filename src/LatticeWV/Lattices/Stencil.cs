@@ -189,7 +189,7 @@ internal sealed class Stencil
         int ghost = _layout.Blocks + GhostBlocks++;
         if (wanted[0] == Elsewhere && _halo.TravelsInBlocks(direction))
         {
-            _halo.AddRemoteBlock(block, step, checked(ghost * _layout.BlockLength));
+            _halo.AddRemoteBlock(block, direction, step, checked(ghost * _layout.BlockLength));
             remote = true;
             return ghost;
         }

@@ -53,5 +53,11 @@ internal sealed class DecompositionTests
         Assert.That(grid is null || (Box.VolumeOf(grid) == workers && grid.Zip(extents).All(pair => pair.First <= pair.Second)));
     });
 
+    [TestCase(new[] { 8, 8, 8, 8 }, new[] { 2, 1, 1, 1 })]
+    [TestCase(new[] { 4, 8, 8, 8 }, new[] { 1, 1, 2, 1 })]
+    [TestCase(new[] { 4, 8, 8 }, new[] { 1, 1, 2 })]
+    public void Of_equal_cuts_the_one_with_the_cheapest_faces_is_chosen(int[] extents, int[] grid) =>
+        Assert.That(Decomposition.ChooseGrid(extents, workers: 2), Is.EqualTo(grid));
+
     private static Box[] Boxes(Decomposition decomposition) => [.. Enumerable.Range(0, decomposition.Workers).Select(decomposition.BoxOf)];
 }

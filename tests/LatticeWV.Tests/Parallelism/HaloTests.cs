@@ -6,7 +6,8 @@ namespace LatticeWV.Tests.Parallelism;
 
 public class HaloTests
 {
-    private static readonly int[][] Lattices = [[7], [2, 2], [6, 16], [5, 3], [3, 2, 7], [4, 3, 2, 5]];
+    // In the last two, faces across space can be whole blocks.
+    private static readonly int[][] Lattices = [[7], [2, 2], [6, 16], [5, 3], [3, 2, 7], [4, 3, 2, 5], [2, 8, 5], [3, 16, 4, 3]];
 
     private static readonly object[][] Jobs = [[Launch.OpenMpi(3), 1], [Launch.OpenMpi(2), 3], [Launch.Mpich(2), 1]];
 
