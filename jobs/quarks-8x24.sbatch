@@ -3,10 +3,11 @@
 #
 #     sbatch jobs/quarks-8x24.sbatch jobs/quarks-8x24.toml OUTPUT [options of latticewv run]
 #
-# Predicted, not measured: a row takes 150 core-seconds, or 1.4 s on these 108 ranks, so this job gives about 9,000 rows.
-# That scales the time on 4x8x8x8, on a 2 GHz Xeon, by the volume. It leaves out the network, and that a longer time extent needs
-# more iterations: allow twice as much.
-# Submitting it again goes on where it stopped. Read the verdict before you use a value: see docs/langevin.md.
+# Predicted, not measured: a row takes 31 core-seconds, or 0.3 s on these 108 ranks. That scales the time on 4x8x8x8, on an
+# AMD EPYC (Zen 5) core, by the volume. It leaves out the halos, and that a longer time extent needs more iterations: allow three
+# times as much, which gives this job about 15,000 rows.
+# Submitting it again goes on where it stopped. Read the verdict before you use a value: on 4x8x8x8 this point runs away now and
+# then, and is flagged. See docs/langevin.md.
 #SBATCH --job-name=quarks
 #SBATCH --nodes=3
 #SBATCH --ntasks-per-node=36
