@@ -35,7 +35,7 @@ internal static class LargeLangevin
         Begin(study, "Heavy-dense quarks of SU(3) on 8⁴, at beta=5.9 kappa=0.12");
         foreach (double mu in scan)
         {
-            Row(study, $"heavy-dense mu={mu}", HeavyDense, 300, "model.extents=[8,8,8,8]", "model.beta=5.9", $"model.mu={mu}");
+            Row(study, $"heavy-dense mu={mu}", HeavyDense, 600, "model.extents=[8,8,8,8]", "model.beta=5.9", $"model.mu={mu}");
         }
 
         BeginBesideReweighting(study);
