@@ -1,5 +1,6 @@
 using LatticeWV.Analysis;
 using LatticeWV.Driver;
+using LatticeWV.Geometries;
 using LatticeWV.Lattices;
 using LatticeWV.Models;
 using LatticeWV.Models.ComplexScalar;
@@ -77,6 +78,19 @@ public class SectorHopTests
         Complex[] angles = rig.Whole(rig.Chain.X);
         double turned = Enumerable.Range(0, Width).Sum(n => Math.IEEERemainder((angles[(n + 1) % Width] - angles[n]).Real, Math.Tau));
         Assert.That(Math.Round(turned / Math.Tau), Is.EqualTo(hops ? 0 : 1));
+    }
+
+    // The potential is that of a negative β, which a winding lowers.
+    [TestCase(-3, true)]
+    [TestCase(3, false)]
+    public void A_winding_that_the_potential_favours_is_taken_only_if_the_action_agrees(double beta, bool isTaken)
+    {
+        var rig = new Rig(new XyModel([8, 8], -3, 0), Given);
+        var model = new XyModel([8, 8], beta, 0);
+        Field ordered = rig.Lattice.NewField();
+        new SectorHop(model, model.Bind(rig.Lattice), Dynamics.InRealVariables(rig.Sampler, Metric.Identity).RealSurface).Run(ordered, default);
+
+        Assert.That(ordered.Dot(ordered) > 0, Is.EqualTo(isTaken));
     }
 
     [TestCase(8, null, null)]

@@ -18,7 +18,7 @@ internal sealed class PullbackTransition : Transition
         _dynamics = Dynamics.InRealVariables(sampler, settings.Metric);
         Map = PullbackMap.For(sampler.Model, _dynamics.Flow.Field, settings.Schedule, _dynamics.Workspace);
         Surface = new PulledBackSurface(_dynamics.Frame, Map, settings.Fit, _dynamics.Workspace);
-        _hop = settings.Hops ? new SectorHop(sampler.Model, sampler.Lattice, Surface) : null;
+        _hop = settings.Hops ? new SectorHop(sampler.Model, sampler.Action, Surface) : null;
     }
 
     public PullbackSettings Settings => _settings;
